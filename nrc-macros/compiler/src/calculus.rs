@@ -1,0 +1,190 @@
+//! The core calculus: NRCλ(Set, Bag) of Ricciotti and Cheney, with options, lists, groups and aggregates.
+//!
+//! Terms are simply typed. Generic functions have been instantiated, and every conversion is explicit.
+
+use crate::schema::Table;
+use crate::syntax::{Arithmetic, Comparison, Direction};
+use crate::types::{Base, Kind, Label, Type};
+use std::rc::Rc;
+
+/// A variable. Its name only serves to choose SQL aliases.
+#[derive(Clone, Debug)]
+pub struct Var {
+    pub id: usize,
+    pub name: Option<Rc<str>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    Bool(bool),
+    Int(i64),
+    /// The bits of an `f64`.
+    Float(u64),
+    /// Decimal digits, as written.
+    Decimal(Rc<str>),
+    Text(Rc<str>),
+    Bytes(Rc<[u8]>),
+}
+
+/// An operation on base values. Each is undefined if an operand is, unless it says otherwise.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Prim {
+    Not,
+    /// False if any operand is, even when another is undefined.
+    And,
+    /// True if any operand is, even when another is undefined.
+    Or,
+    /// Its operand, with undefined read as false.
+    Holds,
+    Compare(Comparison),
+    Arithmetic(Arithmetic),
+    Negate,
+    Abs,
+    Least,
+    Greatest,
+    Round,
+    Floor,
+    Ceil,
+    /// Rust's `as`, to the type of the term.
+    Cast,
+    ToText,
+    Concat,
+    Contains,
+    StartsWith,
+    EndsWith,
+    Len,
+    Trim,
+    Replace,
+    Lowercase,
+    Uppercase,
+    Like,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Aggregate {
+    Count,
+    Sum,
+    Min,
+    Max,
+    Avg,
+}
+
+pub type Ref = Rc<Term>;
+
+#[derive(Clone, Debug)]
+pub enum Term {
+    Var(Var),
+    Constant(Constant, Base),
+    /// The Rust value with this number.
+    Host(usize),
+    Table(Rc<Table>),
+    Prim(Prim, Vec<Ref>, Base),
+    /// A function of the engine, on base values and options of them.
+    Extern(Rc<str>, Vec<Ref>, Type),
+    Record(Vec<(Label, Ref)>),
+    Project(Ref, Label),
+    /// With the type of the variable.
+    Lambda(Var, Type, Ref),
+    Apply(Ref, Ref),
+    Let(Vec<(Var, Ref)>, Ref),
+    If(Ref, Ref, Ref),
+    /// Rust's `==` on two values of one type that hold no collection or function.
+    Equal(Ref, Ref),
+
+    /// With the type of what is absent.
+    None(Type),
+    Some(Ref),
+    IsSome(Ref),
+    /// The content of an option. It only stands where `IsSome` guards it.
+    Payload(Ref),
+
+    /// With the type of the elements.
+    Empty(Kind, Type),
+    Singleton(Kind, Ref),
+    /// Of two bags or two sets.
+    Union(Ref, Ref),
+    /// The union of the body over the elements of the source. Both are of this kind.
+    For(Kind, Var, Ref, Ref),
+    Where(Ref, Ref),
+    IsEmpty(Ref),
+    /// δ: a bag as a set.
+    Distinct(Ref),
+    /// ι: a set as a bag.
+    Promote(Ref),
+
+    /// A list of one or more items.
+    List(Vec<Ref>),
+    /// A list as a bag.
+    Unordered(Ref),
+    /// A bag as a list, in any order.
+    Ordered(Ref),
+    /// Whether the collection holds the value.
+    Contains(Ref, Ref),
+    ExceptAll(Ref, Ref),
+    /// Of a bag of base values; a count is of any bag.
+    Aggregate(Aggregate, Ref),
+    /// From a bag of `(key, x)` to a bag of `(key, bag of x)`.
+    GroupBy(Ref),
+    /// From a list of `((keys…), x)` to a list of `x`. The sort is stable.
+    Sort(Ref, Vec<Direction>),
+    /// Part of a bag or a list.
+    Slice {
+        of: Ref,
+        limit: Option<Ref>,
+        offset: Option<Ref>,
+    },
+    First(Ref),
+    OrNone(Ref),
+}
+
+/// A checked query or write.
+#[derive(Debug)]
+pub struct Program {
+    pub statement: Statement,
+    /// The type of each Rust value; `None` for one that only an unused function mentions.
+    pub hosts: Vec<Option<Type>>,
+    /// The type of the query, or of each row that a write returns.
+    pub result: Option<Type>,
+}
+
+#[derive(Debug)]
+pub enum Statement {
+    Query(Ref),
+    Write(Write),
+}
+
+#[derive(Debug)]
+pub struct Write {
+    /// In scope in all the terms below.
+    pub bindings: Vec<(Var, Ref)>,
+    pub table: Rc<Table>,
+    /// The stored row: as it was in conditions and assignments, and as written in `returning`.
+    pub row: Var,
+    pub action: Action,
+    pub returning: Option<Ref>,
+}
+
+#[derive(Debug)]
+pub enum Action {
+    /// `rows` is a bag or list of records, whose fields have their columns' types.
+    Insert {
+        rows: Ref,
+        conflict: Option<Conflict>,
+    },
+    /// `changes` is a record of the new values.
+    Update {
+        filter: Ref,
+        changes: Ref,
+    },
+    Delete {
+        filter: Ref,
+    },
+}
+
+#[derive(Debug)]
+pub struct Conflict {
+    /// One of the table's keys, or `None` for all of them.
+    pub key: Option<usize>,
+    /// The rejected row, and the record of new values for the stored one.
+    pub update: Option<(Var, Ref)>,
+}

@@ -1,0 +1,38 @@
+//! What the checker concludes.
+
+use crate::calculus::Program;
+use crate::syntax::Path;
+use crate::types::{Engine, RustType};
+use proc_macro2::Span;
+
+pub struct Checked {
+    pub program: Program,
+    pub engine: Engine,
+    pub obligations: Vec<Obligation>,
+}
+
+/// A fact about the user's types that only rustc can check.
+pub struct Obligation {
+    pub claim: Claim,
+    pub span: Span,
+}
+
+pub enum Claim {
+    Same(RustType, RustType),
+    /// The type has `==`.
+    Equatable(RustType),
+    /// The type's stored values sort as its Rust values do.
+    Ordered(RustType),
+}
+
+pub enum Failure {
+    Error(syn::Error),
+    /// This annotation is used as a row, so it must name a table: resolve it and check again.
+    NeedsTable(Path),
+}
+
+impl From<syn::Error> for Failure {
+    fn from(error: syn::Error) -> Failure {
+        Failure::Error(error)
+    }
+}

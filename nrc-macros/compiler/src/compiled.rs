@@ -1,0 +1,118 @@
+//! A compiled query or write: its SQL, and how values travel to it and back.
+//!
+//! # Layout
+//!
+//! A value is laid out in columns, or in parameters, by its type alone:
+//!
+//! | Type | Takes |
+//! |---|---|
+//! | a base or user's type, or an `Option` of one | one place; `None` is NULL |
+//! | any other `Option` | a `bool` that is true for `Some`, then the content, which means nothing for `None` |
+//! | a record | its fields, in the type's order |
+//! | `Void` | nothing |
+//! | a collection in a result | no column: its elements are the rows of another [`Part`] |
+//! | a collection among the Rust values | a [`Parameter::Rows`]; if its elements are `Option`s that take one place, then also a `bool` that says whether one is `None` |
+//!
+//! The content of a Rust value that is `None` is sent as NULLs and empty rows.
+
+use crate::types::{Base, Type};
+
+#[derive(Debug)]
+pub struct Compiled {
+    /// The Rust values, laid out one after another.
+    pub parameters: Vec<Parameter>,
+    /// The positions of the parameters that are a limit or an offset, and so must not be negative.
+    pub counts: Vec<usize>,
+    pub switches: Vec<Switch>,
+    /// Bit `i` of a position here is set where `switches[i]` holds.
+    pub variants: Vec<Variant>,
+    /// The statements that are right for all values of the parameters, which `sql!` gives.
+    pub general: Vec<String>,
+    pub effect: Effect,
+}
+
+/// SQLite calls the parameter at position `i` `?{i + 1}`, and reads rows from the table-valued function
+/// `nrc_rows(?n)`, whose columns are `c0`, `c1`… and whose `rowid` counts the rows.
+/// PostgreSQL numbers them likewise, but takes one array for each column of rows; every integer is a `bigint`.
+/// A statement need not mention every parameter.
+#[derive(Clone, Debug)]
+pub enum Parameter {
+    Scalar(Base),
+    /// Elements that take no place are given one `bool` column.
+    Rows(Vec<Base>),
+}
+
+/// A test of the parameter at a position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Switch {
+    IsTrue(usize),
+    IsSome(usize),
+}
+
+#[derive(Debug)]
+pub struct Variant {
+    /// One for each part. On PostgreSQL several parts travel as one statement instead, which gives one row with an
+    /// array of records for each.
+    pub statements: Vec<String>,
+    /// The result itself, then each collection nested in its type, in pre-order.
+    pub parts: Vec<Part>,
+}
+
+/// The rows of one collection in a result. The element's columns come first; keys may be among them or follow them.
+///
+/// Keys match if they are equal column by column, where NULL equals NULL and numbers go by value. The rows that share
+/// a key come in their list's order, but need not be adjacent. Any number of parents may have the same key.
+#[derive(Debug, Default)]
+pub struct Part {
+    /// The columns that say whose child a row is.
+    pub key: Vec<usize>,
+    /// For each collection directly in the element, the columns that hold the key of its rows.
+    pub children: Vec<Vec<usize>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Effect {
+    Read,
+    /// An insert of at most one row.
+    WriteOne,
+    WriteMany,
+}
+
+/// How the rows of the first part make up a query's value. A write's `returning` always gives `Many`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rows {
+    Many,
+    AtMostOne,
+    One,
+}
+
+impl Rows {
+    /// With the type of each row.
+    pub fn of(result: &Type) -> (Rows, &Type) {
+        match result {
+            Type::Collection(_, element) => (Rows::Many, element),
+            Type::Option(content) if content.base().is_none() => (Rows::AtMostOne, content),
+            _ => (Rows::One, result),
+        }
+    }
+}
+
+/// A failure that the SQL raises on purpose. The engine's message then holds [`Fault::marker`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Fault {
+    /// The value for this field is undefined, overflows, or would not be stored as it is.
+    Value(std::rc::Rc<str>),
+    NegativeCount,
+    /// Two rows in the input of `on conflict … set` have one key.
+    RepeatedKey,
+}
+
+impl Fault {
+    pub fn marker(&self) -> String {
+        match self {
+            Fault::Value(field) => format!("nrc<value {field}>"),
+            Fault::NegativeCount => "nrc<count>".to_owned(),
+            Fault::RepeatedKey => "nrc<key>".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! The query compiler behind nrc-runtime's macros. `docs/architecture.md` describes its stages.
+
+pub mod calculus;
+pub mod checked;
+pub mod compiled;
+pub mod definitions;
+pub mod error;
+pub mod limits;
+pub mod parse;
+pub mod schema;
+pub mod syntax;
+pub mod types;

@@ -1,0 +1,32 @@
+//! Bounds that keep the compiler within its stack and within about a second. `docs/limits.md` states them for users.
+
+/// Brackets, closures and comprehensions inside one another in the source.
+pub const NESTING: usize = 100;
+/// The depth of a syntax tree, in which each link of a chain of operators or methods counts as a level.
+pub const SYNTAX_DEPTH: usize = 300;
+/// The depth of expressions once calls are inlined.
+pub const INLINED_DEPTH: usize = 600;
+/// The depth of a type.
+pub const TYPE_DEPTH: usize = 100;
+/// The steps that the type checker may take, and those that the normaliser may.
+pub const WORK: usize = 400_000;
+/// The nodes of a normal form, counting a shared subquery once.
+pub const SIZE: u32 = 40_000;
+/// The nodes of a normal form, counting a shared subquery at each use, as SQLite does.
+pub const EXPANDED_SIZE: u32 = 400_000;
+/// The depth of a normal form.
+pub const NORMAL_DEPTH: u32 = 300;
+/// The bytes of one statement.
+pub const SQL_BYTES: usize = 1_000_000;
+/// The tables in one join. This is SQLite's limit, and both engines are held to it.
+pub const JOINED_TABLES: usize = 64;
+/// The columns of one SELECT. PostgreSQL allows 1,664 and SQLite 2,000.
+pub const COLUMNS: usize = 1_600;
+/// The columns of each element of a Rust collection.
+pub const LIST_COLUMNS: usize = 256;
+/// The parameters that a query is specialised on; each doubles its variants.
+pub const SWITCHES: usize = 5;
+
+pub(crate) fn too_large(what: &str, limit: impl std::fmt::Display) -> String {
+    format!("this query is too large: it passes the limit of {limit} {what}; split it into smaller queries")
+}

@@ -1,0 +1,67 @@
+//! `for … where … order by … yield …`
+
+use super::{Parser, Place, eat_word, expect_word, mistakes, node};
+use crate::error::{Result, fail};
+use crate::syntax::{Clause, Comprehension, Direction, Expr, ExprKind, Literal, Method, SortKey};
+use syn::Token;
+use syn::parse::ParseStream;
+
+impl Parser {
+    pub(super) fn comprehension(&mut self, input: ParseStream, place: Place, is_set: bool) -> Result<Expr> {
+        let span = input.span();
+        let clauses = self.clauses(input)?;
+        let mut order = Vec::new();
+        if eat_word(input, "order")? {
+            expect_word(input, "by")?;
+            order.push(self.sort_key(input)?);
+            while input.parse::<Option<Token![,]>>()?.is_some() {
+                order.push(self.sort_key(input)?);
+            }
+        }
+        let limit = eat_word(input, "limit")?.then(|| self.expr(input)).transpose()?;
+        let offset = eat_word(input, "offset")?.then(|| self.expr(input)).transpose()?;
+        if input.is_empty() {
+            return fail(span, "this comprehension has no result; end it with `yield value`");
+        }
+        if input.peek(syn::token::Brace) {
+            return fail(input.span(), "a comprehension has no loop body; write `yield value`");
+        }
+        mistakes::expect(input, eat_word(input, "yield")?, "`yield`, or another clause before it")?;
+        let element = self.expr_in(input, place)?;
+        node(ExprKind::Comprehension(Box::new(Comprehension { is_set, clauses, order, limit, offset, element })), span)
+    }
+
+    pub(super) fn clauses(&mut self, input: ParseStream) -> Result<Vec<Clause>> {
+        let mut clauses = Vec::new();
+        loop {
+            clauses.push(if input.parse::<Option<Token![for]>>()?.is_some() {
+                let pattern = self.irrefutable_pattern(input)?;
+                expect_word(input, "in")?;
+                Clause::For(pattern, self.expr_in(input, Place::Head)?)
+            } else if input.parse::<Option<Token![where]>>()?.is_some() {
+                Clause::Where(self.expr(input)?)
+            } else if input.peek(Token![let]) {
+                Clause::Let(self.binding(input)?)
+            } else {
+                return Ok(clauses);
+            });
+        }
+    }
+
+    fn sort_key(&mut self, input: ParseStream) -> Result<SortKey> {
+        let mut key = self.expr(input)?;
+        let mut collation = None;
+        if let ExprKind::Method(Method::Collate, operands) = &mut key.kind {
+            let Some(Expr { kind: ExprKind::Literal(Literal::Text(name)), .. }) = operands.pop() else {
+                return fail(
+                    key.span,
+                    "`collate` takes the collation's name as a literal, as in `.collate(\"NOCASE\")`",
+                );
+            };
+            collation = Some(name);
+            key = operands.remove(0);
+        }
+        let descending = !eat_word(input, "asc")? && eat_word(input, "desc")?;
+        Ok(SortKey { key, direction: Direction { descending, collation } })
+    }
+}

@@ -1,0 +1,98 @@
+//! Patterns.
+
+use super::{Parser, Place, eat_word, name, separated};
+use crate::error::{Result, fail};
+use crate::syntax::{ExprKind, Pattern, PatternKind};
+use syn::parse::ParseStream;
+use syn::{Token, token};
+
+impl Parser {
+    /// A name, `_` or a tuple of these.
+    pub(super) fn irrefutable_pattern(&mut self, input: ParseStream) -> Result<Pattern> {
+        fn check(pattern: &Pattern) -> Result<()> {
+            match &pattern.kind {
+                PatternKind::Wild | PatternKind::Name(_) => Ok(()),
+                PatternKind::Tuple(parts) => parts.iter().try_for_each(check),
+                _ => fail(
+                    pattern.span,
+                    "only a name, `_` or a tuple can stand here; use `match` or `.flatten()` for an `Option`",
+                ),
+            }
+        }
+        let pattern = self.single_pattern(input)?;
+        check(&pattern).map(|()| pattern)
+    }
+
+    pub(super) fn pattern(&mut self, input: ParseStream) -> Result<Pattern> {
+        let span = input.span();
+        let mut choices = vec![self.single_pattern(input)?];
+        while input.parse::<Option<Token![|]>>()?.is_some() {
+            choices.push(self.single_pattern(input)?);
+        }
+        if choices.len() == 1 {
+            return Ok(choices.remove(0));
+        }
+        let either = Pattern { kind: PatternKind::Either(choices), span };
+        let mut names = Vec::new();
+        either.names(&mut names);
+        match names.first() {
+            Some((_, span)) => fail(*span, "a pattern with `|` cannot bind names; write one arm for each case"),
+            None => Ok(either),
+        }
+    }
+
+    fn single_pattern(&mut self, input: ParseStream) -> Result<Pattern> {
+        let span = input.span();
+        let kind = if input.parse::<Option<Token![_]>>()?.is_some() {
+            PatternKind::Wild
+        } else if input.peek(token::Paren) {
+            return self.bracketed_pattern(input);
+        } else if eat_word(input, "None")? {
+            PatternKind::None
+        } else if eat_word(input, "Some")? {
+            PatternKind::Some(Box::new(self.bracketed_pattern(input)?))
+        } else if input.peek(syn::Lit) || input.peek(Token![-]) || input.peek(Token![#]) {
+            let value = self.unary(input, Place::Head)?;
+            let constant = if let ExprKind::Negate(inner) = &value.kind { inner } else { &value };
+            if !matches!(constant.kind, ExprKind::Literal(_) | ExprKind::Host(_)) {
+                return fail(span, "expected a literal or a Rust value");
+            }
+            PatternKind::Equal(Box::new(value))
+        } else if input.peek(Token![&]) || input.peek(Token![mut]) || input.peek(Token![ref]) {
+            return fail(span, "a query has no references or mutation; write the name alone");
+        } else {
+            let name = name(input)?.text;
+            if input.peek(Token![::]) || name.starts_with(char::is_uppercase) {
+                return fail(
+                    span,
+                    "a variable's name starts in lower case; a Rust constant is matched as `#(Type::Name)`",
+                );
+            }
+            PatternKind::Name(name)
+        };
+        Ok(Pattern { kind, span })
+    }
+
+    fn bracketed_pattern(&mut self, input: ParseStream) -> Result<Pattern> {
+        let span = input.span();
+        let inside;
+        syn::parenthesized!(inside in input);
+        let mut has_comma = false;
+        let mut parts = separated(&inside, |input| {
+            let part = self.pattern(input);
+            has_comma |= input.peek(Token![,]);
+            part
+        })?;
+        if parts.len() == 1 && !has_comma {
+            return Ok(parts.remove(0));
+        }
+        let tuple = Pattern { kind: PatternKind::Tuple(parts), span };
+        let mut names = Vec::new();
+        tuple.names(&mut names);
+        let mut seen = std::collections::HashSet::new();
+        match names.iter().find(|(name, _)| !seen.insert(*name)) {
+            Some((name, span)) => fail(*span, format!("`{name}` is bound twice in this pattern")),
+            None => Ok(tuple),
+        }
+    }
+}

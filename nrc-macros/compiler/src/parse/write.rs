@@ -1,0 +1,117 @@
+//! `insert!`, `update!` and `delete!`.
+
+use super::{Form, Parser, eat_word, expect_word, mistakes, name, path, separated};
+use crate::error::{Result, fail};
+use crate::limits;
+use crate::syntax::{Action, Clause, Conflict, Expr, Filter, Name, Path, Pattern, PatternKind, Write};
+use syn::parse::ParseStream;
+use syn::{Token, token};
+
+impl Parser {
+    pub(super) fn write(&mut self, form: Form, input: ParseStream) -> Result<Write> {
+        let bindings = self.bindings(input)?;
+        let (table, row, action) = if form == Form::Insert { self.insert(input)? } else { self.change(form, input)? };
+        let returning = eat_word(input, "returning")?.then(|| self.expr(input)).transpose()?;
+        Ok(Write { bindings, table, row, action, returning })
+    }
+
+    fn insert(&mut self, input: ParseStream) -> Result<(Path, Pattern, Action)> {
+        if !eat_word(input, "into")? {
+            return fail(input.span(), "an insert is written `into Table values { column: value }`");
+        }
+        let table = path(input)?;
+        let row = self.alias(input)?;
+        if input.peek(token::Paren) {
+            return fail(input.span(), "columns are named in the record: write `values { column: value }`");
+        }
+        expect_word(input, "values")?;
+        let values = self.expr(input)?;
+        let conflict = eat_word(input, "on")?.then(|| self.conflict(input, &row)).transpose()?;
+        Ok((table, row, Action::Insert { values, conflict }))
+    }
+
+    /// An optional `as name`.
+    fn alias(&mut self, input: ParseStream) -> Result<Pattern> {
+        match input.parse::<Option<Token![as]>>()? {
+            Some(_) => self.irrefutable_pattern(input),
+            None => Ok(Pattern { kind: PatternKind::Wild, span: input.span() }),
+        }
+    }
+
+    fn conflict(&mut self, input: ParseStream, row: &Pattern) -> Result<Conflict> {
+        let span = input.span();
+        expect_word(input, "conflict")?;
+        let mut target = Vec::new();
+        if input.peek(token::Paren) {
+            let inside;
+            syn::parenthesized!(inside in input);
+            target = separated(&inside, name)?;
+        }
+        if eat_word(input, "ignore")? {
+            return Ok(Conflict { target, update: None });
+        }
+        if target.is_empty() || input.peek(Token![do]) {
+            return fail(span, "write `on conflict ignore`, or `on conflict (key) as new set row.column = new.column`");
+        }
+        let rejected = self.alias(input)?;
+        Ok(Conflict { target, update: Some((rejected, self.assignments(input, row)?)) })
+    }
+
+    fn change(&mut self, form: Form, input: ParseStream) -> Result<(Path, Pattern, Action)> {
+        let span = input.span();
+        if !eat_word(input, "for")? {
+            return fail(span, "name the rows to change: `for row in Table where condition`");
+        }
+        let row = self.irrefutable_pattern(input)?;
+        expect_word(input, "in")?;
+        let table = path(input)?;
+        let clauses = self.clauses(input)?;
+        for clause in &clauses {
+            if let Clause::For(pattern, _) = clause {
+                return fail(pattern.span, "a write changes one table; test another with `where Other.any(|o| …)`");
+            }
+        }
+        if clauses.len() > limits::SYNTAX_DEPTH {
+            return fail(span, limits::too_large("clauses", limits::SYNTAX_DEPTH));
+        }
+        if !clauses.iter().any(|clause| matches!(clause, Clause::Where(_))) {
+            return fail(table.last.span, "a `where` is needed after this table; `where true` means every row");
+        }
+        let filter = Filter(clauses);
+        let action = match form {
+            Form::Update => Action::Update { filter, assignments: self.assignments(input, &row)? },
+            _ => Action::Delete { filter },
+        };
+        Ok((table, row, action))
+    }
+
+    fn assignments(&mut self, input: ParseStream, row: &Pattern) -> Result<Vec<(Name, Expr)>> {
+        expect_word(input, "set")?;
+        let PatternKind::Name(row) = &row.kind else {
+            return fail(
+                input.span(),
+                "the row needs a name, as in `into Table as row`, to write `set row.column = …`",
+            );
+        };
+        let mut assignments: Vec<(Name, Expr)> = Vec::new();
+        loop {
+            let owner = name(input)?;
+            if owner.text != *row || input.parse::<Option<Token![.]>>()?.is_none() {
+                return fail(owner.span, format!("an assignment is written `{row}.column = value`"));
+            }
+            let column = name(input)?;
+            if assignments.iter().any(|(earlier, _)| earlier.text == column.text) {
+                return fail(column.span, format!("`{}` is set twice", column.text));
+            }
+            let assigns = !input.peek(Token![==]) && input.parse::<Option<Token![=]>>()?.is_some();
+            if !assigns {
+                return fail(input.span(), format!("expected `=`, as in `{row}.{0} = {row}.{0} + 1`", column.text));
+            }
+            assignments.push((column, self.expr(input)?));
+            if input.parse::<Option<Token![,]>>()?.is_none() || input.is_empty() {
+                mistakes::expect(input, !input.peek(Token![where]), "`where` before `set`")?;
+                return Ok(assignments);
+            }
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! Gives the tables their Rust names and types: applies overrides, and sets aside what clashes.
+
+use super::declaration::{Override, Selector};
+use super::source::UNDECODED;
+use super::{Column, ColumnType, Reading, Table};
+use crate::error::{Result, fail, suggestion};
+use crate::syntax::TypeExpr;
+use crate::types::{Base, Engine};
+use proc_macro2::{Span, TokenStream};
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::rc::Rc;
+
+/// A table, and the types that overrides wrote for its columns.
+pub struct Mapped {
+    pub table: Table,
+    pub user_types: HashMap<usize, TokenStream>,
+}
+
+/// `salt` tells this schema from the crate's others.
+pub fn map_tables(tables: Vec<Table>, overrides: &[Override], salt: u64, span: Span) -> Result<Vec<Mapped>> {
+    let originals = tables.clone();
+    let mut mapped: Vec<_> = tables.into_iter().map(|table| Mapped { table, user_types: HashMap::new() }).collect();
+    for line in overrides {
+        let names =
+            mapped.iter().zip(&originals).map(|(now, was)| [now.table.name.clone(), was.name.clone(), qualified(was)]);
+        let at = select(&line.table, names.collect(), "table")?;
+        apply(line, &mut mapped[at], &originals[at])?;
+    }
+    for (position, Mapped { table, .. }) in mapped.iter_mut().enumerate() {
+        let names = table.columns.iter().map(|column| &column.sql_name);
+        if let Some(name) = names.chain([&table.sql_name]).find(|name| name.contains(UNDECODED)) {
+            return fail(span, format!("the name `{name}` is not valid UTF-8; save the schema file as UTF-8"));
+        }
+        let mut hasher = DefaultHasher::new();
+        (salt, position).hash(&mut hasher);
+        table.id = hasher.finish();
+        explain_unusable_columns(table);
+    }
+    set_aside_clashing_tables(&mut mapped);
+    Ok(mapped)
+}
+
+fn qualified(table: &Table) -> Rc<str> {
+    table.namespace.as_ref().map_or(table.sql_name.clone(), |space| format!("{space}.{}", table.sql_name).into())
+}
+
+/// Finds the one item among `[name now, name at first, SQL name]` that the selector means.
+fn select(selector: &Selector, names: Vec<[Rc<str>; 3]>, noun: &str) -> Result<usize> {
+    let Selector { name, is_sql } = selector;
+    let spellings: &[usize] = if *is_sql { &[2] } else { &[0, 1] };
+    for spelling in spellings {
+        let found: Vec<usize> = (0..names.len()).filter(|at| names[*at][*spelling] == name.text).collect();
+        match found[..] {
+            [] => {}
+            [only] => return Ok(only),
+            [first, ..] => {
+                let (text, sql) = (&name.text, &names[first][2]);
+                return fail(
+                    name.span,
+                    format!("more than one {noun} is called `{text}`; pick one by its SQL name, as in {sql:?}"),
+                );
+            }
+        }
+    }
+    let known: Vec<&str> = names.iter().map(|it| &*it[spellings[0]]).filter(|it| !it.is_empty()).collect();
+    fail(
+        name.span,
+        format!("there is no {noun} `{}`{}", name.text, suggestion(&name.text, &known, &format!("{noun}s"))),
+    )
+}
+
+fn apply(line: &Override, mapped: &mut Mapped, original: &Table) -> Result<()> {
+    let Some(selector) = &line.column else {
+        mapped.table.name = line.rename.as_ref().map_or(original.name.clone(), |name| name.text.clone());
+        return Ok(());
+    };
+    let names = mapped.table.fields().zip(&original.columns);
+    let names = names.map(|((_, now), was)| [now.field.clone(), was.field.clone(), was.sql_name.clone()]);
+    let position = select(selector, names.collect(), "column")?;
+    let column = &mut mapped.table.columns[position];
+    if let Some(name) = &line.rename {
+        column.field = name.text.clone();
+    }
+    let Some(ty) = &line.ty else { return Ok(()) };
+    column.optional = matches!(ty, TypeExpr::Option(_));
+    let stored = original.columns[position].base();
+    match if let TypeExpr::Option(inner) = ty { inner } else { ty } {
+        TypeExpr::Base(base) => {
+            if !retype(column, stored, base, original.engine) {
+                let (declared, rust) = (&column.declared, base.rust_name());
+                return fail(selector.name.span, format!("a column of type `{declared}` cannot be read as `{rust}`"));
+            }
+            mapped.user_types.remove(&position);
+        }
+        TypeExpr::Path(path) | TypeExpr::Generic(path) => {
+            if stored.is_none() && original.engine == Engine::Postgres && column.reading == Reading::Plain {
+                column.reading = Reading::Cast;
+            }
+            let storage = match (stored, original.engine) {
+                (None, Engine::Postgres) => unread_storage(column),
+                (stored, _) => stored.cloned().unwrap_or(Base::Unknown),
+            };
+            column.ty = ColumnType::User(path.last.text.clone(), storage);
+            mapped.user_types.insert(position, path.tokens.clone());
+        }
+        _ => return fail(selector.name.span, "a column holds one value: its type is `T` or `Option<T>`"),
+    }
+    Ok(())
+}
+
+/// How to read a PostgreSQL column that has no Rust type under the enabled features: natively if the runtime can, else as text.
+fn unread_storage(column: &mut Column) -> Base {
+    match &*column.declared {
+        "timestamp" | "timestamptz" | "date" | "time" | "uuid" | "jsonb" => {
+            column.reading = Reading::Plain;
+            Base::Other(column.declared.clone())
+        }
+        _ => Base::Text,
+    }
+}
+
+/// Gives the column a built-in type, if its values can have that type.
+fn retype(column: &mut Column, stored: Option<&Base>, base: &Base, engine: Engine) -> bool {
+    column.ty = ColumnType::Base(base.clone());
+    match (engine, stored, base) {
+        (Engine::Sqlite, _, Base::F32 | Base::Decimal) => false,
+        (_, Some(Base::Int(_)), Base::Int(_)) => true,
+        (_, Some(stored), base) if stored == base => true,
+        (Engine::Sqlite, Some(Base::Text), _) if column.reading == Reading::Plain => *base == Base::Bytes,
+        (Engine::Sqlite, ..) => {
+            column.reading = if *base == Base::Text { Reading::NumericAffinity } else { Reading::Plain };
+            true
+        }
+        (Engine::Postgres, ..) => {
+            column.reading = Reading::Cast;
+            let widens = stored.is_some_and(Base::is_number) && matches!(base, Base::F64 | Base::Decimal);
+            widens || *base == Base::Text || column.declared.is_empty()
+        }
+    }
+}
+
+fn explain_unusable_columns(table: &mut Table) {
+    let name = table.name.clone();
+    let mut owners: HashMap<Rc<str>, usize> = HashMap::new();
+    for position in 0..table.columns.len() {
+        let column = &mut table.columns[position];
+        let (field, sql) = (column.field.clone(), column.sql_name.clone());
+        if let ColumnType::Unusable(why) = &column.ty {
+            let example = if column.optional { "Option<Type>" } else { "Type" };
+            let advice = format!("give it a type in `schema!` with `{name}.{field}: {example};`");
+            column.ty = ColumnType::Unusable(format!("the column `{name}.{field}` {why}; {advice}").into());
+        }
+        let owner = *owners.entry(field.clone()).or_insert(position);
+        if owner != position {
+            let other = table.columns[owner].sql_name.clone();
+            let advice = format!("rename one in `schema!` with `{name}.{sql:?} as other_name;`");
+            let why = format!("the columns {other:?} and {sql:?} of `{name}` are both called `{field}`; {advice}");
+            table.columns[owner].ty = ColumnType::Unusable(why.clone().into());
+            table.columns[position] =
+                Column { field: "".into(), ty: ColumnType::Unusable(why.into()), ..table.columns[position].clone() };
+        }
+    }
+}
+
+/// Keeps one table of each name. A table of the default schema wins over those of others; any other clash is an error at use.
+fn set_aside_clashing_tables(mapped: &mut Vec<Mapped>) {
+    mapped.sort_by_key(|it| it.table.namespace.is_some());
+    let mut kept: Vec<Mapped> = Vec::new();
+    let mut owners: HashMap<Rc<str>, usize> = HashMap::new();
+    for mut next in mapped.drain(..) {
+        if let (Some(owner), Some(space)) = (owners.get(&next.table.name), &next.table.namespace)
+            && kept[*owner].table.namespace.is_none()
+        {
+            next.table.name = super::names::type_name(&format!("{space}_{}", next.table.sql_name)).into();
+        }
+        let owner = *owners.entry(next.table.name.clone()).or_insert(kept.len());
+        let Some(Mapped { table: first, .. }) = kept.get_mut(owner) else {
+            kept.push(next);
+            continue;
+        };
+        let (one, other, name) = (qualified(first), qualified(&next.table), &first.name);
+        let advice = format!("rename one in `schema!` with `{other:?} as OtherName;`");
+        first.problem = Some(format!("the tables {one:?} and {other:?} are both called `{name}`; {advice}").into());
+    }
+    *mapped = kept;
+}

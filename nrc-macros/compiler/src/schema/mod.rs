@@ -1,0 +1,172 @@
+//! What the compiler knows of a database, and how it learns it.
+
+pub mod declaration;
+mod mapping;
+pub mod names;
+#[cfg(feature = "postgres")]
+mod postgres;
+pub mod source;
+#[cfg(feature = "sqlite")]
+pub(crate) mod sqlite;
+
+pub use mapping::{Mapped, map_tables};
+
+use crate::types::{Base, Engine, Label};
+use source::Source;
+use std::rc::Rc;
+
+/// A table or view.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table {
+    /// Tells this table from every other, whatever names they are imported by.
+    pub id: u64,
+    pub engine: Engine,
+    /// The name in Rust.
+    pub name: Rc<str>,
+    /// A PostgreSQL schema other than `public`.
+    pub namespace: Option<Rc<str>>,
+    pub sql_name: Rc<str>,
+    pub kind: TableKind,
+    pub columns: Vec<Column>,
+    /// The cheapest to read comes first.
+    pub keys: Vec<Key>,
+    /// Why the table cannot be queried, if it cannot.
+    pub problem: Option<Rc<str>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TableKind {
+    Table,
+    /// One of SQLite's virtual tables.
+    Virtual,
+    View,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Column {
+    /// The name in Rust; empty for a rowid that no column exposes.
+    pub field: Rc<str>,
+    pub sql_name: Rc<str>,
+    /// SQLite's declared type, or PostgreSQL's own name for the type.
+    pub declared: Rc<str>,
+    pub ty: ColumnType,
+    /// The Rust type is an `Option`.
+    pub optional: bool,
+    /// The database may hold NULL. Only an override makes this differ from `optional`.
+    pub nullable: bool,
+    pub reading: Reading,
+    /// A collation under which different bytes may be equal, or sort otherwise.
+    pub collation: Option<Rc<str>>,
+    pub writing: Writing,
+    /// Some index starts with this column.
+    pub indexed: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ColumnType {
+    Base(Base),
+    /// A Rust type that is opaque to the compiler: its name, and how it is stored.
+    User(Rc<str>, Base),
+    /// With the error for a query that uses the column.
+    Unusable(Rc<str>),
+}
+
+/// What makes a stored value behave as its Rust type does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reading {
+    Plain,
+    /// SQLite text under an affinity that would turn the other side of a comparison into a number.
+    NumericAffinity,
+    /// A PostgreSQL type, such as an enum or `char(n)`, that is cast to the column's base type.
+    Cast,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Writing {
+    /// Left out, it is NULL or an error.
+    Plain,
+    Defaulted,
+    /// Left out, it gets a fresh number.
+    Numbered,
+    Computed,
+}
+
+/// Columns that no two rows share, unless one of them is NULL.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Key {
+    /// Each with the collation that the key compares it by.
+    pub columns: Vec<(usize, Option<Rc<str>>)>,
+    /// False where a query may still see duplicates, as under PostgreSQL's table inheritance.
+    pub holds_in_queries: bool,
+}
+
+impl Table {
+    fn new(engine: Engine, sql_name: &str, kind: TableKind) -> Table {
+        let (name, sql_name) = (names::type_name(sql_name).into(), sql_name.into());
+        Table { id: 0, engine, name, namespace: None, sql_name, kind, columns: vec![], keys: vec![], problem: None }
+    }
+
+    /// The columns that are fields of the row, with their positions.
+    pub fn fields(&self) -> impl Iterator<Item = (usize, &Column)> {
+        self.columns.iter().enumerate().filter(|(_, column)| !column.field.is_empty())
+    }
+
+    pub fn position(&self, field: &str) -> Option<usize> {
+        self.fields().find(|(_, column)| &*column.field == field).map(|(position, _)| position)
+    }
+
+    /// The keys that identify a row, because none of their columns can be NULL.
+    pub fn identities(&self) -> impl Iterator<Item = Vec<usize>> {
+        let keys = self.keys.iter().filter(|key| key.holds_in_queries);
+        let positions = keys.map(|key| key.columns.iter().map(|(position, _)| *position).collect::<Vec<_>>());
+        positions.filter(|key| key.iter().all(|at| !self.columns[*at].nullable && self.columns[*at].base().is_some()))
+    }
+}
+
+impl std::hash::Hash for Table {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.id.hash(state);
+    }
+}
+
+impl Eq for Table {}
+
+impl Column {
+    fn new(sql_name: &str, declared: &str, ty: ColumnType, nullable: bool) -> Column {
+        Column {
+            field: names::field_name(sql_name).into(),
+            sql_name: sql_name.into(),
+            declared: declared.into(),
+            ty,
+            optional: nullable,
+            nullable,
+            reading: Reading::Plain,
+            collation: None,
+            writing: Writing::Plain,
+            indexed: false,
+        }
+    }
+
+    pub fn label(&self) -> Label {
+        Label::Name(self.field.clone())
+    }
+
+    pub fn base(&self) -> Option<&Base> {
+        match &self.ty {
+            ColumnType::Base(base) | ColumnType::User(_, base) => Some(base),
+            ColumnType::Unusable(_) => None,
+        }
+    }
+}
+
+/// The tables as the database has them, before names are checked and overrides applied.
+pub fn read(engine: Engine, source: &Source) -> Result<Vec<Table>, String> {
+    match engine {
+        #[cfg(feature = "sqlite")]
+        Engine::Sqlite => sqlite::read(source),
+        #[cfg(feature = "postgres")]
+        Engine::Postgres => postgres::read(source),
+        #[cfg(not(all(feature = "sqlite", feature = "postgres")))]
+        _ => Err(format!("this schema needs nrc-runtime's `{}` feature", format!("{engine:?}").to_lowercase())),
+    }
+}

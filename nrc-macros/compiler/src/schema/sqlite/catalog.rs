@@ -1,0 +1,133 @@
+//! Reads tables, columns and keys from SQLite's pragmas.
+
+use super::{with_stand_ins, words};
+use crate::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+use crate::types::{Base, Engine};
+use rusqlite::{Connection, Result};
+use std::rc::Rc;
+
+pub(super) fn is_shadow(scratch: &Connection, name: &str) -> Result<bool> {
+    scratch.prepare("SELECT 1 FROM pragma_table_list(?1) WHERE type = 'shadow'")?.exists([name])
+}
+
+pub(super) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
+    let sql = "SELECT name, type, wr FROM pragma_table_list
+               WHERE schema = 'main' AND type <> 'shadow' AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY name";
+    let listed: Vec<(String, String, bool)> =
+        scratch.prepare(sql)?.query_map([], |row| row.try_into())?.collect::<Result<_>>()?;
+    let has_collations = scratch.prepare("SELECT 1 FROM sqlite_schema WHERE sql LIKE '%collate%'")?.exists([])?;
+    let read = |(name, kind, without_rowid): (String, String, bool)| {
+        let kind = match &*kind {
+            "view" => TableKind::View,
+            "virtual" => TableKind::Virtual,
+            _ => TableKind::Table,
+        };
+        let mut table = Table::new(Engine::Sqlite, &name, kind);
+        match with_stand_ins(scratch, || columns(scratch, &table, has_collations)) {
+            Ok((columns, primary)) => {
+                table.columns = columns;
+                if kind == TableKind::Table {
+                    add_keys(scratch, &mut table, &primary, without_rowid)?;
+                }
+            }
+            Err(error) => table.problem = Some(format!("{name:?} cannot be read: {}", words(&error)).into()),
+        }
+        Ok(table)
+    };
+    listed.into_iter().map(read).collect()
+}
+
+/// The columns, and the positions of those in the primary key.
+fn columns(scratch: &Connection, table: &Table, has_collations: bool) -> Result<(Vec<Column>, Vec<usize>)> {
+    let sql = "SELECT name, type, \"notnull\", dflt_value, pk, hidden FROM pragma_table_xinfo(?1) WHERE hidden <> 1";
+    let mut statement = scratch.prepare_cached(sql)?;
+    let mut rows = statement.query([&*table.sql_name])?;
+    let (mut columns, mut primary) = (Vec::new(), Vec::new());
+    while let Some(row) = rows.next()? {
+        let (name, declared, not_null, default, key, hidden): (String, String, bool, Option<String>, i64, i64) =
+            row.try_into()?;
+        let (ty, reading) = column_type(&declared, table.kind);
+        let is_text = !matches!(&ty, ColumnType::Base(base) if *base != Base::Text);
+        let collation = match table.kind {
+            _ if !has_collations || !is_text => None,
+            TableKind::Table => {
+                let (_, collation, ..) = scratch.column_metadata(None, &*table.sql_name, &*name)?;
+                collation.and_then(|name| unless_binary(&name.to_string_lossy()))
+            }
+            // SQLite does not say which collation a view's column has.
+            TableKind::View | TableKind::Virtual => Some("unknown".into()),
+        };
+        let writing = match default {
+            _ if hidden > 1 => Writing::Computed,
+            Some(default) if !default.eq_ignore_ascii_case("NULL") => Writing::Defaulted,
+            _ => Writing::Plain,
+        };
+        primary.extend((key > 0).then_some(columns.len()));
+        let nullable = table.kind == TableKind::View || !not_null && key == 0;
+        columns.push(Column { reading, collation, writing, ..Column::new(&name, &declared, ty, nullable) });
+    }
+    Ok((columns, primary))
+}
+
+fn unless_binary(collation: &str) -> Option<Rc<str>> {
+    (!collation.eq_ignore_ascii_case("BINARY")).then(|| collation.into())
+}
+
+/// Follows SQLite's rules for affinity, then tells the numeric types apart by name.
+fn column_type(declared: &str, kind: TableKind) -> (ColumnType, Reading) {
+    let upper = declared.to_uppercase();
+    let has = |parts: &[&str]| parts.iter().any(|part| upper.contains(part));
+    let plain = |base| (ColumnType::Base(base), Reading::Plain);
+    match upper.split(|letter: char| !letter.is_alphanumeric()).next().unwrap_or_default() {
+        _ if has(&["INT"]) => plain(Base::I64),
+        _ if has(&["CHAR", "CLOB", "TEXT"]) => plain(Base::Text),
+        _ if has(&["BLOB"]) => plain(Base::Bytes),
+        _ if has(&["REAL", "FLOA", "DOUB"]) => plain(Base::F64),
+        "NUMERIC" | "DECIMAL" | "NUM" => plain(Base::F64),
+        "BOOLEAN" | "BOOL" => plain(Base::Bool),
+        "DATE" | "DATETIME" | "TIMESTAMP" | "TIME" => (ColumnType::Base(Base::Text), Reading::NumericAffinity),
+        // Full-text tables declare no types.
+        "" if kind == TableKind::Virtual => plain(Base::Text),
+        "" => (ColumnType::Unusable("has no declared type".into()), Reading::Plain),
+        _ => (ColumnType::Unusable(format!("has the unknown type `{declared}`").into()), Reading::NumericAffinity),
+    }
+}
+
+fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_rowid: bool) -> Result<()> {
+    let sql =
+        "SELECT name, \"unique\", origin = 'pk' FROM pragma_index_list(?1) WHERE NOT partial ORDER BY 3 DESC, name";
+    let indexes: Vec<(String, bool, bool)> =
+        scratch.prepare_cached(sql)?.query_map([&*table.sql_name], |row| row.try_into())?.collect::<Result<_>>()?;
+    // A primary key without an index of its own is the rowid.
+    let rowid = match primary {
+        [only] if !indexes.iter().any(|(.., is_primary)| *is_primary) => Some(*only),
+        _ if without_rowid => None,
+        _ => add_hidden_rowid(table),
+    };
+    if let Some(rowid) = rowid {
+        table.columns[rowid].writing = Writing::Numbered;
+        table.columns[rowid].indexed = true;
+        table.keys.push(Key { columns: vec![(rowid, None)], holds_in_queries: true });
+    }
+    for (index, is_unique, _) in indexes {
+        let mut statement = scratch.prepare_cached("SELECT cid, coll FROM pragma_index_xinfo(?1) WHERE key")?;
+        let parts: Vec<(i64, String)> = statement.query_map([index], |row| row.try_into())?.collect::<Result<_>>()?;
+        // A negative position is an expression.
+        let column =
+            |(position, collation): &(i64, String)| Some((usize::try_from(*position).ok()?, unless_binary(collation)));
+        if let Some((leading, _)) = parts.first().and_then(column) {
+            table.columns[leading].indexed = true;
+        }
+        if let Some(columns) = parts.iter().map(column).collect::<Option<_>>().filter(|_| is_unique) {
+            table.keys.push(Key { columns, holds_in_queries: true });
+        }
+    }
+    Ok(())
+}
+
+fn add_hidden_rowid(table: &mut Table) -> Option<usize> {
+    let is_free = |name: &&str| !table.columns.iter().any(|column| column.sql_name.eq_ignore_ascii_case(name));
+    let name = ["rowid", "_rowid_", "oid"].into_iter().find(is_free)?;
+    table.columns.push(Column { field: "".into(), ..Column::new(name, "", ColumnType::Base(Base::I64), false) });
+    Some(table.columns.len() - 1)
+}

@@ -1,0 +1,123 @@
+//! Lets SQLite read SQLite: runs the DDL in memory, then asks what it made.
+
+mod catalog;
+mod statements;
+
+use super::source::{Script, Source};
+use super::{Table, TableKind};
+use crate::types::Engine;
+use rusqlite::functions::FunctionFlags;
+use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
+use rusqlite::{Connection, OpenFlags};
+use std::path::Path;
+
+pub(super) fn read(source: &Source) -> Result<Vec<Table>, String> {
+    let scratch = scratch_database().map_err(|error| words(&error))?;
+    let mut missing = Vec::new();
+    match source {
+        Source::Scripts(scripts) => {
+            scripts.iter().try_for_each(|script| run_script(&scratch, script, &mut missing))?;
+        }
+        Source::Database(path) => {
+            let failed = |error: rusqlite::Error| format!("cannot read `{}`: {}", path.display(), words(&error));
+            for sql in stored_definitions(path).map_err(failed)? {
+                define(&scratch, &sql, &mut missing).map_err(failed)?;
+            }
+        }
+    }
+    let mut tables = catalog::tables(&scratch).map_err(|error| words(&error))?;
+    tables.append(&mut missing);
+    Ok(tables)
+}
+
+/// An empty database that cannot touch a file, and takes any collation's name on trust.
+pub(crate) fn scratch_database() -> rusqlite::Result<Connection> {
+    let mut scratch = Connection::open_in_memory()?;
+    scratch.execute_batch("PRAGMA temp_store = MEMORY; PRAGMA foreign_keys = OFF")?;
+    scratch.collation_needed(|scratch, name| scratch.create_collation(name, str::cmp))?;
+    // VACUUM INTO attaches its target, so this stops both.
+    scratch.authorizer(Some(|context: AuthContext<'_>| match context.action {
+        AuthAction::Attach { .. } => Authorization::Deny,
+        _ => Authorization::Allow,
+    }))?;
+    Ok(scratch)
+}
+
+/// Retries with a stand-in for each function that the application would register.
+pub(crate) fn with_stand_ins<T>(
+    scratch: &Connection,
+    attempt: impl Fn() -> rusqlite::Result<T>,
+) -> rusqlite::Result<T> {
+    let mut tried = Vec::new();
+    loop {
+        let outcome = attempt();
+        let message = outcome.as_ref().err().map(words).unwrap_or_default();
+        match message.split_once("no such function: ").map(|(_, name)| name.to_owned()) {
+            Some(name) if !tried.contains(&name) => {
+                let flags = FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS;
+                scratch.create_scalar_function(&*name, -1, flags, |_| Ok(rusqlite::types::Null))?;
+                tried.push(name);
+            }
+            _ => return outcome,
+        }
+    }
+}
+
+/// SQLite's own message, without the statement that rusqlite adds.
+pub(crate) fn words(error: &rusqlite::Error) -> String {
+    match error {
+        rusqlite::Error::SqlInputError { msg, .. } => msg.clone(),
+        other => other.to_string(),
+    }
+}
+
+fn stored_definitions(path: &Path) -> rusqlite::Result<Vec<String>> {
+    // Reading a WAL database makes side files, unless it is opened as immutable; that is right when it has no log.
+    let has_log = Path::new(&format!("{}-wal", path.display())).exists();
+    let escaped = path.to_string_lossy().replace('%', "%25").replace('?', "%3f").replace('#', "%23");
+    let uri = format!("file:{escaped}?immutable={}", u8::from(!has_log));
+    let database = Connection::open_with_flags(uri, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI)?;
+    let sql = "SELECT sql FROM sqlite_schema WHERE sql NOT NULL AND type <> 'trigger' ORDER BY type <> 'table', rowid";
+    database.prepare(sql)?.query_map([], |row| row.get(0))?.collect()
+}
+
+fn run_script(scratch: &Connection, script: &Script, missing: &mut Vec<Table>) -> Result<(), String> {
+    for (start, sql) in statements::split(&script.text) {
+        let outcome = match statements::classify(sql) {
+            statements::Purpose::Data => continue,
+            statements::Purpose::Definition => define(scratch, sql, missing),
+            statements::Purpose::DumpedVirtualTable(definition) => define(scratch, &definition, missing),
+            statements::Purpose::OtherFile => {
+                return Err(
+                    script.error(start, "ATTACH and VACUUM INTO are not allowed in a schema: a build writes no file")
+                );
+            }
+        };
+        outcome.map_err(|error| {
+            let within = if let rusqlite::Error::SqlInputError { offset, .. } = error { offset } else { 0 };
+            script.error(start + usize::try_from(within).unwrap_or(0), words(&error))
+        })?;
+    }
+    Ok(())
+}
+
+/// Runs one definition. A virtual table whose module is not built in goes to `missing`.
+fn define(scratch: &Connection, sql: &str, missing: &mut Vec<Table>) -> rusqlite::Result<()> {
+    let sql = statements::without_rows(sql);
+    let Err(error) = with_stand_ins(scratch, || scratch.execute_batch(&sql)) else { return Ok(()) };
+    let message = words(&error);
+    let name = statements::subject(&sql);
+    if ["no such module", "no such tokenizer"].iter().any(|start| message.starts_with(start)) {
+        let problem = format!("the table {name:?} needs an extension that the build does not have ({message})");
+        missing.push(Table { problem: Some(problem.into()), ..Table::new(Engine::Sqlite, &name, TableKind::Virtual) });
+        return Ok(());
+    }
+    if let Some(at) = missing.iter().position(|table| *table.sql_name == name && message.starts_with("no such table")) {
+        missing.remove(at);
+        return Ok(());
+    }
+    // Dumps list the tables that SQLite and its virtual tables make for themselves.
+    let is_internal = message.starts_with("object name reserved") && name.to_lowercase().starts_with("sqlite_");
+    let is_shadow = message.contains("already exists") && catalog::is_shadow(scratch, &name)?;
+    if is_internal || is_shadow { Ok(()) } else { Err(error) }
+}

@@ -1,0 +1,1 @@
+//! Procedural macros of nrc. Depend on nrc-runtime, which re-exports them.

@@ -1,0 +1,1 @@
+//! Language-integrated query for Rust.
