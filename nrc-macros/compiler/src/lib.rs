@@ -7,6 +7,7 @@ pub mod definitions;
 pub mod error;
 pub mod limits;
 pub mod parse;
+pub mod resolve;
 pub mod schema;
 pub mod syntax;
 pub mod types;

@@ -46,6 +46,10 @@ pub fn program(form: Form, tokens: TokenStream) -> Result<Program> {
     parse.parse2(tokens)
 }
 
+pub(crate) fn path_of(tokens: TokenStream) -> Result<Path> {
+    path.parse2(tokens)
+}
+
 /// syn buffers tokens recursively, so deep brackets must be refused before it sees them.
 pub(crate) fn check_brackets(tokens: &TokenStream) -> Result<()> {
     let mut open = vec![tokens.clone().into_iter()];

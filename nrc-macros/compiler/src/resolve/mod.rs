@@ -1,0 +1,18 @@
+//! Free names to definitions.
+//!
+//! A proc macro cannot look a name up, so each table and function has a macro of its own name, its carrier, which
+//! hands over a bundle: the definition and all that it depends on, as text. This module finds the names to ask for,
+//! and reads and writes bundles. `expand` does the asking.
+
+mod block;
+mod forgotten;
+mod library;
+mod table;
+mod text;
+mod tokens;
+mod uses;
+
+pub use block::{Item, in_dependency_order};
+pub use library::{Answer, Bundle, Library};
+pub use tokens::with_visible_groups;
+pub use uses::Uses;

@@ -1,0 +1,55 @@
+//! How a table travels in a bundle. A field or variant that is missing here is a compile error.
+
+use super::text::{Carried, Fields, plain};
+use crate::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+use crate::types::{Base, Engine, Int};
+
+macro_rules! carried_struct {
+    ($name:ident: $($field:ident)*) => {
+        impl Carried for $name {
+            fn write(&self, out: &mut String) {
+                $(self.$field.write(out);)*
+            }
+
+            fn read(fields: &mut Fields) -> Option<Self> {
+                Some($name { $($field: Carried::read(fields)?,)* })
+            }
+        }
+    };
+}
+
+macro_rules! carried_enum {
+    ($name:ident: $($tag:literal $variant:ident $(($($part:ident),*))?)*) => {
+        impl Carried for $name {
+            fn write(&self, out: &mut String) {
+                match self {
+                    $($name::$variant $(($($part),*))? => {
+                        plain(out, $tag);
+                        $($($part.write(out);)*)?
+                    })*
+                }
+            }
+
+            fn read(fields: &mut Fields) -> Option<Self> {
+                match fields.plain()? {
+                    $($tag => {
+                        $($(let $part = Carried::read(fields)?;)*)?
+                        Some($name::$variant $(($($part),*))?)
+                    })*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+carried_struct!(Table: id engine name namespace sql_name kind columns keys problem);
+carried_struct!(Column: field sql_name declared ty optional nullable reading collation writing indexed);
+carried_struct!(Key: columns holds_in_queries);
+carried_enum!(Engine: "" Sqlite "p" Postgres);
+carried_enum!(TableKind: "" Table "x" Virtual "v" View);
+carried_enum!(ColumnType: "" Base(base) "u" User(name, base) "x" Unusable(why));
+carried_enum!(Reading: "" Plain "n" NumericAffinity "c" Cast);
+carried_enum!(Writing: "" Plain "d" Defaulted "n" Numbered "c" Computed);
+carried_enum!(Base: "" Int(int) "t" Text "b" Bool "f" F64 "r" F32 "d" Decimal "y" Bytes "o" Other(name) "u" Unknown);
+carried_enum!(Int: "" I64 "i32" I32 "i16" I16 "i8" I8 "u64" U64 "u32" U32 "u16" U16 "u8" U8 "u" Usize);
