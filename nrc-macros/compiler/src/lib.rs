@@ -6,6 +6,7 @@ pub mod compiled;
 pub mod definitions;
 pub mod error;
 pub mod limits;
+pub mod normal;
 pub mod parse;
 pub mod resolve;
 pub mod schema;

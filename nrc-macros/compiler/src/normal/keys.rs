@@ -1,0 +1,111 @@
+//! Which columns identify a row: what lets a DISTINCT, a LIMIT or a tie-break be dropped.
+
+use super::{Alias, Block, Finish, Relation, Scalar, Shape, Source, free_columns};
+
+impl Relation {
+    /// Sets of columns on which no two rows agree, where NULL agrees with NULL.
+    pub fn keys(&self) -> &[Vec<usize>] {
+        self.keys.get_or_init(|| match &self.shape {
+            Shape::Table(table) => table.identities().collect(),
+            Shape::Rows { .. } | Shape::Values(_) => vec![vec![0]],
+            Shape::Derived(derived) => {
+                let inherited = self.select().and_then(|(block, _)| {
+                    block.identity()?.iter().map(|column| block.outputs.iter().position(|it| it == column)).collect()
+                });
+                let own = match &derived.finish {
+                    Finish::Total(_) => return vec![Vec::new()],
+                    Finish::Group { keys, .. } => return vec![keys.clone()],
+                    Finish::Distinct => Some((0..self.columns.len()).collect()),
+                    Finish::Rank { at, partition, .. } => Some(partition.iter().map(|it| it.at).chain([*at]).collect()),
+                    Finish::Slice(slice) if slice.limit == Some(Scalar::int(1)) => Some(Vec::new()),
+                    Finish::All | Finish::Slice(_) => None,
+                };
+                inherited.into_iter().chain(own).collect()
+            }
+        })
+    }
+}
+
+impl Source {
+    fn identity(&self) -> Option<Vec<Scalar>> {
+        Some(self.relation.keys().first()?.iter().map(|at| self.column(*at)).collect())
+    }
+}
+
+impl Block {
+    /// Columns that tell all the rows apart.
+    pub fn identity(&self) -> Option<Vec<Scalar>> {
+        Some(self.sources.iter().map(Source::identity).collect::<Option<Vec<_>>>()?.concat())
+    }
+
+    /// Columns that, after those known, tell apart any two rows that differ at all.
+    pub fn tie_breakers(&self, known: &[Scalar]) -> Vec<Scalar> {
+        let mut all = known.to_vec();
+        for source in &self.sources {
+            if !self.fixed_sources(&all).contains(&source.alias) {
+                all.extend(source.identity().unwrap_or_else(|| source.readable_columns().collect()));
+            }
+        }
+        all.split_off(known.len()).into_iter().filter(|column| !known.contains(column)).collect()
+    }
+
+    /// Whether no two rows agree on these values.
+    pub fn is_unique_on(&self, known: &[Scalar]) -> bool {
+        self.fixed_sources(known).len() == self.sources.len()
+    }
+
+    /// The sources whose row follows from the known values, by keys and equalities.
+    fn fixed_sources(&self, known: &[Scalar]) -> Vec<Alias> {
+        let mut facts = Facts { block: self, known: known.to_vec(), fixed: Vec::new() };
+        loop {
+            let before = (facts.known.len(), facts.fixed.len());
+            for [a, b] in self.filters.iter().filter_map(Scalar::equated) {
+                match (facts.knows(a), facts.knows(b)) {
+                    (true, false) => facts.known.push(b.clone()),
+                    (false, true) => facts.known.push(a.clone()),
+                    _ => {}
+                }
+            }
+            for source in &self.sources {
+                if !facts.fixed.contains(&source.alias) && facts.fixes(source) {
+                    facts.fixed.push(source.alias);
+                }
+            }
+            if before == (facts.known.len(), facts.fixed.len()) {
+                return facts.fixed;
+            }
+        }
+    }
+}
+
+struct Facts<'a> {
+    block: &'a Block,
+    known: Vec<Scalar>,
+    fixed: Vec<Alias>,
+}
+
+impl Facts<'_> {
+    fn is_fixed(&self, alias: Alias) -> bool {
+        self.fixed.contains(&alias) || !self.block.binds(alias)
+    }
+
+    fn knows(&self, value: &Scalar) -> bool {
+        value.extent.free.iter().all(|alias| self.is_fixed(*alias)) || self.known.contains(value)
+    }
+
+    fn fixes(&self, source: &Source) -> bool {
+        // A source's keys hold only among the rows that it gives for one row of what it mentions.
+        let conditions = source.conditions();
+        let inputs = free_columns(std::slice::from_ref(&source.relation), conditions);
+        if !inputs.iter().all(|input| input.extent.mentions(source.alias) || self.knows(input)) {
+            return false;
+        }
+        let is_joined_on = |column: &Scalar| {
+            let mut equalities = conditions.iter().filter_map(Scalar::equated);
+            equalities
+                .any(|[a, b]| [(a, b), (b, a)].iter().any(|(x, y)| *x == column && !y.extent.mentions(source.alias)))
+        };
+        let is_known = |at: &usize| self.knows(&source.column(*at)) || is_joined_on(&source.column(*at));
+        source.relation.keys().iter().any(|key| key.iter().all(is_known))
+    }
+}

@@ -1,0 +1,211 @@
+//! Builds conditions and branches, simplifying as it goes. Each rule holds in SQL's three-valued logic.
+
+use super::{Block, Domain, Finish, Form, Op, Relation, Scalar, Shape, Substitution};
+use crate::calculus::Prim;
+use crate::compiled::Fault;
+use crate::syntax::Comparison;
+use crate::types::Base;
+use std::collections::HashSet;
+
+impl Scalar {
+    pub fn all(operands: impl IntoIterator<Item = Scalar>) -> Scalar {
+        connective(Prim::And, true, operands)
+    }
+
+    pub fn any(operands: impl IntoIterator<Item = Scalar>) -> Scalar {
+        connective(Prim::Or, false, operands)
+    }
+
+    pub fn conjuncts(&self) -> &[Scalar] {
+        match self.as_bool() {
+            Some(true) => &[],
+            _ => self.operands_of(&Op::Prim(Prim::And)).unwrap_or(std::slice::from_ref(self)),
+        }
+    }
+
+    pub fn not(&self) -> Scalar {
+        match &self.form {
+            Form::Apply(Op::Prim(Prim::Not), operands, _) => operands[0].clone(),
+            Form::Apply(Op::Prim(Prim::Compare(comparison)), operands, _) => {
+                use Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
+                let opposite = [Ne, Eq, Ge, Gt, Le, Lt][*comparison as usize];
+                Scalar::node(Op::Prim(Prim::Compare(opposite)), operands.clone(), Base::Bool)
+            }
+            _ if self.is_null_constant() => self.clone(),
+            _ => match self.as_bool() {
+                Some(value) => Scalar::bool(!value),
+                None => Scalar::node(Op::Prim(Prim::Not), vec![self.clone()], Base::Bool),
+            },
+        }
+    }
+
+    /// This condition, with undefined read as false.
+    pub fn holds(&self) -> Scalar {
+        match self.form {
+            Form::Undefined(_) => Scalar::bool(false),
+            _ if self.domain.partial => Scalar::node(Op::Prim(Prim::Holds), vec![self.clone()], Base::Bool),
+            _ => self.clone(),
+        }
+    }
+
+    pub fn is_null(&self) -> Scalar {
+        if self.is_null_constant() || !self.domain.nullable {
+            return Scalar::bool(self.is_null_constant());
+        }
+        Scalar::node(Op::IsNull, vec![self.clone()], Base::Bool)
+    }
+
+    pub fn not_null(&self) -> Scalar {
+        self.is_null().not()
+    }
+
+    /// The `x` of `x IS NOT NULL`.
+    pub fn tested_not_null(&self) -> Option<&Scalar> {
+        self.operands_of(&Op::Prim(Prim::Not))?[0].operands_of(&Op::IsNull)?.first()
+    }
+
+    pub fn compare(&self, comparison: Comparison, other: &Scalar) -> Scalar {
+        Scalar::prim(Prim::Compare(comparison), vec![self.clone(), other.clone()], Base::Bool)
+    }
+
+    pub fn equals(&self, other: &Scalar) -> Scalar {
+        self.compare(Comparison::Eq, other)
+    }
+
+    pub fn same(&self, other: &Scalar) -> Scalar {
+        match (self, other) {
+            _ if self == other => Scalar::bool(true),
+            (null, value) | (value, null) if null.is_null_constant() => value.is_null(),
+            _ if !self.domain.nullable && !other.domain.nullable => self.equals(other),
+            _ => Scalar::node(Op::Same, vec![self.clone(), other.clone()], Base::Bool),
+        }
+    }
+
+    /// The two sides of an equality of either kind.
+    pub fn equated(&self) -> Option<[&Scalar; 2]> {
+        match &self.form {
+            Form::Apply(Op::Same | Op::Prim(Prim::Compare(Comparison::Eq)), sides, _) => Some([&sides[0], &sides[1]]),
+            _ => None,
+        }
+    }
+
+    /// Whether this is an equality that two NULLs can satisfy.
+    pub fn matches_nulls(&self) -> bool {
+        self.operands_of(&Op::Same).is_some_and(|sides| sides.iter().all(|side| side.domain.nullable))
+    }
+
+    /// `if`, which is undefined where its condition is.
+    pub fn choose(condition: &Scalar, then: Scalar, otherwise: Scalar) -> Scalar {
+        if !condition.domain.partial {
+            return Scalar::case(vec![(condition.clone(), then)], otherwise);
+        }
+        let undefined = Scalar::undefined(Domain::of_any([&then, &otherwise]).base);
+        Scalar::case(vec![(condition.clone(), then), (condition.not(), otherwise)], undefined)
+    }
+
+    pub fn case(arms: Vec<(Scalar, Scalar)>, mut otherwise: Scalar) -> Scalar {
+        let mut operands = Vec::new();
+        for (condition, result) in arms {
+            if condition.as_bool() == Some(true) {
+                otherwise = result;
+                break;
+            } else if condition.as_bool().is_none() && !condition.is_null_constant() {
+                operands.extend([condition, result]);
+            }
+        }
+        while operands.last() == Some(&otherwise) {
+            operands.truncate(operands.len() - 2);
+        }
+        match &operands[..] {
+            [] => return otherwise,
+            // As connectives, conditions can use indexes.
+            [condition, then] if !condition.domain.partial => match (then.as_bool(), otherwise.as_bool()) {
+                (_, Some(false)) => return Scalar::all(operands),
+                (_, Some(true)) => return Scalar::any([condition.not(), then.clone()]),
+                (Some(true), _) => return Scalar::any([condition.clone(), otherwise]),
+                (Some(false), _) => return Scalar::all([condition.not(), otherwise]),
+                (None, None) => {}
+            },
+            _ => {}
+        }
+        operands.extend_from_slice(otherwise.operands_of(&Op::Case).unwrap_or(std::slice::from_ref(&otherwise)));
+        let base = Domain::of_any(operands.iter().skip(1).step_by(2).chain(operands.last())).base;
+        Scalar::node(Op::Case, operands, base)
+    }
+
+    /// This value where the guard holds, and NULL elsewhere.
+    pub fn masked(&self, guard: &Scalar) -> Scalar {
+        let is_implied = |test: &Scalar| test.tested_not_null().is_some_and(|tested| self.is_strict_in(tested));
+        if guard.conjuncts().iter().all(is_implied) {
+            return self.clone();
+        }
+        Scalar::case(vec![(guard.clone(), self.clone())], Scalar::null(self.base()))
+    }
+
+    /// Whether this is NULL whenever the operand is.
+    pub fn is_strict_in(&self, operand: &Scalar) -> bool {
+        match &self.form {
+            _ if self == operand => true,
+            Form::Apply(Op::Prim(Prim::And | Prim::Or | Prim::Holds), ..) => false,
+            Form::Apply(Op::Prim(_) | Op::InRange, operands, _) => operands.iter().any(|it| it.is_strict_in(operand)),
+            _ => false,
+        }
+    }
+
+    /// This value, unless the condition holds; then the statement fails.
+    pub fn failing_if(&self, condition: Scalar, fault: &Fault) -> Scalar {
+        let raise = Scalar::node(Op::Raise(fault.clone()), Vec::new(), self.base());
+        match condition.as_bool() {
+            Some(false) => self.clone(),
+            _ => Scalar::node(Op::Case, vec![condition.not(), self.clone(), raise], self.base()),
+        }
+    }
+
+    pub fn exists(relation: Relation) -> Scalar {
+        match relation.derived() {
+            Some(query) if matches!(query.finish, Finish::All | Finish::Distinct) => {
+                Scalar::any(query.blocks.iter().map(Block::has_rows))
+            }
+            _ => Scalar::new(Form::Exists(relation), Domain::total(Base::Bool)),
+        }
+    }
+}
+
+impl Block {
+    pub fn has_rows(&self) -> Scalar {
+        let condition = Scalar::all(self.filters.iter().cloned());
+        if self.sources.is_empty() || condition.as_bool() == Some(false) {
+            return condition.holds();
+        }
+        if let Some(source) = self.sole_source()
+            && let Shape::Values(rows) = &source.relation.shape
+            && !condition.extent.has_subquery
+        {
+            let holds_for = |row: &Vec<Scalar>| Substitution::of(source.alias, row.clone()).apply(&condition);
+            return Scalar::any(rows.iter().map(holds_for)).holds();
+        }
+        let block = Block { outputs: Vec::new(), ..self.clone() };
+        Scalar::new(Form::Exists(block.finish(Finish::All)), Domain::total(Base::Bool))
+    }
+}
+
+fn connective(prim: Prim, unit: bool, operands: impl IntoIterator<Item = Scalar>) -> Scalar {
+    let op = Op::Prim(prim);
+    let mut kept = Vec::new();
+    for operand in operands {
+        match operand.as_bool() {
+            Some(value) if value == unit => {}
+            Some(_) => return operand,
+            None => kept.extend_from_slice(operand.operands_of(&op).unwrap_or(std::slice::from_ref(&operand))),
+        }
+    }
+    if kept.len() > 1 {
+        let mut seen = HashSet::new();
+        kept.retain(|operand| seen.insert(operand.clone()));
+    }
+    match kept.len() {
+        0 => Scalar::bool(unit),
+        1 => kept.remove(0),
+        _ => Scalar::node(op, kept, Base::Bool),
+    }
+}

@@ -1,0 +1,99 @@
+//! Normal forms: flat, first-order queries. These types cannot hold a function, a record or a redex.
+//!
+//! A source may mention the sources before it. Nodes are shared, and compare by structure.
+
+mod extent;
+mod fold;
+mod keys;
+mod logic;
+mod relation;
+mod rewrite;
+mod scalar;
+
+pub use extent::Extent;
+pub use relation::{Block, Derived, Finish, Fold, Order, Relation, Shape, Slice, Source};
+pub(crate) use rewrite::{Rewrite, Substitution, free_columns};
+pub use scalar::{Domain, Form, Op, Scalar};
+
+use crate::compiled::Part;
+use crate::schema::Table;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// Stands for the current row of a source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Alias(pub usize);
+
+/// Gives out fresh aliases, and remembers the variable that each came from.
+#[derive(Debug, Default)]
+pub struct Aliases(RefCell<Vec<Option<Rc<str>>>>);
+
+impl Aliases {
+    pub fn fresh(&self, name: Option<Rc<str>>) -> Alias {
+        let mut names = self.0.borrow_mut();
+        names.push(name);
+        Alias(names.len() - 1)
+    }
+
+    pub fn like(&self, other: Alias) -> Alias {
+        self.fresh(self.name(other))
+    }
+
+    pub fn name(&self, alias: Alias) -> Option<Rc<str>> {
+        self.0.borrow()[alias.0].clone()
+    }
+}
+
+#[derive(Debug)]
+pub enum Statement {
+    /// The result, then each collection nested in it, as `compiled::Variant::parts` has them.
+    Read(Vec<Output>),
+    Write(Box<Write>),
+}
+
+/// A closed query whose rows leave the database, or enter a table.
+#[derive(Debug)]
+pub struct Output {
+    /// If it ends in a slice, the order counts.
+    pub rows: Relation,
+    /// Any columns after this many only serve to sort.
+    pub width: usize,
+    pub part: Part,
+}
+
+#[derive(Debug)]
+pub struct Write {
+    pub table: Rc<Table>,
+    /// The stored row.
+    pub row: Alias,
+    pub action: Action,
+    pub returning: Option<Vec<Scalar>>,
+}
+
+/// Columns by position, and their new values.
+pub type Changes = Vec<(usize, Scalar)>;
+
+#[derive(Debug)]
+pub enum Action {
+    /// The first columns of `rows` go to `columns`.
+    Insert {
+        columns: Vec<usize>,
+        rows: Relation,
+        conflict: Option<Conflict>,
+    },
+    Update {
+        filter: Scalar,
+        changes: Changes,
+    },
+    Delete {
+        filter: Scalar,
+    },
+}
+
+#[derive(Debug)]
+pub struct Conflict {
+    /// One of the table's keys, or `None` for all of them.
+    pub key: Option<usize>,
+    /// The rejected row, and what to change in the stored one.
+    pub update: Option<(Alias, Changes)>,
+}

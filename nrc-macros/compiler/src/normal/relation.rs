@@ -1,0 +1,294 @@
+//! Bags of flat rows.
+
+use super::extent::{digest, shared_node};
+use super::{Alias, Domain, Extent, Scalar};
+use crate::calculus::Aggregate;
+use crate::schema::Table;
+use crate::syntax::Direction;
+use crate::types::Base;
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+#[derive(Clone)]
+pub struct Relation(Rc<RelationNode>);
+
+pub struct RelationNode {
+    pub shape: Shape,
+    pub columns: Vec<Domain>,
+    pub extent: Extent,
+    pub(super) keys: OnceCell<Vec<Vec<usize>>>,
+    digest: u64,
+}
+
+shared_node!(Relation, RelationNode, shape);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    Table(Rc<Table>),
+    /// A Rust collection. Column 0 numbers its rows in order, and the parameter's columns follow.
+    Rows {
+        parameter: usize,
+        /// For a collection of `Option`s in one column: whether it holds a `None`.
+        holds_none: Option<Scalar>,
+    },
+    /// Rows of constants and parameters. Column 0 numbers them in order.
+    Values(Vec<Vec<Scalar>>),
+    Derived(Derived),
+}
+
+/// The rows of all the blocks, finished in some way. It has a column for each output of a block.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Derived {
+    /// Never empty. Only `All` and `Distinct` may have several.
+    pub blocks: Vec<Block>,
+    pub finish: Finish,
+}
+
+/// `SELECT outputs FROM sources WHERE filters`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Block {
+    pub sources: Vec<Source>,
+    pub filters: Vec<Scalar>,
+    pub outputs: Vec<Scalar>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Source {
+    pub alias: Alias,
+    pub relation: Relation,
+    /// The conditions of a left join, which gives one row of NULLs where no row meets them.
+    pub left_join: Option<Vec<Scalar>>,
+}
+
+/// It names outputs by position, so that rewriting a block leaves it as it is.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Finish {
+    All,
+    Distinct,
+    Slice(Slice),
+    /// Column `at` numbers the rows of each partition from 1, in order.
+    Rank {
+        at: usize,
+        partition: Vec<Order>,
+        order: Vec<Order>,
+    },
+    /// One row for each distinct value of the keys. Only keys and folds may be read.
+    Group {
+        keys: Vec<usize>,
+        folds: Vec<Fold>,
+    },
+    /// Exactly one row. Only the fold may be read.
+    Total(Fold),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Slice {
+    pub order: Vec<Order>,
+    /// More keys, after which rows that still tie are interchangeable.
+    pub ties: Vec<Order>,
+    /// These cannot mention the block's own sources.
+    pub limit: Option<Scalar>,
+    pub offset: Option<Scalar>,
+}
+
+/// NULL is less than every value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Order {
+    pub at: usize,
+    pub direction: Direction,
+}
+
+/// Makes column `at` an aggregate of the values of output `at` that are not NULL. A sum of nothing is 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Fold {
+    pub at: usize,
+    pub function: Aggregate,
+    /// The output that says which rows take part.
+    pub filter: Option<usize>,
+    pub distinct: bool,
+}
+
+impl Relation {
+    fn new(shape: Shape, columns: Vec<Domain>, mut extent: Extent) -> Relation {
+        extent.enclose();
+        Relation(Rc::new(RelationNode { digest: digest(&shape), shape, columns, extent, keys: OnceCell::new() }))
+    }
+
+    pub fn table(table: &Rc<Table>) -> Relation {
+        let columns = table.columns.iter().enumerate().map(|(position, column)| Domain {
+            base: column.base().cloned().unwrap_or(Base::Unknown),
+            nullable: column.nullable,
+            partial: column.nullable && !column.optional,
+            computed: false,
+            origin: Some((table.clone(), position)),
+        });
+        Relation::new(Shape::Table(table.clone()), columns.collect(), Extent::default())
+    }
+
+    pub fn rows(parameter: usize, mut columns: Vec<Domain>, holds_none: Option<Scalar>) -> Relation {
+        columns.insert(0, Domain::total(Base::I64));
+        Relation::new(Shape::Rows { parameter, holds_none }, columns, Extent::default())
+    }
+
+    pub fn values(rows: Vec<Vec<Scalar>>) -> Relation {
+        let columns = (0..rows[0].len()).map(|at| Domain::of_any(rows.iter().map(|row| &row[at]))).collect();
+        let size = u32::try_from(rows.len()).unwrap_or(u32::MAX);
+        let mut extent = Extent { size, expanded_size: size, ..Extent::default() };
+        rows.iter().flatten().for_each(|value| extent.add(&value.extent));
+        Relation::new(Shape::Values(rows), columns, extent)
+    }
+
+    /// Leaves out the blocks that can have no rows.
+    pub fn derive(mut blocks: Vec<Block>, finish: Finish) -> Relation {
+        blocks.iter_mut().for_each(|block| block.filters = Scalar::all(block.filters.drain(..)).conjuncts().to_vec());
+        let output = |at: usize| Domain::of_any(blocks.iter().map(|block| &block.outputs[at]));
+        let mut columns: Vec<Domain> = (0..blocks[0].outputs.len()).map(output).collect();
+        if blocks.iter().all(Block::is_void) {
+            blocks.truncate(1);
+        } else {
+            blocks.retain(|block| !block.is_void());
+        }
+        let mut extent = Extent::default();
+        blocks.iter().for_each(|block| extent.add(&block.extent()));
+        match &finish {
+            Finish::All | Finish::Distinct => {}
+            Finish::Slice(slice) => slice.counts().for_each(|count| extent.add(&count.extent)),
+            Finish::Rank { at, .. } => columns[*at] = Domain::total(Base::I64),
+            Finish::Group { folds, .. } => folds.iter().for_each(|fold| fold.adjust(&mut columns[fold.at], true)),
+            Finish::Total(fold) => fold.adjust(&mut columns[fold.at], false),
+        }
+        Relation::new(Shape::Derived(Derived { blocks, finish }), columns, extent)
+    }
+
+    pub fn derived(&self) -> Option<&Derived> {
+        if let Shape::Derived(derived) = &self.shape { Some(derived) } else { None }
+    }
+
+    /// The block and the finish, if there is one block.
+    pub fn select(&self) -> Option<(&Block, &Finish)> {
+        self.derived().filter(|derived| derived.blocks.len() == 1).map(|derived| (&derived.blocks[0], &derived.finish))
+    }
+
+    pub fn has_one_row(&self) -> bool {
+        matches!(self.select(), Some((_, Finish::Total(_))))
+    }
+
+    /// Whether the column holds anything that a query can read.
+    pub fn is_readable(&self, at: usize) -> bool {
+        match &self.shape {
+            Shape::Table(table) => table.columns[at].base().is_some(),
+            Shape::Derived(Derived { finish: Finish::Group { keys, folds }, .. }) => {
+                keys.contains(&at) || folds.iter().any(|fold| fold.at == at)
+            }
+            _ => true,
+        }
+    }
+}
+
+impl Fold {
+    pub fn new(at: usize, function: Aggregate) -> Fold {
+        Fold { at, function, filter: None, distinct: false }
+    }
+
+    /// Turns the domain of the operand into that of the aggregate.
+    fn adjust(&self, domain: &mut Domain, has_rows: bool) {
+        let nullable = domain.nullable || !has_rows || self.filter.is_some();
+        let kept = Domain { computed: domain.computed, ..Domain::total(domain.base.clone()) };
+        *domain = match (self.function, &domain.base) {
+            (Aggregate::Count, _) => Domain::total(Base::I64),
+            (Aggregate::Sum, Base::Int(_)) => Domain { base: Base::I64, ..kept },
+            (Aggregate::Sum, _) => kept,
+            (Aggregate::Min | Aggregate::Max, _) => Domain { nullable, ..kept },
+            (Aggregate::Avg, _) => Domain { nullable, ..Domain::total(Base::F64) },
+        };
+    }
+}
+
+impl Slice {
+    pub fn counts(&self) -> impl Iterator<Item = &Scalar> {
+        self.limit.iter().chain(&self.offset)
+    }
+
+    pub fn cuts(&self) -> bool {
+        self.counts().next().is_some()
+    }
+}
+
+impl Order {
+    pub fn ascending(at: usize) -> Order {
+        Order { at, direction: Direction::default() }
+    }
+}
+
+impl Source {
+    pub fn new(alias: Alias, relation: Relation) -> Source {
+        Source { alias, relation, left_join: None }
+    }
+
+    pub fn column(&self, at: usize) -> Scalar {
+        let domain = self.relation.columns[at].clone();
+        Scalar::column(self.alias, at, if self.left_join.is_some() { domain.or_null() } else { domain })
+    }
+
+    pub fn columns(&self) -> Vec<Scalar> {
+        (0..self.relation.columns.len()).map(|at| self.column(at)).collect()
+    }
+
+    pub fn readable_columns(&self) -> impl Iterator<Item = Scalar> {
+        (0..self.relation.columns.len()).filter(|at| self.relation.is_readable(*at)).map(|at| self.column(at))
+    }
+
+    pub fn conditions(&self) -> &[Scalar] {
+        self.left_join.as_deref().unwrap_or_default()
+    }
+}
+
+impl Block {
+    pub fn over(source: Source, outputs: Vec<Scalar>) -> Block {
+        Block { sources: vec![source], filters: Vec::new(), outputs }
+    }
+
+    pub fn finish(self, finish: Finish) -> Relation {
+        Relation::derive(vec![self], finish)
+    }
+
+    pub fn is_void(&self) -> bool {
+        self.filters.iter().any(|filter| filter.as_bool() == Some(false) || filter.is_null_constant())
+    }
+
+    /// The source, if there is one only and it is not left-joined.
+    pub fn sole_source(&self) -> Option<&Source> {
+        self.sources.first().filter(|source| self.sources.len() == 1 && source.left_join.is_none())
+    }
+
+    pub fn binds(&self, alias: Alias) -> bool {
+        self.sources.iter().any(|source| source.alias == alias)
+    }
+
+    /// Whether something with this extent depends on a row of this block.
+    pub fn varies(&self, extent: &Extent) -> bool {
+        extent.free.iter().any(|alias| self.binds(*alias))
+    }
+
+    /// The position of an output, which is added if it is new.
+    pub fn expose(&mut self, output: &Scalar) -> usize {
+        self.outputs.iter().position(|it| it == output).unwrap_or_else(|| self.append(output.clone()))
+    }
+
+    pub fn append(&mut self, output: Scalar) -> usize {
+        self.outputs.push(output);
+        self.outputs.len() - 1
+    }
+
+    pub fn scalars(&self) -> impl Iterator<Item = &Scalar> {
+        self.sources.iter().flat_map(Source::conditions).chain(&self.filters).chain(&self.outputs)
+    }
+
+    pub fn extent(&self) -> Extent {
+        let mut extent = Extent::default();
+        self.sources.iter().for_each(|source| extent.add_shared(&source.relation.extent));
+        self.scalars().for_each(|scalar| extent.add(&scalar.extent));
+        extent.free.retain(|alias| !self.binds(*alias));
+        extent
+    }
+}

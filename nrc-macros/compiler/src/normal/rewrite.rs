@@ -1,0 +1,243 @@
+//! Traversal and substitution.
+
+use super::{
+    Action, Alias, Aliases, Block, Derived, Extent, Finish, Form, Op, Relation, Scalar, Slice, Source, Statement,
+};
+use std::collections::{HashMap, HashSet};
+
+/// A pass over normal forms. What it does not override is rebuilt from its rewritten parts, and simplified.
+pub(crate) trait Rewrite {
+    fn scalar(&mut self, scalar: &Scalar) -> Scalar {
+        if scalar.extent.has_subquery { self.inside_scalar(scalar) } else { scalar.clone() }
+    }
+
+    fn relation(&mut self, relation: &Relation) -> Relation {
+        self.inside_relation(relation)
+    }
+
+    fn block(&mut self, block: &Block) -> Block {
+        self.inside_block(block)
+    }
+
+    fn scalars(&mut self, scalars: &[Scalar]) -> Vec<Scalar> {
+        scalars.iter().map(|scalar| self.scalar(scalar)).collect()
+    }
+
+    fn inside_scalar(&mut self, scalar: &Scalar) -> Scalar {
+        match &scalar.form {
+            Form::Apply(Op::Extern(name), operands, base) => {
+                Scalar::call(name.clone(), self.scalars(operands), base.clone(), !scalar.domain.partial)
+            }
+            Form::Apply(op, operands, base) => Scalar::apply(op.clone(), self.scalars(operands), base.clone()),
+            Form::Exists(relation) => Scalar::exists(self.relation(relation)),
+            Form::Only(relation, at) => Scalar::only(self.relation(relation), *at),
+            Form::In(values, relation) => Scalar::within(self.scalars(values), self.relation(relation)),
+            _ => scalar.clone(),
+        }
+    }
+
+    fn inside_relation(&mut self, relation: &Relation) -> Relation {
+        let Some(Derived { blocks, finish }) = relation.derived() else { return relation.clone() };
+        let mut finish = finish.clone();
+        if let Finish::Slice(Slice { limit, offset, .. }) = &mut finish {
+            limit.iter_mut().chain(offset).for_each(|count| *count = self.scalar(count));
+        }
+        Relation::derive(blocks.iter().map(|block| self.block(block)).collect(), finish)
+    }
+
+    fn inside_block(&mut self, block: &Block) -> Block {
+        let sources = block.sources.iter().map(|source| Source {
+            alias: source.alias,
+            relation: self.relation(&source.relation),
+            left_join: source.left_join.as_ref().map(|conditions| self.conditions(conditions)),
+        });
+        Block {
+            sources: sources.collect(),
+            filters: self.conditions(&block.filters),
+            outputs: self.scalars(&block.outputs),
+        }
+    }
+
+    fn conditions(&mut self, conditions: &[Scalar]) -> Vec<Scalar> {
+        Scalar::all(self.scalars(conditions)).conjuncts().to_vec()
+    }
+
+    fn statement(&mut self, statement: &mut Statement) {
+        let write = match statement {
+            Statement::Read(outputs) => return outputs.iter_mut().for_each(|it| it.rows = self.relation(&it.rows)),
+            Statement::Write(write) => write,
+        };
+        let (filter, changes) = match &mut write.action {
+            Action::Insert { rows, conflict, .. } => {
+                *rows = self.relation(rows);
+                (None, conflict.as_mut().and_then(|it| it.update.as_mut()).map(|(_, changes)| changes))
+            }
+            Action::Update { filter, changes } => (Some(filter), Some(changes)),
+            Action::Delete { filter } => (Some(filter), None),
+        };
+        let values = changes.into_iter().flatten().map(|(_, value)| value);
+        values.chain(filter).chain(write.returning.iter_mut().flatten()).for_each(|it| *it = self.scalar(it));
+    }
+}
+
+#[derive(Clone)]
+enum Target {
+    Alias(Alias),
+    Columns(HashMap<usize, Scalar>),
+}
+
+/// Replaces the columns of some aliases. What replaces them mentions only fresh aliases, so nothing is captured.
+#[derive(Clone, Default)]
+pub(crate) struct Substitution {
+    targets: HashMap<Alias, Target>,
+    /// Keeps shared subqueries shared.
+    done: HashMap<Relation, Relation>,
+}
+
+impl Substitution {
+    pub fn of(alias: Alias, columns: Vec<Scalar>) -> Substitution {
+        let target = Target::Columns(columns.into_iter().enumerate().collect());
+        Substitution { targets: HashMap::from([(alias, target)]), done: HashMap::new() }
+    }
+
+    /// From pairs of a column and what replaces it.
+    pub fn of_columns<'a>(pairs: impl IntoIterator<Item = (&'a Scalar, Scalar)>) -> Substitution {
+        let mut targets = HashMap::new();
+        for ((alias, at), value) in pairs.into_iter().filter_map(|(column, value)| Some((column.as_column()?, value))) {
+            if let Target::Columns(columns) = targets.entry(alias).or_insert_with(|| Target::Columns(HashMap::new())) {
+                columns.insert(at, value);
+            }
+        }
+        Substitution { targets, done: HashMap::new() }
+    }
+
+    pub fn renaming(pairs: impl IntoIterator<Item = (Alias, Alias)>) -> Substitution {
+        let targets = pairs.into_iter().map(|(old, new)| (old, Target::Alias(new))).collect();
+        Substitution { targets, done: HashMap::new() }
+    }
+
+    pub fn apply(mut self, scalar: &Scalar) -> Scalar {
+        self.scalar(scalar)
+    }
+
+    pub fn affects(&self, extent: &Extent) -> bool {
+        extent.free.iter().any(|alias| self.targets.contains_key(alias))
+    }
+
+    /// What is left of this substitution inside a block that binds some of its aliases again, if one does.
+    pub fn shadowed_by(&self, block: &Block) -> Option<Substitution> {
+        block.sources.iter().any(|source| self.targets.contains_key(&source.alias)).then(|| {
+            let mut targets = self.targets.clone();
+            targets.retain(|alias, _| !block.binds(*alias));
+            Substitution { targets, done: HashMap::new() }
+        })
+    }
+
+    /// Rewrites a block whose own sources are among those renamed.
+    pub fn rebind(&mut self, block: &Block) -> Block {
+        let mut block = self.inside_block(block);
+        for source in &mut block.sources {
+            if let Some(Target::Alias(alias)) = self.targets.get(&source.alias) {
+                source.alias = *alias;
+            }
+        }
+        block
+    }
+}
+
+impl Rewrite for Substitution {
+    fn scalar(&mut self, scalar: &Scalar) -> Scalar {
+        match scalar.form {
+            Form::Column(alias, at) => match self.targets.get(&alias) {
+                Some(Target::Alias(renamed)) => Scalar::column(*renamed, at, scalar.domain.clone()),
+                Some(Target::Columns(columns)) => columns.get(&at).unwrap_or(scalar).clone(),
+                None => scalar.clone(),
+            },
+            _ if self.affects(&scalar.extent) => self.inside_scalar(scalar),
+            _ => scalar.clone(),
+        }
+    }
+
+    fn relation(&mut self, relation: &Relation) -> Relation {
+        if !self.affects(&relation.extent) {
+            return relation.clone();
+        }
+        self.done.get(relation).cloned().unwrap_or_else(|| {
+            let rewritten = self.inside_relation(relation);
+            self.done.insert(relation.clone(), rewritten.clone());
+            rewritten
+        })
+    }
+
+    fn block(&mut self, block: &Block) -> Block {
+        match self.shadowed_by(block) {
+            Some(mut rest) => rest.inside_block(block),
+            None => self.inside_block(block),
+        }
+    }
+}
+
+impl Block {
+    /// A copy with fresh aliases, which can stand beside the original.
+    pub(crate) fn refreshed(&self, aliases: &Aliases) -> Block {
+        Substitution::renaming(self.sources.iter().map(|source| (source.alias, aliases.like(source.alias))))
+            .rebind(self)
+    }
+}
+
+/// The columns of enclosing sources that the relations and scalars read, each once.
+pub(crate) fn free_columns(relations: &[Relation], scalars: &[Scalar]) -> Vec<Scalar> {
+    #[derive(Default)]
+    struct Search {
+        bound: Vec<Alias>,
+        seen: HashSet<Scalar>,
+        found: Vec<Scalar>,
+    }
+    impl Search {
+        fn reaches_out(&self, extent: &Extent) -> bool {
+            extent.free.iter().any(|alias| !self.bound.contains(alias))
+        }
+
+        fn scalar(&mut self, scalar: &Scalar) {
+            if !self.reaches_out(&scalar.extent) {
+                return;
+            }
+            if scalar.as_column().is_some() && self.seen.insert(scalar.clone()) {
+                self.found.push(scalar.clone());
+            }
+            scalar.operands().iter().for_each(|operand| self.scalar(operand));
+            scalar.subquery().into_iter().for_each(|relation| self.relation(relation));
+        }
+
+        fn relation(&mut self, relation: &Relation) {
+            let Some(derived) = relation.derived().filter(|_| self.reaches_out(&relation.extent)) else { return };
+            if let Finish::Slice(slice) = &derived.finish {
+                slice.counts().for_each(|count| self.scalar(count));
+            }
+            for block in &derived.blocks {
+                let depth = self.bound.len();
+                self.bound.extend(block.sources.iter().map(|source| source.alias));
+                block.sources.iter().for_each(|source| self.relation(&source.relation));
+                block.scalars().for_each(|scalar| self.scalar(scalar));
+                self.bound.truncate(depth);
+            }
+        }
+    }
+    let mut search = Search::default();
+    relations.iter().for_each(|relation| search.relation(relation));
+    scalars.iter().for_each(|scalar| search.scalar(scalar));
+    search.found
+}
+
+impl Scalar {
+    pub fn operands(&self) -> &[Scalar] {
+        if let Form::Apply(_, operands, _) | Form::In(operands, _) = &self.form { operands } else { &[] }
+    }
+
+    pub fn subquery(&self) -> Option<&Relation> {
+        match &self.form {
+            Form::Exists(relation) | Form::Only(relation, _) | Form::In(_, relation) => Some(relation),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! Expressions that give one column's value. They follow SQL's rules for NULL.
+
+use super::extent::{digest, shared_node};
+use super::{Alias, Extent, Relation};
+use crate::calculus::{Constant, Prim};
+use crate::compiled::Fault;
+use crate::schema::{Column, Table};
+use crate::syntax::Arithmetic;
+use crate::types::Base;
+use std::rc::Rc;
+
+#[derive(Clone)]
+pub struct Scalar(Rc<ScalarNode>);
+
+pub struct ScalarNode {
+    pub form: Form,
+    pub domain: Domain,
+    pub extent: Extent,
+    digest: u64,
+}
+
+shared_node!(Scalar, ScalarNode, form);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Form {
+    Column(Alias, usize),
+    Constant(Constant),
+    /// A NULL that stands for `None`, or for a value that nothing reads.
+    Null(Base),
+    /// A NULL that stands for a division by zero.
+    Undefined(Base),
+    Parameter(usize),
+    /// With the type of the result.
+    Apply(Op, Vec<Scalar>, Base),
+    Exists(Relation),
+    /// A column of a relation that has at most one row; NULL if it has none.
+    Only(Relation, usize),
+    /// SQL's IN, against the first columns. Only planning introduces it.
+    In(Vec<Scalar>, Relation),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// `And` and `Or` take any number of operands, and `Compare` includes `Eq` and `Ne`.
+    Prim(Prim),
+    /// Conditions and results in turn, then the result for when no condition is true.
+    Case,
+    IsNull,
+    /// Equality under which NULL equals NULL and nothing else.
+    Same,
+    /// The operand, or NULL if it has left the range of the result's integer type.
+    InRange,
+    /// Whether SQLite would store this text as a number in a column of numeric affinity.
+    LooksNumeric,
+    Extern(Rc<str>),
+    /// Fails the statement.
+    Raise(Fault),
+}
+
+/// The values that an expression may take.
+#[derive(Clone, Debug)]
+pub struct Domain {
+    pub base: Base,
+    pub nullable: bool,
+    /// It may be NULL because it is undefined. Any other NULL is a `None`, or is guarded by a test for one.
+    pub partial: bool,
+    /// It comes from arithmetic that may have overflowed.
+    pub computed: bool,
+    /// The table column that holds it, for the sake of its name and its index.
+    pub origin: Option<(Rc<Table>, usize)>,
+}
+
+impl Domain {
+    pub fn total(base: Base) -> Domain {
+        Domain { base, nullable: false, partial: false, computed: false, origin: None }
+    }
+
+    pub fn or_null(self) -> Domain {
+        Domain { nullable: true, ..self }
+    }
+
+    /// The values of any of the expressions.
+    pub fn of_any<'a>(scalars: impl IntoIterator<Item = &'a Scalar>) -> Domain {
+        let domains = scalars.into_iter().map(|scalar| scalar.domain.clone());
+        domains.reduce(Domain::join).unwrap_or(Domain::total(Base::Unknown))
+    }
+
+    fn join(self, other: Domain) -> Domain {
+        let base = match (self.base, other.base) {
+            (Base::Int(a), Base::Int(b)) => Base::Int(a.widen(b)),
+            (Base::Unknown, base) | (base, _) => base,
+        };
+        let (nullable, partial) = (self.nullable || other.nullable, self.partial || other.partial);
+        Domain { base, nullable, partial, computed: self.computed || other.computed, origin: None }
+    }
+
+    pub fn stored(&self) -> Option<&Column> {
+        self.origin.as_ref().map(|(table, position)| &table.columns[*position])
+    }
+}
+
+impl Scalar {
+    pub(super) fn new(form: Form, domain: Domain) -> Scalar {
+        let mut extent = Extent::default();
+        if let Form::Apply(_, operands, _) | Form::In(operands, _) = &form {
+            operands.iter().for_each(|operand| extent.add(&operand.extent));
+        }
+        match &form {
+            Form::Column(alias, _) => extent.free.push(*alias),
+            Form::Exists(relation) | Form::Only(relation, _) | Form::In(_, relation) => {
+                extent.add_shared(&relation.extent);
+                extent.has_subquery = true;
+                extent.enclose();
+            }
+            Form::Apply(op, operands, base) => {
+                extent.has_subquery |= needs_loop(op, operands, base);
+                extent.enclose();
+            }
+            _ => {}
+        }
+        Scalar(Rc::new(ScalarNode { digest: digest(&form), form, domain, extent }))
+    }
+
+    pub fn column(alias: Alias, position: usize, domain: Domain) -> Scalar {
+        Scalar::new(Form::Column(alias, position), domain)
+    }
+
+    pub fn constant(constant: Constant, base: Base) -> Scalar {
+        Scalar::new(Form::Constant(constant), Domain::total(base))
+    }
+
+    pub fn bool(value: bool) -> Scalar {
+        Scalar::constant(Constant::Bool(value), Base::Bool)
+    }
+
+    pub fn int(value: i64) -> Scalar {
+        Scalar::constant(Constant::Int(value), Base::I64)
+    }
+
+    pub fn index(position: usize) -> Scalar {
+        Scalar::int(i64::try_from(position).unwrap_or(i64::MAX))
+    }
+
+    pub fn null(base: Base) -> Scalar {
+        Scalar::new(Form::Null(base.clone()), Domain::total(base).or_null())
+    }
+
+    pub fn undefined(base: Base) -> Scalar {
+        Scalar::new(Form::Undefined(base.clone()), Domain { partial: true, ..Domain::total(base).or_null() })
+    }
+
+    pub fn parameter(position: usize, domain: Domain) -> Scalar {
+        Scalar::new(Form::Parameter(position), domain)
+    }
+
+    /// A function of the engine. If its result is no `Option`, a NULL from it is undefined.
+    pub fn call(name: Rc<str>, operands: Vec<Scalar>, base: Base, optional: bool) -> Scalar {
+        let domain = Domain { partial: !optional, ..Domain::total(base.clone()).or_null() };
+        Scalar::new(Form::Apply(Op::Extern(name), operands, base), domain)
+    }
+
+    pub fn only(relation: Relation, position: usize) -> Scalar {
+        let domain = Domain { origin: None, ..relation.columns[position].clone() };
+        let domain = if relation.has_one_row() { domain } else { domain.or_null() };
+        Scalar::new(Form::Only(relation, position), domain)
+    }
+
+    pub fn within(values: Vec<Scalar>, relation: Relation) -> Scalar {
+        let nullable = values.iter().zip(&relation.columns).any(|(a, b)| a.domain.nullable || b.nullable);
+        Scalar::new(Form::In(values, relation), Domain { nullable, partial: nullable, ..Domain::total(Base::Bool) })
+    }
+
+    /// An application as it stands, without simplification.
+    pub(super) fn node(op: Op, operands: Vec<Scalar>, base: Base) -> Scalar {
+        let mut domain = match op {
+            Op::Case => Domain::of_any(operands.iter().skip(1).step_by(2).chain(operands.last())),
+            Op::IsNull | Op::Same | Op::Raise(_) | Op::Prim(Prim::Holds) => Domain::total(Base::Bool),
+            _ => Domain::of_any(&operands),
+        };
+        let is_number = base.is_number();
+        let fails = match &op {
+            Op::Prim(Prim::Arithmetic(Arithmetic::Div | Arithmetic::Rem)) => !operands[1].is_nonzero(),
+            op => *op == Op::InRange,
+        };
+        domain.nullable |= fails;
+        domain.partial |= fails;
+        domain.computed = match op {
+            Op::Prim(Prim::Arithmetic(_) | Prim::Negate | Prim::Abs) => true,
+            Op::InRange => false,
+            _ => is_number && domain.computed,
+        };
+        Scalar::new(Form::Apply(op, operands, base.clone()), Domain { base, origin: None, ..domain })
+    }
+
+    pub fn base(&self) -> Base {
+        self.domain.base.clone()
+    }
+
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Form::Constant(Constant::Bool(value)) = self.form { Some(value) } else { None }
+    }
+
+    pub fn as_int(&self) -> Option<i64> {
+        if let Form::Constant(Constant::Int(value)) = self.form { Some(value) } else { None }
+    }
+
+    pub fn as_column(&self) -> Option<(Alias, usize)> {
+        if let Form::Column(alias, position) = self.form { Some((alias, position)) } else { None }
+    }
+
+    /// The operands, if this applies `op`.
+    pub fn operands_of(&self, op: &Op) -> Option<&[Scalar]> {
+        match &self.form {
+            Form::Apply(applied, operands, _) if applied == op => Some(operands),
+            _ => None,
+        }
+    }
+
+    pub fn is_null_constant(&self) -> bool {
+        matches!(self.form, Form::Null(_) | Form::Undefined(_))
+    }
+
+    pub fn is_nonzero(&self) -> bool {
+        match self.form {
+            Form::Constant(Constant::Int(value)) => value != 0,
+            Form::Constant(Constant::Float(bits)) => f64::from_bits(bits) != 0.0,
+            _ => false,
+        }
+    }
+
+    pub fn is_indexed(&self) -> bool {
+        self.as_column().is_some() && self.domain.stored().is_some_and(|column| column.indexed)
+    }
+
+    /// Whether a recursive subquery has to stand in for an operator that the engines lack.
+    pub fn needs_loop(&self) -> bool {
+        matches!(&self.form, Form::Apply(op, operands, base) if needs_loop(op, operands, base))
+    }
+}
+
+fn needs_loop(op: &Op, operands: &[Scalar], base: &Base) -> bool {
+    match op {
+        Op::Prim(Prim::Arithmetic(Arithmetic::Rem)) => base.is_float(),
+        Op::Prim(Prim::Replace) => !matches!(&operands[1].form, Form::Constant(Constant::Text(it)) if !it.is_empty()),
+        _ => false,
+    }
+}
