@@ -112,9 +112,9 @@ pub trait Refers<const N: usize> {
 /// Equality of types. As a bound, it lets a public [`Refers`] lead to a private type.
 pub trait Is {
     /// The type itself.
-    type Type: ?Sized;
+    type Type;
 }
 
-impl<T: ?Sized> Is for T {
+impl<T> Is for T {
     type Type = T;
 }

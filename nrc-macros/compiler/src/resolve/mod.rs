@@ -16,3 +16,6 @@ pub use block::{Item, in_dependency_order};
 pub use library::{Answer, Bundle, Library};
 pub use tokens::with_visible_groups;
 pub use uses::Uses;
+
+#[cfg(test)]
+mod tests;

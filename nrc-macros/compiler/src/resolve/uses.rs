@@ -121,16 +121,16 @@ impl<'a> Walk<'a> {
                 self.fields(fields, place.of_parts())?;
             }
             ExprKind::Field(record, _) => self.expr(record, Place::Container)?,
-            ExprKind::Closure(params, result, body) => {
-                self.params(params, result);
-                self.expr(body, Place::Anything)?;
-            }
+            ExprKind::Closure(..) => self.function(expr, Place::Anything)?,
             ExprKind::Call(callee, arguments) => {
                 self.each([&**callee].into_iter().chain(arguments), Place::Anything)?
             }
             ExprKind::Method(method, operands) => {
                 self.each(operands.first(), Place::Container)?;
-                self.each(operands.iter().skip(1), place_of_arguments(*method, place))?;
+                let inner = place_of_arguments(*method, place);
+                for argument in operands.iter().skip(1) {
+                    if method.takes_function() { self.function(argument, inner) } else { self.expr(argument, inner) }?;
+                }
             }
             ExprKind::Let(bindings, body) => {
                 bindings.iter().try_for_each(|binding| self.binding(binding))?;
@@ -160,6 +160,15 @@ impl<'a> Walk<'a> {
         }
         self.bound.truncate(outer);
         Ok(())
+    }
+
+    /// An expression that is a function, whose result stands in `place`.
+    fn function(&mut self, function: &'a Expr, place: Place) -> Result<()> {
+        let ExprKind::Closure(params, result, body) = &function.kind else {
+            return self.expr(function, Place::Anything);
+        };
+        self.params(params, result);
+        self.expr(body, place)
     }
 
     fn comprehension(&mut self, comprehension: &'a Comprehension, place: Place) -> Result<()> {
@@ -200,11 +209,14 @@ impl<'a> Walk<'a> {
     }
 }
 
+/// Where the arguments of a method stand, or their results if they are functions.
 fn place_of_arguments(method: Method, result: Place) -> Place {
     match method {
-        _ if method.takes_function() => Place::Anything,
+        Method::Map => result.of_parts(),
         Method::UnwrapOr => result,
-        Method::Or | Method::UnionAll | Method::Union => result.max(Place::Container),
+        Method::Or | Method::UnionAll | Method::Union | Method::FlatMap | Method::FilterMap | Method::AndThen => {
+            result.max(Place::Container)
+        }
         Method::ExceptAll | Method::Except | Method::Intersect => Place::Data,
         _ => Place::Scalar,
     }
