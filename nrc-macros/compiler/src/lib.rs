@@ -4,6 +4,7 @@ pub mod calculus;
 pub mod checked;
 pub mod compiled;
 pub mod definitions;
+pub mod emit;
 pub mod error;
 pub mod limits;
 pub mod normal;

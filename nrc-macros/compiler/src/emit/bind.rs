@@ -1,0 +1,190 @@
+//! Copies the Rust values into the runtime's `Parameters`, in the layout that `compiled` states.
+//!
+//! Structure is taken apart by patterns, fields and `iter`, so rustc's trait solver only sees the leaves.
+
+use super::{Target, local, near, number, route};
+use crate::schema::names::ident;
+use crate::syntax::Host;
+use crate::types::{Label, Type};
+use proc_macro2::{Group, Ident, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+
+/// An expression that evaluates each Rust value once, in order.
+pub(super) fn parameters(target: Target, hosts: &[Host], types: &[Option<Type>], counts: &[usize]) -> TokenStream {
+    let runtime = target.runtime;
+    let empty = quote!(#runtime::__private::Parameters::new());
+    if hosts.is_empty() {
+        return empty;
+    }
+    let into = local("parameters");
+    let mut binder = Binder { target, into: &into, counts, position: Some(0), span: Span::call_site() };
+    let statements = hosts.iter().zip(types).map(|(host, ty)| binder.host(host, ty.as_ref()));
+    quote!({ let mut #into = #empty; #(#statements)* #into })
+}
+
+struct Binder<'a> {
+    target: Target<'a>,
+    into: &'a Ident,
+    counts: &'a [usize],
+    /// Of the next parameter; `None` inside a collection.
+    position: Option<usize>,
+    /// Of the value being bound.
+    span: Span,
+}
+
+impl Binder<'_> {
+    fn host(&mut self, host: &Host, ty: Option<&Type>) -> TokenStream {
+        self.span = near(host.span);
+        let (tokens, name) = (&host.tokens, host.tokens.to_string());
+        // rustc could not infer the types of these.
+        let is_one_of = |spellings: &[&str]| {
+            let text: String =
+                name.chars().filter(|letter| *letter != '&' && !letter.is_whitespace()).take(20).collect();
+            spellings.contains(&&*text)
+        };
+        let blank = match ty {
+            Some(ty @ Type::Option(content)) if is_one_of(&["None"]) => match content.base() {
+                Some(_) => Some((ty, self.absent(ty))),
+                None => Some((ty, self.absent_option(content))),
+            },
+            Some(ty @ Type::Collection(_, element)) if is_one_of(&["[]", "vec![]", "Vec::new()"]) => {
+                Some((ty, self.rows(element, TokenStream::new())))
+            }
+            _ => None,
+        };
+        if let Some((ty, statements)) = blank {
+            self.advance(places(ty));
+            return statements;
+        }
+        let mut operand = Group::new(proc_macro2::Delimiter::Parenthesis, tokens.clone());
+        operand.set_span(self.span);
+        let reference = quote_spanned!(self.span=> &#operand);
+        match ty {
+            Some(ty) => self.value(&reference, ty, &shortened(name)),
+            None => quote!(let _ = #reference;),
+        }
+    }
+
+    fn advance(&mut self, places: usize) {
+        self.position = self.position.map(|position| position + places);
+    }
+
+    /// `reference` is an expression that refers to the value, and is used once.
+    fn value(&mut self, reference: &TokenStream, ty: &Type, name: &str) -> TokenStream {
+        let (runtime, into, span) = (self.target.runtime, self.into, self.span);
+        // The variable takes the place of the value in errors.
+        let variable = |name: &str| {
+            let mut variable = local(name);
+            variable.set_span(variable.span().located_at(span));
+            variable
+        };
+        let item = variable("item");
+        match ty {
+            Type::Base(_) | Type::User(..) => self.leaf(reference, ty, false, name),
+            Type::Option(content) if content.base().is_some() => self.leaf(reference, content, true, name),
+            Type::Option(content) => {
+                self.advance(1);
+                let (some, none) = (self.value(&item.to_token_stream(), content, name), self.absent_option(content));
+                quote_spanned! {span=>
+                    match #runtime::__private::Option::as_ref(#reference) {
+                        #runtime::__private::Some(#item) => { #into.flag(true); #some }
+                        #runtime::__private::None => { #none }
+                    };
+                }
+            }
+            Type::Record(_, fields) if matches!(fields.first(), Some((Label::Index(_), _))) => {
+                let items: Vec<_> = fields.iter().map(|(label, _)| variable(&format!("item{label}"))).collect();
+                let parts = fields.iter().zip(&items);
+                let parts = parts
+                    .map(|((label, ty), item)| self.value(&item.to_token_stream(), ty, &format!("{name}.{label}")));
+                quote_spanned!(span=> { let (#(#items,)*) = #reference; #(#parts)* })
+            }
+            Type::Record(_, fields) if !fields.is_empty() => {
+                let parts = fields.iter().map(|(label, ty)| {
+                    let field = ident(&label.to_string(), span);
+                    self.value(&quote_spanned!(span=> &#item.#field), ty, &format!("{name}.{label}"))
+                });
+                quote_spanned!(span=> { let #item = #reference; #(#parts)* })
+            }
+            Type::Collection(_, element) => {
+                let Some(position) = self.position.take() else {
+                    let why = "the elements of a Rust collection cannot hold collections; flatten it first";
+                    return syn::Error::new(span, why).into_compile_error();
+                };
+                let cells = self.value(&item.to_token_stream(), element, &format!("{name}[_]"));
+                self.position = Some(position + places(ty));
+                let filler = (places(element) == 0).then(|| quote!(#into.flag(true);));
+                self.rows(element, quote_spanned!(span=> for #item in (#reference).iter() { #cells #filler }))
+            }
+            Type::Record(..) | Type::Function(..) | Type::Void => quote!(let _ = #reference;),
+        }
+    }
+
+    fn leaf(&mut self, reference: &TokenStream, ty: &Type, is_optional: bool, name: &str) -> TokenStream {
+        let (target, into) = (self.target, self.into);
+        // rustc blames the whole argument, or else what the `&` applies to.
+        let mut put = match ty {
+            Type::User(rust, base) => {
+                let (ty, storage) =
+                    (target.optional(route(target.runtime, &rust.route), is_optional), target.storage(base));
+                quote_spanned!(self.span=> #into.put_user::<#ty, _>(#reference, #storage, #name);)
+            }
+            _ => {
+                let ty = ty.base().map(|base| target.optional(target.base(base), is_optional));
+                quote_spanned!(self.span=> #into.put::<#ty>(#reference, #name);)
+            }
+        };
+        if self.position.is_some_and(|position| self.counts.contains(&position)) {
+            put.extend(quote!(#into.check_count(#name);));
+        }
+        self.advance(1);
+        put
+    }
+
+    /// A collection, given the code that adds its elements.
+    fn rows(&self, element: &Type, elements: TokenStream) -> TokenStream {
+        let (into, width) = (self.into, number(places(element).max(1)));
+        let flag = is_nullable(element).then(|| quote!(#into.flag_null_in_rows();));
+        quote!(#into.begin_rows(#width); #elements #into.end_rows(); #flag)
+    }
+
+    fn absent_option(&self, content: &Type) -> TokenStream {
+        let (into, content) = (self.into, self.absent(content));
+        quote!(#into.flag(false); #content)
+    }
+
+    /// NULLs and empty rows in all the places of a type.
+    fn absent(&self, ty: &Type) -> TokenStream {
+        let into = self.into;
+        match ty {
+            Type::Collection(_, element) => self.rows(element, TokenStream::new()),
+            Type::Record(_, fields) => fields.iter().map(|(_, ty)| self.absent(ty)).collect(),
+            Type::Option(content) if content.base().is_none() => self.absent_option(content),
+            Type::Base(_) | Type::User(..) | Type::Option(_) => quote!(#into.null();),
+            Type::Function(..) | Type::Void => TokenStream::new(),
+        }
+    }
+}
+
+fn is_nullable(ty: &Type) -> bool {
+    matches!(ty, Type::Option(content) if content.base().is_some())
+}
+
+fn places(ty: &Type) -> usize {
+    match ty {
+        Type::Option(content) if content.base().is_none() => 1 + places(content),
+        Type::Base(_) | Type::User(..) | Type::Option(_) => 1,
+        Type::Record(_, fields) => fields.iter().map(|(_, ty)| places(ty)).sum(),
+        Type::Collection(_, element) => 1 + usize::from(is_nullable(element)),
+        Type::Function(..) | Type::Void => 0,
+    }
+}
+
+/// The source of a value, as messages name it.
+fn shortened(source: String) -> String {
+    const LETTERS: usize = 40;
+    match source.char_indices().nth(LETTERS) {
+        Some((end, _)) => format!("{}…", &source[..end]),
+        None => source,
+    }
+}

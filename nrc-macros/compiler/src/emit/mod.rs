@@ -1,0 +1,150 @@
+//! The last stage: Rust tokens that bind values, name the SQL and decode rows.
+//!
+//! rustc's time follows the tokens emitted, so whatever can be a function of the runtime is one.
+
+mod bind;
+mod column_type;
+mod decode;
+mod field_spans;
+mod plan;
+mod rows;
+
+pub use column_type::column_type;
+pub use rows::rows;
+
+use crate::checked::{Checked, Claim, Obligation};
+use crate::compiled::{Compiled, Rows};
+use crate::schema::names::ident;
+use crate::syntax::{Program, Statement};
+use crate::types::{Base, Engine, Route};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+
+/// An expression whose value is a `Query`. `runtime` is the path of nrc-runtime.
+pub fn query(runtime: &TokenStream, program: &Program, checked: &Checked, compiled: &Compiled) -> TokenStream {
+    let target = Target { runtime, engine: checked.engine };
+    let (shape, element) = match (&program.statement, &checked.program.result) {
+        (_, None) => ("Count", None),
+        (Statement::Write(_), Some(row)) => ("Returning", Some(row)),
+        (Statement::Query(_), Some(result)) => match Rows::of(result) {
+            (Rows::Many, row) => ("Many", Some(row)),
+            (Rows::AtMostOne, row) => ("AtMostOne", Some(row)),
+            (Rows::One, row) => ("One", Some(row)),
+        },
+    };
+    let parameters = bind::parameters(target, &program.hosts, &checked.program.hosts, &compiled.counts);
+    let decoder = decode::decoder(target, program, element);
+    let call = plan::constructor(target, &word(shape), compiled, &parameters, &decoder);
+    match &checked.obligations[..] {
+        [] => call,
+        claims => {
+            let checks = obligations(runtime, claims);
+            quote!({ #checks #call })
+        }
+    }
+}
+
+/// A string literal.
+pub fn sql(compiled: &Compiled) -> TokenStream {
+    Literal::string(&plan::joined(&compiled.general)).into_token_stream()
+}
+
+/// Statements that compile only if the claims hold.
+pub fn obligations(runtime: &TokenStream, obligations: &[Obligation]) -> TokenStream {
+    let check = |Obligation { claim, span }: &Obligation| {
+        let (function, types) = match claim {
+            Claim::Same(a, b) => ("same", vec![a, b]),
+            Claim::Equatable(ty) => ("equatable", vec![ty]),
+            Claim::Ordered(ty) => ("ordered", vec![ty]),
+        };
+        // rustc blames the type argument, so that is moved to the operator at fault.
+        let types = types.into_iter().map(|ty| relocated(route(runtime, &ty.route), *span));
+        let function = word(function);
+        quote_spanned!(near(*span)=> #runtime::__private::#function::<#(#types),*>();)
+    };
+    obligations.iter().map(check).collect()
+}
+
+/// The type that a route leads to.
+pub(crate) fn route(runtime: &TokenStream, to: &Route) -> TokenStream {
+    match to {
+        Route::Written(tokens) => tokens.clone(),
+        Route::Referred(owner, slot) => {
+            let (owner, slot) = (route(runtime, owner), number(*slot));
+            quote!(<#owner as #runtime::__private::Refers<#slot>>::Type)
+        }
+    }
+}
+
+/// Where the generated code runs.
+#[derive(Clone, Copy)]
+struct Target<'a> {
+    runtime: &'a TokenStream,
+    engine: Engine,
+}
+
+impl Target<'_> {
+    fn base(self, base: &Base) -> TokenStream {
+        let runtime = self.runtime;
+        match base {
+            Base::Bool | Base::Int(_) | Base::F32 | Base::F64 => word(base.rust_name()).into_token_stream(),
+            Base::Decimal => quote!(#runtime::Decimal),
+            Base::Bytes => quote!(#runtime::__private::Bytes),
+            // The last two are only ever the storage of a user's type.
+            Base::Text | Base::Other(_) | Base::Unknown => quote!(#runtime::__private::String),
+        }
+    }
+
+    fn optional(self, ty: TokenStream, is_optional: bool) -> TokenStream {
+        let runtime = self.runtime;
+        if is_optional { quote!(#runtime::__private::Option<#ty>) } else { ty }
+    }
+
+    /// The runtime's `Storage`.
+    fn storage(self, base: &Base) -> TokenStream {
+        let unknown = if self.engine == Engine::Postgres { "Native" } else { "Unknown" };
+        let name = match base {
+            Base::Bool => "Bool",
+            Base::Int(_) => "Integer",
+            Base::F32 => "F32",
+            Base::F64 => "F64",
+            Base::Decimal => "Decimal",
+            Base::Text => "Text",
+            Base::Bytes => "Bytes",
+            Base::Other(name) => {
+                let natives = ["Timestamp", "Timestamptz", "Date", "Time", "Uuid", "Jsonb"];
+                natives.into_iter().find(|native| native.eq_ignore_ascii_case(name)).unwrap_or(unknown)
+            }
+            Base::Unknown => unknown,
+        };
+        let (runtime, name) = (self.runtime, word(name));
+        quote!(#runtime::__private::Storage::#name)
+    }
+}
+
+fn word(name: &str) -> Ident {
+    ident(name, Span::call_site())
+}
+
+/// A variable that the user's code can neither see nor shadow. Constants ignore hygiene, hence the underscores.
+fn local(name: &str) -> Ident {
+    Ident::new(&format!("__{name}"), Span::mixed_site())
+}
+
+fn number(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+/// Errors point at `span`, while lints still know that a macro wrote the code.
+fn near(span: Span) -> Span {
+    Span::call_site().located_at(span)
+}
+
+/// The same tokens, which errors place at `span`.
+fn relocated(tokens: TokenStream, span: Span) -> TokenStream {
+    let relocate = |mut token: proc_macro2::TokenTree| {
+        token.set_span(token.span().located_at(span));
+        token
+    };
+    tokens.into_iter().map(relocate).collect()
+}

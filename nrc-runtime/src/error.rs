@@ -1,0 +1,107 @@
+//! The one error type.
+
+use std::fmt;
+
+pub(crate) type Cause = Box<dyn std::error::Error + Send + Sync>;
+
+/// Why a query or a write failed. Match on [`Error::kind`]; the driver's error, if there is one, is the
+/// [`source`](std::error::Error::source).
+pub struct Error(Box<Details>);
+
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    source: Option<Cause>,
+}
+
+/// What kind of failure an [`Error`] is. The kinds mean the same on every engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A write would give two rows the same primary or unique key.
+    Unique,
+    /// A write would break a foreign key.
+    ForeignKey,
+    /// A write would leave NULL in a column that forbids it.
+    NotNull,
+    /// A write would break a CHECK constraint.
+    Check,
+    /// Another constraint, or a trigger, refused a write.
+    Constraint,
+    /// Two rows in the input of `on conflict … set` have one key.
+    RepeatedKey,
+    /// Another connection is in the way. Trying the transaction again may succeed.
+    Busy,
+    /// A value in the result does not fit its Rust type.
+    Decode,
+    /// A Rust value cannot be sent, such as a NaN or an integer out of range; or a limit is negative.
+    Parameter,
+    /// The engine met a value that is undefined or overflows.
+    Undefined,
+    /// The database differs from the schema that the program was compiled with.
+    SchemaMismatch,
+    /// Any other failure of the engine or the connection.
+    Database,
+}
+
+impl Error {
+    /// What kind of failure this is.
+    #[must_use]
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>, source: Option<Cause>) -> Error {
+        Error(Box::new(Details { kind, message: message.into(), source }))
+    }
+
+    /// A driver's error, with the engine's words for it. A failure that the SQL raised on purpose overrides `kind`.
+    pub(crate) fn from_engine(kind: ErrorKind, words: String, source: Cause) -> Error {
+        // The message of a violated constraint may quote data, which could look like a marker.
+        let fault = matches!(kind, ErrorKind::Database | ErrorKind::Undefined).then(|| fault(&words)).flatten();
+        let (kind, message) = fault.unwrap_or((kind, words));
+        Error::new(kind, message, Some(source))
+    }
+
+    #[cfg(feature = "postgres")]
+    pub(crate) fn repeated_key(source: Cause) -> Error {
+        Error::new(ErrorKind::RepeatedKey, REPEATED_KEY, Some(source))
+    }
+}
+
+pub(crate) const NEGATIVE_COUNT: &str = "a limit or an offset cannot be negative";
+const REPEATED_KEY: &str = "two rows in the input of `on conflict … set` have the same key";
+
+/// Reads the marker of one of the compiler's `Fault`s.
+fn fault(words: &str) -> Option<(ErrorKind, String)> {
+    let (marker, _) = words.split_once("nrc<")?.1.split_once('>')?;
+    Some(match marker {
+        "count" => (ErrorKind::Parameter, NEGATIVE_COUNT.to_owned()),
+        "key" => (ErrorKind::RepeatedKey, REPEATED_KEY.to_owned()),
+        _ => {
+            let field = marker.strip_prefix("value ")?;
+            let subject = if field.is_empty() { "a value".to_owned() } else { format!("the value for `{field}`") };
+            (ErrorKind::Undefined, format!("{subject} is undefined, overflows, or would not be stored as it is"))
+        }
+    })
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { kind, message, source } = &*self.0;
+        f.debug_struct("Error").field("kind", kind).field("message", message).field("source", source).finish()
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+}

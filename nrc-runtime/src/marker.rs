@@ -1,0 +1,59 @@
+//! The type parameters of [`Query`](crate::Query): what `run` gives, and on which engine.
+
+use crate::error::{Error, ErrorKind};
+
+/// A collection: `run` gives `Vec<T>`.
+pub enum Many {}
+/// An `Option` of a row, a record, a tuple, a collection or another `Option`: `run` gives `Option<T>`.
+pub enum AtMostOne {}
+/// Any other value, such as an `i64` or an `Option<String>`: `run` gives `T`.
+pub enum One {}
+/// A write without `returning`: `run` gives the number of rows, and `T` is `()`.
+pub enum Count {}
+/// A write with `returning`: `run` gives `Vec<T>`.
+pub enum Returning {}
+
+/// The query runs on SQLite.
+pub enum Sqlite {}
+/// The query runs on PostgreSQL.
+pub enum Postgres {}
+
+/// How rows make up what `run` gives. Only the markers of this module implement it.
+pub trait Shape: sealed::Sealed {
+    /// What `run` gives.
+    type Output<T>;
+
+    #[doc(hidden)]
+    fn finish<T>(rows: Vec<T>, changed: u64) -> Result<Self::Output<T>, Error>;
+}
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+macro_rules! shapes {
+    ($($shape:ident: $output:ty, |$rows:pat_param, $changed:pat_param| $finish:expr;)*) => {$(
+        impl sealed::Sealed for $shape {}
+
+        impl Shape for $shape {
+            type Output<T> = $output;
+
+            #[inline]
+            fn finish<T>($rows: Vec<T>, $changed: u64) -> Result<$output, Error> {
+                $finish
+            }
+        }
+    )*};
+}
+
+shapes! {
+    Many: Vec<T>, |rows, _| Ok(rows);
+    AtMostOne: Option<T>, |mut rows, _| Ok(rows.pop());
+    One: T, |mut rows, _| rows.pop().ok_or_else(no_row);
+    Count: u64, |_, changed| Ok(changed);
+    Returning: Vec<T>, |rows, _| Ok(rows);
+}
+
+fn no_row() -> Error {
+    Error::new(ErrorKind::Undefined, "the result is undefined: its statement gave no row", None)
+}

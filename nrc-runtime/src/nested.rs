@@ -1,0 +1,62 @@
+//! The rows of the collections nested in a result, kept until their parents ask for them.
+
+use crate::cell::{Buffer, BufferedRow, Source};
+use crate::key::{Key, KeyIndex};
+use crate::plan::Plan;
+
+pub(crate) struct Nested {
+    pub(crate) plan: &'static [crate::plan::Part],
+    pub(crate) fields: &'static str,
+    /// One for each part, or none for a flat result. The first stays empty, since its rows are decoded as they come.
+    parts: Vec<PartRows>,
+}
+
+#[derive(Default)]
+pub(crate) struct PartRows {
+    cells: Buffer,
+    width: usize,
+    pub(crate) index: KeyIndex,
+    /// The part of each collection directly in the element.
+    pub(crate) children: Vec<usize>,
+}
+
+impl Nested {
+    #[inline]
+    pub(crate) fn new(plan: &Plan) -> Nested {
+        let mut nested = Nested { plan: plan.parts, fields: plan.fields, parts: Vec::new() };
+        if plan.parts.len() > 1 {
+            nested.add_part();
+        }
+        nested
+    }
+
+    /// Adds the next part in pre-order with its descendants, and gives its position.
+    fn add_part(&mut self) -> usize {
+        let part = self.parts.len();
+        self.parts.push(PartRows::default());
+        self.parts[part].children = self.plan[part].children.iter().map(|_| self.add_part()).collect();
+        part
+    }
+
+    /// Keeps a row, of `width` columns, of any part but the first.
+    #[inline]
+    pub(crate) fn push(&mut self, part: usize, row: &impl Source, width: usize) {
+        let rows = &mut self.parts[part];
+        let start = rows.cells.len();
+        (0..width).for_each(|column| rows.cells.push(row.cell(column)));
+        rows.width = width;
+        rows.index.push(Key::of(self.plan[part].key.iter().map(|column| rows.cells.get(start + column))));
+    }
+
+    #[inline]
+    pub(crate) fn part(&self, part: usize) -> &PartRows {
+        &self.parts[part]
+    }
+}
+
+impl PartRows {
+    #[inline]
+    pub(crate) fn row(&self, position: usize) -> BufferedRow<'_> {
+        self.cells.row_at(position * self.width)
+    }
+}

@@ -1,0 +1,47 @@
+//! What the compiler hands to the runtime. The compiler's `compiled` module states the layout of values.
+
+use crate::cell::Storage;
+
+/// One variant of a query or a write.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    /// The statements, joined.
+    pub sql: &'static str,
+    pub statements: &'static [&'static str],
+    /// The result, then each nested collection in pre-order. It may be empty if nothing is nested.
+    pub parts: &'static [Part],
+    /// The path of each column for messages: columns are separated by `,` and parts by `;`.
+    pub fields: &'static str,
+    /// Given for PostgreSQL only.
+    pub parameters: &'static [ParameterType],
+    pub effect: Effect,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Part {
+    /// The columns that say whose child a row is.
+    pub key: &'static [usize],
+    /// For each collection directly in the element, the columns that hold the key of its rows.
+    pub children: &'static [&'static [usize]],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum ParameterType {
+    Scalar(Storage),
+    Rows(&'static [Storage]),
+}
+
+/// A test of the parameter at a position, which picks among variants.
+#[derive(Clone, Copy, Debug)]
+pub enum Switch {
+    IsTrue(usize),
+    IsSome(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    Read,
+    /// An insert of at most one row that returns nothing.
+    WriteOne,
+    WriteMany,
+}

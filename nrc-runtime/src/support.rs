@@ -1,0 +1,76 @@
+//! What generated structs and checks call, so that each needs few tokens.
+
+use crate::types::StoredInOrder;
+use std::fmt;
+
+/// `names` is the struct's name and then its fields', separated by spaces.
+pub fn debug(f: &mut fmt::Formatter<'_>, names: &str, values: &[&dyn fmt::Debug]) -> fmt::Result {
+    let mut names = names.split(' ');
+    let mut output = f.debug_struct(names.next().unwrap_or_default());
+    for (name, value) in names.zip(values) {
+        output.field(name, value);
+    }
+    output.finish()
+}
+
+pub const fn equatable<T: PartialEq>() {}
+
+pub const fn ordered<T: StoredInOrder>() {}
+
+#[diagnostic::on_unimplemented(message = "mismatched types: `{Self}` and `{T}`", label = "these must have one type")]
+pub trait SameAs<T> {}
+
+#[diagnostic::do_not_recommend]
+impl<T> SameAs<T> for T {}
+
+pub const fn same<A: SameAs<B>, B>() {}
+
+/// Implements `Debug`, `Clone` and `PartialEq` for a struct, each where the bracketed types have it. The unused lifetime
+/// keeps a bound that is false from being an error.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __nrc_traits {
+    ($name:ident <$($param:ident)*> [$($bounded:ty,)*] $names:literal $($field:ident)*) => {
+        #[automatically_derived]
+        impl<$($param),*> ::core::fmt::Debug for $name<$($param),*> where $(for<'a> $bounded: ::core::fmt::Debug),* {
+            #[inline]
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                $crate::__private::debug(f, $names, &[$(&self.$field),*])
+            }
+        }
+
+        #[automatically_derived]
+        impl<$($param),*> ::core::clone::Clone for $name<$($param),*> where $(for<'a> $bounded: ::core::clone::Clone),* {
+            #[inline]
+            fn clone(&self) -> Self {
+                Self { $($field: ::core::clone::Clone::clone(&self.$field)),* }
+            }
+        }
+
+        #[automatically_derived]
+        impl<$($param),*> ::core::cmp::PartialEq for $name<$($param),*> where $(for<'a> $bounded: ::core::cmp::PartialEq),* {
+            #[inline]
+            fn eq(&self, _other: &Self) -> bool {
+                true $(&& ::core::cmp::PartialEq::eq(&self.$field, &_other.$field))*
+            }
+        }
+    };
+}
+
+/// Implements `Serialize` for a record's struct.
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __nrc_serialize {
+    ($name:ident <$($param:ident)*> $count:literal $($field:ident $label:literal)*) => {
+        #[automatically_derived]
+        impl<$($param: $crate::__private::serde::Serialize),*> $crate::__private::serde::Serialize for $name<$($param),*> {
+            fn serialize<S: $crate::__private::serde::Serializer>(&self, to: S) -> ::core::result::Result<S::Ok, S::Error> {
+                use $crate::__private::serde::ser::SerializeStruct as _;
+                let mut record = to.serialize_struct("Record", $count)?;
+                $(record.serialize_field($label, &self.$field)?;)*
+                record.end()
+            }
+        }
+    };
+}

@@ -1,0 +1,117 @@
+//! Compares a live database with the schema that the program was compiled with.
+
+use crate::error::{Error, ErrorKind};
+
+/// A table or view, by the names that SQL uses.
+#[derive(Debug, Default)]
+pub(crate) struct Table {
+    /// Empty for the default one.
+    pub(crate) namespace: String,
+    pub(crate) name: String,
+    pub(crate) is_view: bool,
+    pub(crate) columns: Vec<Column>,
+    /// The columns of each primary or unique key.
+    pub(crate) keys: Vec<Vec<String>>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Column {
+    pub(crate) name: String,
+    pub(crate) declared: String,
+    pub(crate) nullable: bool,
+    /// Empty if text compares by its bytes.
+    pub(crate) collation: String,
+}
+
+/// Reads what `schema!` wrote: words that each end in NUL, with a count before each list.
+pub(crate) fn expected(description: &str) -> Vec<Table> {
+    struct Words<'a>(std::str::Split<'a, char>);
+
+    impl Words<'_> {
+        fn word(&mut self) -> String {
+            self.0.next().unwrap_or_default().to_owned()
+        }
+
+        fn list<T>(&mut self, item: fn(&mut Self) -> T) -> Vec<T> {
+            (0..self.word().parse().unwrap_or(0)).map(|_| item(self)).collect()
+        }
+    }
+
+    Words(description.split('\0')).list(|words| Table {
+        namespace: words.word(),
+        name: words.word(),
+        is_view: words.word() == "true",
+        columns: words.list(|words| Column {
+            name: words.word(),
+            declared: words.word(),
+            nullable: words.word() == "true",
+            collation: words.word(),
+        }),
+        keys: words.list(|words| words.list(Words::word)),
+    })
+}
+
+/// Takes each expected table with the live one of its name. `same_name` is how the engine compares names and types.
+pub(crate) fn compare<'a>(
+    tables: impl IntoIterator<Item = (&'a Table, Option<&'a Table>)>,
+    same_name: fn(&str, &str) -> bool,
+) -> Result<(), Error> {
+    let mut found = Vec::new();
+    for (expected, live) in tables {
+        let Table { namespace, name, .. } = expected;
+        let name = if namespace.is_empty() { name.clone() } else { format!("{namespace}.{name}") };
+        match live {
+            Some(live) => compare_table(&name, expected, live, same_name, &mut found),
+            None => found.push(format!("the {} `{name}` is missing", expected.noun())),
+        }
+    }
+    if found.is_empty() {
+        return Ok(());
+    }
+    let message = format!("the database differs from the schema:\n- {}", found.join("\n- "));
+    Err(Error::new(ErrorKind::SchemaMismatch, message, None))
+}
+
+impl Table {
+    fn noun(&self) -> &'static str {
+        if self.is_view { "view" } else { "table" }
+    }
+}
+
+fn compare_table(table: &str, expected: &Table, live: &Table, same: fn(&str, &str) -> bool, found: &mut Vec<String>) {
+    if expected.is_view != live.is_view {
+        return found.push(format!("`{table}` is a {}, but the schema has a {}", live.noun(), expected.noun()));
+    }
+    for column in &expected.columns {
+        let subject = format!("the column `{table}.{}`", column.name);
+        let Some(actual) = live.columns.iter().find(|it| same(&it.name, &column.name)) else {
+            found.push(format!("{subject} is missing"));
+            continue;
+        };
+        let aspects: [fn(&Column) -> String; 3] = [
+            |it| if it.declared.is_empty() { "no type".into() } else { format!("the type `{}`", it.declared) },
+            |it| if it.nullable { "no NOT NULL" } else { "NOT NULL" }.into(),
+            |it| {
+                if it.collation.is_empty() {
+                    "no collation".into()
+                } else {
+                    format!("the collation `{}`", it.collation)
+                }
+            },
+        ];
+        for (has, wanted) in aspects.map(|aspect| (aspect(actual), aspect(column))) {
+            if !same(&has, &wanted) {
+                found.push(format!("{subject} has {has}, but the schema has {wanted}"));
+            }
+        }
+    }
+    for column in live.columns.iter().filter(|it| !expected.columns.iter().any(|column| same(&column.name, &it.name))) {
+        found.push(format!("the column `{table}.{}` is not in the schema", column.name));
+    }
+    let within = |a: &[String], b: &[String]| a.iter().all(|name| b.iter().any(|other| same(name, other)));
+    for (from, to, verdict) in [(expected, live, "is missing"), (live, expected, "is not in the schema")] {
+        for key in from.keys.iter().filter(|key| !to.keys.iter().any(|it| within(key, it) && within(it, key))) {
+            found.push(format!("the unique key `{table}({})` {verdict}", key.join(", ")));
+        }
+    }
+}
