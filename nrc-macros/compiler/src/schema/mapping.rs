@@ -2,7 +2,7 @@
 
 use super::declaration::{Override, Selector};
 use super::source::UNDECODED;
-use super::{Column, ColumnType, Reading, Table};
+use super::{Column, ColumnType, Reading, Table, library};
 use crate::error::{Result, fail, suggestion};
 use crate::syntax::TypeExpr;
 use crate::types::{Base, Engine};
@@ -92,11 +92,13 @@ fn apply(line: &Override, mapped: &mut Mapped, original: &Table) -> Result<()> {
                 return fail(selector.name.span, format!("a column of type `{declared}` cannot be read as `{rust}`"));
             }
             mapped.user_types.remove(&position);
+            // Different numbers may round to one.
+            if *base == Base::F64 && stored != Some(base) {
+                let keys = mapped.table.keys.iter_mut().filter(|key| key.columns.iter().any(|(at, _)| *at == position));
+                keys.for_each(|key| key.holds_in_queries &= original.engine == Engine::Sqlite);
+            }
         }
         TypeExpr::Path(path) | TypeExpr::Generic(path) => {
-            if stored.is_none() && original.engine == Engine::Postgres && column.reading == Reading::Plain {
-                column.reading = Reading::Cast;
-            }
             let storage = match (stored, original.engine) {
                 (None, Engine::Postgres) => unread_storage(column),
                 (stored, _) => stored.cloned().unwrap_or(Base::Unknown),
@@ -111,13 +113,9 @@ fn apply(line: &Override, mapped: &mut Mapped, original: &Table) -> Result<()> {
 
 /// How to read a PostgreSQL column that has no Rust type under the enabled features: natively if the runtime can, else as text.
 fn unread_storage(column: &mut Column) -> Base {
-    match &*column.declared {
-        "timestamp" | "timestamptz" | "date" | "time" | "uuid" | "jsonb" => {
-            column.reading = Reading::Plain;
-            Base::Other(column.declared.clone())
-        }
-        _ => Base::Text,
-    }
+    let library = library::find(&column.declared);
+    column.reading = library.map_or(Reading::Cast, |ty| ty.reading(&column.declared));
+    library.map_or(Base::Text, library::LibraryType::storage)
 }
 
 /// Gives the column a built-in type, if its values can have that type.
@@ -147,8 +145,11 @@ fn explain_unusable_columns(table: &mut Table) {
         let column = &mut table.columns[position];
         let (field, sql) = (column.field.clone(), column.sql_name.clone());
         if let ColumnType::Unusable(why) = &column.ty {
-            let example = if column.optional { "Option<Type>" } else { "Type" };
+            // Every type of PostgreSQL can be read as text.
+            let ty = if table.engine == Engine::Postgres && !column.declared.is_empty() { "String" } else { "Type" };
+            let example = if column.optional { format!("Option<{ty}>") } else { ty.to_owned() };
             let advice = format!("give it a type in `schema!` with `{name}.{field}: {example};`");
+            let advice = if why.ends_with("feature") { format!("enable that, or {advice}") } else { advice };
             column.ty = ColumnType::Unusable(format!("the column `{name}.{field}` {why}; {advice}").into());
         }
         let owner = *owners.entry(field.clone()).or_insert(position);

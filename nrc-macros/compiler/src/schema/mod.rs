@@ -1,6 +1,7 @@
 //! What the compiler knows of a database, and how it learns it.
 
 pub mod declaration;
+mod library;
 mod mapping;
 pub mod names;
 #[cfg(feature = "postgres")]

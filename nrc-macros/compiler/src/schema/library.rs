@@ -1,0 +1,73 @@
+//! PostgreSQL's types whose Rust types come from other crates, each behind a feature.
+
+use super::{ColumnType, Mapped, Reading};
+use crate::types::Base;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+
+pub(super) struct LibraryType {
+    sql: &'static str,
+    feature: &'static str,
+    is_enabled: bool,
+    krate: &'static str,
+    name: &'static str,
+}
+
+const fn chrono(sql: &'static str, name: &'static str) -> LibraryType {
+    LibraryType { sql, feature: "chrono", is_enabled: cfg!(feature = "chrono"), krate: "chrono", name }
+}
+
+const TYPES: [LibraryType; 6] = [
+    chrono("timestamp", "NaiveDateTime"),
+    chrono("timestamptz", "DateTime"),
+    chrono("date", "NaiveDate"),
+    chrono("time", "NaiveTime"),
+    LibraryType { sql: "uuid", feature: "uuid", is_enabled: cfg!(feature = "uuid"), krate: "uuid", name: "Uuid" },
+    LibraryType {
+        sql: "jsonb",
+        feature: "serde",
+        is_enabled: cfg!(feature = "serde"),
+        krate: "serde_json",
+        name: "Value",
+    },
+];
+
+/// `json` has no equality, so it is read as `jsonb`.
+pub(super) fn find(declared: &str) -> Option<&'static LibraryType> {
+    TYPES.iter().find(|ty| ty.sql == if declared == "json" { "jsonb" } else { declared })
+}
+
+impl LibraryType {
+    pub fn storage(&self) -> Base {
+        Base::Other(self.sql.into())
+    }
+
+    pub fn reading(&self, declared: &str) -> Reading {
+        if declared == self.sql { Reading::Plain } else { Reading::Cast }
+    }
+
+    /// Without its feature the column has no type at all, since enabling a feature must not change one.
+    #[cfg_attr(not(feature = "postgres"), expect(dead_code))]
+    pub fn column_type(&self, declared: &str) -> ColumnType {
+        let LibraryType { feature, krate, name, .. } = self;
+        if self.is_enabled {
+            return ColumnType::User((*name).into(), self.storage());
+        }
+        let why =
+            format!("has the type `{declared}`, which is a `{krate}::{name}` with nrc-runtime's `{feature}` feature");
+        ColumnType::Unusable(why.into())
+    }
+}
+
+impl Mapped {
+    /// Adds the types that no override wrote to `user_types`. `runtime` is the path of nrc-runtime.
+    pub fn add_library_types(&mut self, runtime: &TokenStream) {
+        for (position, column) in self.table.fields() {
+            if let (ColumnType::User(..), Some(ty)) = (&column.ty, find(&column.declared)) {
+                let [krate, name] = [ty.krate, ty.name].map(|word| Ident::new(word, Span::call_site()));
+                let zone = (ty.sql == "timestamptz").then(|| quote!(<#runtime::__private::chrono::Utc>));
+                self.user_types.entry(position).or_insert_with(|| quote!(#runtime::__private::#krate::#name #zone));
+            }
+        }
+    }
+}

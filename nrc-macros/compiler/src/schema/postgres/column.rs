@@ -1,0 +1,110 @@
+//! The definition of a column.
+
+use super::catalog::{Attribute, Catalog, Fill, Index, SqlType};
+use super::cursor::Cursor;
+use super::index::{self, Constraint};
+use super::tokens::Kind;
+use super::{Result, types};
+
+const CONSTRAINTS: &str = "not null constraint check unique primary references collate generated default deferrable";
+
+/// `name type constraints`, with the keys among the constraints.
+pub(super) fn definition(mut input: Cursor<'_>, catalog: &Catalog) -> Result<(Attribute, Vec<Constraint>)> {
+    let mut column = Attribute { name: input.name()?, ..Attribute::default() };
+    let serials =
+        [("serial serial4 \"serial\"", "int4"), ("bigserial serial8", "int8"), ("smallserial serial2", "int2")];
+    column.ty = Some(match serials.iter().find(|(words, _)| input.eat_any(words)) {
+        Some((_, integer)) => {
+            (column.not_null, column.fill) = (true, Fill::Sequence);
+            SqlType::given(integer)
+        }
+        None => types::type_name(&mut input, catalog)?,
+    });
+    let keys = constraints(input, &mut column)?;
+    Ok((column, keys))
+}
+
+/// Applies what follows a column's type, and gives the keys that it declares.
+pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Result<Vec<Constraint>> {
+    let mut keys: Vec<Constraint> = Vec::new();
+    // DEFERRABLE belongs to the constraint before it, which may be a foreign key.
+    let mut follows_key = false;
+    while !input.is_empty() {
+        let offset = input.offset();
+        let name = input.eat("constraint").then(|| input.name()).transpose()?;
+        let is_primary = input.eat("primary key");
+        if is_primary || input.eat("unique") {
+            let parts = vec![Some((column.name.clone(), None))];
+            keys.push(Constraint { name, offset, index: Index { parts, ..index::key(is_primary) } });
+            index::nulls_distinct(&mut input);
+            follows_key = true;
+        } else if input.eat("deferrable") || input.eat("initially deferred") {
+            keys.last_mut().filter(|_| follows_key).into_iter().for_each(|key| key.index.is_deferrable = true);
+        } else if input.eat("not null") {
+            column.not_null = true;
+        } else if input.eat("default") {
+            column.fill = default(&mut input)?;
+        } else if input.eat("generated") {
+            generated(&mut input, column)?;
+        } else if input.eat("collate") {
+            column.collation = Some(input.path()?.name.into());
+        } else if input.eat("references") {
+            references(&mut input)?;
+            follows_key = false;
+        } else if input.eat_any("check with options") {
+            input.parenthesized()?;
+        } else if input.eat_any("compression storage") || input.eat("using index tablespace") {
+            input.name()?;
+        } else {
+            let harmless = ["null", "no inherit", "not deferrable", "initially immediate", "enforced", "not enforced"];
+            if !harmless.iter().any(|phrase| input.eat(phrase)) {
+                return Err(input.expected("a comma or a column constraint"));
+            }
+        }
+    }
+    Ok(keys)
+}
+
+/// The expression after `DEFAULT`.
+pub(super) fn default(input: &mut Cursor<'_>) -> Result<Fill> {
+    let first = input.next().ok_or_else(|| input.expected("a default value"))?;
+    let is_literal = matches!(first.kind, Kind::Number | Kind::Text) || first.is_any("null true false");
+    // A word after a literal is the next constraint, or else a comma is missing.
+    if !is_literal || input.tokens.first().is_some_and(|next| next.kind != Kind::Word) {
+        input.until(CONSTRAINTS);
+    }
+    Ok(match first {
+        _ if first.is("null") => Fill::Nothing,
+        _ if first.is("nextval") => Fill::Sequence,
+        _ => Fill::Default,
+    })
+}
+
+/// What follows `GENERATED`.
+pub(super) fn generated(input: &mut Cursor<'_>, column: &mut Attribute) -> Result<()> {
+    let is_always = input.eat("always");
+    input.expect(if is_always { "as" } else { "by default as" })?;
+    if input.eat("identity") {
+        (column.not_null, column.fill) = (true, if is_always { Fill::AlwaysIdentity } else { Fill::Identity });
+        input.inside("(");
+    } else {
+        column.fill = Fill::Generated;
+        input.parenthesized()?;
+        input.eat_any("stored virtual");
+    }
+    Ok(())
+}
+
+fn references(input: &mut Cursor<'_>) -> Result<()> {
+    input.path()?;
+    input.inside("(");
+    if input.eat("match") {
+        input.name()?;
+    }
+    while input.eat("on delete") || input.eat("on update") {
+        input.eat_any("set no");
+        input.name()?;
+        input.inside("(");
+    }
+    Ok(())
+}

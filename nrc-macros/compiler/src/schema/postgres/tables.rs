@@ -1,0 +1,124 @@
+//! Turns the catalogue into the compiler's tables.
+
+use super::catalog::{Attribute, Catalog, Definition, Element, Fill, Index, Name, PUBLIC, SqlType};
+use super::expression::LITERAL;
+use super::types::{BUILT_IN, quoted};
+use crate::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing, library};
+use crate::types::{Base, Engine, Int};
+
+pub(super) fn tables(catalog: &Catalog) -> Vec<Table> {
+    let mut indexes: Vec<Vec<&Index>> = vec![Vec::new(); catalog.relations.len()];
+    for index in catalog.indexes.values() {
+        let reaches_children = catalog.relations[index.relation].is_partitioned;
+        let owners = if reaches_children { catalog.family(index.relation) } else { vec![index.relation] };
+        owners.into_iter().for_each(|owner| indexes[owner].push(index));
+    }
+    catalog.relation_names.iter().map(|(name, id)| table(catalog, name, *id, &mut indexes[*id])).collect()
+}
+
+fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [&Index]) -> Table {
+    let relation = &catalog.relations[id];
+    let mut table = Table::new(Engine::Postgres, &name.name, relation.kind);
+    table.namespace = (name.namespace != PUBLIC).then(|| name.namespace.as_str().into());
+    if relation.is_opaque {
+        let advice = "list them in its definition, or use the output of `pg_dump --schema-only` as the schema";
+        table.problem = Some(format!("the columns of {:?} cannot be told from its query; {advice}", name.name).into());
+        return table;
+    }
+    let family = catalog.family(id);
+    for attribute in &relation.columns {
+        // A query also reads the rows of child tables, which may allow NULL.
+        let mut alike = family.iter().map(|member| &catalog.relations[*member]).skip(1);
+        let child_allows_null = alike
+            .any(|child| child.position(&attribute.name).is_some_and(|at| !is_required(catalog, &child.columns[at])));
+        let nullable = relation.kind == TableKind::View || !is_required(catalog, attribute) || child_allows_null;
+        table.columns.push(column(catalog, attribute, nullable));
+    }
+    indexes.sort_by_key(|index| (!index.is_primary, index.parts.len()));
+    for index in indexes.iter().filter(|index| !index.is_partial) {
+        let part = |part: &Option<(String, Option<_>)>| {
+            let (name, collation) = part.as_ref()?;
+            let position = relation.position(name)?;
+            Some((position, collation.clone().or_else(|| table.columns[position].collation.clone())))
+        };
+        let parts: Vec<_> = index.parts.iter().map(part).collect();
+        if let Some(Some((leading, _))) = parts.first() {
+            table.columns[*leading].indexed = true;
+        }
+        // A deferrable key may be broken while a query runs, and ON CONFLICT cannot name it.
+        let columns = parts.into_iter().collect::<Option<_>>().filter(|_| index.is_unique && !index.is_deferrable);
+        let holds_in_queries = relation.is_partitioned || relation.children.is_empty();
+        let key = columns.map(|columns| Key { columns, holds_in_queries }).filter(|key| !table.keys.contains(key));
+        table.keys.extend(key);
+    }
+    table
+}
+
+fn is_required(catalog: &Catalog, attribute: &Attribute) -> bool {
+    catalog.domains(attribute).any(|it| it.not_null)
+}
+
+fn column(catalog: &Catalog, attribute: &Attribute, nullable: bool) -> Column {
+    let (declared, (ty, reading)) = match catalog.base_type(attribute) {
+        Some(ty) if ty.given_name() == Some(LITERAL) => {
+            ("text".to_owned(), (ColumnType::Base(Base::Text), Reading::Plain))
+        }
+        Some(ty) => {
+            let declared = spelling(catalog, &ty);
+            let column_type = column_type(catalog, &ty, &declared);
+            (declared, column_type)
+        }
+        None => {
+            (String::new(), (ColumnType::Unusable("has a type that its query does not show".into()), Reading::Plain))
+        }
+    };
+    let writing = match catalog.domains(attribute).map(|it| it.fill).find(|fill| *fill != Fill::Nothing) {
+        None | Some(Fill::Nothing) => Writing::Plain,
+        Some(Fill::Default) => Writing::Defaulted,
+        Some(Fill::Sequence | Fill::Identity) => Writing::Numbered,
+        Some(Fill::AlwaysIdentity | Fill::Generated) => Writing::Computed,
+    };
+    let collation = catalog.domains(attribute).find_map(|it| it.collation.clone());
+    Column { reading, collation, writing, ..Column::new(&attribute.name, &declared, ty, nullable) }
+}
+
+/// The type as a cast spells it. Like a table of `public`, a type of `public` is found through the search path.
+fn spelling(catalog: &Catalog, ty: &SqlType) -> String {
+    let element = match &ty.element {
+        Element::Given(name) => name.to_string(),
+        Element::Defined(id) => match catalog.type_names.iter().find(|(_, other)| *other == id) {
+            Some((Name { namespace, name }, _)) if namespace != PUBLIC || BUILT_IN.split(' ').any(|it| it == name) => {
+                format!("{}.{}", quoted(namespace), quoted(name))
+            }
+            found => found.map(|(it, _)| quoted(&it.name)).unwrap_or_default(),
+        },
+    };
+    element + if ty.is_array { "[]" } else { "" }
+}
+
+fn column_type(catalog: &Catalog, ty: &SqlType, declared: &str) -> (ColumnType, Reading) {
+    let plain = |base| (ColumnType::Base(base), Reading::Plain);
+    let cast = |base| (ColumnType::Base(base), Reading::Cast);
+    let is_enum = matches!(ty.element, Element::Defined(id) if matches!(catalog.types[id], Definition::Enum));
+    match declared {
+        "bool" => plain(Base::Bool),
+        "int2" => plain(Base::Int(Int::I16)),
+        "int4" => plain(Base::Int(Int::I32)),
+        "int8" => plain(Base::I64),
+        "oid" => cast(Base::Int(Int::U32)),
+        "float4" => plain(Base::F32),
+        "float8" => plain(Base::F64),
+        "numeric" => plain(Base::Decimal),
+        "text" | "varchar" => plain(Base::Text),
+        "bytea" => plain(Base::Bytes),
+        "bpchar" | "name" | "\"char\"" => cast(Base::Text),
+        _ if is_enum && !ty.is_array || declared.ends_with("\"citext\"") => cast(Base::Text),
+        _ => match library::find(declared) {
+            Some(library) => (library.column_type(declared), library.reading(declared)),
+            None => (
+                ColumnType::Unusable(format!("has the type `{declared}`, which has no Rust type").into()),
+                Reading::Plain,
+            ),
+        },
+    }
+}
