@@ -1,6 +1,7 @@
 //! The query compiler behind nrc-runtime's macros. `docs/architecture.md` describes its stages.
 
 pub mod calculus;
+pub mod check;
 pub mod checked;
 pub mod compiled;
 pub mod definitions;
@@ -13,3 +14,5 @@ pub mod resolve;
 pub mod schema;
 pub mod syntax;
 pub mod types;
+
+pub use check::check_text;

@@ -1,0 +1,156 @@
+//! Comprehensions, and the methods of collections.
+
+use super::Elaborator;
+use super::build::{not, only_if, rekind, singleton, test, tuple_of, var, with};
+use crate::calculus::{Aggregate, Prim, Ref, Term};
+use crate::check::tree::{Clause, Comprehension, Node};
+use crate::check::ty::{Shape, Ty};
+use crate::error::Result;
+use crate::syntax::{Direction, Method};
+use crate::types::Kind;
+
+impl Elaborator<'_, '_> {
+    pub(super) fn comprehension(&mut self, comprehension: &Comprehension) -> Result<Ref> {
+        let Comprehension { is_set, clauses, order, limit, offset, element } = comprehension;
+        let is_sliced = limit.is_some() || offset.is_some();
+        let first = clauses
+            .iter()
+            .find_map(|it| if let Clause::For(_, source) = it { Some(self.kind(source.ty)) } else { None });
+        let mut kind = match first {
+            _ if *is_set && !is_sliced => Kind::Set,
+            Some(Kind::List) => Kind::List,
+            _ => Kind::Bag,
+        };
+        let is_sorted = !order.is_empty() && kind != Kind::Set;
+        let mut element = self.term(element)?;
+        if is_sorted {
+            let keys = order.iter().map(|(key, _)| self.term(key)).collect::<Result<Vec<_>>>()?;
+            element = tuple_of([tuple_of(keys), element]);
+        }
+        let mut term = singleton(kind, element);
+        for clause in clauses.iter().rev() {
+            term = self.clause(clause, kind, term)?;
+        }
+        if is_sorted {
+            let directions = order.iter().map(|(_, direction)| direction.clone()).collect();
+            (term, kind) = (Term::Sort(rekind(term, kind, Kind::List), directions).into(), Kind::List);
+        }
+        if is_sliced {
+            let mut count = |count: &Option<Node>| count.as_ref().map(|count| self.term(count)).transpose();
+            term = Term::Slice { of: term, limit: count(limit)?, offset: count(offset)? }.into();
+        }
+        Ok(if *is_set { rekind(term, kind, Kind::Set) } else { term })
+    }
+
+    fn clause(&mut self, clause: &Clause, kind: Kind, body: Ref) -> Result<Ref> {
+        match clause {
+            Clause::For(pattern, source) => {
+                let source =
+                    self.term(source).and_then(|term| self.convert_collection(term, source.ty, kind, pattern.ty))?;
+                let (x, parts) = self.binder(pattern);
+                Ok(Term::For(kind, x, source, with(parts, body)).into())
+            }
+            Clause::Where(condition) => Ok(only_if(self.term(condition)?, body)),
+            Clause::Let(binding) => {
+                let mut bound = Vec::new();
+                self.bind(binding, &mut bound).map(|()| with(bound, body))
+            }
+        }
+    }
+
+    pub(super) fn collection_method(
+        &mut self,
+        method: Method,
+        terms: &[Ref],
+        operands: &[Node],
+        call: Option<usize>,
+        ty: Ty,
+    ) -> Result<Ref> {
+        let (source, receiver) = (terms[0].clone(), operands[0].ty);
+        if let Some(call) = call {
+            return self.method_with_function(method, terms, receiver, call, ty);
+        }
+        let (own, element, kind) = (self.kind(receiver), self.inner(receiver), self.kind(ty));
+        let bag = || rekind(source.clone(), own, Kind::Bag);
+        let sequence = || if own == Kind::List { source.clone() } else { bag() };
+        let term = match method {
+            Method::IsEmpty => Term::IsEmpty(source),
+            Method::Distinct | Method::ToBag => return Ok(rekind(source, own, kind)),
+            Method::Count => Term::Aggregate(Aggregate::Count, bag()),
+            Method::Sum => Term::Aggregate(Aggregate::Sum, self.convert_collection(source, receiver, Kind::Bag, ty)?),
+            Method::Avg | Method::Min | Method::Max if self.is_void(element) => return self.none(self.inner(ty)),
+            Method::Avg => Term::Aggregate(Aggregate::Avg, bag()),
+            Method::Min | Method::Max => self.extreme(bag(), element, method == Method::Max),
+            Method::First => Term::First(sequence()),
+            Method::OrNone => Term::OrNone(bag()),
+            Method::Take => Term::Slice { of: sequence(), limit: Some(terms[1].clone()), offset: None },
+            Method::Skip => Term::Slice { of: sequence(), limit: None, offset: Some(terms[1].clone()) },
+            Method::Flatten => {
+                let x = self.fresh(None);
+                let body = self.convert_collection(var(&x), element, kind, self.inner(ty))?;
+                Term::For(kind, x, sequence(), body)
+            }
+            _ => return self.set_operation(method, terms, operands, ty),
+        };
+        Ok(term.into())
+    }
+
+    /// The engines aggregate single columns only, so tuples and `Option`s are sorted instead.
+    fn extreme(&mut self, bag: Ref, element: Ty, greatest: bool) -> Term {
+        if matches!(self.shape(element), Shape::Base(_) | Shape::User(..)) {
+            return Term::Aggregate(if greatest { Aggregate::Max } else { Aggregate::Min }, bag);
+        }
+        let x = self.fresh(None);
+        let pair = singleton(Kind::Bag, tuple_of([tuple_of([var(&x)]), var(&x)]));
+        let pairs = rekind(Term::For(Kind::Bag, x, bag, pair).into(), Kind::Bag, Kind::List);
+        Term::First(Term::Sort(pairs, vec![Direction { descending: greatest, collation: None }]).into())
+    }
+
+    fn set_operation(&mut self, method: Method, terms: &[Ref], operands: &[Node], ty: Ty) -> Result<Ref> {
+        let (kind, element) = (self.kind(ty), self.inner(ty));
+        let is_lookup = matches!(method, Method::Intersect | Method::Except);
+        let other_kind = if is_lookup { self.kind(operands[1].ty) } else { kind };
+        let a = self.convert_collection(terms[0].clone(), operands[0].ty, kind, element)?;
+        let b = self.convert_collection(terms[1].clone(), operands[1].ty, other_kind, element)?;
+        if !is_lookup {
+            return Ok(if method == Method::ExceptAll { Term::ExceptAll(a, b) } else { Term::Union(a, b) }.into());
+        }
+        let x = self.fresh(None);
+        let found = Term::Contains(b, var(&x)).into();
+        let body = only_if(if method == Method::Except { not(found) } else { found }, singleton(kind, var(&x)));
+        Ok(Term::For(kind, x, a, body).into())
+    }
+
+    fn method_with_function(
+        &mut self,
+        method: Method,
+        terms: &[Ref],
+        receiver: Ty,
+        call: usize,
+        ty: Ty,
+    ) -> Result<Ref> {
+        let x = self.fresh(self.param_name(call));
+        let (given, given_ty) =
+            (self.apply(call, terms[1].clone(), vec![var(&x)])?, self.checker.functions.calls[call].result);
+        let own = self.kind(receiver);
+        let kind = if matches!(method, Method::Any | Method::All) && own == Kind::Set { own } else { self.kind(ty) };
+        let body = match method {
+            Method::Map => singleton(kind, given),
+            Method::FlatMap | Method::FilterMap => self.convert_collection(given, given_ty, kind, self.inner(ty))?,
+            Method::GroupBy => singleton(kind, tuple_of([given, var(&x)])),
+            _ => {
+                let condition = self.convert(given, given_ty, Ty::BOOL)?;
+                let kept = if method == Method::Filter { var(&x) } else { tuple_of([]) };
+                let wanted = if method == Method::All { not(test(Prim::Holds, [condition])) } else { condition };
+                only_if(wanted, singleton(kind, kept))
+            }
+        };
+        let each: Ref = Term::For(kind, x, rekind(terms[0].clone(), own, kind), body).into();
+        Ok(match method {
+            Method::Any => not(Term::IsEmpty(each).into()),
+            Method::All => Term::IsEmpty(each).into(),
+            Method::GroupBy => Term::GroupBy(each).into(),
+            _ => each,
+        })
+    }
+}

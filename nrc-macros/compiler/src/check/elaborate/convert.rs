@@ -1,0 +1,111 @@
+//! Implicit conversions, written out.
+
+use super::Elaborator;
+use super::build::{branch, is_some, item, only_if, payload, prim, rekind, singleton, some, var};
+use crate::calculus::{Prim, Ref, Term};
+use crate::check::ty::{Shape, Ty};
+use crate::error::Result;
+use crate::limits;
+use crate::types::{Kind, Label, Type, field};
+
+impl Elaborator<'_, '_> {
+    fn needs_conversion(&mut self, from: Ty, to: Ty) -> Result<bool> {
+        if self.checker.types.root(from) == self.checker.types.root(to) {
+            return Ok(false);
+        }
+        let (from, size) = self.exporter.measure(from, self.site)?;
+        self.work += size;
+        if self.work > limits::WORK {
+            return self.checker.exhausted(self.site);
+        }
+        Ok(!from.same(&self.export(to)?))
+    }
+
+    /// The checker has shown that the conversion exists.
+    pub(super) fn convert(&mut self, term: Ref, from: Ty, to: Ty) -> Result<Ref> {
+        if !self.needs_conversion(from, to)? {
+            return Ok(term);
+        }
+        let ((from_levels, core), (to_levels, _)) = (self.checker.types.peel(from), self.checker.types.peel(to));
+        match (self.shape(from), self.shape(to)) {
+            (Shape::Void, _) => self.unreachable(to),
+            (_, Shape::Option(content)) if to_levels > from_levels && !self.is_void(core) => {
+                self.convert(term, from, *content).map(some)
+            }
+            (Shape::Option(from), Shape::Option(to)) => match &*term {
+                Term::None(_) => self.none(*to),
+                Term::Some(content) => self.convert(content.clone(), *from, *to).map(some),
+                _ => self.share(term, |this, option| {
+                    Ok(branch(is_some(option), some(this.convert(payload(option), *from, *to)?), this.none(*to)?))
+                }),
+            },
+            (Shape::Record(_, from), Shape::Record(_, to)) => self.convert_record(term, from, to),
+            (_, Shape::Collection(kind, element)) => self.convert_collection(term, from, *kind, *element),
+            (_, Shape::Function(params, result)) => {
+                self.share(term, |this, function| this.adapt(function, from, to, params, *result))
+            }
+            _ => Ok(prim(Prim::Cast, [term], self.base(to))),
+        }
+    }
+
+    fn convert_record(&mut self, term: Ref, from: &[(Label, Ty)], to: &[(Label, Ty)]) -> Result<Ref> {
+        let rebuild = |this: &mut Self, record: &Ref| {
+            let mut fields = Vec::new();
+            for (label, ty) in to {
+                let written = if let Term::Record(fields) = &**record { field(fields, label).cloned() } else { None };
+                let value = written.unwrap_or_else(|| Term::Project(record.clone(), label.clone()).into());
+                fields.push((label.clone(), this.convert(value, *field(from, label).unwrap_or(ty), *ty)?));
+            }
+            Ok(Term::Record(fields).into())
+        };
+        if matches!(*term, Term::Record(_)) { rebuild(self, &term) } else { self.share(term, rebuild) }
+    }
+
+    /// A collection or an `Option` as a collection of this kind, with elements of this type.
+    pub(super) fn convert_collection(&mut self, term: Ref, from: Ty, kind: Kind, element: Ty) -> Result<Ref> {
+        let (old_kind, old_element) = match *self.shape(from) {
+            Shape::Collection(kind, element) => (kind, element),
+            Shape::Option(content) => {
+                return self.share(term, |this, option| {
+                    Ok(only_if(is_some(option), singleton(kind, this.convert(payload(option), content, element)?)))
+                });
+            }
+            _ => return Ok(Term::Empty(kind, self.export(element)?).into()),
+        };
+        if !self.needs_conversion(old_element, element)? {
+            return Ok(rekind(term, old_kind, kind));
+        }
+        if let Term::List(items) = &*term {
+            let items = items.iter().map(|item| self.convert(item.clone(), old_element, element));
+            return Ok(rekind(Term::List(items.collect::<Result<_>>()?).into(), old_kind, kind));
+        }
+        let x = self.fresh(None);
+        let body = singleton(kind, self.convert(var(&x), old_element, element)?);
+        Ok(Term::For(kind, x, rekind(term, old_kind, kind), body).into())
+    }
+
+    /// A function or a closure as a function of the type `to`.
+    fn adapt(&mut self, function: &Ref, from: Ty, to: Ty, params: &[Ty], result: Ty) -> Result<Ref> {
+        let tuple = self.fresh(None);
+        let arguments = (0..params.len()).map(|index| item(&var(&tuple), index)).collect();
+        let body = match self.shape(from) {
+            Shape::Function(own_params, given) => {
+                let applied = self.apply_to(function.clone(), arguments, params, own_params)?;
+                self.convert(applied, *given, result)?
+            }
+            Shape::Closure(closure)
+                if let Some(call) = self.checker.functions.adapters.get(&(*closure, self.checker.types.root(to))) =>
+            {
+                let applied = self.apply(*call, function.clone(), arguments)?;
+                self.convert(applied, self.checker.functions.calls[*call].result, result)?
+            }
+            _ => {
+                return self
+                    .checker
+                    .fail(self.site, "a function's type cannot be inferred; annotate it as `fn(A) -> B`");
+            }
+        };
+        let params = params.iter().map(|param| self.export(*param)).collect::<Result<Vec<_>>>()?;
+        Ok(Term::Lambda(tuple, Type::tuple(params), body).into())
+    }
+}

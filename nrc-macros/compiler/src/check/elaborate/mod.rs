@@ -1,0 +1,183 @@
+//! The typed tree to the core calculus.
+
+mod build;
+mod collection;
+mod convert;
+mod export;
+mod function;
+mod pattern;
+mod scalar;
+mod write;
+
+pub(super) use export::Exporter;
+
+use super::tree::{Binding, Node, NodeKind, Statement};
+use super::ty::{Shape, Ty};
+use super::{Checker, Site};
+use crate::calculus::{self, Program, Ref, Term, Var};
+use crate::error::Result;
+use crate::types::{Base, Kind, Type};
+use build::{branch, not, some, var, with};
+use std::rc::Rc;
+
+pub(super) fn program(
+    checker: &Checker,
+    statement: &Statement,
+    hosts: Vec<Option<Type>>,
+    site: Site,
+) -> Result<Program> {
+    let mut elaborator =
+        Elaborator { checker, exporter: Exporter::new(checker), variables: checker.variables, work: 0, site };
+    // A function comes after those that it calls.
+    let mut functions = Vec::new();
+    for template in checker.functions.defined.values() {
+        elaborator.bind_instances(*template, &mut functions)?;
+    }
+    let (statement, result) = match statement {
+        Statement::Query(query) => (calculus::Statement::Query(with(functions, elaborator.term(query)?)), Some(query)),
+        Statement::Write(write) => {
+            (calculus::Statement::Write(elaborator.write(write, functions)?), write.returning.as_ref())
+        }
+    };
+    Ok(Program { statement, hosts, result: result.map(|node| elaborator.export(node.ty)).transpose()? })
+}
+
+struct Elaborator<'c, 'a> {
+    checker: &'c Checker<'a>,
+    exporter: Exporter<'c, 'a>,
+    variables: usize,
+    work: usize,
+    /// Only limits can be passed here, and they are reported for the whole statement.
+    site: Site,
+}
+
+impl<'c> Elaborator<'c, '_> {
+    fn shape(&self, ty: Ty) -> &'c Shape {
+        self.checker.types.shape(ty)
+    }
+
+    fn is_void(&self, ty: Ty) -> bool {
+        self.checker.types.is_void(ty)
+    }
+
+    /// What an `Option` or a collection holds.
+    fn inner(&self, ty: Ty) -> Ty {
+        if let Shape::Option(inner) | Shape::Collection(_, inner) = self.shape(ty) { *inner } else { Ty::VOID }
+    }
+
+    fn kind(&self, ty: Ty) -> Kind {
+        if let Shape::Collection(kind, _) = self.shape(ty) { *kind } else { Kind::Bag }
+    }
+
+    fn base(&self, ty: Ty) -> Base {
+        if let Shape::Base(base) = self.shape(ty) { base.clone() } else { Base::Unknown }
+    }
+
+    fn export(&mut self, ty: Ty) -> Result<Type> {
+        self.exporter.export(ty, self.site)
+    }
+
+    fn fresh(&mut self, name: Option<Rc<str>>) -> Var {
+        self.variables += 1;
+        Var { id: self.variables - 1, name }
+    }
+
+    /// Binds the term, so that `body` can mention it more than once.
+    fn share(&mut self, term: Ref, body: impl FnOnce(&mut Self, &Ref) -> Result<Ref>) -> Result<Ref> {
+        if matches!(*term, Term::Var(_) | Term::Host(_) | Term::Constant(..)) {
+            return body(self, &term);
+        }
+        let shared = self.fresh(None);
+        let body = body(self, &var(&shared))?;
+        Ok(with(vec![(shared, term)], body))
+    }
+
+    /// A term of any type, for code that never runs because it needs a value of `Void`.
+    fn unreachable(&mut self, ty: Ty) -> Result<Ref> {
+        Ok(build::payload(&Term::None(self.export(ty)?).into()))
+    }
+
+    fn terms(&mut self, nodes: &[Node]) -> Result<Vec<Ref>> {
+        let mut terms = Vec::with_capacity(nodes.len());
+        for node in nodes {
+            terms.push(self.term(node)?);
+        }
+        Ok(terms)
+    }
+
+    fn term(&mut self, node: &Node) -> Result<Ref> {
+        let ty = node.ty;
+        match &node.kind {
+            kind if subject(kind).is_some_and(|subject| self.is_void(subject.ty)) => self.unreachable(ty),
+            NodeKind::Literal(literal) => self.literal(literal, ty),
+            NodeKind::Closure(closure) => self.closure(*closure),
+            NodeKind::Mention(closure) => Ok(self.mention(*closure)),
+            NodeKind::Call(call, callee, arguments) => self.call(*call, callee, arguments),
+            NodeKind::Method(method, operands, call) => self.method(*method, operands, *call, ty),
+            NodeKind::Let(bindings, body) => self.block(bindings, body),
+            NodeKind::Match(head, arms) => self.matching(head, arms),
+            NodeKind::Binary(operator, operands) => self.binary(*operator, operands),
+            NodeKind::Negate(operand) => self.negate(operand),
+            NodeKind::Cast(operand) => self.cast(operand, ty),
+            NodeKind::Convert(operand) => self.term(operand).and_then(|term| self.convert(term, operand.ty, ty)),
+            NodeKind::Comprehension(_) if self.is_void(ty) => self.unreachable(ty),
+            NodeKind::Comprehension(comprehension) => self.comprehension(comprehension),
+            NodeKind::Var(variable) => Ok(var(variable)),
+            NodeKind::Host(position) => Ok(Term::Host(*position).into()),
+            NodeKind::Table(table) => Ok(Term::Table(table.clone()).into()),
+            NodeKind::Extern(name, arguments) => {
+                self.terms(arguments).and_then(|terms| Ok(Term::Extern(name.clone(), terms, self.export(ty)?).into()))
+            }
+            NodeKind::None => self.none(self.inner(ty)),
+            NodeKind::Some(content) => self.term(content).map(some),
+            NodeKind::Record(fields) => {
+                let fields = fields.iter().map(|(label, value)| Ok((label.clone(), self.term(value)?)));
+                fields.collect::<Result<_>>().map(|fields| Term::Record(fields).into())
+            }
+            NodeKind::List(items) if items.is_empty() => {
+                self.export(self.inner(ty)).map(|it| Term::Empty(Kind::List, it).into())
+            }
+            NodeKind::List(items) => self.terms(items).map(|items| Term::List(items).into()),
+            NodeKind::Field(record, label) => {
+                self.term(record).map(|record| Term::Project(record, label.clone()).into())
+            }
+            NodeKind::If(parts) => self.terms(&**parts).map(|it| branch(it[0].clone(), it[1].clone(), it[2].clone())),
+            NodeKind::Not(operand) => self.term(operand).map(not),
+        }
+    }
+
+    fn none(&mut self, content: Ty) -> Result<Ref> {
+        Ok(Term::None(self.export(content)?).into())
+    }
+
+    fn block(&mut self, bindings: &[Binding], body: &Node) -> Result<Ref> {
+        let mut bound = Vec::new();
+        for binding in bindings {
+            self.bind(binding, &mut bound)?;
+        }
+        Ok(with(bound, self.term(body)?))
+    }
+
+    fn bind(&mut self, binding: &Binding, bound: &mut Vec<(Var, Ref)>) -> Result<()> {
+        match binding {
+            Binding::Template(template) => self.bind_instances(*template, bound),
+            Binding::Value(pattern, value) => {
+                let (value, (whole, parts)) = (self.term(value)?, self.binder(pattern));
+                bound.push((whole, value));
+                bound.extend(parts);
+                Ok(())
+            }
+        }
+    }
+}
+
+/// The operand whose type decides what the node means.
+fn subject(kind: &NodeKind) -> Option<&Node> {
+    match kind {
+        NodeKind::Field(operand, _) | NodeKind::Call(_, operand, _) | NodeKind::Match(operand, _) => Some(operand),
+        NodeKind::Negate(operand) | NodeKind::Cast(operand) => Some(operand),
+        NodeKind::Method(_, operands, _) => operands.first(),
+        NodeKind::Binary(_, operands) => operands.first(),
+        _ => None,
+    }
+}

@@ -1,0 +1,186 @@
+//! Literals, operators, and the methods of numbers, text and `Option`s.
+
+use super::Elaborator;
+use super::build::{boolean, branch, equal, integer, is_some, item, not, payload, prim, some, test};
+use crate::calculus::{Constant, Prim, Ref, Term};
+use crate::check::tree::Node;
+use crate::check::ty::{Shape, Ty};
+use crate::error::Result;
+use crate::limits;
+use crate::syntax::{Arithmetic, Comparison, Literal, Method, Operator};
+use crate::types::{Base, Label};
+
+impl Elaborator<'_, '_> {
+    pub(super) fn literal(&self, literal: &Literal, ty: Ty) -> Result<Ref> {
+        let base = self.base(ty);
+        let constant = match literal {
+            Literal::Bool(value) => Constant::Bool(*value),
+            Literal::Int(value, _) => return Ok(integer(*value as i64, base)),
+            Literal::Float(digits, _) if base == Base::Decimal => Constant::Decimal(digits.clone()),
+            Literal::Float(digits, _) => {
+                let value = if base == Base::F32 { digits.parse::<f32>().map(f64::from) } else { digits.parse() };
+                match value.ok().filter(|value| value.is_finite()) {
+                    Some(value) => Constant::Float(value.to_bits()),
+                    None => {
+                        return self.checker.fail(self.site, format!("the literal `{digits}` does not fit in `f32`"));
+                    }
+                }
+            }
+            Literal::Text(text) => Constant::Text(text.clone()),
+            Literal::Bytes(bytes) => Constant::Bytes(bytes.clone()),
+        };
+        Ok(Term::Constant(constant, base).into())
+    }
+
+    pub(super) fn negate(&mut self, operand: &Node) -> Result<Ref> {
+        Ok(prim(Prim::Negate, [self.term(operand)?], self.base(operand.ty)))
+    }
+
+    pub(super) fn cast(&mut self, operand: &Node, ty: Ty) -> Result<Ref> {
+        let term = self.term(operand)?;
+        Ok(if self.base(operand.ty) == self.base(ty) { term } else { prim(Prim::Cast, [term], self.base(ty)) })
+    }
+
+    pub(super) fn binary(&mut self, operator: Operator, [left, right]: &[Node; 2]) -> Result<Ref> {
+        let (a, b) = (self.term(left)?, self.term(right)?);
+        self.operation(operator, a, b, left.ty, right.ty)
+    }
+
+    fn operation(&mut self, operator: Operator, a: Ref, b: Ref, left: Ty, right: Ty) -> Result<Ref> {
+        Ok(match operator {
+            Operator::And => test(Prim::And, [a, b]),
+            Operator::Or => test(Prim::Or, [a, b]),
+            Operator::In => Term::Contains(self.convert_collection(b, right, self.kind(right), left)?, a).into(),
+            Operator::Compare(Comparison::Eq) => equal(a, b),
+            Operator::Compare(Comparison::Ne) => not(equal(a, b)),
+            Operator::Compare(comparison) => self.compare(comparison, a, b, left)?,
+            Operator::Arithmetic(_) if self.base(left) == Base::Text => prim(Prim::Concat, [a, b], Base::Text),
+            Operator::Arithmetic(arithmetic) => prim(Prim::Arithmetic(arithmetic), [a, b], self.base(left)),
+        })
+    }
+
+    /// `(a, rest) <= (b, rest')` is `a < b || a == b && rest <= rest'`.
+    fn compare(&mut self, comparison: Comparison, a: Ref, b: Ref, ty: Ty) -> Result<Ref> {
+        if !matches!(self.shape(ty), Shape::Record(..)) {
+            return Ok(test(Prim::Compare(comparison), [a, b]));
+        }
+        if self.exporter.measure(ty, self.site)?.1 > limits::NESTING {
+            return self
+                .checker
+                .fail(self.site, limits::too_large("items in tuples compared by order", limits::NESTING));
+        }
+        let strict =
+            if matches!(comparison, Comparison::Lt | Comparison::Le) { Comparison::Lt } else { Comparison::Gt };
+        self.share(a, |this, a| {
+            this.share(b, |this, b| {
+                let mut pairs = Vec::new();
+                this.pair_items(a, b, ty, &mut pairs);
+                let Some(last) = pairs.pop() else { return Ok(boolean(comparison != strict)) };
+                Ok(pairs.into_iter().rfold(test(Prim::Compare(comparison), last), |rest, [a, b]| {
+                    let tie = test(Prim::And, [equal(a.clone(), b.clone()), rest]);
+                    test(Prim::Or, [test(Prim::Compare(strict), [a, b]), tie])
+                }))
+            })
+        })
+    }
+
+    fn pair_items(&self, a: &Ref, b: &Ref, ty: Ty, pairs: &mut Vec<[Ref; 2]>) {
+        match self.shape(ty) {
+            Shape::Record(_, fields) => {
+                for (label, ty) in &**fields {
+                    if let Label::Index(index) = label {
+                        self.pair_items(&item(a, *index), &item(b, *index), *ty, pairs);
+                    }
+                }
+            }
+            Shape::Void => {}
+            _ => pairs.push([a.clone(), b.clone()]),
+        }
+    }
+
+    pub(super) fn method(&mut self, method: Method, operands: &[Node], call: Option<usize>, ty: Ty) -> Result<Ref> {
+        let terms = self.terms(operands)?;
+        match self.shape(operands[0].ty) {
+            Shape::Collection(..) => self.collection_method(method, &terms, operands, call, ty),
+            Shape::Option(_) => {
+                self.share(terms[0].clone(), |this, option| this.option_method(method, option, &terms, call, ty))
+            }
+            _ => self.base_method(method, terms, self.base(operands[0].ty), ty),
+        }
+    }
+
+    fn option_method(
+        &mut self,
+        method: Method,
+        option: &Ref,
+        terms: &[Ref],
+        call: Option<usize>,
+        ty: Ty,
+    ) -> Result<Ref> {
+        let (given, given_ty) = match call {
+            Some(call) => {
+                (self.apply(call, terms[1].clone(), vec![payload(option)])?, self.checker.functions.calls[call].result)
+            }
+            None => (payload(option), ty),
+        };
+        let (present, absent) = match method {
+            Method::IsSome => return Ok(is_some(option)),
+            Method::IsNone => return Ok(not(is_some(option))),
+            Method::IsSomeAnd | Method::IsNoneOr => {
+                (self.convert(given, given_ty, ty)?, boolean(method == Method::IsNoneOr))
+            }
+            Method::Map => (some(given), self.none(given_ty)?),
+            Method::AndThen => (self.convert(given, given_ty, ty)?, self.none(self.inner(ty))?),
+            Method::Or => (option.clone(), terms[1].clone()),
+            _ => (given, terms[1].clone()),
+        };
+        Ok(branch(is_some(option), present, absent))
+    }
+
+    fn base_method(&mut self, method: Method, terms: Vec<Ref>, base: Base, ty: Ty) -> Result<Ref> {
+        let lowercase = |text: &Ref| prim(Prim::Lowercase, [text.clone()], Base::Text);
+        let operation = match method {
+            Method::IsEmpty => {
+                let empty = if base == Base::Text { Constant::Text("".into()) } else { Constant::Bytes([].into()) };
+                return Ok(equal(terms[0].clone(), Term::Constant(empty, base).into()));
+            }
+            Method::EqIgnoreAsciiCase => return Ok(equal(lowercase(&terms[0]), lowercase(&terms[1]))),
+            Method::CheckedDiv => return self.checked_div(terms[0].clone(), terms[1].clone(), self.inner(ty)),
+            Method::ToString if base == Base::Text => return Ok(terms[0].clone()),
+            Method::ToString => Prim::ToText,
+            Method::Contains => Prim::Contains,
+            Method::StartsWith => Prim::StartsWith,
+            Method::EndsWith => Prim::EndsWith,
+            Method::Len => Prim::Len,
+            Method::TrimAscii => Prim::Trim,
+            Method::Replace => Prim::Replace,
+            Method::ToAsciiLowercase => Prim::Lowercase,
+            Method::ToAsciiUppercase => Prim::Uppercase,
+            Method::Like => Prim::Like,
+            Method::Abs => Prim::Abs,
+            Method::Least => Prim::Least,
+            Method::Greatest => Prim::Greatest,
+            Method::Round => Prim::Round,
+            Method::Floor => Prim::Floor,
+            _ => Prim::Ceil,
+        };
+        Ok(prim(operation, terms, self.base(ty)))
+    }
+
+    fn checked_div(&mut self, a: Ref, b: Ref, ty: Ty) -> Result<Ref> {
+        let base = self.base(ty);
+        let is = |term: &Ref, value: i64| equal(term.clone(), integer(value, base.clone()));
+        self.share(a, |this, a| {
+            this.share(b, |this, b| {
+                let fails = match &base {
+                    Base::Int(int) if int.range().0 < 0 => {
+                        test(Prim::Or, [is(b, 0), test(Prim::And, [is(a, int.range().0), is(b, -1)])])
+                    }
+                    _ => is(b, 0),
+                };
+                let quotient = prim(Prim::Arithmetic(Arithmetic::Div), [a.clone(), b.clone()], base.clone());
+                Ok(branch(fails, this.none(ty)?, some(quotient)))
+            })
+        })
+    }
+}

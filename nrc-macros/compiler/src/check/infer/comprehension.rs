@@ -1,0 +1,66 @@
+//! `for … yield …`
+
+use super::Env;
+use crate::check::solve::{Need, Ranging, Rule};
+use crate::check::tree::{Clause, Comprehension, Node, NodeKind};
+use crate::check::ty::Ty;
+use crate::check::{Checker, Site};
+use crate::error::Result;
+use crate::syntax;
+use crate::types::Kind;
+
+impl<'a> Checker<'a> {
+    pub(super) fn comprehension(
+        &mut self,
+        written: &'a syntax::Comprehension,
+        outer: Env<'a>,
+        site: Site,
+    ) -> Result<Node> {
+        let syntax::Comprehension { is_set, limit, offset, .. } = written;
+        // Duplicates count towards a limit, even in a set.
+        let ranging = if *is_set && limit.is_none() && offset.is_none() { Ranging::AsSet } else { Ranging::AsBag };
+        let mut env = outer;
+        let clauses = self.clauses(&written.clauses, ranging, &mut env)?;
+        let mut order = Vec::new();
+        for syntax::SortKey { key, direction } in &written.order {
+            let node = self.infer(key, env)?;
+            let need = if direction.collation.is_some() { Need::Collatable } else { Need::Sortable };
+            self.require(need, node.ty, env.site(key.span))?;
+            order.push((node, direction.clone()));
+        }
+        let limit = limit.as_ref().map(|count| self.check(count, Ty::I64, outer)).transpose()?;
+        let offset = offset.as_ref().map(|count| self.check(count, Ty::I64, outer)).transpose()?;
+        let element = self.infer(&written.element, env)?;
+        let first =
+            clauses.iter().find_map(|clause| if let Clause::For(_, source) = clause { Some(source) } else { None });
+        let ty = match first {
+            _ if *is_set => self.types.collection(Kind::Set, element.ty),
+            _ if !order.is_empty() => self.types.collection(Kind::List, element.ty),
+            Some(source) => self.derive(Rule::Mapped(source.ty, element.ty), site)?,
+            None => self.types.collection(Kind::Bag, element.ty),
+        };
+        let comprehension = Comprehension { is_set: *is_set, clauses, order, limit, offset, element };
+        Ok(Node { kind: NodeKind::Comprehension(Box::new(comprehension)), ty })
+    }
+
+    pub(super) fn clauses(
+        &mut self,
+        written: &'a [syntax::Clause],
+        ranging: Ranging,
+        env: &mut Env<'a>,
+    ) -> Result<Vec<Clause>> {
+        let mut clauses = Vec::new();
+        for clause in written {
+            clauses.push(match clause {
+                syntax::Clause::For(pattern, source) => {
+                    let node = self.infer(source, *env)?;
+                    let element = self.derive(Rule::Element(node.ty, ranging), env.site(source.span))?;
+                    Clause::For(self.pattern(pattern, element, env)?, node)
+                }
+                syntax::Clause::Where(condition) => Clause::Where(self.check(condition, Ty::BOOL, *env)?),
+                syntax::Clause::Let(binding) => Clause::Let(self.binding(binding, env)?),
+            });
+        }
+        Ok(clauses)
+    }
+}

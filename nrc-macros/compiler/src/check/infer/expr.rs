@@ -1,0 +1,200 @@
+//! Expressions and operators.
+
+use super::Env;
+use crate::check::solve::{Need, Ranging, Rule};
+use crate::check::tree::{Node, NodeKind};
+use crate::check::ty::{Freedom, Shape, Ty, Unknown};
+use crate::check::{Checker, Site};
+use crate::error::Result;
+use crate::syntax::{Arithmetic, Binding, Comparison, Expr, ExprKind, Literal, Name, Operator, Path};
+use crate::types::{Base, Int, Kind, Label, Struct, tuple};
+
+impl<'a> Checker<'a> {
+    /// Each case has a function of its own, which keeps this frame small in a deep recursion.
+    pub(super) fn infer(&mut self, expr: &'a Expr, env: Env<'a>) -> Result<Node> {
+        let site = env.site(expr.span);
+        self.nested(site, |checker| match &expr.kind {
+            ExprKind::Literal(literal) => checker.literal(literal, site),
+            ExprKind::Path(path) => checker.path(path, env),
+            ExprKind::Host(position) => checker.host(*position, env),
+            ExprKind::None => checker.option(None, env),
+            ExprKind::Some(content) => checker.option(Some(content), env),
+            ExprKind::Tuple(items) => checker.record(None, tuple(items), env),
+            ExprKind::Record(name, fields) => checker.record(name.as_ref(), labelled(fields), env),
+            ExprKind::List(items) => checker.list(items, env, site),
+            ExprKind::Field(record, label) => checker.field(record, label, env, site),
+            ExprKind::Closure(params, result, body) => checker.closure(params, result.as_ref(), body, expr.span, env),
+            ExprKind::Call(callee, arguments) => checker.call(callee, arguments, env, site),
+            ExprKind::Method(method, operands) => checker.method(*method, operands, env, site),
+            ExprKind::Let(bindings, body) => checker.block(bindings, body, env),
+            ExprKind::If(parts) => checker.conditional(parts, env, site),
+            ExprKind::Match(head, arms) => checker.matching(head, arms, env, site),
+            ExprKind::Not(operand) => checker.not(operand, env),
+            ExprKind::Negate(operand) => checker.negate(operand, env, site),
+            ExprKind::Binary(operator, operands) => checker.binary(*operator, operands, env, site),
+            ExprKind::Cast(operand, base) => checker.cast(operand, base, env, site),
+            ExprKind::Comprehension(comprehension) => checker.comprehension(comprehension, env, site),
+        })
+    }
+
+    pub(super) fn check(&mut self, expr: &'a Expr, expected: Ty, env: Env<'a>) -> Result<Node> {
+        let node = self.infer(expr, env)?;
+        self.coerce(node.ty, expected, env.site(expr.span))?;
+        Ok(node.converted(expected))
+    }
+
+    pub(super) fn infer_all(&mut self, exprs: &'a [Expr], env: Env<'a>) -> Result<Vec<Node>> {
+        let mut nodes = Vec::with_capacity(exprs.len());
+        for expr in exprs {
+            nodes.push(self.infer(expr, env)?);
+        }
+        Ok(nodes)
+    }
+
+    pub(super) fn join(&mut self, a: Ty, b: Ty, site: Site) -> Result<Ty> {
+        self.derive(Rule::Join(vec![(a, site), (b, site)]), site)
+    }
+
+    /// The type at which `==` compares the two.
+    pub(super) fn equate(&mut self, a: Ty, b: Ty, operator: &'static str, site: Site) -> Result<Ty> {
+        self.require(Need::Equatable(operator), a, site)?;
+        self.require(Need::Equatable(operator), b, site)?;
+        self.derive(Rule::Equate(a, b), site)
+    }
+
+    fn literal(&mut self, literal: &Literal, site: Site) -> Result<Node> {
+        let ty = match literal {
+            Literal::Bool(_) => Ty::BOOL,
+            Literal::Text(text) if text.contains('\0') => {
+                return self.fail(site, "SQL text cannot hold a NUL character; pass it as a Rust value");
+            }
+            Literal::Text(_) => Ty::TEXT,
+            Literal::Bytes(_) => self.base(&Base::Bytes, site),
+            Literal::Int(value, suffix) => {
+                let int = if let Some(Base::Int(int)) = suffix { *int } else { Int::I64 };
+                match (i64::try_from(*value).ok().filter(|_| int.holds(*value)), suffix) {
+                    (Some(_), Some(base)) => self.base(base, site),
+                    (Some(value), None) => self.types.unknown(Unknown::Integer(value, value)),
+                    (None, _) => {
+                        return self.fail(site, format!("the literal `{value}` does not fit in `{}`", int.name()));
+                    }
+                }
+            }
+            Literal::Float(digits, suffix) => {
+                let greatest = if *suffix == Some(Base::F32) { f32::MAX.into() } else { f64::MAX };
+                match suffix {
+                    _ if !digits.parse::<f64>().is_ok_and(|value| value.abs() <= greatest) => {
+                        return self.fail(site, format!("the literal `{digits}` is too large for a float"));
+                    }
+                    Some(base) => self.base(base, site),
+                    None => self.types.unknown(Unknown::Float),
+                }
+            }
+        };
+        Ok(Node { kind: NodeKind::Literal(literal.clone()), ty })
+    }
+
+    fn option(&mut self, content: Option<&'a Expr>, env: Env<'a>) -> Result<Node> {
+        let (content, kind) = match content.map(|content| self.infer(content, env)).transpose()? {
+            Some(content) => (content.ty, NodeKind::Some(Box::new(content))),
+            None => (self.types.free(Freedom::default()), NodeKind::None),
+        };
+        Ok(Node { kind, ty: self.types.option(content) })
+    }
+
+    fn record(&mut self, name: Option<&Path>, fields: Vec<(Label, &'a Expr)>, env: Env<'a>) -> Result<Node> {
+        let mut nodes = Vec::with_capacity(fields.len());
+        for (label, value) in fields {
+            nodes.push((label, self.infer(value, env)?));
+        }
+        let name = name.map(|path| Struct { rust: self.rust_type(path, env), table: None });
+        Ok(self.record_of(name, nodes))
+    }
+
+    pub(super) fn record_of(&mut self, name: Option<Struct>, fields: Vec<(Label, Node)>) -> Node {
+        let shape = Shape::Record(name, fields.iter().map(|(label, node)| (label.clone(), node.ty)).collect());
+        Node { kind: NodeKind::Record(fields), ty: self.types.add(shape) }
+    }
+
+    fn list(&mut self, items: &'a [Expr], env: Env<'a>, site: Site) -> Result<Node> {
+        let nodes = self.infer_all(items, env)?;
+        let element =
+            match nodes.iter().zip(items).map(|(node, item)| (node.ty, env.site(item.span))).collect::<Vec<_>>() {
+                tys if tys.is_empty() => self.types.free(Freedom::default()),
+                tys => self.derive(Rule::Join(tys), site)?,
+            };
+        let kind = NodeKind::List(nodes.into_iter().map(|node| node.converted(element)).collect());
+        Ok(Node { kind, ty: self.types.collection(Kind::List, element) })
+    }
+
+    fn field(&mut self, record: &'a Expr, label: &Label, env: Env<'a>, site: Site) -> Result<Node> {
+        let record = self.infer(record, env)?;
+        let ty = self.derive(Rule::Field(record.ty, label.clone()), site)?;
+        Ok(Node { kind: NodeKind::Field(Box::new(record), label.clone()), ty })
+    }
+
+    fn block(&mut self, bindings: &'a [Binding], body: &'a Expr, mut env: Env<'a>) -> Result<Node> {
+        let bindings = self.bindings(bindings, &mut env)?;
+        let body = self.infer(body, env)?;
+        Ok(Node { ty: body.ty, kind: NodeKind::Let(bindings, Box::new(body)) })
+    }
+
+    fn conditional(&mut self, [test, then, otherwise]: &'a [Expr; 3], env: Env<'a>, site: Site) -> Result<Node> {
+        let (test, a, b) = (self.check(test, Ty::BOOL, env)?, self.infer(then, env)?, self.infer(otherwise, env)?);
+        let ty = self.derive(Rule::Join(vec![(a.ty, env.site(then.span)), (b.ty, env.site(otherwise.span))]), site)?;
+        Ok(Node { kind: NodeKind::If(Box::new([test, a.converted(ty), b.converted(ty)])), ty })
+    }
+
+    fn not(&mut self, operand: &'a Expr, env: Env<'a>) -> Result<Node> {
+        Ok(Node { kind: NodeKind::Not(Box::new(self.check(operand, Ty::BOOL, env)?)), ty: Ty::BOOL })
+    }
+
+    fn negate(&mut self, operand: &'a Expr, env: Env<'a>, site: Site) -> Result<Node> {
+        let operand = self.infer(operand, env)?;
+        self.require(Need::Signed, operand.ty, site)?;
+        Ok(Node { ty: operand.ty, kind: NodeKind::Negate(Box::new(operand)) })
+    }
+
+    fn cast(&mut self, operand: &'a Expr, base: &Base, env: Env<'a>, site: Site) -> Result<Node> {
+        let operand = self.infer(operand, env)?;
+        self.require(Need::Castable { to_integer: matches!(base, Base::Int(_)) }, operand.ty, site)?;
+        Ok(Node { kind: NodeKind::Cast(Box::new(operand)), ty: self.base(base, site) })
+    }
+
+    fn binary(&mut self, operator: Operator, [left, right]: &'a [Expr; 2], env: Env<'a>, site: Site) -> Result<Node> {
+        let operands = [self.infer(left, env)?, self.infer(right, env)?];
+        self.operation(operator, operands, [left, right].map(|operand| env.site(operand.span)), site)
+    }
+
+    fn operation(&mut self, operator: Operator, [a, b]: [Node; 2], sites: [Site; 2], site: Site) -> Result<Node> {
+        let mut alike = |need: Need| {
+            self.require(need, a.ty, site)?;
+            self.require(need, b.ty, site)?;
+            self.join(a.ty, b.ty, site)
+        };
+        let common = match operator {
+            Operator::Arithmetic(Arithmetic::Add) => alike(Need::Addable)?,
+            Operator::Arithmetic(arithmetic) => alike(Need::Number(arithmetic.symbol()))?,
+            Operator::Compare(equality @ (Comparison::Eq | Comparison::Ne)) => {
+                self.equate(a.ty, b.ty, equality.symbol(), site)?
+            }
+            Operator::Compare(comparison) => alike(Need::Comparable(comparison.symbol()))?,
+            Operator::And | Operator::Or => {
+                self.coerce(a.ty, Ty::BOOL, sites[0])?;
+                self.coerce(b.ty, Ty::BOOL, sites[1])?;
+                Ty::BOOL
+            }
+            Operator::In => {
+                let element = self.derive(Rule::Element(b.ty, Ranging::AsSet), sites[1])?;
+                let common = self.equate(a.ty, element, "in", site)?;
+                return Ok(Node { kind: NodeKind::Binary(operator, Box::new([a.converted(common), b])), ty: Ty::BOOL });
+            }
+        };
+        let ty = if matches!(operator, Operator::Arithmetic(_)) { common } else { Ty::BOOL };
+        Ok(Node { kind: NodeKind::Binary(operator, Box::new([a.converted(common), b.converted(common)])), ty })
+    }
+}
+
+fn labelled(fields: &[(Name, Expr)]) -> Vec<(Label, &Expr)> {
+    fields.iter().map(|(name, value)| (Label::Name(name.text.clone()), value)).collect()
+}

@@ -1,0 +1,141 @@
+//! The type of each method.
+
+use super::Env;
+use crate::check::solve::{Need, Ranging, Rule};
+use crate::check::tree::{Node, NodeKind};
+use crate::check::ty::Ty;
+use crate::check::{Checker, Site};
+use crate::error::Result;
+use crate::syntax::{Expr, ExprKind, Method};
+use crate::types::Kind;
+
+impl<'a> Checker<'a> {
+    pub(super) fn method(&mut self, method: Method, operands: &'a [Expr], env: Env<'a>, site: Site) -> Result<Node> {
+        let mut nodes = vec![self.infer(&operands[0], env)?];
+        let sites: Vec<_> = operands[1..].iter().map(|argument| env.site(argument.span)).collect();
+        nodes.extend(self.infer_all(&operands[1..], env)?);
+        if !method.takes_function() {
+            return self.plain_method(method, nodes, &sites, site);
+        }
+        let element = match method {
+            Method::Any | Method::All => self.derive(Rule::Element(nodes[0].ty, Ranging::AsSet), site)?,
+            Method::Map => self.derive(Rule::Element(nodes[0].ty, Ranging::AsBagOrOption), site)?,
+            Method::IsSomeAnd | Method::IsNoneOr | Method::AndThen => self.derive(Rule::Content(nodes[0].ty), site)?,
+            _ => self.derive(Rule::Element(nodes[0].ty, Ranging::AsBag), site)?,
+        };
+        let (call, given) = self.call_with(nodes[1].ty, &[element], sites[0])?;
+        let body = if let ExprKind::Closure(.., body) = &operands[1].kind { env.site(body.span) } else { sites[0] };
+        let ty = self.result_with_function(method, nodes[0].ty, element, given, body)?;
+        Ok(Node { kind: NodeKind::Method(method, nodes, Some(call)), ty })
+    }
+
+    /// The result of a method whose function gave `given` for an `element` of the receiver.
+    fn result_with_function(&mut self, method: Method, receiver: Ty, element: Ty, given: Ty, site: Site) -> Result<Ty> {
+        let mapped = match method {
+            Method::Map => given,
+            Method::Filter => self.coerce(given, Ty::BOOL, site).map(|()| element)?,
+            Method::FilterMap | Method::AndThen => self.derive(Rule::Content(given), site)?,
+            Method::FlatMap if self.types.freedom(given).is_some() => {
+                self.derive(Rule::Element(given, Ranging::AsBag), site)?
+            }
+            Method::FlatMap => self.derive(Rule::Element(given, Ranging::AsBagOrOption), site)?,
+            Method::GroupBy => {
+                self.require(Need::Equatable("group_by"), given, site)?;
+                let members = self.types.collection(Kind::Bag, element);
+                let group = self.types.tuple([given, members]);
+                return Ok(self.types.collection(Kind::Bag, group));
+            }
+            _ => return self.coerce(given, Ty::BOOL, site).map(|()| Ty::BOOL),
+        };
+        self.derive(Rule::Mapped(receiver, mapped), site)
+    }
+
+    fn plain_method(&mut self, method: Method, nodes: Vec<Node>, sites: &[Site], site: Site) -> Result<Node> {
+        use Method::*;
+        let (name, receiver) = (method.name(), nodes[0].ty);
+        let argument = || (nodes[1].ty, sites[0]);
+        // What the operands are converted to.
+        let mut tys: Vec<Ty> = nodes.iter().map(|node| node.ty).collect();
+        let ty = match method {
+            IsEmpty => self.require(Need::Emptiable, receiver, site).map(|()| Ty::BOOL)?,
+            IsSome | IsNone => self.derive(Rule::Content(receiver), site).map(|_| Ty::BOOL)?,
+            Or | UnwrapOr => {
+                let (content, (other, at)) = (self.derive(Rule::Content(receiver), site)?, argument());
+                let other = if method == Or { self.derive(Rule::Content(other), at)? } else { other };
+                let joined = self.join(content, other, at)?;
+                tys[0] = self.types.option(joined);
+                tys[1] = if method == Or { tys[0] } else { joined };
+                tys[1]
+            }
+            Contains | StartsWith | EndsWith | EqIgnoreAsciiCase | Like | Len | TrimAscii | Replace
+            | ToAsciiLowercase | ToAsciiUppercase => {
+                self.require(Need::Text(name), receiver, site)?;
+                for (argument, site) in tys[1..].iter().zip(sites) {
+                    self.coerce(*argument, Ty::TEXT, *site)?;
+                }
+                tys.fill(Ty::TEXT);
+                match method {
+                    Len => Ty::I64,
+                    _ if method.arity() == 1 => Ty::BOOL,
+                    _ => Ty::TEXT,
+                }
+            }
+            Collate => {
+                return self.fail(site, "`collate` can only end a sort key: `order by x.name.collate(\"NOCASE\")`");
+            }
+            Abs => self.require(Need::Number(name), receiver, site).map(|()| receiver)?,
+            Round | Floor | Ceil => self.require(Need::Fractional(name), receiver, site).map(|()| receiver)?,
+            ToString => self.require(Need::Printable, receiver, site).map(|()| Ty::TEXT)?,
+            Least | Greatest | CheckedDiv => {
+                let (other, at) = argument();
+                self.require(Need::Number(name), receiver, site)?;
+                self.require(Need::Number(name), other, at)?;
+                tys.fill(self.join(receiver, other, at)?);
+                if method == CheckedDiv { self.types.option(tys[0]) } else { tys[0] }
+            }
+            _ => self.collection_method(method, &mut tys, sites, site)?,
+        };
+        let nodes = nodes.into_iter().zip(tys).map(|(node, ty)| node.converted(ty)).collect();
+        Ok(Node { kind: NodeKind::Method(method, nodes, None), ty })
+    }
+
+    fn collection_method(&mut self, method: Method, tys: &mut [Ty], sites: &[Site], site: Site) -> Result<Ty> {
+        use Method::*;
+        let (ranging, kind) = match method {
+            Distinct | Union | Intersect | Except => (Ranging::AsSet, Kind::Set),
+            _ => (Ranging::AsBag, Kind::Bag),
+        };
+        let element = self.derive(Rule::Element(tys[0], ranging), site)?;
+        match method {
+            Count => Ok(Ty::I64),
+            Sum | Avg => {
+                self.require(Need::Numbers(method.name()), element, site)?;
+                if method == Avg { Ok(self.types.option(Ty::F64)) } else { self.derive(Rule::Sum(element), site) }
+            }
+            Min | Max => self.require(Need::Sortable, element, site).map(|()| self.types.option(element)),
+            First => Ok(self.types.option(element)),
+            OrNone => {
+                let option = self.types.option(element);
+                Ok(self.types.collection(kind, option))
+            }
+            Take | Skip => {
+                self.coerce(std::mem::replace(&mut tys[1], Ty::I64), Ty::I64, sites[0])?;
+                self.derive(Rule::Mapped(tys[0], element), site)
+            }
+            Flatten => {
+                let inner = self.derive(Rule::Element(element, Ranging::AsBagOrOption), site)?;
+                self.derive(Rule::Mapped(tys[0], inner), site)
+            }
+            Distinct | ToBag => Ok(self.types.collection(kind, element)),
+            _ => {
+                let other = self.derive(Rule::Element(tys[1], ranging), sites[0])?;
+                if !matches!(method, Union | UnionAll) {
+                    self.require(Need::Equatable(method.name()), element, site)?;
+                    self.require(Need::Equatable(method.name()), other, sites[0])?;
+                }
+                let joined = self.join(element, other, sites[0])?;
+                Ok(self.types.collection(kind, joined))
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Patterns and `match`.
+
+use super::exhaustive::missing_case;
+use super::{Env, Meaning};
+use crate::check::solve::Rule;
+use crate::check::tree::{Arm, Node, NodeKind, Pattern, PatternKind};
+use crate::check::ty::Ty;
+use crate::check::{Checker, Site};
+use crate::error::Result;
+use crate::syntax::{self, Expr};
+use crate::types::Label;
+
+impl<'a> Checker<'a> {
+    /// Brings the pattern's names into scope.
+    pub(super) fn pattern(&mut self, pattern: &'a syntax::Pattern, ty: Ty, env: &mut Env<'a>) -> Result<Pattern> {
+        let site = env.site(pattern.span);
+        self.work += 1;
+        let kind = match &pattern.kind {
+            syntax::PatternKind::Wild => PatternKind::Wild,
+            syntax::PatternKind::Name(name) => {
+                let var = self.variable(Some(name.clone()));
+                self.declare(name, Meaning::Value(var.clone(), ty), env);
+                PatternKind::Var(var)
+            }
+            syntax::PatternKind::Tuple(parts) => {
+                let tuple = self.derive(Rule::Tuple(ty, parts.len()), site)?;
+                let mut patterns = Vec::new();
+                for (index, part) in parts.iter().enumerate() {
+                    let item = self.derive(Rule::Field(tuple, Label::Index(index)), site)?;
+                    patterns.push(self.pattern(part, item, env)?);
+                }
+                PatternKind::Tuple(patterns)
+            }
+            syntax::PatternKind::Some(inner) => {
+                let content = self.derive(Rule::Content(ty), site)?;
+                PatternKind::Some(Box::new(self.pattern(inner, content, env)?))
+            }
+            syntax::PatternKind::None => self.derive(Rule::Content(ty), site).map(|_| PatternKind::None)?,
+            syntax::PatternKind::Equal(value) => {
+                let value = self.infer(value, *env)?;
+                // `true` and `false` cover a `bool`, but would not cover an `Option` of one.
+                let common = match value.ty {
+                    Ty::BOOL => self.coerce(ty, Ty::BOOL, site).map(|()| Ty::BOOL)?,
+                    _ => self.equate(ty, value.ty, "match", site)?,
+                };
+                PatternKind::Equal(Box::new(value.converted(common)))
+            }
+            syntax::PatternKind::Either(choices) => {
+                PatternKind::Either(choices.iter().map(|choice| self.pattern(choice, ty, env)).collect::<Result<_>>()?)
+            }
+        };
+        Ok(Pattern { kind, ty })
+    }
+
+    pub(super) fn matching(
+        &mut self,
+        head: &'a Expr,
+        written: &'a [syntax::Arm],
+        outer: Env<'a>,
+        site: Site,
+    ) -> Result<Node> {
+        let head = self.infer(head, outer)?;
+        let (mut arms, mut results) = (Vec::new(), Vec::new());
+        for arm in written {
+            let mut env = outer;
+            let pattern = self.pattern(&arm.pattern, head.ty, &mut env)?;
+            let guard = arm.guard.as_ref().map(|guard| self.check(guard, Ty::BOOL, env)).transpose()?;
+            let body = self.infer(&arm.body, env)?;
+            results.push((body.ty, env.site(arm.body.span)));
+            arms.push(Arm { pattern, guard, body });
+        }
+        if let Some(case) = missing_case(written, &mut self.work) {
+            return self.fail(site, format!("this `match` does not cover every value; add an arm `{case} => …`"));
+        }
+        let ty = self.derive(Rule::Join(results), site)?;
+        let arms = arms.into_iter().map(|arm| Arm { body: arm.body.converted(ty), ..arm }).collect();
+        Ok(Node { kind: NodeKind::Match(Box::new(head), arms), ty })
+    }
+}

@@ -1,0 +1,175 @@
+//! `insert!`, `update!` and `delete!`.
+
+use super::{Env, outcome_of};
+use crate::check::solve::{Need, Ranging, Rule, no_column};
+use crate::check::tree::{Action, Conflict, Node, Write};
+use crate::check::ty::{Shape, Ty, is_tuple};
+use crate::check::{Checker, Outcome};
+use crate::definitions::Definition;
+use crate::error::{Result, fail};
+use crate::schema::{Column, ColumnType, Key, Table, TableKind, Writing};
+use crate::syntax::{self, Expr, ExprKind, Name};
+use crate::types::{Kind, Label};
+use proc_macro2::Span;
+
+/// The table being written, and its row type.
+#[derive(Clone, Copy)]
+struct Target<'a> {
+    table: &'a Table,
+    row: Ty,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn write(&mut self, write: &'a syntax::Write, mut outer: Env<'a>) -> Outcome<Write> {
+        let bindings = self.bindings(&write.bindings, &mut outer)?;
+        let (path, span) = (&write.table, write.table.last.span);
+        let definition = outer.scope.definitions.get(&path.text).map(|position| &self.definitions[*position]);
+        let Some(Definition::Table(table, rust)) = definition else {
+            return Ok(fail(span, format!("`{}` is not a table; only a table can be written to", path.text))?);
+        };
+        if table.kind == TableKind::View {
+            return Ok(fail(
+                span,
+                format!("`{}` is a view, which cannot be written to; write to its tables", table.name),
+            )?);
+        }
+        let target = Target { table, row: self.use_table(table, rust, outer.site(span))? };
+        let mut env = outer;
+        let row = self.pattern(&write.row, target.row, &mut env)?;
+        // The filter's own `let`s describe the old row, so `returning` does not see them.
+        let mut inner = env;
+        let action = match &write.action {
+            syntax::Action::Insert { values, conflict } => {
+                let (rows, given) = self.values(target, values, outer)?;
+                let conflict = conflict.as_ref().map(|it| self.conflict(target, it, &given, env)).transpose()?;
+                Action::Insert { rows, conflict }
+            }
+            syntax::Action::Update { filter, assignments } => Action::Update {
+                filter: self.clauses(&filter.0, Ranging::AsBag, &mut inner)?,
+                changes: self.assignments(target, assignments, inner)?,
+            },
+            syntax::Action::Delete { filter } => {
+                Action::Delete { filter: self.clauses(&filter.0, Ranging::AsBag, &mut inner)? }
+            }
+        };
+        let returning = write.returning.as_ref().map(|expr| {
+            let node = self.infer(expr, env)?;
+            self.require(Need::Row, node.ty, env.site(expr.span)).map(|()| node)
+        });
+        Ok(Write { bindings, table: table.clone(), row, action, returning: returning.transpose()? })
+    }
+
+    /// The rows to insert, and the fields that they give.
+    fn values(&mut self, target: Target, values: &'a Expr, env: Env<'a>) -> Outcome<(Node, Vec<Label>)> {
+        let node = self.infer(values, env)?;
+        let record = outcome_of(values);
+        let site = env.site(record.span);
+        let (kind, element) = match self.solve_for(node.ty)? {
+            Shape::Collection(kind, _) => (Some(kind), self.derive(Rule::Element(node.ty, Ranging::AsBag), site)?),
+            _ => (None, node.ty),
+        };
+        let required =
+            || target.table.columns.iter().filter(|column| !column.nullable && column.writing == Writing::Plain);
+        let given: Vec<(Label, Ty)> = match self.solve_for(element)? {
+            Shape::Record(_, fields) if fields.is_empty() || !is_tuple(&fields) => fields.to_vec(),
+            Shape::Void => required().map(|column| (column.label(), Ty::VOID)).collect(),
+            _ => {
+                let advice = "`values` takes a record, `{ column: value }`, or a collection of records";
+                return Ok(self.fail(site, format!("{advice}, but found {}", self.show(element)))?);
+            }
+        };
+        let mut fields = Vec::new();
+        for (label, ty) in &given {
+            let (name_span, value_span) = spans_of_field(record, label);
+            let column = self.column(target, &Name { text: label.to_string().into(), span: name_span }, env)?;
+            self.derive(Rule::Store(*ty, column), env.site(value_span))?;
+            fields.push((label.clone(), column));
+        }
+        self.require(Need::Row, element, site)?;
+        let given: Vec<Label> = given.into_iter().map(|(label, _)| label).collect();
+        refuse_missing(
+            target.table,
+            required().filter(|column| !given.contains(&column.label())).collect(),
+            record.span,
+        )?;
+        let mut ty = self.types.add(Shape::Record(None, fields.into()));
+        if let Some(kind) = kind {
+            ty = self.types.collection(if kind == Kind::Set { Kind::Bag } else { kind }, ty);
+        }
+        Ok((node.converted(ty), given))
+    }
+
+    /// The type of a column that may be written.
+    fn column(&mut self, target: Target, name: &Name, env: Env<'a>) -> Result<Ty> {
+        let Name { text, span } = name;
+        if target.table.position(text).is_some_and(|at| target.table.columns[at].writing == Writing::Computed) {
+            return fail(*span, format!("`{text}` is computed by the database, and cannot be written; leave it out"));
+        }
+        self.derive(Rule::Field(target.row, Label::Name(text.clone())), env.site(*span))
+    }
+
+    fn assignments(&mut self, target: Target, assignments: &'a [(Name, Expr)], env: Env<'a>) -> Result<Node> {
+        let mut fields = Vec::new();
+        for (name, value) in assignments {
+            let (column, node) = (self.column(target, name, env)?, self.infer(value, env)?);
+            self.derive(Rule::Store(node.ty, column), env.site(value.span))?;
+            fields.push((Label::Name(name.text.clone()), node.converted(column)));
+        }
+        Ok(self.record_of(None, fields))
+    }
+
+    fn conflict(
+        &mut self,
+        target: Target,
+        conflict: &'a syntax::Conflict,
+        given: &[Label],
+        mut env: Env<'a>,
+    ) -> Result<Conflict> {
+        let key = (!conflict.target.is_empty()).then(|| find_key(target.table, &conflict.target)).transpose()?;
+        let Some((rejected, assignments)) = &conflict.update else { return Ok(Conflict { key, update: None }) };
+        for Name { text, span } in &conflict.target {
+            let is_numbered =
+                target.table.position(text).is_some_and(|at| target.table.columns[at].writing == Writing::Numbered);
+            if !is_numbered && !given.contains(&Label::Name(text.clone())) {
+                return fail(
+                    *span,
+                    format!("`{text}` is part of the key that decides a conflict, so give it in `values`"),
+                );
+            }
+        }
+        let rejected = self.pattern(rejected, target.row, &mut env)?;
+        Ok(Conflict { key, update: Some((rejected, self.assignments(target, assignments, env)?)) })
+    }
+}
+
+/// Where the field's name and its value are written, as near as can be told.
+fn spans_of_field(record: &Expr, label: &Label) -> (Span, Span) {
+    let fields = if let ExprKind::Record(_, fields) = &record.kind { &fields[..] } else { &[] };
+    let found = fields.iter().find(|(name, _)| Label::Name(name.text.clone()) == *label);
+    found.map_or((record.span, record.span), |(name, value)| (name.span, value.span))
+}
+
+fn refuse_missing(table: &Table, missing: Vec<&Column>, span: Span) -> Result<()> {
+    let Some(first) = missing.first() else { return Ok(()) };
+    if let ColumnType::Unusable(why) = &first.ty {
+        return fail(span, why);
+    }
+    let names = missing.iter().map(|column| format!("`{}`", column.field)).collect::<Vec<_>>().join(", ");
+    fail(span, format!("a row of `{}` needs a value for {names}; add `{}: value`", table.name, first.field))
+}
+
+fn find_key(table: &Table, names: &[Name]) -> Result<usize> {
+    let position =
+        |name: &Name| table.position(&name.text).map_or_else(|| fail(name.span, no_column(table, &name.text)), Ok);
+    let wanted = names.iter().map(position).collect::<Result<Vec<_>>>()?;
+    let columns = |key: &Key| key.columns.iter().map(|(position, _)| *position).collect::<Vec<_>>();
+    let is_wanted = |key: &Key| key.columns.len() == wanted.len() && columns(key).iter().all(|it| wanted.contains(it));
+    if let Some(key) = table.keys.iter().position(is_wanted) {
+        return Ok(key);
+    }
+    let spell = |key: &Key| columns(key).iter().map(|at| &*table.columns[*at].field).collect::<Vec<_>>().join(", ");
+    let keys: Vec<_> =
+        table.keys.iter().map(spell).filter(|key| !key.is_empty()).map(|key| format!("`({key})`")).collect();
+    let advice = if keys.is_empty() { "it has none".to_owned() } else { format!("write {}", keys.join(" or ")) };
+    fail(names[0].span, format!("a conflict needs a primary or unique key of `{}`; {advice}", table.name))
+}

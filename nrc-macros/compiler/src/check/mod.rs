@@ -1,0 +1,153 @@
+//! Syntax to the core calculus.
+//!
+//! [`infer`] walks the syntax and builds a typed [`tree`]. It states each fact about types as a rule, which [`solve`]
+//! applies at once if it can, and later if the types are not yet known. [`elaborate`] then writes the tree as a simply
+//! typed term, with every conversion explicit.
+//!
+//! A closure or a `query_fn!` function is a template, whose body is inferred again for each list of argument types.
+
+mod elaborate;
+mod infer;
+mod show;
+mod solve;
+mod tree;
+mod ty;
+
+use crate::calculus::Var;
+use crate::checked::{Checked, Failure, Obligation};
+use crate::definitions::{Definition, Definitions, Scope};
+use crate::error::{Result, fail};
+use crate::parse::{self, Form};
+use crate::schema::Table;
+use crate::syntax::{Host, Program};
+use crate::types::{Base, Engine, Route, RustType};
+use crate::{limits, schema};
+use proc_macro2::Span;
+use quote::ToTokens;
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+use ty::Ty;
+
+/// Checks a query or a write.
+pub fn program(program: &Program, scope: &Scope, definitions: &Definitions) -> Outcome<Checked> {
+    let mut checker = Checker::new(definitions, &program.hosts);
+    let site = Site { span: program.span, within: None };
+    let statement = checker.statement(&program.statement, infer::Env::new(scope))?;
+    checker.solve()?;
+    let program = elaborate::program(&checker, &statement, checker.host_types()?, site)?;
+    let engine = checker.engine()?;
+    checker.check_uncalled()?;
+    Ok(Checked { program, engine, obligations: checker.obligations })
+}
+
+/// Checks all of a function that does not depend on its generic parameters.
+pub fn function(position: usize, definitions: &Definitions) -> Outcome<Vec<Obligation>> {
+    let mut checker = Checker::new(definitions, &[]);
+    if let Definition::Function(function, scope) = &definitions[position] {
+        checker.define(function, scope, None)?;
+        checker.check_uncalled()?;
+    }
+    Ok(checker.obligations)
+}
+
+/// Parses and checks source text, with the tables in scope by their Rust names.
+pub fn check_text(form: Form, source: &str, tables: &[Rc<Table>]) -> Result<Checked> {
+    let (scope, definitions) = tables_in_scope(tables);
+    program(&parse::program(form, source.parse()?)?, &scope, &definitions).map_err(|failure| match failure {
+        Failure::Error(error) => error,
+        Failure::NeedsTable(path) => syn::Error::new(path.last.span, format!("there is no table `{}`", path.text)),
+    })
+}
+
+fn tables_in_scope(tables: &[Rc<Table>]) -> (Scope, Vec<Definition>) {
+    let definition = |table: &Rc<Table>| {
+        let route = Route::Written(schema::names::ident(&table.name, Span::call_site()).into_token_stream());
+        Definition::Table(table.clone(), RustType { name: table.name.clone(), route: route.into() })
+    };
+    let positions = tables.iter().enumerate().map(|(position, table)| (table.name.clone(), position));
+    (Scope { definitions: positions.collect(), ..Scope::default() }, tables.iter().map(definition).collect())
+}
+
+type Outcome<T> = std::result::Result<T, Failure>;
+
+/// Where an error is reported.
+#[derive(Clone, Copy)]
+struct Site {
+    span: Span,
+    /// The function that is called here, if the fault lies in its body, whose own spans belong to another macro.
+    within: Option<usize>,
+}
+
+#[derive(Default)]
+struct Checker<'a> {
+    definitions: &'a Definitions,
+    hosts: &'a [Host],
+    /// The type of each Rust value met so far.
+    host_tys: Vec<Option<Ty>>,
+    types: ty::Types,
+    pending: Vec<solve::Pending<'a>>,
+    pressure: solve::Pressure,
+    /// Set while checking bodies whose generic parameters stay unknown.
+    sketching: bool,
+
+    locals: Vec<infer::Local>,
+    variables: usize,
+    functions: tree::Functions<'a>,
+    /// The row type of each table, by its id.
+    rows: HashMap<u64, Ty>,
+    /// How columns store the user's types, by the types' names.
+    storage: HashMap<Rc<str>, Base>,
+    first_table: Option<Rc<Table>>,
+    first_decimal: Option<Site>,
+
+    obligations: Vec<Obligation>,
+    claimed: HashSet<String>,
+    work: usize,
+    depth: usize,
+}
+
+impl<'a> Checker<'a> {
+    fn new(definitions: &'a Definitions, hosts: &'a [Host]) -> Self {
+        Checker { definitions, hosts, host_tys: vec![None; hosts.len()], ..Checker::default() }
+    }
+
+    fn fail<T>(&self, site: Site, message: impl std::fmt::Display) -> Result<T> {
+        match site.within.map(|position| &self.definitions[position]) {
+            Some(Definition::Function(function, _)) => {
+                fail(site.span, format!("in this call of `{}`: {message}", function.ident))
+            }
+            _ => fail(site.span, message),
+        }
+    }
+
+    /// Takes one step, one level down.
+    fn nested<T>(&mut self, site: Site, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.work += 1;
+        if self.work + self.types.visits() / 8 > limits::WORK || self.depth >= limits::INLINED_DEPTH {
+            return self.exhausted(site);
+        }
+        self.depth += 1;
+        let outcome = step(self);
+        self.depth -= 1;
+        outcome
+    }
+
+    fn exhausted<T>(&self, site: Site) -> Result<T> {
+        if self.depth < limits::INLINED_DEPTH {
+            return self.fail(site, limits::too_large("steps of type checking", limits::WORK));
+        }
+        self.fail(site, limits::too_large("levels of nested calls, expressions and types", limits::INLINED_DEPTH))
+    }
+
+    fn variable(&mut self, name: Option<Rc<str>>) -> Var {
+        self.variables += 1;
+        Var { id: self.variables - 1, name }
+    }
+
+    fn engine(&self) -> Result<Engine> {
+        match (self.first_table.as_ref().map_or(Engine::Sqlite, |table| table.engine), self.first_decimal) {
+            (Engine::Sqlite, Some(site)) => self.fail(site, "SQLite has no `Decimal`; use `f64` or an integer"),
+            (engine, _) => Ok(engine),
+        }
+    }
+}

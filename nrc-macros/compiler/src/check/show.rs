@@ -1,0 +1,104 @@
+//! Types in messages.
+
+use super::ty::{Shape, Ty, Unknown, is_tuple};
+use super::{Checker, Site};
+use crate::error::Result;
+use crate::types::{Base, Kind};
+
+/// A message shows this many levels of a type, and this many fields of a record.
+const LEVELS: usize = 4;
+const FIELDS: usize = 6;
+
+impl Checker<'_> {
+    /// The type as a noun.
+    pub(super) fn show(&self, ty: Ty) -> String {
+        match self.types.shape(ty) {
+            Shape::Unknown(Unknown::Integer(..)) => "an integer".to_owned(),
+            Shape::Unknown(Unknown::Float) => "a float".to_owned(),
+            Shape::Closure(_) => "a function".to_owned(),
+            _ => format!("`{}`", self.spell(ty, LEVELS)),
+        }
+    }
+
+    fn spell(&self, ty: Ty, levels: usize) -> String {
+        let Some(below) = levels.checked_sub(1) else { return "…".to_owned() };
+        let inner = |ty: &Ty| self.spell(*ty, below);
+        match self.types.shape(ty) {
+            Shape::Unknown(Unknown::Integer(..)) => "i64".to_owned(),
+            Shape::Unknown(Unknown::Float) => "f64".to_owned(),
+            Shape::Unknown(_) | Shape::Void => "_".to_owned(),
+            Shape::Base(base) => base.rust_name().to_owned(),
+            Shape::User(rust, _) => rust.name.to_string(),
+            Shape::Option(content) => format!("Option<{}>", inner(content)),
+            Shape::Collection(kind, element) => format!("{kind:?}<{}>", inner(element)),
+            Shape::Record(Some(name), _) => name.rust.name.to_string(),
+            Shape::Record(_, fields) if is_tuple(fields) => format!("({})", listed(fields, |(_, ty)| inner(ty))),
+            Shape::Record(_, fields) => {
+                format!("{{ {} }}", listed(fields, |(label, ty)| format!("{label}: {}", inner(ty))))
+            }
+            Shape::Function(params, result) => format!("fn({}) -> {}", listed(params, inner), inner(result)),
+            Shape::Closure(_) => "fn(…)".to_owned(),
+        }
+    }
+
+    /// Fails with `problem`, and says how to get at the content if `found` is an `Option`.
+    pub(super) fn unfit<T>(&self, site: Site, problem: String, found: Ty) -> Result<T> {
+        let advice = match self.types.shape(found) {
+            Shape::Option(_) => {
+                "; it may be `None`, so write `.is_some_and(|x| …)`, `.map(|x| …)` or `.unwrap_or(default)`"
+            }
+            _ => "",
+        };
+        self.fail(site, problem + advice)
+    }
+
+    pub(super) fn mismatch<T>(&self, site: Site, expected: Ty, found: Ty) -> Result<T> {
+        let problem = format!("expected {}, found {}", self.show(expected), self.show(found));
+        let is_number = |shape: &Shape| match shape {
+            Shape::Base(base) => base.is_number(),
+            shape => matches!(shape, Shape::Unknown(Unknown::Integer(..) | Unknown::Float)),
+        };
+        let advice = match (self.types.shape(expected), self.types.shape(found)) {
+            (
+                Shape::Base(Base::F32 | Base::F64) | Shape::Unknown(Unknown::Float),
+                Shape::Unknown(Unknown::Integer(n, _)),
+            )
+            | (
+                Shape::Unknown(Unknown::Integer(n, _)),
+                Shape::Base(Base::F32 | Base::F64) | Shape::Unknown(Unknown::Float),
+            ) => {
+                format!("write `{n}.0` for a float, or convert with `as f64`")
+            }
+            (Shape::Base(Base::Int(_)), Shape::Unknown(Unknown::Float)) => {
+                "convert the integer with `as f64`".to_owned()
+            }
+            (a, b) if is_number(a) && is_number(b) => {
+                format!("convert with `as`, as in `x as {}`", self.spell(expected, 1))
+            }
+            (Shape::Base(Base::Text), b) if is_number(b) => {
+                "text goes in double quotes, and `.to_string()` makes text of an integer".to_owned()
+            }
+            (a, Shape::Base(Base::Text)) if is_number(a) => "a number is written without quotes".to_owned(),
+            (Shape::Base(Base::Bool), Shape::Collection(..)) => {
+                "to test for an element, write `!xs.is_empty()`".to_owned()
+            }
+            (Shape::Base(Base::Bool), b) if is_number(b) => "write `true`, `false` or a comparison".to_owned(),
+            (Shape::User(rust, _), Shape::Base(_) | Shape::Unknown(_)) => {
+                format!("a constant of this type is a Rust value, as in `#({}::…)`", rust.name)
+            }
+            (Shape::Collection(Kind::Set, _), Shape::Collection(..)) => "`.distinct()` makes a set".to_owned(),
+            (Shape::Collection(Kind::List, _), Shape::Collection(..)) => "`order by` makes a list".to_owned(),
+            (Shape::Option(_), _) => "write `Some(value)`, or use `.unwrap_or(default)` on the `Option`".to_owned(),
+            (_, Shape::Collection(..)) => {
+                "get one value from a collection with `.first()`, or test it with `x in xs`".to_owned()
+            }
+            _ => return self.unfit(site, problem, found),
+        };
+        self.fail(site, format!("{problem}; {advice}"))
+    }
+}
+
+fn listed<T>(items: &[T], show: impl Fn(&T) -> String) -> String {
+    let more = (items.len() > FIELDS).then(|| "…".to_owned());
+    items.iter().take(FIELDS).map(show).chain(more).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,138 @@
+//! The rules that relate types, and the loop that applies them.
+
+mod coerce;
+mod defaults;
+mod join;
+mod project;
+mod require;
+
+pub(super) use project::{Ranging, no_column};
+pub(super) use require::Need;
+
+use super::ty::Ty;
+use super::{Checker, Site};
+use crate::checked::{Claim, Obligation};
+use crate::error::Result;
+use crate::syntax::Path;
+use crate::types::{Label, RustType};
+
+/// A fact about types. Most also give a type; the rest give `Void`.
+pub(super) enum Rule<'a> {
+    /// The first converts to the second.
+    Coerce(Ty, Ty),
+    /// The first can be written to a column of the second type.
+    Store(Ty, Ty),
+    /// Gives the least type that all convert to.
+    Join(Vec<(Ty, Site)>),
+    /// Gives the type at which `==` compares the two.
+    Equate(Ty, Ty),
+    Require(Need, Ty),
+    /// The type is what an annotation names, which may be a user's type or a row. With the path, if it is in this macro.
+    Named(Ty, RustType, Option<&'a Path>),
+    Field(Ty, Label),
+    /// Gives the type itself, once it is known to be a tuple of this length.
+    Tuple(Ty, usize),
+    /// Gives what an `Option` holds.
+    Content(Ty),
+    Element(Ty, Ranging),
+    /// Gives what mapping the first type yields if the new elements have the second.
+    Mapped(Ty, Ty),
+    /// Gives the sum of such elements.
+    Sum(Ty),
+    /// Gives the result of a call. With the site of each argument.
+    Apply(usize, Vec<Site>),
+}
+
+pub(super) struct Pending<'a> {
+    rule: Rule<'a>,
+    site: Site,
+    result: Ty,
+}
+
+/// How readily `==` and writes settle a free variable. They go last, because either `T` or `Option<T>` would do.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub(super) enum Pressure {
+    #[default]
+    None,
+    /// Against anything but an `Option`.
+    Plain,
+    Full,
+}
+
+/// The result of a rule, or `None` if it must wait.
+type Attempt = Result<Option<Ty>>;
+
+const HOLDS: Attempt = Ok(Some(Ty::VOID));
+
+impl<'a> Checker<'a> {
+    /// Applies the rule now if possible, and otherwise later.
+    pub(super) fn derive(&mut self, rule: Rule<'a>, site: Site) -> Result<Ty> {
+        if let Some(result) = self.attempt(&rule, site)? {
+            return Ok(result);
+        }
+        let result = self.types.unknown(super::ty::Unknown::Awaited);
+        self.pending.push(Pending { rule, site, result });
+        Ok(result)
+    }
+
+    pub(super) fn coerce(&mut self, from: Ty, to: Ty, site: Site) -> Result<()> {
+        if from == to { Ok(()) } else { self.derive(Rule::Coerce(from, to), site).map(drop) }
+    }
+
+    pub(super) fn require(&mut self, need: Need, ty: Ty, site: Site) -> Result<()> {
+        self.derive(Rule::Require(need, ty), site).map(drop)
+    }
+
+    fn attempt(&mut self, rule: &Rule<'a>, site: Site) -> Attempt {
+        self.nested(site, |checker| match rule {
+            Rule::Coerce(from, to) => checker.try_coerce(*from, *to, site),
+            Rule::Store(value, column) => checker.try_store(*value, *column, site),
+            Rule::Join(items) => checker.try_join(items, site),
+            Rule::Equate(a, b) => checker.try_equate(*a, *b, site),
+            Rule::Require(need, ty) => checker.try_require(*need, *ty, site),
+            Rule::Named(ty, rust, _) => checker.try_named(*ty, rust, site),
+            Rule::Field(record, label) => checker.try_field(*record, label, site),
+            Rule::Tuple(ty, length) => checker.try_tuple(*ty, *length, site),
+            Rule::Content(option) => checker.try_content(*option, site),
+            Rule::Element(source, ranging) => checker.try_element(*source, *ranging, site),
+            Rule::Mapped(source, element) => Ok(checker.try_mapped(*source, *element)),
+            Rule::Sum(element) => Ok(checker.try_sum(*element)),
+            Rule::Apply(call, sites) => checker.try_apply(*call, sites, site),
+        })
+    }
+
+    /// Tries the pending rules once each, and says whether any was applied.
+    fn retry(&mut self, pressure: Pressure) -> Result<bool> {
+        let mut progress = false;
+        self.pressure = pressure;
+        for pending in std::mem::take(&mut self.pending) {
+            let is_due = pressure == Pressure::None || matches!(pending.rule, Rule::Equate(..) | Rule::Store(..));
+            match if is_due { self.attempt(&pending.rule, pending.site)? } else { None } {
+                Some(result) => {
+                    self.bind(pending.result, result, pending.site)?;
+                    progress = true;
+                }
+                None => self.pending.push(pending),
+            }
+        }
+        self.pressure = Pressure::None;
+        Ok(progress)
+    }
+
+    /// Leaves a fact to rustc, once.
+    fn claim(&mut self, claim: Claim, site: Site) {
+        let key = match &claim {
+            Claim::Same(a, b) if a.route.key() == b.route.key() => return,
+            Claim::Same(a, b) => {
+                let mut keys = [a.route.key(), b.route.key()];
+                keys.sort();
+                keys.join(" = ")
+            }
+            Claim::Equatable(rust) => format!("== {}", rust.route.key()),
+            Claim::Ordered(rust) => format!("< {}", rust.route.key()),
+        };
+        if self.claimed.insert(key) {
+            self.obligations.push(Obligation { claim, span: site.span });
+        }
+    }
+}

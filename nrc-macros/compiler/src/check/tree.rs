@@ -1,0 +1,188 @@
+//! The typed tree: what inference builds and elaboration reads.
+
+use super::infer::Env;
+use super::ty::Ty;
+use crate::calculus::Var;
+use crate::schema::Table;
+use crate::syntax::{Direction, Expr, Literal, Method, Operator, Param, TypeExpr};
+use crate::types::Label;
+use proc_macro2::Span;
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+
+pub(super) struct Node {
+    pub kind: NodeKind,
+    pub ty: Ty,
+}
+
+pub(super) enum NodeKind {
+    Literal(Literal),
+    Var(Var),
+    Host(usize),
+    Table(Rc<Table>),
+    Extern(Rc<str>, Vec<Node>),
+    None,
+    Some(Box<Node>),
+    Record(Vec<(Label, Node)>),
+    List(Vec<Node>),
+    Field(Box<Node>, Label),
+    /// A closure written in place.
+    Closure(usize),
+    /// The closure for one mention of a named function.
+    Mention(usize),
+    Call(usize, Box<Node>, Vec<Node>),
+    /// With the call of its function, if it takes one.
+    Method(Method, Vec<Node>, Option<usize>),
+    Let(Vec<Binding>, Box<Node>),
+    If(Box<[Node; 3]>),
+    Match(Box<Node>, Vec<Arm>),
+    Not(Box<Node>),
+    Negate(Box<Node>),
+    /// The operands have one type. For `in`, the elements of the second convert to the type of the first.
+    Binary(Operator, Box<[Node; 2]>),
+    Cast(Box<Node>),
+    /// The implicit conversion to this node's type.
+    Convert(Box<Node>),
+    Comprehension(Box<Comprehension>),
+}
+
+impl Node {
+    pub fn converted(self, ty: Ty) -> Node {
+        if self.ty == ty { self } else { Node { kind: NodeKind::Convert(Box::new(self)), ty } }
+    }
+}
+
+pub(super) enum Binding {
+    Value(Pattern, Node),
+    /// Binds each instance of this template.
+    Template(usize),
+}
+
+pub(super) struct Pattern {
+    pub kind: PatternKind,
+    pub ty: Ty,
+}
+
+pub(super) enum PatternKind {
+    Wild,
+    Var(Var),
+    Tuple(Vec<Pattern>),
+    Some(Box<Pattern>),
+    None,
+    /// The value has the type at which the two are compared.
+    Equal(Box<Node>),
+    Either(Vec<Pattern>),
+}
+
+pub(super) struct Arm {
+    pub pattern: Pattern,
+    pub guard: Option<Node>,
+    pub body: Node,
+}
+
+pub(super) struct Comprehension {
+    pub is_set: bool,
+    pub clauses: Vec<Clause>,
+    pub order: Vec<(Node, Direction)>,
+    pub limit: Option<Node>,
+    pub offset: Option<Node>,
+    pub element: Node,
+}
+
+pub(super) enum Clause {
+    For(Pattern, Node),
+    Where(Node),
+    Let(Binding),
+}
+
+pub(super) enum Statement {
+    Query(Node),
+    Write(Box<Write>),
+}
+
+pub(super) struct Write {
+    pub bindings: Vec<Binding>,
+    pub table: Rc<Table>,
+    pub row: Pattern,
+    pub action: Action,
+    pub returning: Option<Node>,
+}
+
+pub(super) enum Action {
+    /// The rows are one record, or a collection of them.
+    Insert {
+        rows: Node,
+        conflict: Option<Conflict>,
+    },
+    Update {
+        filter: Vec<Clause>,
+        changes: Node,
+    },
+    Delete {
+        filter: Vec<Clause>,
+    },
+}
+
+pub(super) struct Conflict {
+    pub key: Option<usize>,
+    pub update: Option<(Pattern, Node)>,
+}
+
+/// All that is known of functions and their calls. The parts refer to one another by position.
+#[derive(Default)]
+pub(super) struct Functions<'a> {
+    pub templates: Vec<Template<'a>>,
+    pub instances: Vec<Instance>,
+    pub closures: Vec<Closure>,
+    pub calls: Vec<Call>,
+    /// The template of each `query_fn!` function in use, by its position among the definitions.
+    pub defined: BTreeMap<usize, usize>,
+    /// The call that makes a closure into a function of one type.
+    pub adapters: HashMap<(usize, Ty), usize>,
+}
+
+/// A closure or function as written.
+#[derive(Clone)]
+pub(super) struct Template<'a> {
+    pub params: &'a [Param],
+    pub result: Option<&'a TypeExpr>,
+    pub body: Body<'a>,
+    pub env: Env<'a>,
+    /// The function that holds this code, unless that is the code being checked.
+    pub owner: Option<usize>,
+    pub span: Span,
+    pub instances: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Body<'a> {
+    Expr(&'a Expr),
+    Extern(&'a Rc<str>),
+}
+
+/// A template's body, inferred for one list of parameter types.
+pub(super) struct Instance {
+    pub var: Var,
+    pub params: Vec<Pattern>,
+    pub body: Node,
+}
+
+/// A template as a value. It becomes a tuple of the instances that it is called at, or the only one.
+pub(super) struct Closure {
+    pub template: usize,
+    pub instances: Vec<usize>,
+}
+
+pub(super) struct Call {
+    pub callee: Ty,
+    pub arguments: Vec<Ty>,
+    pub result: Ty,
+    /// Set if the callee is a closure.
+    pub instance: Option<usize>,
+}
+
+impl Instance {
+    pub fn param_tys(&self) -> Vec<Ty> {
+        self.params.iter().map(|param| param.ty).collect()
+    }
+}
