@@ -7,3 +7,10 @@ use proc_macro::TokenStream;
 pub fn column_type(input: TokenStream) -> TokenStream {
     nrc_compiler::emit::column_type(input.into()).into()
 }
+
+/// The body of each of nrc-runtime's function-like macros.
+#[doc(hidden)]
+#[proc_macro]
+pub fn expand(input: TokenStream) -> TokenStream {
+    nrc_compiler::expand::expand(input.into()).into()
+}

@@ -46,6 +46,7 @@ pub mod __private {
     pub use crate::support::{debug, equatable, ordered, same};
     pub use crate::types::{Stored, can_hold, unknown_variant};
     pub use Option::{self, None, Some};
+    pub use nrc_macros::expand;
     pub use std::string::String;
 
     pub type Bytes = Vec<u8>;

@@ -33,8 +33,8 @@ macro_rules! schema {
 /// ```
 ///
 /// A query means what the same comprehension over `Vec`s would. `#name` and `#(expr)` are Rust values, which are
-/// borrowed and bound as parameters; `query! { move … }` owns them. Any other free name is a table from [`schema!`] or
-/// a function from [`query_fn!`].
+/// evaluated once, where the macro stands, and bound as parameters. Any other free name is a table from [`schema!`] or
+/// a function from [`query_fn!`]. The value is a [`Query`](crate::Query).
 #[macro_export]
 macro_rules! query {
     ($($input:tt)*) => { $crate::__private::expand! { $crate query ($($input)*) } };

@@ -7,6 +7,7 @@ pub mod compiled;
 pub mod definitions;
 pub mod emit;
 pub mod error;
+pub mod expand;
 pub mod limits;
 pub mod normal;
 pub mod parse;

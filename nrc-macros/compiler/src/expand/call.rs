@@ -1,0 +1,82 @@
+//! One call of a macro, and what its free names have answered so far.
+
+use crate::error::{Result, fail};
+use crate::parse::path_of;
+use crate::resolve::Answer;
+use crate::syntax::Path;
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
+use quote::quote;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+/// Written `$crate name (input)`, then `[{path}…]` and a string for each path once any have been asked for.
+pub(super) struct Call {
+    pub runtime: TokenStream,
+    pub name: Ident,
+    input: Group,
+    pub answers: Vec<Answer>,
+    /// The answers' strings as they came, to pass on in another round.
+    literals: Vec<TokenTree>,
+}
+
+impl Call {
+    pub fn read(tokens: TokenStream) -> Option<Call> {
+        let mut tokens = tokens.into_iter();
+        let (runtime, TokenTree::Ident(name), TokenTree::Group(input)) =
+            (tokens.next()?, tokens.next()?, tokens.next()?)
+        else {
+            return None;
+        };
+        let inside = |token| if let TokenTree::Group(group) = token { Some(group.stream()) } else { None };
+        let paths = tokens.next().and_then(inside).unwrap_or_default();
+        let literals: Vec<TokenTree> = tokens.collect();
+        let answer = |(path, literal): (TokenTree, &TokenTree)| {
+            let bundle = literal.to_string().strip_prefix('"')?.strip_suffix('"')?.to_owned();
+            Some(Answer { path: path_of(inside(path)?).ok()?, bundle })
+        };
+        let answers = paths.into_iter().zip(&literals).map(answer).collect::<Option<_>>()?;
+        Some(Call { runtime: runtime.into(), name, input, answers, literals })
+    }
+
+    pub fn input(&self) -> TokenStream {
+        self.input.stream()
+    }
+
+    pub fn has_asked(&self, path: &Path) -> bool {
+        self.answers.iter().any(|answer| answer.path.text == path.text)
+    }
+
+    /// A name whose definition has already reported an error.
+    pub fn broken_name(&self) -> Option<&TokenStream> {
+        self.answers.iter().find(|answer| answer.bundle.is_empty()).map(|answer| &answer.path.tokens)
+    }
+
+    /// Checks that an annotation which the checker takes for a table can still be asked for.
+    pub fn check_askable<'a>(&self, path: &Path, mut written: impl Iterator<Item = &'a Path>) -> Result<()> {
+        if self.has_asked(path) || path.text.contains('<') || !written.any(|it| it.text == path.text) {
+            return fail(path.last.span, format!("`{}` is used as a row here, but it is not a table", path.text));
+        }
+        Ok(())
+    }
+
+    /// Calls the carriers of these paths, of which there is at least one, and then this macro again.
+    pub fn ask(&self, paths: &[Path]) -> TokenStream {
+        let Call { runtime, name, input, answers, literals } = self;
+        let mut chain = paths.iter().map(|path| &path.tokens);
+        let first = chain.next();
+        let asked = answers.iter().map(|answer| &answer.path).chain(paths).map(|path| &path.tokens);
+        quote! {
+            #first! { #({#chain})* {#runtime::__private::expand} #runtime #name #input [#({#asked})*] #(#literals)* }
+        }
+    }
+
+    /// A number that no other call has, in this crate or another.
+    pub fn identity(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        for variable in ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME"] {
+            std::env::var_os(variable).hash(&mut hasher);
+        }
+        // The span's text holds the number of the expansion, which tells equal inputs apart.
+        (format!("{:?}", Span::call_site()), self.input.to_string()).hash(&mut hasher);
+        hasher.finish()
+    }
+}

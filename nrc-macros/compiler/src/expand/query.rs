@@ -1,0 +1,47 @@
+//! `query!`, `sql!` and the writing macros.
+
+use super::call::Call;
+use crate::checked::Failure;
+use crate::error::Result;
+use crate::parse::{self, Form};
+use crate::resolve::{Library, Uses, with_visible_groups};
+use crate::{check, emit};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+pub(super) fn expand(call: &Call, form: Form) -> Result<TokenStream> {
+    if let Some(name) = call.broken_name() {
+        return Ok(quote!(<#name>::BROKEN));
+    }
+    let mut program = parse::program(form, call.input())?;
+    if call.answers.is_empty() {
+        let names = Uses::of_program(&program)?.values;
+        if !names.is_empty() {
+            return Ok(call.ask(&names));
+        }
+    }
+    let library = Library::of(&call.answers)?;
+    let checked = match check::program(&program, &library.scope, &library.definitions) {
+        Ok(checked) => checked,
+        Err(Failure::Error(error)) => return Err(error),
+        Err(Failure::NeedsTable(path)) => {
+            call.check_askable(&path, Uses::of_program(&program)?.types.iter())?;
+            return Ok(call.ask(&[path]));
+        }
+    };
+    let compiled = compile(&checked.program, checked.engine).map_err(|refusal| refusal.at(program.span))?;
+    if call.name == "sql" {
+        return Ok(emit::sql(&compiled));
+    }
+    for host in &mut program.hosts {
+        host.tokens = with_visible_groups(std::mem::take(&mut host.tokens));
+    }
+    Ok(emit::query(&call.runtime, &program, &checked, &compiled))
+}
+
+fn compile(
+    _: &crate::calculus::Program,
+    _: crate::types::Engine,
+) -> std::result::Result<crate::compiled::Compiled, crate::error::Refusal> {
+    Err(crate::error::Refusal("the back end is not connected yet".into()))
+}

@@ -1,0 +1,115 @@
+//! `schema!`
+
+use super::call::Call;
+use super::carrier::{Named, erroneous_type, refers, stubs};
+use crate::emit;
+use crate::error::Result;
+use crate::resolve::Bundle;
+use crate::schema::declaration::{self, Declaration};
+use crate::schema::source::Source;
+use crate::schema::{self, Mapped, map_tables, names};
+use crate::types::Route;
+use proc_macro2::{Literal, Span, TokenStream};
+use quote::{format_ident, quote};
+use std::path::PathBuf;
+
+pub(super) fn expand(call: &Call) -> TokenStream {
+    let (declaration, mistake) = match declaration::parse(call.input()) {
+        Ok(declaration) => (declaration, None),
+        // The first line alone still says which names the rest of the crate expects.
+        Err(error) => {
+            match declaration::parse(call.input().into_iter().take_while(|it| it.to_string() != ";").collect()) {
+                Ok(first_line) => (first_line, Some(error)),
+                Err(_) => return error.into_compile_error(),
+            }
+        }
+    };
+    let identity = call.identity();
+    let mut known = Vec::new();
+    let defined = define(call, &declaration, identity, &mut known);
+    let (inside, beside) = mistake
+        .map_or(defined, Err)
+        .unwrap_or_else(|error| (broken(&declaration, known, error, identity), TokenStream::new()));
+    let Declaration { attributes, visibility, module, .. } = &declaration;
+    quote!(#(#attributes)* #visibility mod #module { #inside } #beside)
+}
+
+/// The inside of the module when the schema is wrong.
+fn broken(declaration: &Declaration, mut tables: Vec<String>, error: syn::Error, identity: u64) -> TokenStream {
+    let renames = declaration.overrides.iter().filter(|line| line.column.is_none());
+    tables.extend(renames.filter_map(|line| Some(line.rename.as_ref()?.text.to_string())));
+    tables.sort();
+    tables.dedup();
+    let names: Vec<_> = tables.iter().map(|name| Named::public(names::ident(name, Span::call_site()))).collect();
+    let (cause, error) = (format_ident!("__Cause"), erroneous_type(error));
+    let aliases = stubs(&names, &quote!(#cause), identity);
+    quote!(type #cause = #error; #aliases #[allow(warnings)] pub const verify: #cause = #cause::BROKEN;)
+}
+
+/// The items inside the module, and those beside it. `known` gets the tables' names as far as they could be learnt.
+fn define(
+    call: &Call,
+    declaration: &Declaration,
+    identity: u64,
+    known: &mut Vec<String>,
+) -> Result<(TokenStream, TokenStream)> {
+    let span = declaration.path.span();
+    let at_path = |message| syn::Error::new(span, message);
+    let root = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
+    let root = std::path::absolute(&root).or_else(|_| std::env::current_dir()).unwrap_or(root);
+    let source = Source::open(&root, &declaration.path.value()).map_err(at_path)?;
+    let tables = schema::read(declaration.engine, &source).inspect_err(|_| *known = apparent_tables(&source));
+    let tables = tables.map_err(at_path)?;
+    known.extend(tables.iter().map(|table| table.name.to_string()));
+    let mut mapped = map_tables(tables, &declaration.overrides, identity, span)?;
+
+    let (mut inside, beside) = route_user_types(&call.runtime, declaration, &mut mapped);
+    inside.extend(emit::rows(&call.runtime, declaration, &mapped));
+    for Mapped { table, .. } in &mapped {
+        let named = Named::public(names::ident(&table.name, Span::call_site()));
+        inside.extend(named.carrier(table.id, &Bundle::of_table(table).text));
+    }
+    // Cargo rebuilds a crate when a file that it includes changes. In a function that nothing calls, the bytes of a
+    // large database reach neither the library nor the incremental cache, as those of a constant would.
+    let files = source.files().into_iter().map(|file| file.to_string_lossy());
+    inside.extend(quote!(#[allow(dead_code)] fn __track_files() { #(let _ = ::core::include_bytes!(#files);)* }));
+    Ok((inside, beside))
+}
+
+/// An override's type is written for the scope around the module, which may be a function's body, or have a type of
+/// a table's name. So it is resolved there, and the rows reach it through a marker.
+fn route_user_types(
+    runtime: &TokenStream,
+    declaration: &Declaration,
+    mapped: &mut [Mapped],
+) -> (TokenStream, TokenStream) {
+    let (module, marker) = (&declaration.module, format_ident!("__UserTypes"));
+    let conditions: Vec<_> = declaration.attributes.iter().filter(|it| it.path().is_ident("cfg")).collect();
+    let mut types: Vec<_> = mapped.iter_mut().flat_map(|it| &mut it.user_types).map(|(_, ty)| ty).collect();
+    types.retain(|ty| !["::", "$crate"].iter().any(|root| ty.to_string().starts_with(root)));
+    types.sort_by_cached_key(|ty| ty.to_string());
+    let inside = (!types.is_empty()).then(|| quote!(#[doc(hidden)] #[derive(::core::fmt::Debug, ::core::clone::Clone, ::core::marker::Copy)] pub enum #marker {}));
+    let mut beside = TokenStream::new();
+    for (number, ty) in types.into_iter().enumerate() {
+        let reference = refers(runtime, &quote!(#module::#marker), number, &Route::Written(ty.clone()));
+        beside.extend(quote!(#(#conditions)* #reference));
+        let number = Literal::usize_unsuffixed(number);
+        *ty = quote!(<#marker as #runtime::__private::Refers<#number>>::Type);
+    }
+    (quote!(#inside), beside)
+}
+
+/// The names after `TABLE` and `VIEW` in scripts that do not run.
+fn apparent_tables(source: &Source) -> Vec<String> {
+    let Source::Scripts(scripts) = source else { return Vec::new() };
+    let is_any = |word: &str, keywords: &[&str]| keywords.iter().any(|keyword| word.eq_ignore_ascii_case(keyword));
+    let words = scripts.iter().flat_map(|script| script.text.split(|c: char| c.is_whitespace() || "(;".contains(c)));
+    let words: Vec<&str> = words.filter(|word| !word.is_empty() && !is_any(word, &["if", "not", "exists"])).collect();
+    let mut found = Vec::new();
+    for three in words.windows(3) {
+        if !is_any(three[0], &["alter", "drop"]) && is_any(three[1], &["table", "view"]) {
+            found.push(names::type_name(three[2].rsplit('.').next().unwrap_or_default()));
+        }
+    }
+    found
+}
