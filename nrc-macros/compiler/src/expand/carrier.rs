@@ -47,9 +47,10 @@ pub(super) fn stubs(names: &[Named], cause: &TokenStream, identity: u64) -> Toke
     quote!(#[allow(warnings)] type #broken = #cause; #(#stubs)*)
 }
 
-/// The first of the errors, as a type.
-pub(super) fn erroneous_type(error: syn::Error) -> TokenStream {
-    error.into_iter().take(1).map(syn::Error::into_compile_error).collect()
+/// Reports the first of the errors. `compile_error!` as a type would stand for `()`, so it goes inside a projection.
+pub(super) fn erroneous_type(runtime: &TokenStream, error: syn::Error) -> TokenStream {
+    let error = error.into_iter().next().map(syn::Error::into_compile_error);
+    quote!(<[(); #error] as #runtime::__private::Is>::Type)
 }
 
 /// Lets generated code reach a type through `owner`. Stated as a bound, the type may be more private than its owner.

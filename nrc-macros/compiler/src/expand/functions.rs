@@ -15,7 +15,7 @@ pub(super) fn expand(call: &Call) -> TokenStream {
         Some(name) => name.clone(),
         None => match define(call) {
             Ok(items) => return items,
-            Err(error) => erroneous_type(error),
+            Err(error) => erroneous_type(&call.runtime, error),
         },
     };
     stubs(&apparent_names(call.input()), &cause, call.identity())

@@ -27,23 +27,22 @@ pub(super) fn expand(call: &Call) -> TokenStream {
     let identity = call.identity();
     let mut known = Vec::new();
     let defined = define(call, &declaration, identity, &mut known);
-    let (inside, beside) = mistake
-        .map_or(defined, Err)
-        .unwrap_or_else(|error| (broken(&declaration, known, error, identity), TokenStream::new()));
+    let (inside, beside) = mistake.map_or(defined, Err).unwrap_or_else(|error| {
+        (broken(&declaration, known, &erroneous_type(&call.runtime, error), identity), TokenStream::new())
+    });
     let Declaration { attributes, visibility, module, .. } = &declaration;
     quote!(#(#attributes)* #visibility mod #module { #inside } #beside)
 }
 
 /// The inside of the module when the schema is wrong.
-fn broken(declaration: &Declaration, mut tables: Vec<String>, error: syn::Error, identity: u64) -> TokenStream {
+fn broken(declaration: &Declaration, mut tables: Vec<String>, error: &TokenStream, identity: u64) -> TokenStream {
     let renames = declaration.overrides.iter().filter(|line| line.column.is_none());
     tables.extend(renames.filter_map(|line| Some(line.rename.as_ref()?.text.to_string())));
     tables.sort();
     tables.dedup();
     let names: Vec<_> = tables.iter().map(|name| Named::public(names::ident(name, Span::call_site()))).collect();
-    let (cause, error) = (format_ident!("__Cause"), erroneous_type(error));
-    let aliases = stubs(&names, &quote!(#cause), identity);
-    quote!(type #cause = #error; #aliases #[allow(warnings)] pub const verify: #cause = #cause::BROKEN;)
+    let aliases = stubs(&names, &quote!(__Cause), identity);
+    quote!(type __Cause = #error; #aliases #[allow(warnings)] pub fn verify<C>(_: C) -> __Cause { loop {} })
 }
 
 /// The items inside the module, and those beside it. `known` gets the tables' names as far as they could be learnt.
