@@ -3,17 +3,26 @@
 pub mod calculus;
 pub mod check;
 pub mod checked;
+mod compile;
 pub mod compiled;
 pub mod definitions;
 pub mod emit;
 pub mod error;
 pub mod expand;
+mod lift;
 pub mod limits;
 pub mod normal;
+pub mod normalise;
 pub mod parse;
+mod plan;
+mod print;
+#[cfg(feature = "sqlite")]
+mod rehearse;
 pub mod resolve;
 pub mod schema;
+mod sql;
 pub mod syntax;
 pub mod types;
 
 pub use check::check_text;
+pub use compile::compile;

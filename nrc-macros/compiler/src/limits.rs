@@ -6,6 +6,8 @@ pub const NESTING: usize = 100;
 pub const SYNTAX_DEPTH: usize = 300;
 /// The depth of expressions once calls are inlined.
 pub const INLINED_DEPTH: usize = 600;
+/// The depth of the normaliser's recursion, in which a call or a clause counts as a few levels.
+pub const EVALUATION_DEPTH: usize = 1_500;
 /// The depth of a type.
 pub const TYPE_DEPTH: usize = 100;
 /// The steps that the type checker may take, and those that the normaliser may.
@@ -24,6 +26,8 @@ pub const JOINED_TABLES: usize = 64;
 pub const COLUMNS: usize = 1_600;
 /// The columns of each element of a Rust collection.
 pub const LIST_COLUMNS: usize = 256;
+/// The placeholders of one statement. SQLite allows 32,766.
+pub const PARAMETERS: usize = 30_000;
 /// The parameters that a query is specialised on; each doubles its variants.
 pub const SWITCHES: usize = 5;
 

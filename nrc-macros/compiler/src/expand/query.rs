@@ -29,7 +29,7 @@ pub(super) fn expand(call: &Call, form: Form) -> Result<TokenStream> {
             return Ok(call.ask(&[path]));
         }
     };
-    let compiled = compile(&checked.program, checked.engine).map_err(|refusal| refusal.at(program.span))?;
+    let compiled = crate::compile(&checked.program, checked.engine).map_err(|refusal| refusal.at(program.span))?;
     if call.name == "sql" {
         return Ok(emit::sql(&compiled));
     }
@@ -37,11 +37,4 @@ pub(super) fn expand(call: &Call, form: Form) -> Result<TokenStream> {
         host.tokens = with_visible_groups(std::mem::take(&mut host.tokens));
     }
     Ok(emit::query(&call.runtime, &program, &checked, &compiled))
-}
-
-fn compile(
-    _: &crate::calculus::Program,
-    _: crate::types::Engine,
-) -> std::result::Result<crate::compiled::Compiled, crate::error::Refusal> {
-    Err(crate::error::Refusal("the back end is not connected yet".into()))
 }

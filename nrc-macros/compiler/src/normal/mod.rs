@@ -9,11 +9,13 @@ mod logic;
 mod relation;
 mod rewrite;
 mod scalar;
+mod search;
 
 pub use extent::Extent;
 pub use relation::{Block, Derived, Finish, Fold, Order, Relation, Shape, Slice, Source};
-pub(crate) use rewrite::{Rewrite, Substitution, free_columns};
+pub(crate) use rewrite::{Rewrite, Substitution};
 pub use scalar::{Domain, Form, Op, Scalar};
+pub(crate) use search::free_columns;
 
 use crate::compiled::Part;
 use crate::schema::Table;

@@ -1,9 +1,9 @@
-//! Traversal and substitution.
+//! Rewriting and substitution.
 
 use super::{
     Action, Alias, Aliases, Block, Derived, Extent, Finish, Form, Op, Relation, Scalar, Slice, Source, Statement,
 };
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 /// A pass over normal forms. What it does not override is rebuilt from its rewritten parts, and simplified.
 pub(crate) trait Rewrite {
@@ -182,62 +182,5 @@ impl Block {
     pub(crate) fn refreshed(&self, aliases: &Aliases) -> Block {
         Substitution::renaming(self.sources.iter().map(|source| (source.alias, aliases.like(source.alias))))
             .rebind(self)
-    }
-}
-
-/// The columns of enclosing sources that the relations and scalars read, each once.
-pub(crate) fn free_columns(relations: &[Relation], scalars: &[Scalar]) -> Vec<Scalar> {
-    #[derive(Default)]
-    struct Search {
-        bound: Vec<Alias>,
-        seen: HashSet<Scalar>,
-        found: Vec<Scalar>,
-    }
-    impl Search {
-        fn reaches_out(&self, extent: &Extent) -> bool {
-            extent.free.iter().any(|alias| !self.bound.contains(alias))
-        }
-
-        fn scalar(&mut self, scalar: &Scalar) {
-            if !self.reaches_out(&scalar.extent) {
-                return;
-            }
-            if scalar.as_column().is_some() && self.seen.insert(scalar.clone()) {
-                self.found.push(scalar.clone());
-            }
-            scalar.operands().iter().for_each(|operand| self.scalar(operand));
-            scalar.subquery().into_iter().for_each(|relation| self.relation(relation));
-        }
-
-        fn relation(&mut self, relation: &Relation) {
-            let Some(derived) = relation.derived().filter(|_| self.reaches_out(&relation.extent)) else { return };
-            if let Finish::Slice(slice) = &derived.finish {
-                slice.counts().for_each(|count| self.scalar(count));
-            }
-            for block in &derived.blocks {
-                let depth = self.bound.len();
-                self.bound.extend(block.sources.iter().map(|source| source.alias));
-                block.sources.iter().for_each(|source| self.relation(&source.relation));
-                block.scalars().for_each(|scalar| self.scalar(scalar));
-                self.bound.truncate(depth);
-            }
-        }
-    }
-    let mut search = Search::default();
-    relations.iter().for_each(|relation| search.relation(relation));
-    scalars.iter().for_each(|scalar| search.scalar(scalar));
-    search.found
-}
-
-impl Scalar {
-    pub fn operands(&self) -> &[Scalar] {
-        if let Form::Apply(_, operands, _) | Form::In(operands, _) = &self.form { operands } else { &[] }
-    }
-
-    pub fn subquery(&self) -> Option<&Relation> {
-        match &self.form {
-            Form::Exists(relation) | Form::Only(relation, _) | Form::In(_, relation) => Some(relation),
-            _ => None,
-        }
     }
 }

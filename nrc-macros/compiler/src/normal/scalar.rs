@@ -6,7 +6,7 @@ use crate::calculus::{Constant, Prim};
 use crate::compiled::Fault;
 use crate::schema::{Column, Table};
 use crate::syntax::Arithmetic;
-use crate::types::Base;
+use crate::types::{Base, Int};
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -174,12 +174,16 @@ impl Scalar {
     pub(super) fn node(op: Op, operands: Vec<Scalar>, base: Base) -> Scalar {
         let mut domain = match op {
             Op::Case => Domain::of_any(operands.iter().skip(1).step_by(2).chain(operands.last())),
-            Op::IsNull | Op::Same | Op::Raise(_) | Op::Prim(Prim::Holds) => Domain::total(Base::Bool),
+            Op::IsNull | Op::Same | Op::LooksNumeric | Op::Raise(_) | Op::Prim(Prim::Holds) => {
+                Domain::total(Base::Bool)
+            }
             _ => Domain::of_any(&operands),
         };
         let is_number = base.is_number();
         let fails = match &op {
             Op::Prim(Prim::Arithmetic(Arithmetic::Div | Arithmetic::Rem)) => !operands[1].is_nonzero(),
+            // Rust would wrap to a value that the engines cannot hold.
+            Op::Prim(Prim::Cast) => matches!(base, Base::Int(Int::U64 | Int::Usize)),
             op => *op == Op::InRange,
         };
         domain.nullable |= fails;

@@ -1,0 +1,48 @@
+//! A limit for each outer row, without LATERAL.
+
+use super::require;
+use crate::calculus::Prim;
+use crate::normal::{Aliases, Block, Finish, Relation, Scalar, Shape};
+use crate::plan::joins::merge_source;
+use crate::syntax::{Arithmetic, Comparison};
+use crate::types::Base;
+
+/// SQLite's LIMIT and OFFSET cannot mention any column.
+pub(super) fn has_correlated_count(relation: &Relation) -> bool {
+    matches!(relation.select(), Some((_, Finish::Slice(slice))) if slice.counts().any(|it| !it.extent.is_closed()))
+}
+
+/// If the source is a slice, numbers its rows and keeps them by number instead.
+pub(super) fn rank(block: &mut Block, at: usize) {
+    let source = &mut block.sources[at];
+    let Some((rows, Finish::Slice(slice))) = source.relation.select() else { return };
+    let (mut rows, slice) = (rows.clone(), slice.clone());
+    let position = rows.append(Scalar::int(0));
+    let order = [slice.order, slice.ties].concat();
+    source.relation = rows.finish(Finish::Rank { at: position, partition: Vec::new(), order });
+    let mut rank = source.column(position);
+    let mut conditions = Vec::new();
+    if let Some(offset) = slice.offset {
+        conditions.push(rank.compare(Comparison::Gt, &offset));
+        rank = Scalar::prim(Prim::Arithmetic(Arithmetic::Sub), vec![rank, offset], Base::I64);
+    }
+    conditions.extend(slice.limit.map(|limit| rank.compare(Comparison::Le, &limit)));
+    require(block, at, conditions);
+}
+
+/// `FROM (SELECT … FROM t … LIMIT n) ⇝ FROM t WHERE t.key IN (SELECT key FROM t … LIMIT n)`, as a subquery in a
+/// condition may mention anything. Returns whether the source is such a slice of one table.
+pub(super) fn look_up(block: &mut Block, at: usize, aliases: &Aliases) -> bool {
+    let relation = block.sources[at].relation.clone();
+    let Some((rows, Finish::Slice(slice))) = relation.select().filter(|_| !has_correlated_count(&relation)) else {
+        return false;
+    };
+    let is_table = rows.sole_source().is_some_and(|source| matches!(source.relation.shape, Shape::Table(_)));
+    let Some(key) = rows.identity().filter(|_| is_table) else { return false };
+    let mut slice = slice.clone();
+    slice.order.iter_mut().chain(&mut slice.ties).for_each(|order| order.at += key.len());
+    let keys = Block { outputs: [&key[..], &rows.outputs].concat(), ..rows.clone() }.refreshed(aliases);
+    let filters = vec![Scalar::within(key, keys.finish(Finish::Slice(slice)))];
+    block.sources[at].relation = Block { filters, ..rows.clone() }.finish(Finish::All);
+    merge_source(block, at, aliases)
+}

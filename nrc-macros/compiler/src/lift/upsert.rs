@@ -1,0 +1,38 @@
+//! PostgreSQL fails an upsert whose input repeats a key. SQLite would apply both rows, so it is made to fail too.
+
+use crate::compiled::Fault;
+use crate::normal::{Action, Aliases, Block, Conflict, Finish, Order, Scalar, Slice, Source, Statement};
+use crate::syntax::{Comparison, Direction};
+
+pub(super) fn refuse_repeated_keys(statement: &mut Statement, aliases: &Aliases) {
+    let Statement::Write(write) = statement else { return };
+    let Action::Insert { columns, rows, conflict: Some(Conflict { key: Some(key), update: Some(_) }) } =
+        &mut write.action
+    else {
+        return;
+    };
+    let given = write.table.keys[*key].columns.iter().map(|(column, collation)| {
+        let at = columns.iter().position(|it| it == column)?;
+        Some(Order { at, direction: Direction { descending: false, collation: collation.clone() } })
+    });
+    // The engine gives each row a number of its own for a key that is left out.
+    let Some(partition) = given.collect::<Option<Vec<Order>>>() else { return };
+    if rows.keys().iter().any(Vec::is_empty) {
+        return;
+    }
+    let input = Source::new(aliases.fresh(None), rows.clone());
+    let mut numbered = Block::over(input.clone(), input.columns());
+    let at = numbered.append(Scalar::int(0));
+    let finish = Finish::Rank { at, partition: partition.clone(), order: Vec::new() };
+    let numbered = Source::new(aliases.fresh(None), numbered.finish(finish));
+
+    let has_key = partition.iter().map(|part| numbered.column(part.at).not_null());
+    let is_repeat = Scalar::all(has_key.chain([numbered.column(at).compare(Comparison::Gt, &Scalar::int(1))]));
+    let mut outputs = numbered.columns();
+    outputs[0] = outputs[0].failing_if(is_repeat, &Fault::RepeatedKey);
+    let finish = match rows.select() {
+        Some((_, Finish::Slice(slice))) => Finish::Slice(Slice { order: slice.order.clone(), ..Slice::default() }),
+        _ => Finish::All,
+    };
+    *rows = Block::over(numbered, outputs).finish(finish);
+}

@@ -1,0 +1,195 @@
+//! The evaluator.
+
+use super::value::{Branch, Env, Value};
+use super::{Normaliser, Result};
+use crate::calculus::{Prim, Ref, Term};
+use crate::error::Refusal;
+use crate::limits::{self, too_large};
+use crate::normal::{Relation, Scalar, Source};
+use crate::schema::Table;
+use crate::types::{Base, Kind, Type};
+use std::rc::Rc;
+
+impl Normaliser<'_> {
+    pub(super) fn eval(&self, term: &Term, env: &Env) -> Result<Value> {
+        let value = self.deeper(|| self.eval_form(term, env))?;
+        match &value {
+            Value::Scalar(scalar) | Value::Option(scalar, _) => scalar.extent.check()?,
+            Value::Collection(_) if !matches!(term, Term::Var(_) | Term::Table(_)) => self.measure(&value)?,
+            _ => {}
+        }
+        Ok(value)
+    }
+
+    fn deeper<T>(&self, step: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.spend(1)?;
+        if self.depth.get() >= limits::EVALUATION_DEPTH {
+            return Err(Refusal(too_large("nested calls and expressions", limits::EVALUATION_DEPTH)));
+        }
+        self.depth.set(self.depth.get() + 1);
+        let outcome = step();
+        self.depth.set(self.depth.get() - 1);
+        outcome
+    }
+
+    pub(super) fn spend(&self, steps: usize) -> Result<()> {
+        self.steps.set(self.steps.get() + steps);
+        if self.steps.get() > limits::WORK {
+            return Err(Refusal(too_large("steps to inline its functions and collections", limits::WORK)));
+        }
+        Ok(())
+    }
+
+    fn measure(&self, collection: &Value) -> Result<()> {
+        for branch in collection.branches() {
+            if branch.rows.sources.len() > limits::JOINED_TABLES {
+                return Err(Refusal(too_large("tables in one join", limits::JOINED_TABLES)));
+            }
+            self.spend(1 + branch.rows.sources.len() + branch.rows.filters.len())?;
+            branch.extent().check()?;
+        }
+        Ok(())
+    }
+
+    /// The forms that lie on the path of deep recursion. The rest stand apart, to keep this frame small.
+    fn eval_form(&self, term: &Term, env: &Env) -> Result<Value> {
+        match term {
+            Term::Var(var) => Ok(env.get(var)),
+            Term::Lambda(var, _, body) => Ok(Value::Closure(var.clone(), body.clone(), env.clone())),
+            Term::Apply(function, argument) => self.apply(&self.eval(function, env)?, self.eval(argument, env)?),
+            Term::Let(bindings, body) => self.eval(body, &self.bind(bindings, env)?),
+            Term::For(kind, var, source, body) => self.comprehend(*kind, var, source, body, env),
+            Term::If(condition, then, otherwise) => self.branch(condition, then, otherwise, env),
+            _ => Ok(self.combine(term, &self.eval_all(operands(term), env)?)),
+        }
+    }
+
+    fn eval_all(&self, terms: Vec<&Ref>, env: &Env) -> Result<Vec<Value>> {
+        let mut values = Vec::new();
+        for term in terms {
+            values.push(self.eval(term, env)?);
+        }
+        Ok(values)
+    }
+
+    /// `(λx.M) N ⇝ M[N/x]`
+    fn apply(&self, function: &Value, argument: Value) -> Result<Value> {
+        match function {
+            Value::Closure(var, body, env) => self.eval(body, &env.with(var, argument)),
+            Value::Either(condition, both) => self.deeper(|| {
+                let then = self.apply(&both[0], argument.clone())?;
+                Ok(Value::choose(condition, &then, &self.apply(&both[1], argument)?))
+            }),
+            _ => Ok(Value::Absent),
+        }
+    }
+
+    fn branch(&self, condition: &Term, then: &Term, otherwise: &Term, env: &Env) -> Result<Value> {
+        let condition = self.eval(condition, env)?.scalar();
+        match condition.as_bool() {
+            Some(known) => self.eval(if known { then } else { otherwise }, env),
+            None => Ok(Value::choose(&condition, &self.eval(then, env)?, &self.eval(otherwise, env)?)),
+        }
+    }
+
+    /// The value of a form that binds nothing, from the values of its operands.
+    fn combine(&self, term: &Term, values: &[Value]) -> Value {
+        match term {
+            Term::Constant(constant, base) => Value::Scalar(Scalar::constant(constant.clone(), base.clone())),
+            Term::Host(position) => self.hosts[*position].clone(),
+            Term::Table(table) => {
+                let source = Source::new(self.aliases.fresh(None), Relation::table(table));
+                let element = row(table, &source);
+                Value::collection(vec![Branch::over(source, element)])
+            }
+            Term::Prim(prim, _, base) => Value::Scalar(primitive(prim, values, base)),
+            Term::Extern(name, _, result) => call(name, values, result),
+            Term::Record(fields) => {
+                Value::Record(fields.iter().zip(values).map(|((label, _), it)| (label.clone(), it.clone())).collect())
+            }
+            Term::Project(_, label) => values[0].field(label),
+            Term::Equal(..) => Value::Scalar(values[0].equals(&values[1])),
+            Term::None(_) => Value::option(Scalar::bool(false), Value::Absent),
+            Term::Some(_) => Value::option(Scalar::bool(true), values[0].clone()),
+            Term::IsSome(_) => Value::Scalar(values[0].is_some()),
+            Term::Payload(_) => values[0].content(),
+            Term::Empty(..) => Value::collection(Vec::new()),
+            Term::Singleton(..) => Value::collection(vec![Branch::single(values[0].clone())]),
+            Term::Union(..) => self.union(&values[0], &values[1]),
+            Term::Where(..) => Value::collection(values[1].filtered(&values[0].scalar())),
+            Term::IsEmpty(_) => Value::Scalar(self.has_element(&values[0], None).not()),
+            Term::Contains(..) => Value::Scalar(self.has_element(&values[0], Some(&values[1]))),
+            // A set is its branches up to duplicates, which δ leaves to be removed by ι.
+            Term::Distinct(_) | Term::Ordered(_) => values[0].clone(),
+            Term::Promote(_) => Value::collection(self.enclosed(&values[0], Kind::Set).into_iter().collect()),
+            Term::List(_) => Value::collection(vec![self.list(values)]),
+            Term::Unordered(_) => {
+                let unordered = |branch: &Branch| Branch { order: Vec::new(), ..branch.clone() };
+                Value::collection(values[0].branches().iter().map(unordered).collect())
+            }
+            Term::ExceptAll(..) => self.except_all(&values[0], &values[1]),
+            Term::Aggregate(function, _) => self.aggregate(*function, &values[0]),
+            Term::GroupBy(_) => self.group_by(&values[0]),
+            Term::Sort(_, directions) => self.sort(&values[0], directions),
+            Term::Slice { limit, offset, .. } => {
+                let count = |value: &Value| self.count(value.scalar());
+                let offset = offset.as_ref().and(values.last()).map(count).filter(|it| it.as_int() != Some(0));
+                self.slice(&values[0], limit.as_ref().map(|_| count(&values[1])), offset)
+            }
+            Term::First(_) => self.first(&values[0]),
+            Term::OrNone(_) => self.or_none(&values[0]),
+            Term::Var(_) | Term::Lambda(..) | Term::Apply(..) | Term::Let(..) | Term::For(..) | Term::If(..) => {
+                Value::Absent
+            }
+        }
+    }
+}
+
+fn operands(term: &Term) -> Vec<&Ref> {
+    match term {
+        Term::Prim(_, operands, _) | Term::Extern(_, operands, _) | Term::List(operands) => operands.iter().collect(),
+        Term::Record(fields) => fields.iter().map(|(_, term)| term).collect(),
+        Term::Equal(a, b) | Term::Union(a, b) | Term::Where(a, b) | Term::Contains(a, b) | Term::ExceptAll(a, b) => {
+            vec![a, b]
+        }
+        Term::Project(a, _) | Term::Some(a) | Term::IsSome(a) | Term::Payload(a) | Term::Singleton(_, a) => vec![a],
+        Term::IsEmpty(a) | Term::Distinct(a) | Term::Promote(a) | Term::Unordered(a) | Term::Ordered(a) => vec![a],
+        Term::Aggregate(_, a) | Term::GroupBy(a) | Term::Sort(a, _) | Term::First(a) | Term::OrNone(a) => vec![a],
+        Term::Slice { of, limit, offset } => [of].into_iter().chain(limit).chain(offset).collect(),
+        _ => Vec::new(),
+    }
+}
+
+pub(super) fn row(table: &Table, source: &Source) -> Value {
+    let fields = table.fields().filter(|(_, column)| column.base().is_some()).map(|(at, column)| {
+        (
+            column.label(),
+            if column.optional { Value::nullable(source.column(at)) } else { Value::Scalar(source.column(at)) },
+        )
+    });
+    Value::Record(fields.collect())
+}
+
+fn primitive(prim: &Prim, values: &[Value], base: &Base) -> Scalar {
+    let operands = values.iter().map(Value::scalar);
+    match (prim, &values[0].scalar().domain.base, base) {
+        // Both engines compute in 64 bits, so widening is nothing to them.
+        (Prim::Cast, Base::Int(from), Base::Int(to)) if to.contains(*from) => values[0].scalar(),
+        (Prim::Cast, from, to) if from == to => values[0].scalar(),
+        (Prim::Cast | Prim::ToText | Prim::Least | Prim::Greatest, ..) => {
+            Scalar::prim(prim.clone(), operands.map(|it| it.in_range(it.base())).collect(), base.clone())
+        }
+        _ => Scalar::prim(prim.clone(), operands.collect(), base.clone()),
+    }
+}
+
+fn call(name: &Rc<str>, arguments: &[Value], result: &Type) -> Value {
+    let argument = |value: &Value| if let Value::Option(..) = value { value.or_null() } else { value.scalar() };
+    let call = |base: &Base, optional| {
+        Scalar::call(name.clone(), arguments.iter().map(argument).collect(), base.clone(), optional)
+    };
+    match result.base() {
+        Some(base) => Value::Scalar(call(base, false)),
+        None => Value::nullable(call(result.inner().base().unwrap_or(&Base::Unknown), true)),
+    }
+}

@@ -1,0 +1,59 @@
+//! Core terms to normal forms, by evaluation and read-back.
+//!
+//! Evaluation runs functions and projections away, and leaves each collection as a union of branches. This reaches the
+//! normal forms of Ricciotti and Cheney's rules in one pass, except that it keeps a union or a large subquery whole
+//! where distributing it would multiply the query's size.
+
+mod collections;
+mod eval;
+mod export;
+mod hosts;
+mod order;
+mod shred;
+mod value;
+mod write;
+
+use crate::calculus::{self, Program};
+use crate::compiled::{Parameter, Switch};
+use crate::error::Refusal;
+use crate::normal::{Aliases, Statement};
+use std::cell::{Cell, RefCell};
+use value::{Env, Value};
+
+type Result<T> = std::result::Result<T, Refusal>;
+
+pub struct Normalised {
+    pub statement: Statement,
+    pub parameters: Vec<Parameter>,
+    /// The parameters that are a limit or an offset.
+    pub counts: Vec<usize>,
+}
+
+/// The normal form for the runs in which each assumed switch is as given.
+pub fn normalise(program: &Program, assumed: &[(Switch, bool)], aliases: &Aliases) -> Result<Normalised> {
+    let (hosts, parameters) = hosts::lay_out(&program.hosts, assumed, aliases);
+    let (steps, depth, copies) = (Cell::new(0), Cell::new(0), Cell::new(1));
+    let normaliser = Normaliser { aliases, hosts, steps, depth, copies, counts: RefCell::default() };
+    let result = program.result.as_ref();
+    let statement = match &program.statement {
+        calculus::Statement::Query(term) => normaliser.query(term, result)?,
+        calculus::Statement::Write(write) => Statement::Write(Box::new(normaliser.write(write, result)?)),
+    };
+    Ok(Normalised { statement, parameters, counts: normaliser.counts.into_inner() })
+}
+
+struct Normaliser<'a> {
+    aliases: &'a Aliases,
+    hosts: Vec<Value>,
+    steps: Cell<usize>,
+    depth: Cell<usize>,
+    /// How many times the enclosing comprehensions evaluate their bodies, once for each branch of their sources.
+    copies: Cell<usize>,
+    counts: RefCell<Vec<usize>>,
+}
+
+impl Normaliser<'_> {
+    fn bind(&self, bindings: &[(calculus::Var, calculus::Ref)], env: &Env) -> Result<Env> {
+        bindings.iter().try_fold(env.clone(), |env, (var, term)| Ok(env.with(var, self.eval(term, &env)?)))
+    }
+}

@@ -1,0 +1,156 @@
+//! Lists, and the parts of collections that depend on order.
+
+use super::Normaliser;
+use super::collections::join;
+use super::export::Export;
+use super::value::{Branch, SortKey, Value};
+use crate::compiled::Fault;
+use crate::normal::{Block, Finish, Form, Order, Relation, Scalar, Slice, Source, Substitution};
+use crate::syntax::{Comparison, Direction};
+use crate::types::Kind;
+
+impl Normaliser<'_> {
+    /// A table of the items, or of their positions if they are not constant.
+    pub(super) fn list(&self, items: &[Value]) -> Branch {
+        if let [only] = items {
+            return Branch::single(only.clone());
+        }
+        let mut is_constant = items.iter().all(Value::is_flat);
+        for item in items {
+            item.leaves(&mut |leaf| is_constant &= leaf.extent.is_closed() && !leaf.extent.has_subquery);
+        }
+        let mut export = Export::new(&vec![Branch::single(Value::Absent); items.len()], self.aliases);
+        let position = export.tag();
+        let element = if is_constant { export.computed(items) } else { Value::select(&position, items) };
+        let relation = Relation::values(export.blocks.into_iter().map(|block| block.outputs).collect());
+        Branch {
+            order: vec![(position, Direction::default())],
+            ..Branch::over(Source::new(export.alias, relation), element)
+        }
+    }
+
+    /// Like `join`, but the rows for one outer row stay together, in the outer order.
+    pub(super) fn join_in_order(&self, mut outer: Branch, inner: &Value) -> Vec<Branch> {
+        let mut inner = inner.clone();
+        let repeats = inner.branches().len() > 1 || inner.branches().iter().any(|it| !it.rows.sources.is_empty());
+        let has_order = !outer.order.is_empty() || inner.branches().iter().any(|it| !it.order.is_empty());
+        let known = outer.sort_keys();
+        if repeats && has_order && !outer.rows.is_unique_on(&known) {
+            let ties = outer.rows.tie_breakers(&known);
+            if outer.rows.is_unique_on(&[known, ties.clone()].concat()) {
+                outer.order.extend(ties.into_iter().map(|key| (key, Direction::default())));
+            } else {
+                let mut export = Export::new(std::slice::from_ref(&outer), self.aliases);
+                inner = export.restated(0, &inner);
+                let Slice { order, ties, .. } = ordering(&mut export.blocks[0], &outer.order);
+                let at = export.blocks[0].append(Scalar::int(0));
+                let source = export.source(Finish::Rank { at, partition: Vec::new(), order: [order, ties].concat() });
+                let order = vec![(source.column(at), Direction::default())];
+                outer = Branch { order, ..Branch::over(source, Value::Absent) };
+            }
+        }
+        let mut branches = join(&outer, &inner);
+        if branches.len() > 1 && !outer.order.is_empty() {
+            // The outer keys ride in the element, so that all the branches put them in the same columns.
+            let keys = Value::tuple(outer.sort_keys().into_iter().map(Value::Scalar));
+            branches.iter_mut().for_each(|it| it.element = Value::tuple([keys.clone(), it.element.clone()]));
+            let directions: Vec<Direction> = outer.order.into_iter().map(|(_, direction)| direction).collect();
+            return self.sort(&Value::collection(branches), &directions).branches().to_vec();
+        }
+        branches.iter_mut().for_each(|branch| branch.order = [&outer.order[..], &branch.order].concat());
+        branches
+    }
+
+    pub(super) fn sort(&self, pairs: &Value, directions: &[Direction]) -> Value {
+        let sorted = self.one_branch(pairs).map(|Branch { rows, order: earlier, element }| {
+            let mut order = Vec::new();
+            for (at, direction) in directions.iter().enumerate() {
+                sort_keys(&element.item(0).item(at), &Scalar::bool(true), direction, &mut order);
+            }
+            Branch { rows, order: [order, earlier].concat(), element: element.item(1) }
+        });
+        Value::collection(sorted.into_iter().collect())
+    }
+
+    /// A limit or an offset. SQLite would read a negative one as none at all.
+    pub(super) fn count(&self, count: Scalar) -> Scalar {
+        if let Form::Parameter(position) = count.form {
+            self.counts.borrow_mut().push(position);
+            return count;
+        }
+        let count = count.in_range(count.base());
+        count.failing_if(count.compare(Comparison::Ge, &Scalar::int(0)).holds().not(), &Fault::NegativeCount)
+    }
+
+    pub(super) fn slice(&self, collection: &Value, limit: Option<Scalar>, offset: Option<Scalar>) -> Value {
+        let sliced = self.one_branch(collection).map(|branch| {
+            let mut export = Export::new(std::slice::from_ref(&branch), self.aliases);
+            let element = export.element(&branch.element);
+            let order = export.order(0, &branch.order);
+            let slice = Slice { limit, offset, ..ordering(&mut export.blocks[0], &branch.order) };
+            Branch { order, ..Branch::over(export.source(Finish::Slice(slice)), element) }
+        });
+        Value::collection(sliced.into_iter().collect())
+    }
+
+    pub(super) fn first(&self, collection: &Value) -> Value {
+        let Some(branch) = self.one_branch(collection) else {
+            return Value::option(Scalar::bool(false), Value::Absent);
+        };
+        if branch.rows.sources.is_empty() {
+            return Value::option(branch.rows.has_rows(), branch.element);
+        }
+        let mut export = Export::new(std::slice::from_ref(&branch), self.aliases).optional();
+        let content = export.computed(std::slice::from_ref(&branch.element));
+        let marker = match (&content, &export.blocks[0].outputs[..]) {
+            (Value::Scalar(column), [only]) if !only.domain.nullable => column.clone(),
+            _ => export.marker(),
+        };
+        let slice = Slice { limit: Some(Scalar::int(1)), ..ordering(&mut export.blocks[0], &branch.order) };
+        let Source { alias, relation, .. } = export.source(Finish::Slice(slice));
+        let columns = (0..relation.columns.len()).map(|at| Scalar::only(relation.clone(), at));
+        Value::option(marker.not_null(), content).substitute(&mut Substitution::of(alias, columns.collect()))
+    }
+
+    /// A collection of any kind as one branch that gives each element as often as the result must have it.
+    pub(super) fn as_bag(&self, collection: &Value, kind: Kind) -> Option<Branch> {
+        if kind == Kind::Set { self.enclosed(collection, kind) } else { self.one_branch(collection) }
+    }
+}
+
+/// Gives the block outputs to sort by.
+pub(super) fn ordering(block: &mut Block, keys: &[SortKey]) -> Slice {
+    let mut known = Vec::new();
+    let mut order = Vec::new();
+    for (key, direction) in keys {
+        // Under a collation of the user's, different keys may tie.
+        if block.varies(&key.extent) && !known.contains(key) && !block.is_unique_on(&known) {
+            order.push(Order { at: block.expose(key), direction: direction.clone() });
+            known.extend(direction.collation.is_none().then(|| key.clone()));
+        }
+    }
+    // Ties follow the direction of the last key, as its index does.
+    let descending = order.last().is_some_and(|last| last.direction.descending);
+    let ties = block.tie_breakers(&known);
+    let tie = |key: &Scalar| Order { at: block.expose(key), direction: Direction { descending, collation: None } };
+    Slice { order, ties: ties.iter().map(tie).collect(), limit: None, offset: None }
+}
+
+fn sort_keys(key: &Value, guard: &Scalar, direction: &Direction, keys: &mut Vec<SortKey>) {
+    match key {
+        Value::Scalar(scalar) => keys.push((scalar.masked(guard), direction.clone())),
+        Value::Record(fields) => {
+            let mut fields: Vec<_> = fields.iter().collect();
+            fields.sort_by_key(|(label, _)| label);
+            fields.into_iter().for_each(|(_, field)| sort_keys(field, guard, direction, keys));
+        }
+        Value::Option(is_some, content) => {
+            let guard = Scalar::all([guard.clone(), is_some.clone()]);
+            if !matches!(**content, Value::Scalar(_)) {
+                keys.push((guard.clone(), Direction { collation: None, ..*direction }));
+            }
+            sort_keys(content, &guard, direction, keys);
+        }
+        _ => {}
+    }
+}

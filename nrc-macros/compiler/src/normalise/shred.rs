@@ -1,0 +1,166 @@
+//! Reads a query's value back as flat queries: one for the result, and one for each collection nested in its type.
+//!
+//! A nested collection is computed once for each distinct value of the outer columns that it uses, which are its key.
+
+use super::collections::join;
+use super::order::ordering;
+use super::value::{Branch, Env, Value};
+use super::{Normaliser, Result};
+use crate::calculus::{Prim, Term};
+use crate::compiled::{Part, Rows};
+use crate::normal::{Block, Finish, Output, Relation, Scalar, Source, Statement, Substitution, free_columns};
+use crate::types::{Base, Kind, Type};
+
+impl Normaliser<'_> {
+    pub(super) fn query(&self, mut term: &Term, result: Option<&Type>) -> Result<Statement> {
+        let result = result.unwrap_or(&Type::Void);
+        let mut env = Env::Empty;
+        while let Term::Let(bindings, body) = term {
+            (env, term) = (self.bind(bindings, &env)?, body);
+        }
+        let (rows, element) = Rows::of(result);
+        let collection = match (rows, term) {
+            (Rows::Many, _) => self.eval(term, &env)?,
+            (Rows::AtMostOne, Term::First(of)) => self.slice(&self.eval(of, &env)?, Some(Scalar::int(1)), None),
+            (Rows::AtMostOne, _) => {
+                let option = self.eval(term, &env)?;
+                Value::collection(Value::collection(vec![Branch::single(option.content())]).filtered(&option.is_some()))
+            }
+            (Rows::One, _) => Value::collection(vec![Branch::single(self.eval(term, &env)?)]),
+        };
+        let branch = self.as_bag(&collection, result.kind().unwrap_or(Kind::Bag));
+        let mut outputs = Vec::new();
+        self.part(branch, element, &[], &mut outputs)?;
+        Ok(Statement::Read(outputs))
+    }
+
+    /// Adds the output for a collection, and then those for the collections in it.
+    fn part(&self, branch: Option<Branch>, ty: &Type, key: &[Scalar], outputs: &mut Vec<Output>) -> Result<()> {
+        let Branch { rows, order, element } = branch.unwrap_or_else(|| {
+            let rows = Block { filters: vec![Scalar::bool(false)], ..Block::default() };
+            Branch { rows, ..Branch::single(Value::Absent) }
+        });
+        let layout = Layout::of(&element, ty);
+        let mut block = Block { outputs: layout.columns, ..rows.clone() };
+        let mut part = Part { key: key.iter().map(|column| block.expose(column)).collect(), children: Vec::new() };
+        let mut children = Vec::new();
+        for nested in &layout.nested {
+            let mut parents = rows.clone();
+            parents.filters.extend_from_slice(nested.guard.conjuncts());
+            let (parent_key, child) = self.child(parents, nested);
+            part.children.push(parent_key.iter().map(|column| block.expose(column)).collect());
+            children.push((child, parent_key.len()));
+        }
+        let width = block.outputs.len();
+        outputs.push(Output { rows: sorted(block, &order), width, part });
+        outputs[outputs.len() - 1].rows.extent.check()?;
+        for ((child, key_width), nested) in children.into_iter().zip(layout.nested) {
+            let pair = child.as_ref().map_or(Value::Absent, |child| child.element.clone());
+            let key: Vec<Scalar> = (0..key_width).map(|at| pair.item(0).item(at).scalar()).collect();
+            self.part(child.map(|child| Branch { element: pair.item(1), ..child }), nested.ty.inner(), &key, outputs)?;
+        }
+        Ok(())
+    }
+
+    /// The key of a nested collection in its parent, and `(key, element)` for all the parents.
+    fn child(&self, mut parents: Block, nested: &Nested) -> (Vec<Scalar>, Option<Branch>) {
+        let mut used = outer_columns(&nested.value, nested.ty);
+        used.retain(|column| parents.varies(&column.extent));
+        let key: Vec<Scalar> = used.iter().map(comparable).collect();
+        let mut outer = Branch::single(Value::Absent);
+        let mut pairs = Value::tuple([Value::tuple(key.iter().cloned().map(Value::Scalar)), nested.value.clone()]);
+        if let Some((alias, _)) = used.first().and_then(Scalar::as_column) {
+            parents.outputs = used.clone();
+            key.iter().for_each(|column| _ = parents.expose(column));
+            let domain = Source::new(self.aliases.like(alias), parents.finish(Finish::Distinct));
+            pairs = pairs.substitute(&mut Substitution::of_columns(used.iter().zip(domain.columns())));
+            outer = Branch::over(domain, Value::Absent);
+        }
+        let mut branches = join(&outer, &pairs.item(1));
+        branches.iter_mut().for_each(|branch| branch.element = Value::tuple([pairs.item(0), branch.element.clone()]));
+        (key, self.as_bag(&Value::collection(branches), nested.ty.kind().unwrap_or(Kind::Bag)))
+    }
+}
+
+/// Keys are matched by their bytes, and these types have equal values whose bytes differ.
+fn comparable(column: &Scalar) -> Scalar {
+    match &column.domain.base {
+        Base::Other(name) if &**name != "jsonb" => column.clone(),
+        Base::Decimal | Base::Other(_) => Scalar::prim(Prim::ToText, vec![column.clone()], Base::Text),
+        _ => column.clone(),
+    }
+}
+
+/// The columns of enclosing generators that a collection uses, at any depth.
+fn outer_columns(collection: &Value, ty: &Type) -> Vec<Scalar> {
+    let relation = |branch: &Branch| {
+        let Layout { mut columns, nested } = Layout::of(&branch.element, ty.inner());
+        columns.extend(branch.sort_keys());
+        for nested in nested {
+            columns.extend(outer_columns(&nested.value, nested.ty));
+        }
+        // What is not read still must not dangle when the element is exported.
+        branch.element.leaves(&mut |leaf| columns.push(leaf.clone()));
+        Block { outputs: columns, ..branch.rows.clone() }.finish(Finish::All)
+    };
+    free_columns(&collection.branches().iter().map(relation).collect::<Vec<_>>(), &[])
+}
+
+pub(super) fn sorted(mut block: Block, order: &[super::value::SortKey]) -> Relation {
+    if order.is_empty() {
+        return block.finish(Finish::All);
+    }
+    let slice = ordering(&mut block, order);
+    block.finish(Finish::Slice(slice))
+}
+
+/// A value as columns and nested collections, in the layout that `compiled` describes.
+#[derive(Default)]
+pub(super) struct Layout<'a> {
+    pub columns: Vec<Scalar>,
+    nested: Vec<Nested<'a>>,
+}
+
+struct Nested<'a> {
+    value: Value,
+    ty: &'a Type,
+    /// Whether the options around it are `Some`.
+    guard: Scalar,
+}
+
+impl<'a> Layout<'a> {
+    pub fn of(value: &Value, ty: &'a Type) -> Layout<'a> {
+        let mut layout = Layout::default();
+        layout.add(value, ty, &Scalar::bool(true));
+        layout
+    }
+
+    fn add(&mut self, value: &Value, ty: &'a Type, guard: &Scalar) {
+        match ty {
+            Type::Base(base) | Type::User(_, base) => self.add_column(value.scalar(), base, guard),
+            Type::Option(content) => match content.base() {
+                Some(base) => self.add_column(value.or_null(), base, guard),
+                None => {
+                    self.add_column(value.is_some(), &Base::Bool, guard);
+                    self.add(&value.content(), content, &Scalar::all([guard.clone(), value.is_some()]));
+                }
+            },
+            Type::Record(_, fields) => fields.iter().for_each(|(label, ty)| self.add(&value.field(label), ty, guard)),
+            Type::Collection(..) => self.nested.push(Nested { value: value.clone(), ty, guard: guard.clone() }),
+            Type::Function(..) | Type::Void => {}
+        }
+    }
+
+    fn add_column(&mut self, column: Scalar, base: &Base, guard: &Scalar) {
+        self.columns.push(match column {
+            _ if column.is_null_constant() => Scalar::null(base.clone()),
+            // The sum of a collection that is known to be empty.
+            _ if column.as_int().is_some() && *base == Base::Decimal => {
+                Scalar::prim(Prim::Cast, vec![column], Base::Decimal)
+            }
+            // Nothing reads the content of a `None`, but computing it must not fail.
+            _ if column.operands().is_empty() => column,
+            _ => column.masked(guard),
+        });
+    }
+}

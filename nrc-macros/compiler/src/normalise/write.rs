@@ -1,0 +1,110 @@
+//! Inserts, updates and deletes.
+
+use super::eval::row;
+use super::shred::{Layout, sorted};
+use super::value::{Branch, Env, Value};
+use super::{Normaliser, Result};
+use crate::calculus::{self, Ref, Var};
+use crate::compiled::Fault;
+use crate::normal::{Action, Block, Changes, Conflict, Op, Relation, Scalar, Source, Write};
+use crate::schema::{Column, Reading, Table, Writing};
+use crate::types::{Base, Type};
+use std::rc::Rc;
+
+impl Normaliser<'_> {
+    pub(super) fn write(&self, write: &calculus::Write, result: Option<&Type>) -> Result<Write> {
+        let table = &write.table;
+        let outer = self.bind(&write.bindings, &Env::Empty)?;
+        let (stored, env) = self.with_row(table, &write.row, &outer);
+        let action = match &write.action {
+            calculus::Action::Insert { rows, conflict } => {
+                let (columns, rows) = self.inserted(table, &self.eval(rows, &outer)?);
+                let conflict = conflict.as_ref().map(|conflict| self.conflict(table, conflict, &env)).transpose()?;
+                Action::Insert { columns, rows, conflict }
+            }
+            calculus::Action::Update { filter, changes } => Action::Update {
+                filter: self.eval(filter, &env)?.scalar(),
+                changes: self.changes(table, changes, &env)?,
+            },
+            calculus::Action::Delete { filter } => Action::Delete { filter: self.eval(filter, &env)?.scalar() },
+        };
+        let returning = match write.returning.as_ref().zip(result) {
+            Some((term, ty)) => Some(Layout::of(&required(&self.eval(term, &env)?, "returning"), ty).columns),
+            None => None,
+        };
+        Ok(Write { table: table.clone(), row: stored.alias, action, returning })
+    }
+
+    fn with_row(&self, table: &Rc<Table>, var: &Var, env: &Env) -> (Source, Env) {
+        let source = Source::new(self.aliases.fresh(var.name.clone()), Relation::table(table));
+        let env = env.with(var, row(table, &source));
+        (source, env)
+    }
+
+    fn inserted(&self, table: &Table, rows: &Value) -> (Vec<usize>, Relation) {
+        let Some(Branch { rows, order, element }) = self.one_branch(rows) else {
+            let any = table.fields().find(|(_, column)| column.writing != Writing::Computed).map(|(at, _)| at);
+            let outputs =
+                any.iter().map(|at| Scalar::null(table.columns[*at].base().cloned().unwrap_or(Base::Unknown)));
+            let none = Block { sources: Vec::new(), filters: vec![Scalar::bool(false)], outputs: outputs.collect() };
+            return (any.into_iter().collect(), sorted(none, &[]));
+        };
+        let (columns, outputs) = stored_values(table, &element).into_iter().unzip();
+        (columns, sorted(Block { outputs, ..rows }, &order))
+    }
+
+    fn conflict(&self, table: &Rc<Table>, conflict: &calculus::Conflict, env: &Env) -> Result<Conflict> {
+        let Some((var, changes)) = &conflict.update else { return Ok(Conflict { key: conflict.key, update: None }) };
+        let (rejected, env) = self.with_row(table, var, env);
+        Ok(Conflict { key: conflict.key, update: Some((rejected.alias, self.changes(table, changes, &env)?)) })
+    }
+
+    fn changes(&self, table: &Table, changes: &Ref, env: &Env) -> Result<Changes> {
+        Ok(stored_values(table, &self.eval(changes, env)?))
+    }
+}
+
+fn stored_values(table: &Table, record: &Value) -> Changes {
+    let Value::Record(fields) = record else { return Vec::new() };
+    let given = fields.iter().filter_map(|(label, value)| Some((table.position(&label.to_string())?, value)));
+    given.map(|(at, value)| (at, stored_value(&table.columns[at], value))).collect()
+}
+
+/// A value for a column, which fails the statement rather than be stored as something else.
+fn stored_value(column: &Column, value: &Value) -> Scalar {
+    let base = column.base().cloned().unwrap_or(Base::Unknown);
+    let fault = Fault::Value(column.field.clone());
+    let stored = match value {
+        Value::Option(is_some, _) => {
+            defined(&value.content().scalar(), &base, &fault).masked(&defined(is_some, &Base::Bool, &fault))
+        }
+        _ => defined(&value.scalar(), &base, &fault),
+    };
+    if stored.is_null_constant() {
+        return Scalar::null(base);
+    }
+    if column.reading == Reading::NumericAffinity && base == Base::Text {
+        return stored.failing_if(Scalar::apply(Op::LooksNumeric, vec![stored.clone()], Base::Bool), &fault);
+    }
+    stored
+}
+
+fn defined(value: &Scalar, base: &Base, fault: &Fault) -> Scalar {
+    if !value.domain.partial && !value.domain.computed {
+        return value.clone();
+    }
+    let value = value.in_range(base.clone());
+    value.failing_if(value.is_null(), fault)
+}
+
+/// A result that fails the statement where it is undefined, since a write cannot be undone once its rows are read.
+fn required(value: &Value, name: &str) -> Value {
+    match value {
+        Value::Scalar(scalar) => Value::Scalar(defined(scalar, &scalar.base(), &Fault::Value(name.into()))),
+        Value::Record(fields) => {
+            Value::Record(super::value::map_fields(fields, |label, it| required(it, &label.to_string())))
+        }
+        Value::Option(is_some, content) => Value::option(is_some.clone(), required(content, name)),
+        _ => value.clone(),
+    }
+}

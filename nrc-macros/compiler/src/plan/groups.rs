@@ -1,0 +1,135 @@
+//! Computes the aggregates of a group's members in the GROUP BY that finds the groups.
+
+use crate::calculus::{Aggregate, Prim};
+use crate::normal::{
+    Alias, Aliases, Block, Finish, Fold, Form, Relation, Rewrite, Scalar, Source, Substitution, free_columns,
+};
+use crate::syntax::{Arithmetic, Comparison};
+use crate::types::Base;
+
+pub(super) fn fold_aggregates(block: &Block, aliases: &Aliases) -> Block {
+    let mut block = block.clone();
+    for at in (0..block.sources.len()).rev() {
+        let source = block.sources[at].clone();
+        let Some((input, Finish::Group { keys, .. })) = source.relation.select() else { continue };
+        let (input, keys) = (input.refreshed(aliases), keys.clone());
+        let mut groups = Groups { aliases, source, input, keys, folds: Vec::new(), joined: Vec::new() };
+        block = groups.inside_block(&block);
+        block.sources[at].relation = groups.grouped();
+        block.sources.splice(at + 1..at + 1, groups.joined);
+    }
+    block
+}
+
+struct Groups<'a> {
+    aliases: &'a Aliases,
+    source: Source,
+    /// Ranges over the rows that are grouped.
+    input: Block,
+    keys: Vec<usize>,
+    folds: Vec<Fold>,
+    /// A GROUP BY of its own for each aggregate that joins the members to more tables.
+    joined: Vec<Source>,
+}
+
+impl Rewrite for Groups<'_> {
+    fn scalar(&mut self, scalar: &Scalar) -> Scalar {
+        if !scalar.extent.has_subquery || !self.reaches(&scalar.extent.free) {
+            return scalar.clone();
+        }
+        let scalar = self.inside_scalar(scalar);
+        let folded = match (&scalar.form, scalar.subquery().and_then(Relation::select)) {
+            (Form::Only(..), Some((block, Finish::Total(fold)))) => self.aggregate(block, fold.function),
+            (Form::Exists(_), Some((block, Finish::All))) => self.members(block).and_then(|it| self.any(&it)),
+            _ => None,
+        };
+        folded.unwrap_or(scalar)
+    }
+
+    fn relation(&mut self, relation: &Relation) -> Relation {
+        if self.reaches(&relation.extent.free) { self.inside_relation(relation) } else { relation.clone() }
+    }
+}
+
+impl Groups<'_> {
+    fn reaches(&self, free: &[Alias]) -> bool {
+        free.contains(&self.source.alias)
+    }
+
+    fn grouped(&self) -> Relation {
+        self.input.clone().finish(Finish::Group { keys: self.keys.clone(), folds: self.folds.clone() })
+    }
+
+    /// If the block ranges over one group's members and depends on nothing else, the same block over all the groups.
+    fn members(&self, block: &Block) -> Option<Block> {
+        let first = block
+            .sources
+            .first()
+            .filter(|it| it.left_join.is_none() && it.relation == self.input.sources[0].relation)?;
+        let mut block = block.clone();
+        for at in &self.keys {
+            let (member, key) = (first.column(*at), self.source.column(*at));
+            block.filters.remove(block.filters.iter().position(|it| it.equated() == Some([&member, &key]))?);
+        }
+        let keys: Vec<Scalar> = self.keys.iter().map(|at| first.column(*at)).collect();
+        let block = Substitution::of(self.source.alias, keys).inside_block(&block);
+        let outer = free_columns(&[block.clone().finish(Finish::All)], &[]);
+        let is_fixed = |alias: &Alias| self.source.relation.extent.mentions(*alias);
+        outer.iter().flat_map(|column| &column.extent.free).all(is_fixed).then_some(block)
+    }
+
+    fn aggregate(&mut self, block: &Block, function: Aggregate) -> Option<Scalar> {
+        if let Some(members) = self.members(block) {
+            return self.fold(&members, function, false).or_else(|| Some(self.join(&members, function)));
+        }
+        let set = block.sole_source().filter(|_| block.filters.is_empty())?;
+        let (values, Finish::Distinct) = set.relation.select()? else { return None };
+        let mut members = self.members(values).filter(|members| members.outputs.len() == 1)?;
+        if function != Aggregate::Count {
+            return (block.outputs[0] == set.column(0)).then(|| self.fold(&members, function, true))?;
+        }
+        // SQL does not count NULL among the distinct values.
+        let values = self.fold(&members, function, true)?;
+        members.filters.push(members.outputs[0].is_null());
+        if members.is_void() {
+            return Some(values);
+        }
+        let none = Scalar::choose(&self.any(&members)?, Scalar::int(1), Scalar::int(0));
+        Some(Scalar::prim(Prim::Arithmetic(Arithmetic::Add), vec![values, none], Base::I64))
+    }
+
+    fn any(&mut self, members: &Block) -> Option<Scalar> {
+        let ones = Block { outputs: vec![Scalar::int(1)], ..members.clone() };
+        Some(self.fold(&ones, Aggregate::Count, false)?.compare(Comparison::Gt, &Scalar::int(0)))
+    }
+
+    fn fold(&mut self, members: &Block, function: Aggregate, distinct: bool) -> Option<Scalar> {
+        let renamed = [(members.sole_source()?.alias, self.input.sources[0].alias)];
+        let Block { filters, outputs, .. } = Substitution::renaming(renamed).rebind(members);
+        let filter = (!filters.is_empty()).then(|| self.input.expose(&Scalar::all(filters)));
+        let like = |at| Fold { at, function, filter, distinct };
+        let earlier = self.folds.iter().find(|it| **it == like(it.at) && self.input.outputs[it.at] == outputs[0]);
+        let at = earlier.map(|fold| fold.at).unwrap_or_else(|| {
+            let at = self.input.append(outputs[0].clone());
+            self.folds.push(like(at));
+            at
+        });
+        Some(Source::new(self.source.alias, self.grouped()).column(at))
+    }
+
+    fn join(&mut self, members: &Block, function: Aggregate) -> Scalar {
+        let mut block = members.clone();
+        let keys: Vec<usize> = self.keys.iter().map(|at| block.append(members.sources[0].column(*at))).collect();
+        let relation = block.finish(Finish::Group { keys: keys.clone(), folds: vec![Fold::new(0, function)] });
+        let mut source = Source { alias: self.aliases.fresh(None), relation, left_join: Some(Vec::new()) };
+        let conditions =
+            keys.iter().zip(&self.keys).map(|(own, key)| source.column(*own).same(&self.source.column(*key)));
+        source.left_join = Some(conditions.collect());
+        let value = source.column(0);
+        self.joined.push(source);
+        match function {
+            Aggregate::Count | Aggregate::Sum => Scalar::choose(&value.not_null(), value, Scalar::int(0)),
+            _ => value,
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Turns subqueries into joins.
+
+use crate::limits;
+use crate::normal::{Aliases, Block, Finish, Form, Relation, Rewrite, Scalar, Source, Substitution};
+
+/// A closed subquery larger than this stays whole, so that its uses can share it.
+const MERGED_SIZE: u32 = 150;
+
+/// `FROM (SELECT e FROM t WHERE c) x ⇝ FROM t WHERE c`, with `e` for `x`'s columns.
+pub(super) fn merge_sources(mut block: Block, ignoring_duplicates: bool, aliases: &Aliases) -> Block {
+    let mut at = 0;
+    while at < block.sources.len() {
+        tighten_left_join(&mut block, at);
+        let source = &block.sources[at];
+        let is_open = !source.relation.extent.is_closed();
+        let merges = source.relation.select().is_some_and(|(inner, finish)| {
+            let is_plain = *finish == Finish::All || *finish == Finish::Distinct && ignoring_duplicates && is_open;
+            let fits = block.sources.len() + inner.sources.len() <= limits::JOINED_TABLES;
+            is_plain && fits && (is_open || source.relation.extent.size <= MERGED_SIZE)
+        });
+        if !(merges && merge_source(&mut block, at, aliases)) {
+            at += 1;
+        }
+    }
+    block
+}
+
+/// Replaces a source of one block by that block's sources, if it can.
+pub(crate) fn merge_source(block: &mut Block, at: usize, aliases: &Aliases) -> bool {
+    let source = block.sources[at].clone();
+    let Some(mut inner) = source.relation.select().map(|(inner, _)| inner.refreshed(aliases)) else { return false };
+    if let Some(conditions) = source.left_join {
+        let Some(only) = inner.sole_source() else { return false };
+        let joined = Source { left_join: Some(Vec::new()), ..only.clone() };
+        let marker = joined.relation.columns.iter().position(|column| !column.nullable).map(|at| joined.column(at));
+        let columns = joined.columns();
+        let mut nullable = Substitution::of(joined.alias, columns.clone());
+        // Each output must still be NULL where the join finds no row.
+        let absent_as_null = |output: Scalar| match &marker {
+            _ if columns.iter().any(|column| output.is_strict_in(column)) => Some(output),
+            marker => Some(output.masked(&marker.as_ref()?.not_null())),
+        };
+        let Some(outputs) = nullable.scalars(&inner.outputs).into_iter().map(absent_as_null).collect() else {
+            return false;
+        };
+        let left_join = Some([nullable.scalars(&inner.filters), conditions].concat());
+        inner = Block::over(Source { left_join, ..joined }, outputs);
+    }
+    block.sources.splice(at..=at, inner.sources);
+    block.filters.splice(0..0, inner.filters);
+    *block = Substitution::of(source.alias, inner.outputs).inside_block(block);
+    true
+}
+
+/// A left join whose missing rows the filters reject is an inner join.
+fn tighten_left_join(block: &mut Block, at: usize) {
+    let source = &block.sources[at];
+    let rejects = |filter: &Scalar| {
+        let tested = filter.tested_not_null().unwrap_or(filter);
+        filter.extent.mentions(source.alias) && source.columns().iter().any(|column| tested.is_strict_in(column))
+    };
+    if source.left_join.is_some() && block.filters.iter().any(rejects) {
+        let source = &mut block.sources[at];
+        block.filters.extend(source.left_join.take().unwrap_or_default());
+        *block = Substitution::of(source.alias, source.columns()).inside_block(block);
+    }
+}
+
+/// Reads a `first()` of which several columns are used by one left join, in place of a subquery for each column.
+pub(super) fn join_firsts(mut block: Block, aliases: &Aliases) -> Block {
+    let mut uses: Vec<(Relation, usize)> = Vec::new();
+    block.filters.iter().chain(&block.outputs).for_each(|scalar| find_firsts(scalar, &mut uses));
+    while let Some((relation, _)) = uses.first().cloned() {
+        let before = uses.len();
+        uses.retain(|(other, _)| *other != relation);
+        if before - uses.len() > 1 && block.sources.len() < limits::JOINED_TABLES / 2 {
+            let name = relation.select().and_then(|(inner, _)| aliases.name(inner.sources.last()?.alias));
+            let mut first = First(Source { alias: aliases.fresh(name), relation, left_join: Some(Vec::new()) });
+            (block.filters, block.outputs) = (first.conditions(&block.filters), first.scalars(&block.outputs));
+            block.sources.push(first.0);
+        }
+    }
+    block
+}
+
+fn find_firsts(scalar: &Scalar, uses: &mut Vec<(Relation, usize)>) {
+    match &scalar.form {
+        Form::Only(relation, at) if !uses.iter().any(|(other, read)| other == relation && read == at) => {
+            uses.push((relation.clone(), *at));
+        }
+        _ if scalar.extent.has_subquery => scalar.operands().iter().for_each(|operand| find_firsts(operand, uses)),
+        _ => {}
+    }
+}
+
+struct First(Source);
+
+impl Rewrite for First {
+    fn scalar(&mut self, scalar: &Scalar) -> Scalar {
+        match &scalar.form {
+            Form::Only(relation, at) if *relation == self.0.relation => self.0.column(*at),
+            Form::Apply(..) if scalar.extent.has_subquery => self.inside_scalar(scalar),
+            _ => scalar.clone(),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! `EXISTS (… WHERE inner = outer) ⇝ outer IN (SELECT inner …)`, which runs the subquery once.
+
+use crate::normal::{Block, Finish, Form, Relation, Rewrite, Scalar, Shape, Statement};
+use crate::types::Engine;
+use std::collections::HashMap;
+
+pub(super) fn introduce(statement: &mut Statement, engine: Engine) {
+    Membership { engine, is_looked_up: false, done: HashMap::new() }.statement(statement);
+}
+
+struct Membership {
+    engine: Engine,
+    /// Whether an index already leads the enclosing block to its rows.
+    is_looked_up: bool,
+    done: HashMap<Relation, Relation>,
+}
+
+impl Rewrite for Membership {
+    fn scalar(&mut self, scalar: &Scalar) -> Scalar {
+        if !scalar.extent.has_subquery {
+            return scalar.clone();
+        }
+        let scalar = self.inside_scalar(scalar);
+        match (&scalar.form, scalar.subquery().and_then(Relation::select)) {
+            (Form::Exists(_), Some((block, Finish::All))) => self.as_membership(block).unwrap_or(scalar),
+            _ => scalar,
+        }
+    }
+
+    fn relation(&mut self, relation: &Relation) -> Relation {
+        self.done.get(relation).cloned().unwrap_or_else(|| {
+            let rewritten = self.inside_relation(relation);
+            self.done.insert(relation.clone(), rewritten.clone());
+            rewritten
+        })
+    }
+
+    fn block(&mut self, block: &Block) -> Block {
+        let is_lookup =
+            |[a, b]: [&Scalar; 2]| [(a, b), (b, a)].iter().any(|(x, y)| x.is_indexed() && !block.varies(&y.extent));
+        let is_looked_up = block.filters.iter().filter_map(Scalar::equated).any(is_lookup);
+        let enclosing = std::mem::replace(&mut self.is_looked_up, is_looked_up);
+        let block = self.inside_block(block);
+        self.is_looked_up = enclosing;
+        block
+    }
+}
+
+impl Membership {
+    fn as_membership(&self, block: &Block) -> Option<Scalar> {
+        let mut inner = Block { sources: block.sources.clone(), ..Block::default() };
+        let (mut outer, mut matches_nulls) = (Vec::new(), false);
+        let is_local = |scalar: &Scalar| scalar.extent.free.iter().all(|alias| block.binds(*alias));
+        for filter in &block.filters {
+            if is_local(filter) {
+                inner.filters.push(filter.clone());
+                continue;
+            }
+            let [a, b] = filter.equated()?;
+            let (own, other) = [(a, b), (b, a)].into_iter().find(|(x, y)| is_local(x) && !block.varies(&y.extent))?;
+            inner.outputs.push(own.clone());
+            outer.push(other.clone());
+            matches_nulls |= filter.matches_nulls();
+        }
+        if outer.is_empty() || !inner.extent().is_closed() || !self.pays(&inner, &outer) {
+            return None;
+        }
+        let found = Scalar::within(outer.clone(), inner.clone().finish(Finish::All)).holds();
+        match &outer[..] {
+            _ if !matches_nulls => Some(found),
+            [only] => Some(Scalar::any([found, Scalar::all([only.is_null(), holds_null(inner)])])),
+            _ => None,
+        }
+    }
+
+    fn pays(&self, inner: &Block, outer: &[Scalar]) -> bool {
+        // PostgreSQL makes a join of EXISTS by itself, but only `= ANY` tells it how long a list is.
+        if self.engine == Engine::Postgres {
+            return inner.listed_column().is_some();
+        }
+        let drives_outer = outer.iter().any(Scalar::is_indexed) && !inner.filters.is_empty() && !self.is_looked_up;
+        drives_outer || !inner.outputs.iter().any(Scalar::is_indexed)
+    }
+}
+
+fn holds_null(mut block: Block) -> Scalar {
+    if let Some((Shape::Rows { holds_none: Some(holds_none), .. }, 1)) = block.listed_column() {
+        return holds_none.clone();
+    }
+    block.filters.push(block.outputs[0].is_null());
+    block.has_rows()
+}
+
+impl Block {
+    /// The Rust collection and its column, if the block is just that.
+    pub(crate) fn listed_column(&self) -> Option<(&Shape, usize)> {
+        let source = self.sole_source().filter(|it| matches!(it.relation.shape, Shape::Rows { .. }))?;
+        let (alias, at) = self.outputs.first()?.as_column()?;
+        let is_plain = alias == source.alias && at > 0 && self.outputs.len() == 1 && self.filters.is_empty();
+        is_plain.then_some((&source.relation.shape, at))
+    }
+}

@@ -1,0 +1,83 @@
+//! Rewrites normal forms into those that a person would write. Each pass keeps the rows, and only changes the cost.
+
+mod finish;
+mod groups;
+pub(crate) mod joins;
+mod membership;
+mod switches;
+mod ties;
+
+pub(crate) use switches::switches;
+
+use crate::normal::{Aliases, Block, Finish, Form, Relation, Rewrite, Scalar, Statement};
+use crate::types::Engine;
+use std::collections::HashMap;
+
+/// What comes before lifting, since it needs the normaliser's shapes or makes lateral references.
+pub(crate) fn arrange(statement: &mut Statement, aliases: &Aliases) {
+    Simplify { aliases, is_first: true, done: HashMap::new() }.statement(statement);
+}
+
+/// What comes after lifting.
+pub(crate) fn polish(statement: &mut Statement, was_lifted: bool, engine: Engine, aliases: &Aliases) {
+    if was_lifted {
+        Simplify { aliases, is_first: false, done: HashMap::new() }.statement(statement);
+    }
+    ties::drop_needless(statement);
+    if statement.extent().has_subquery {
+        membership::introduce(statement, engine);
+    }
+}
+
+struct Simplify<'a> {
+    aliases: &'a Aliases,
+    is_first: bool,
+    done: HashMap<Relation, Relation>,
+}
+
+impl Simplify<'_> {
+    /// Where duplicates do not count, the sets that a block ranges over need not drop theirs: `δ(ι M) ⇝ M`.
+    fn ignoring_duplicates(&self, relation: &Relation) -> Relation {
+        let Some(derived) = relation.derived() else { return relation.clone() };
+        let blocks = derived.blocks.iter().map(|block| joins::merge_sources(block.clone(), true, self.aliases));
+        Relation::derive(blocks.collect(), derived.finish.clone())
+    }
+}
+
+impl Rewrite for Simplify<'_> {
+    fn scalar(&mut self, scalar: &Scalar) -> Scalar {
+        if !scalar.extent.has_subquery {
+            return scalar.clone();
+        }
+        let scalar = self.inside_scalar(scalar);
+        match &scalar.form {
+            Form::Exists(relation) if matches!(relation.select(), Some((_, Finish::All))) => {
+                Scalar::exists(self.ignoring_duplicates(relation))
+            }
+            _ => scalar,
+        }
+    }
+
+    fn relation(&mut self, relation: &Relation) -> Relation {
+        let Some(derived) = relation.derived() else { return relation.clone() };
+        self.done.get(relation).cloned().unwrap_or_else(|| {
+            let mut simple = self.inside_relation(relation);
+            if derived.finish == Finish::Distinct {
+                simple = self.ignoring_duplicates(&simple);
+            }
+            let simple = finish::simplify(simple, self.aliases);
+            self.done.insert(relation.clone(), simple.clone());
+            simple
+        })
+    }
+
+    fn block(&mut self, block: &Block) -> Block {
+        let block = if self.is_first {
+            let block = self.inside_block(&groups::fold_aggregates(block, self.aliases));
+            joins::join_firsts(block, self.aliases)
+        } else {
+            self.inside_block(block)
+        };
+        joins::merge_sources(block, false, self.aliases)
+    }
+}

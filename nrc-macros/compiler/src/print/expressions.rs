@@ -1,0 +1,266 @@
+//! Expressions, with as few brackets as their precedence allows.
+
+use super::operators::{self, Spelling};
+use super::{Printer, quote};
+use crate::calculus::{Aggregate, Prim};
+use crate::normal::Op;
+use crate::schema::{Column, Reading};
+use crate::sql::{Expr, Kind};
+use crate::types::Base;
+
+/// How tightly an operator binds, where the engines agree.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Level {
+    Or,
+    And,
+    Not,
+    Comparison,
+    Sum,
+    Product,
+    Prefix,
+    Atom,
+}
+
+impl Level {
+    fn tighter(self) -> Level {
+        use Level::{And, Atom, Comparison, Not, Prefix, Product, Sum};
+        [And, Not, Comparison, Sum, Product, Prefix, Atom, Atom][self as usize]
+    }
+}
+
+impl Printer<'_> {
+    /// An expression between commas or keywords.
+    pub(super) fn free(&mut self, expr: &Expr) {
+        self.expr(expr, Level::Or);
+    }
+
+    /// A value that nothing compares, so that its collation does not matter.
+    pub(super) fn result(&mut self, expr: &Expr) {
+        match (&*expr.kind, expr.stored()) {
+            (Kind::Stored(alias, ..), Some(column)) if self.is_sqlite() => self.qualified(alias, &column.sql_name),
+            _ => self.free(expr),
+        }
+    }
+
+    pub(super) fn record_field(&mut self, expr: &Expr) {
+        match quote::type_name(if let Base::Int(_) = expr.base { &Base::I64 } else { &expr.base }) {
+            Some(ty) => self.cast(expr, ty),
+            None => self.free(expr),
+        }
+    }
+
+    /// A value that may be compared. A `+` keeps a column's affinity from converting the other side.
+    pub(super) fn comparand(&mut self, expr: &Expr, least: Level) {
+        if expr.stored().is_some_and(|column| column.reading == Reading::NumericAffinity) {
+            self.push("+");
+        }
+        self.expr(expr, least);
+    }
+
+    /// A value to sort by: by its bytes, unless the user named a collation.
+    pub(super) fn collated(&mut self, expr: &Expr, collation: Option<&str>) {
+        match collation.or((expr.base == Base::Text && !self.is_sqlite()).then_some("C")) {
+            Some(collation) => {
+                self.expr(expr, Level::Atom);
+                self.push(" COLLATE ");
+                self.name(collation);
+            }
+            None => self.free(expr),
+        }
+    }
+
+    pub(super) fn expr(&mut self, expr: &Expr, least: Level) {
+        if self.refusal.is_some() {
+            return;
+        }
+        let start = self.text.len();
+        if self.bare(expr) < least {
+            self.text.insert(start, '(');
+            self.push(")");
+        }
+    }
+
+    /// Prints without brackets, and returns the level of what it printed.
+    fn bare(&mut self, expr: &Expr) -> Level {
+        match &*expr.kind {
+            Kind::Column(alias, column) => self.qualified(alias, column),
+            Kind::Stored(alias, table, at) => return self.stored(alias, &table.columns[*at], &expr.base),
+            Kind::Listed(alias, 0) => self.qualified(alias, if self.is_sqlite() { "rowid" } else { "n" }),
+            Kind::Listed(alias, at) => self.qualified(alias, &format!("c{}", at - 1)),
+            Kind::Constant(constant) => match quote::literal(constant, &expr.base, self.engine) {
+                Some(text) => {
+                    self.push(&text);
+                    return if text.starts_with('-') { Level::Prefix } else { Level::Atom };
+                }
+                None => self.refuse("this engine cannot hold a literal of this query: a NUL in text, or a `Decimal`"),
+            },
+            Kind::Null => {
+                let ty = quote::type_name(&expr.base).filter(|_| !self.is_sqlite());
+                self.push(&ty.map_or("NULL".to_owned(), |ty| format!("NULL::{ty}")));
+            }
+            Kind::Parameter(position) => self.parameter(*position, 0),
+            Kind::Apply(op, operands) => return self.apply(op, operands, &expr.base),
+            Kind::Coalesce(a, b) => self.template("coalesce($0, $1)", Level::Atom, &[a.clone(), b.clone()]),
+            Kind::Declared(value, ty) => self.cast(value, ty),
+            Kind::HashEqual(..) | Kind::InList(..) | Kind::InArray(..) | Kind::In(..) => {
+                self.membership(&expr.kind);
+                return Level::Comparison;
+            }
+            Kind::Exists(query) | Kind::Subquery(query) => {
+                self.push(if matches!(*expr.kind, Kind::Exists(_)) { "EXISTS " } else { "" });
+                self.subquery(query);
+            }
+            Kind::Fold { function, operand, distinct, filters } => {
+                self.fold(*function, operand.as_ref(), *distinct, filters)
+            }
+            Kind::Rank { partition, order } => {
+                self.push("row_number() OVER (");
+                self.list("PARTITION BY ", partition, ", ", |this, (key, direction)| match &direction.collation {
+                    Some(collation) => this.collated(key, Some(collation)),
+                    None => this.free(key),
+                });
+                self.list(if partition.is_empty() { "ORDER BY " } else { " ORDER BY " }, order, ", ", Self::sort_key);
+                self.push(")");
+            }
+        }
+        Level::Atom
+    }
+
+    fn qualified(&mut self, alias: &str, column: &str) {
+        self.name(alias);
+        self.push(".");
+        self.name(column);
+    }
+
+    fn stored(&mut self, alias: &str, column: &Column, base: &Base) -> Level {
+        let cast = quote::type_name(base).filter(|_| column.reading == Reading::Cast);
+        self.push(if cast.is_some() { "CAST(" } else { "" });
+        self.qualified(alias, &column.sql_name);
+        self.list(" AS ", cast, "", |this, ty| this.push(&format!("{ty})")));
+        if column.collation.is_none() || !self.is_sqlite() && *base != Base::Text {
+            return Level::Atom;
+        }
+        self.push(if self.is_sqlite() { " COLLATE BINARY" } else { " COLLATE \"C\"" });
+        Level::Prefix
+    }
+
+    fn cast(&mut self, value: &Expr, ty: &str) {
+        self.push("CAST(");
+        self.free(value);
+        self.push(&format!(" AS {ty})"));
+    }
+
+    /// With exactly the type of its base, where PostgreSQL might take a literal or a column for another.
+    fn typed(&mut self, value: &Expr, base: &Base) {
+        match quote::type_name(base).filter(|_| !self.is_sqlite() && matches!(base, Base::Int(_) | Base::Text)) {
+            Some(ty) => self.cast(value, ty),
+            None => self.free(value),
+        }
+    }
+
+    fn membership(&mut self, test: &Kind) {
+        match test {
+            // Arrays compare NULL as equal to NULL.
+            Kind::HashEqual(a, b) => self.list("", [a, b], " = ", |this, side| {
+                this.push("ARRAY[");
+                this.typed(side, if let Base::Int(_) = side.base { &Base::I64 } else { &side.base });
+                this.push("]");
+            }),
+            Kind::InList(value, items) => {
+                self.comparand(value, Level::Sum);
+                self.list(" IN (", items, ", ", Self::free);
+                self.push(")");
+            }
+            Kind::InArray(value, position, column) => {
+                self.comparand(value, Level::Sum);
+                self.push(" = ANY(");
+                self.parameter(*position, *column);
+                self.push(")");
+            }
+            Kind::In(values, query) => {
+                let is_row = values.len() > 1;
+                self.list(if is_row { "(" } else { "" }, values, ", ", |this, value| this.comparand(value, Level::Sum));
+                self.push(if is_row { ") IN " } else { " IN " });
+                self.subquery(query);
+            }
+            _ => {}
+        }
+    }
+
+    fn apply(&mut self, op: &Op, operands: &[Expr], base: &Base) -> Level {
+        match op {
+            Op::Prim(connective @ (Prim::And | Prim::Or)) => {
+                let (word, level) = if *connective == Prim::And { (" AND ", Level::And) } else { (" OR ", Level::Or) };
+                self.list("", operands, word, |this, operand| this.expr(operand, level));
+                return level;
+            }
+            Op::Case => {
+                let (arms, otherwise) = operands.as_chunks::<2>();
+                self.push("CASE");
+                arms.iter().for_each(|arm| self.template(" WHEN $0 THEN $1", Level::Atom, arm));
+                self.list(" ELSE ", otherwise.iter().filter(|it| !matches!(*it.kind, Kind::Null)), "", Self::free);
+                self.push(" END");
+            }
+            Op::Extern(name) => {
+                if operators::is_aggregate(name, operands.len()) {
+                    self.refuse(format!(
+                        "`{name}` is an aggregate in SQL; an `extern fn` must work on one row at a time"
+                    ));
+                }
+                let cast = quote::type_name(base).filter(|_| !self.is_sqlite());
+                self.push(&format!("{}(", quote::function(name, self.engine)));
+                self.list("", operands, ", ", |this, operand| match *operand.kind {
+                    // A literal may stand for any type that the function takes, such as an interval.
+                    Kind::Constant(_) if operand.base == Base::Text => this.free(operand),
+                    _ => this.typed(operand, &operand.base),
+                });
+                self.push(&cast.map_or(")".to_owned(), |ty| format!(")::{ty}")));
+            }
+            _ => match operators::spell(op, operands, base, self.engine) {
+                Ok(Spelling { template, level, operands }) => {
+                    self.template(&template, level, operands);
+                    return level;
+                }
+                Err(reason) => self.refuse(reason),
+            },
+        }
+        Level::Atom
+    }
+
+    /// In a template, `$0` is an operand as it is, `^0` one that binds at least as tightly as `level`, `@0` one that
+    /// binds more tightly, `~0` likewise but compared, and `!0` one that is an atom.
+    fn template(&mut self, template: &str, level: Level, operands: &[Expr]) {
+        let mut rest = template;
+        while let Some(at) =
+            rest.as_bytes().windows(2).position(|it| b"$^@~!".contains(&it[0]) && it[1].is_ascii_digit())
+        {
+            self.push(&rest[..at]);
+            let operand = &operands[usize::from(rest.as_bytes()[at + 1] - b'0')];
+            match rest.as_bytes()[at] {
+                b'$' => self.free(operand),
+                b'^' => self.expr(operand, level),
+                b'@' => self.expr(operand, level.tighter()),
+                b'~' => self.comparand(operand, Level::Sum),
+                _ => self.expr(operand, Level::Atom),
+            }
+            rest = &rest[at + 2..];
+        }
+        self.push(rest);
+    }
+
+    fn fold(&mut self, function: Aggregate, operand: Option<&Expr>, distinct: bool, filters: &[Expr]) {
+        let base = operand.map_or(&Base::Unknown, |operand| &operand.base);
+        let [before, call, after] = operators::aggregate(function, base, self.engine);
+        self.push(before);
+        match operand {
+            Some(operand) => {
+                let call = call.replacen('(', if distinct && !call.contains("ORDER") { "(DISTINCT " } else { "(" }, 1);
+                self.template(&call, Level::Atom, std::slice::from_ref(operand));
+            }
+            None => self.push("count(*)"),
+        }
+        self.conditions(" FILTER (WHERE ", filters);
+        self.push(if filters.is_empty() { "" } else { ")" });
+        self.push(after);
+    }
+}

@@ -1,0 +1,90 @@
+//! The SQL tree as text. No other stage spells a dialect.
+
+mod expressions;
+mod operators;
+pub(crate) mod quote;
+mod statements;
+
+use crate::compiled::Parameter;
+use crate::error::Refusal;
+use crate::limits::{self, too_large};
+use crate::sql::Statement;
+use crate::types::Engine;
+
+/// The statements to execute for these.
+pub(crate) fn print(
+    statements: &[Statement],
+    parameters: &[Parameter],
+    engine: Engine,
+) -> Result<Vec<String>, Refusal> {
+    let in_records = engine == Engine::Postgres && statements.len() > 1;
+    let print = |statement: &Statement| {
+        let mut printer = Printer { engine, parameters, in_records, text: String::new(), refusal: None };
+        printer.statement(statement);
+        printer.refusal.map_or(Ok(printer.text), Err)
+    };
+    let texts = statements.iter().map(print).collect::<Result<Vec<String>, Refusal>>()?;
+    if !in_records {
+        return Ok(texts);
+    }
+    // Under READ COMMITTED, only a single statement reads a single snapshot.
+    let arrays: Vec<String> =
+        texts.iter().map(|text| format!("ARRAY(SELECT ROW(part.*) FROM ({text}) part)")).collect();
+    Ok(vec![format!("SELECT {}", arrays.join(", "))])
+}
+
+struct Printer<'a> {
+    engine: Engine,
+    parameters: &'a [Parameter],
+    /// Whether the rows travel as records, in which PostgreSQL would name a domain and not its base type.
+    in_records: bool,
+    text: String,
+    /// Once this is set, nothing more is printed.
+    refusal: Option<Refusal>,
+}
+
+impl Printer<'_> {
+    fn is_sqlite(&self) -> bool {
+        self.engine == Engine::Sqlite
+    }
+
+    fn push(&mut self, text: &str) {
+        self.text.push_str(text);
+        if self.text.len() > limits::SQL_BYTES {
+            self.refuse(too_large("bytes of SQL", limits::SQL_BYTES));
+        }
+    }
+
+    fn refuse(&mut self, reason: impl Into<String>) {
+        self.refusal.get_or_insert(Refusal(reason.into()));
+    }
+
+    fn name(&mut self, name: &str) {
+        self.push(&quote::name(name, self.engine));
+    }
+
+    /// Prints nothing if there are no items.
+    fn list<T>(
+        &mut self,
+        before: &str,
+        items: impl IntoIterator<Item = T>,
+        between: &str,
+        mut each: impl FnMut(&mut Self, T),
+    ) {
+        for (at, item) in items.into_iter().enumerate() {
+            self.push(if at == 0 { before } else { between });
+            each(self, item);
+        }
+    }
+
+    /// The placeholder of a parameter, or of one column of it.
+    fn parameter(&mut self, position: usize, column: usize) {
+        let width = |parameter: &Parameter| if let Parameter::Rows(columns) = parameter { columns.len() } else { 1 };
+        self.push(&match self.engine {
+            Engine::Sqlite => format!("?{}", position + 1),
+            Engine::Postgres => {
+                format!("${}", self.parameters[..position].iter().map(width).sum::<usize>() + column + 1)
+            }
+        });
+    }
+}

@@ -1,0 +1,221 @@
+//! Statements and their clauses.
+
+use super::Printer;
+use super::expressions::Level;
+use crate::compiled::Parameter;
+use crate::limits::{self, too_large};
+use crate::schema::Table;
+use crate::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Query, Select, Statement};
+use crate::syntax::Direction;
+
+impl Printer<'_> {
+    pub(super) fn statement(&mut self, statement: &Statement) {
+        self.list("WITH ", &statement.with, ", ", |this, common| {
+            this.name(&common.name);
+            this.push(if common.materialised { " AS MATERIALIZED " } else { " AS " });
+            this.subquery(&common.query);
+        });
+        self.push(if statement.with.is_empty() { "" } else { " " });
+        match &statement.body {
+            Body::Query(query) => self.query(query, true),
+            Body::Write { table, action, returning } => {
+                self.action(table, action);
+                if let Some(columns) = returning {
+                    self.push(if columns.is_empty() { " RETURNING 1" } else { " RETURNING " });
+                    self.list("", columns, ", ", Self::result);
+                }
+            }
+        }
+    }
+
+    fn action(&mut self, table: &Table, action: &Action) {
+        match action {
+            Action::Insert { columns, rows, conflict } => {
+                self.push("INSERT INTO ");
+                self.table(table);
+                self.column_names(table, columns);
+                self.inserted(rows, columns.is_empty(), conflict.is_some());
+                conflict.iter().for_each(|conflict| self.conflict(table, conflict));
+            }
+            Action::Update { changes, filters, reads_first } => {
+                self.push("UPDATE ");
+                self.table(table);
+                self.changes(table, changes);
+                // With a FROM, SQLite computes every new row before it stores the first.
+                self.push(if *reads_first && self.is_sqlite() { " FROM (SELECT 1)" } else { "" });
+                self.conditions(" WHERE ", filters);
+            }
+            Action::Delete { filters } => {
+                self.push("DELETE FROM ");
+                self.table(table);
+                self.conditions(" WHERE ", filters);
+            }
+        }
+    }
+
+    fn inserted(&mut self, rows: &Query, is_all_defaults: bool, has_conflict: bool) {
+        let is_plain = rows.selects.len() == 1 && rows.limit.is_none() && rows.offset.is_none();
+        let last = &rows.selects[rows.selects.len() - 1];
+        let is_one_row = is_plain && last.from.is_empty() && last.filters.is_empty() && last.group.is_none();
+        let has_aggregate = last.columns.iter().any(|(value, _)| matches!(*value.kind, Kind::Fold { .. }));
+        if is_all_defaults {
+            if !is_one_row || has_conflict && self.is_sqlite() {
+                self.refuse(
+                    "a record with no fields can only be inserted alone, without `on conflict`; give a column a value",
+                );
+            }
+            self.push(" DEFAULT VALUES");
+        } else if is_one_row && !has_aggregate {
+            self.list(" VALUES (", &last.columns, ", ", |this, (value, _)| this.result(value));
+            self.push(")");
+        } else {
+            self.push(" ");
+            self.query(rows, true);
+            // SQLite would read the ON of ON CONFLICT as a join's.
+            let ends_in_from = last.filters.is_empty() && last.group.is_none() && is_unfinished(rows);
+            self.push(if has_conflict && ends_in_from && self.is_sqlite() { " WHERE 1" } else { "" });
+        }
+    }
+
+    fn conflict(&mut self, table: &Table, conflict: &Conflict) {
+        self.push(" ON CONFLICT");
+        self.column_names(table, &conflict.target);
+        self.push(if conflict.changes.is_some() { " DO UPDATE" } else { " DO NOTHING" });
+        conflict.changes.iter().for_each(|changes| self.changes(table, changes));
+    }
+
+    fn changes(&mut self, table: &Table, changes: &Changes) {
+        self.list(" SET ", changes, ", ", |this, (at, value)| {
+            this.name(&table.columns[*at].sql_name);
+            this.push(" = ");
+            this.result(value);
+        });
+    }
+
+    fn column_names(&mut self, table: &Table, columns: &[usize]) {
+        self.list(" (", columns, ", ", |this, at| this.name(&table.columns[*at].sql_name));
+        self.push(if columns.is_empty() { "" } else { ")" });
+    }
+
+    fn table(&mut self, table: &Table) {
+        self.list("", table.namespace.iter().chain([&table.sql_name]), ".", |this, part| this.name(part));
+    }
+
+    pub(super) fn subquery(&mut self, query: &Query) {
+        self.push("(");
+        self.query(query, false);
+        self.push(")");
+    }
+
+    fn query(&mut self, query: &Query, is_result: bool) {
+        if self.refusal.is_some() {
+            return;
+        }
+        let opening = if query.distinct && query.selects.len() == 1 { "SELECT DISTINCT " } else { "SELECT " };
+        let column: fn(&mut Self, &Expr) = match is_result {
+            true if self.in_records => Self::record_field,
+            true if !query.distinct => Self::result,
+            _ => |this, value| this.comparand(value, Level::Or),
+        };
+        let between = if query.distinct { " UNION " } else { " UNION ALL " };
+        self.list("", &query.selects, between, |this, select| this.select(opening, select, column));
+        self.list(" ORDER BY ", &query.order, ", ", Self::sort_key);
+        self.list(" LIMIT ", &query.limit, "", Self::free);
+        self.push(if query.limit.is_none() && query.offset.is_some() && self.is_sqlite() { " LIMIT -1" } else { "" });
+        self.list(" OFFSET ", &query.offset, "", Self::free);
+    }
+
+    fn select(&mut self, opening: &str, select: &Select, column: fn(&mut Self, &Expr)) {
+        if select.columns.len() > limits::COLUMNS {
+            self.refuse(too_large("columns", limits::COLUMNS));
+        }
+        self.push(opening);
+        self.push(if select.columns.is_empty() { "1" } else { "" });
+        self.list("", &select.columns, ", ", |this, (value, name)| {
+            let start = this.text.len();
+            column(this, value);
+            let Some(name) = name.as_ref().map(|name| super::quote::name(name, this.engine)) else { return };
+            let is_column =
+                matches!(*value.kind, Kind::Column(..) | Kind::Stored(..)) && !this.text[start..].starts_with('+');
+            if !(is_column && this.text.ends_with(&format!(".{name}"))) {
+                this.push(&format!(" AS {name}"));
+            }
+        });
+        for (at, join) in select.from.iter().enumerate() {
+            self.join(join, at == 0);
+        }
+        self.conditions(" WHERE ", &select.filters);
+        if let Some(keys) = &select.group {
+            self.push(if keys.is_empty() { " GROUP BY CAST(0 AS integer)" } else { " GROUP BY " });
+            self.list("", keys, ", ", Self::free);
+        }
+        self.conditions(" HAVING ", &select.having);
+    }
+
+    fn join(&mut self, join: &Join, is_first: bool) {
+        self.push(match (is_first, join.is_left) {
+            (true, false) => " FROM ",
+            (true, true) => " FROM (SELECT 1) nrc_one LEFT JOIN ",
+            (false, true) => " LEFT JOIN ",
+            // SQLite takes CROSS JOIN as an order to keep.
+            (false, false) if join.on.is_empty() && !self.is_sqlite() => " CROSS JOIN ",
+            (false, false) => " JOIN ",
+        });
+        match &join.from {
+            From::Table(table) => self.table(table),
+            From::Common(name) => self.name(name),
+            From::Rows(position) => return self.rows(*position, join),
+            From::Values(rows) => {
+                self.list("(VALUES (", rows, "), (", |this, row| this.list("", row, ", ", Self::free));
+                self.push("))");
+            }
+            From::Query { query, is_lateral } => {
+                self.push(if *is_lateral { "LATERAL " } else { "" });
+                self.subquery(query);
+            }
+        }
+        self.push(" ");
+        self.name(&join.name);
+        self.join_conditions(join);
+    }
+
+    fn rows(&mut self, position: usize, join: &Join) {
+        let width = match &self.parameters[position] {
+            Parameter::Rows(columns) if !self.is_sqlite() => columns.len(),
+            _ => 1,
+        };
+        let opening = if self.is_sqlite() { "nrc_rows(" } else { "unnest(" };
+        self.list(opening, 0..width, ", ", |this, column| this.parameter(position, column));
+        self.push(if self.is_sqlite() { ") " } else { ") WITH ORDINALITY " });
+        self.name(&join.name);
+        if !self.is_sqlite() {
+            self.list(" (", 0..width, ", ", |this, column| this.push(&format!("c{column}")));
+            self.push(", n)");
+        }
+        self.join_conditions(join);
+    }
+
+    fn join_conditions(&mut self, join: &Join) {
+        self.conditions(" ON ", &join.on);
+        self.push(if join.is_left && join.on.is_empty() && !self.is_sqlite() { " ON TRUE" } else { "" });
+    }
+
+    pub(super) fn conditions(&mut self, keyword: &str, conditions: &[Expr]) {
+        let level = if conditions.len() == 1 { Level::Or } else { Level::And };
+        self.list(keyword, conditions, " AND ", |this, condition| this.expr(condition, level));
+    }
+
+    pub(super) fn sort_key(&mut self, (key, direction): &(Expr, Direction)) {
+        self.collated(key, direction.collation.as_deref());
+        self.push(match (direction.descending, key.nullable && !self.is_sqlite()) {
+            (false, false) => "",
+            (false, true) => " NULLS FIRST",
+            (true, false) => " DESC",
+            (true, true) => " DESC NULLS LAST",
+        });
+    }
+}
+
+fn is_unfinished(query: &Query) -> bool {
+    query.order.is_empty() && query.limit.is_none() && query.offset.is_none()
+}

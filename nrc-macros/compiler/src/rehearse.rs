@@ -1,0 +1,68 @@
+//! Has SQLite prepare large statements at compile time. Its limits apply after its own rewriting, such as the
+//! flattening of subqueries into one join, so only it can say whether a statement is within them.
+
+use crate::error::Refusal;
+use crate::limits;
+use crate::normal::{Shape, Statement};
+use crate::print::quote;
+use crate::schema::Table;
+use crate::schema::sqlite::{scratch_database, with_stand_ins, words};
+use crate::types::Engine;
+use std::rc::Rc;
+
+/// No statement that is shorter than this, and has fewer joins, comes near a limit.
+const SAFE_BYTES: usize = 1_500;
+const SAFE_JOINS: usize = limits::JOINED_TABLES / 2;
+
+pub(crate) fn large_statements(texts: &[String], statement: &Statement) -> Result<(), Refusal> {
+    let is_large = |text: &&String| text.len() > SAFE_BYTES || text.matches(" JOIN ").count() > SAFE_JOINS;
+    if !texts.iter().any(|text| is_large(&text)) {
+        return Ok(());
+    }
+    let rehearse = || {
+        let scratch = scratch_database()?;
+        tables(statement).iter().try_for_each(|table| scratch.execute_batch(&definition(table)))?;
+        let columns: Vec<String> = (0..limits::LIST_COLUMNS).map(|at| format!("c{at}")).collect();
+        scratch.execute_batch(&format!("CREATE TABLE nrc_rows ({})", columns.join(", ")))?;
+        let prepare = |text: &String| with_stand_ins(&scratch, || scratch.prepare(&without_arguments(text)).map(drop));
+        texts.iter().filter(is_large).try_for_each(prepare)
+    };
+    rehearse().map_err(|error| {
+        Refusal(format!(
+            "this query is too large for SQLite, which says: {}; split it into smaller queries",
+            words(&error)
+        ))
+    })
+}
+
+fn tables(statement: &Statement) -> Vec<Rc<Table>> {
+    let mut tables =
+        Vec::from_iter(if let Statement::Write(write) = statement { Some(write.table.clone()) } else { None });
+    statement.each_relation(&mut |relation| {
+        for source in relation.derived().iter().flat_map(|derived| &derived.blocks).flat_map(|block| &block.sources) {
+            match &source.relation.shape {
+                Shape::Table(table) if !tables.iter().any(|it| it.id == table.id) => tables.push(table.clone()),
+                _ => {}
+            }
+        }
+        true
+    });
+    tables
+}
+
+fn definition(table: &Table) -> String {
+    let name = |at: usize| quote::name(&table.columns[at].sql_name, Engine::Sqlite).into_owned();
+    let key = |key: &crate::schema::Key| key.columns.iter().map(|(at, _)| name(*at)).collect::<Vec<_>>().join(", ");
+    let keys = table.keys.iter().map(|it| format!("UNIQUE ({})", key(it)));
+    let parts: Vec<String> = (0..table.columns.len()).map(name).chain(keys).collect();
+    format!("CREATE TABLE IF NOT EXISTS {} ({})", quote::name(&table.sql_name, Engine::Sqlite), parts.join(", "))
+}
+
+/// Here `nrc_rows` is a plain table.
+fn without_arguments(text: &str) -> String {
+    let pieces = text.split("nrc_rows(?").enumerate().map(|(at, piece)| match at {
+        0 => piece,
+        _ => piece.trim_start_matches(|digit: char| digit.is_ascii_digit()).strip_prefix(')').unwrap_or(piece),
+    });
+    pieces.collect::<Vec<_>>().join("nrc_rows")
+}

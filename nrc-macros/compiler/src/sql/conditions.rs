@@ -1,0 +1,148 @@
+//! Conditions, in which NULL and false are the same. That allows the forms that indexes and hash joins need.
+
+use super::scope::Lowering;
+use super::{Expr, Kind};
+use crate::calculus::{Constant, Prim};
+use crate::normal::{Form, Op, Scalar};
+use crate::schema::Reading;
+use crate::syntax::Comparison;
+use crate::types::{Base, Engine};
+
+impl Lowering<'_> {
+    pub fn conditions(&mut self, conjuncts: &[Scalar]) -> Vec<Expr> {
+        let is_implied = |test: &Scalar| {
+            test.tested_not_null().is_some_and(|tested| conjuncts.iter().any(|other| other.is_strict_in(tested)))
+        };
+        conjuncts.iter().filter(|it| !is_implied(it)).flat_map(|conjunct| self.condition(conjunct)).collect()
+    }
+
+    fn condition(&mut self, condition: &Scalar) -> Vec<Expr> {
+        let Form::Apply(op, operands, _) = &condition.form else { return vec![self.expr(condition)] };
+        let op = match op {
+            Op::Prim(Prim::And | Prim::Holds) => return self.conditions(operands),
+            Op::Prim(Prim::Or) => return vec![self.disjunction(operands, true)],
+            Op::Same if !condition.matches_nulls() => compare(Comparison::Eq),
+            Op::Same if self.engine == Engine::Postgres => return self.null_safe_equality(&operands[0], &operands[1]),
+            Op::Same | Op::Prim(Prim::Compare(_) | Prim::StartsWith) => op.clone(),
+            _ => return vec![self.expr(condition)],
+        };
+        let sides = self.exprs(operands);
+        let mut conditions = self.index_hints(&op, &sides[0], &sides[1]);
+        if let Some(mirrored) = mirror(&op) {
+            conditions.extend(self.index_hints(&mirrored, &sides[1], &sides[0]));
+        }
+        conditions.push(apply(op, sides));
+        conditions
+    }
+
+    /// IS NOT DISTINCT FROM can use neither an index nor a hash join. Each gets a form of its own.
+    fn null_safe_equality(&mut self, a: &Scalar, b: &Scalar) -> Vec<Expr> {
+        let is_join = !a.extent.is_closed() && !b.extent.is_closed();
+        let mut forms = Vec::new();
+        if is_join {
+            forms.push(Expr::condition(Kind::HashEqual(self.expr(a), self.expr(b))));
+        }
+        if !is_join || a.is_indexed() || b.is_indexed() {
+            forms.push(self.disjunction(&[a.equals(b), Scalar::all([a.is_null(), b.is_null()])], true));
+        }
+        forms
+    }
+
+    /// `x = 1 OR x = 2 ⇝ x IN (1, 2)`
+    pub fn disjunction(&mut self, operands: &[Scalar], is_condition: bool) -> Expr {
+        let mut groups: Vec<Vec<&Scalar>> = Vec::new();
+        for operand in operands {
+            let subject = |it: &Scalar| listed(it).map(|(subject, _)| (subject.clone(), it.domain.nullable));
+            match groups.last_mut().filter(|last| subject(operand).is_some() && subject(last[0]) == subject(operand)) {
+                Some(group) => group.push(operand),
+                None => groups.push(vec![operand]),
+            }
+        }
+        let mut lower = |group: Vec<&Scalar>| match (&group[..], listed(group[0])) {
+            ([first, _, ..], Some((subject, _))) => {
+                let items = group.iter().filter_map(|it| listed(it)).map(|(_, item)| self.expr(item)).collect();
+                let subject = self.expr(subject);
+                let needs_false = subject.nullable && !first.domain.nullable && !is_condition;
+                let found = Expr::condition(Kind::InList(subject, items));
+                if needs_false { apply(Op::Prim(Prim::Holds), vec![found]) } else { found }
+            }
+            _ if is_condition => connect(Prim::And, self.condition(group[0])),
+            _ => self.expr(group[0]),
+        };
+        connect(Prim::Or, groups.into_iter().map(&mut lower).collect())
+    }
+
+    /// Making a column compare as Rust would hides it from its index. These conditions on the bare column keep at
+    /// least the same rows, and can use the index.
+    fn index_hints(&self, op: &Op, side: &Expr, other: &Expr) -> Vec<Expr> {
+        let (Kind::Stored(alias, ..), Some(column)) = (&*side.kind, side.stored().filter(|it| it.indexed)) else {
+            return Vec::new();
+        };
+        let bare = Expr::new(Kind::Column(alias.clone(), column.sql_name.clone()), side.base.clone(), side.nullable);
+        let hint = |op: Op, bound: Expr| apply(op, vec![bare.clone(), bound]);
+        // No UTF-8 holds this byte, so it makes text that is no number and follows all text with the same start.
+        let beyond = || {
+            let last = Expr::new(Kind::Constant(Constant::Bytes([0xff].into())), Base::Bytes, false);
+            Expr::new(Kind::Apply(Op::Prim(Prim::Concat), vec![other.clone(), last]), Base::Text, true)
+        };
+        let is_equality = *op == Op::Same || *op == compare(Comparison::Eq);
+        let (is_collated, is_numeric) = (column.collation.is_some(), column.reading == Reading::NumericAffinity);
+        match (self.engine, op) {
+            (Engine::Postgres, _)
+                if is_equality && column.reading == Reading::Cast && is_like_text(&column.declared) =>
+            {
+                let declared = Kind::Declared(other.clone(), column.declared.clone());
+                vec![hint(op.clone(), Expr::new(declared, Base::Text, true))]
+            }
+            _ if is_equality && column.reading != Reading::Cast && (is_collated || is_numeric) => {
+                vec![hint(op.clone(), other.clone())]
+            }
+            (Engine::Sqlite, Op::Prim(Prim::StartsWith)) if !is_collated => {
+                vec![hint(compare(Comparison::Ge), other.clone()), hint(compare(Comparison::Lt), beyond())]
+            }
+            (_, Op::Prim(Prim::Compare(comparison))) if is_numeric && !is_collated => match comparison {
+                Comparison::Gt | Comparison::Ge => vec![hint(op.clone(), other.clone())],
+                Comparison::Lt | Comparison::Le => vec![hint(compare(Comparison::Lt), beyond())],
+                Comparison::Eq | Comparison::Ne => Vec::new(),
+            },
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// Whether any text can be cast to the type.
+fn is_like_text(declared: &str) -> bool {
+    declared == "bpchar" || declared.ends_with("citext")
+}
+
+/// The two sides of an equality with a constant or a parameter that is not NULL, that side last.
+fn listed(equality: &Scalar) -> Option<(&Scalar, &Scalar)> {
+    let [a, b] = equality.equated()?;
+    let is_item = |item: &Scalar| item.extent.is_closed() && item.extent.depth == 0 && !item.domain.nullable;
+    [(b, a), (a, b)]
+        .into_iter()
+        .find(|(subject, item)| is_item(item) && !is_item(subject))
+        .or(is_item(a).then_some((b, a)))
+}
+
+fn compare(comparison: Comparison) -> Op {
+    Op::Prim(Prim::Compare(comparison))
+}
+
+/// The same test with its operands swapped.
+fn mirror(op: &Op) -> Option<Op> {
+    use Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
+    match op {
+        Op::Same => Some(Op::Same),
+        Op::Prim(Prim::Compare(comparison)) => Some(compare([Eq, Ne, Gt, Ge, Lt, Le][*comparison as usize])),
+        _ => None,
+    }
+}
+
+fn apply(op: Op, operands: Vec<Expr>) -> Expr {
+    Expr::condition(Kind::Apply(op, operands))
+}
+
+fn connect(connective: Prim, mut operands: Vec<Expr>) -> Expr {
+    if operands.len() == 1 { operands.remove(0) } else { apply(Op::Prim(connective), operands) }
+}

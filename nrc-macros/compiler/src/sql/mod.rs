@@ -1,0 +1,152 @@
+//! The SQL tree, and how planned queries become one: names, joins, shared subqueries and conditions for indexes.
+
+mod conditions;
+mod expressions;
+mod queries;
+mod scope;
+mod writes;
+
+pub(crate) use scope::statements;
+
+use crate::calculus::{Aggregate, Constant};
+use crate::normal::Op;
+use crate::schema::{Column, Table};
+use crate::syntax::Direction;
+use crate::types::Base;
+use std::rc::Rc;
+
+pub(crate) type Name = Rc<str>;
+
+pub(crate) struct Statement {
+    pub with: Vec<Common>,
+    pub body: Body,
+}
+
+/// A common table expression.
+pub(crate) struct Common {
+    pub name: Name,
+    pub query: Query,
+    pub materialised: bool,
+}
+
+pub(crate) enum Body {
+    Query(Query),
+    Write { table: Rc<Table>, action: Action, returning: Option<Vec<Expr>> },
+}
+
+pub(crate) enum Action {
+    Insert {
+        columns: Vec<usize>,
+        rows: Query,
+        conflict: Option<Conflict>,
+    },
+    /// `reads_first` asks for all the new values to be computed before any is stored.
+    Update {
+        changes: Changes,
+        filters: Vec<Expr>,
+        reads_first: bool,
+    },
+    Delete {
+        filters: Vec<Expr>,
+    },
+}
+
+pub(crate) type Changes = Vec<(usize, Expr)>;
+
+pub(crate) struct Conflict {
+    pub target: Vec<usize>,
+    pub changes: Option<Changes>,
+}
+
+#[derive(Default)]
+pub(crate) struct Query {
+    pub selects: Vec<Select>,
+    pub distinct: bool,
+    pub order: Vec<(Expr, Direction)>,
+    pub limit: Option<Expr>,
+    pub offset: Option<Expr>,
+}
+
+#[derive(Default)]
+pub(crate) struct Select {
+    pub columns: Vec<(Expr, Option<Name>)>,
+    pub from: Vec<Join>,
+    pub filters: Vec<Expr>,
+    /// With no keys, all the rows are one group, and no rows are none.
+    pub group: Option<Vec<Expr>>,
+    pub having: Vec<Expr>,
+}
+
+pub(crate) struct Join {
+    pub from: From,
+    pub name: Name,
+    pub is_left: bool,
+    pub on: Vec<Expr>,
+}
+
+pub(crate) enum From {
+    Table(Rc<Table>),
+    Common(Name),
+    /// The parameter at this position.
+    Rows(usize),
+    Values(Vec<Vec<Expr>>),
+    Query {
+        query: Query,
+        is_lateral: bool,
+    },
+}
+
+#[derive(Clone)]
+pub(crate) struct Expr {
+    pub kind: Rc<Kind>,
+    pub base: Base,
+    pub nullable: bool,
+}
+
+pub(crate) enum Kind {
+    /// A column of a subquery, or one of a table that compares by its own affinity and collation.
+    Column(Name, Name),
+    /// A column of a table, which must be made to compare as its Rust type does.
+    Stored(Name, Rc<Table>, usize),
+    /// A column of a Rust collection; 0 is the position.
+    Listed(Name, usize),
+    Constant(Constant),
+    Null,
+    Parameter(usize),
+    Apply(Op, Vec<Expr>),
+    Coalesce(Expr, Expr),
+    /// To a PostgreSQL column's own type.
+    Declared(Expr, Name),
+    /// Null-safe equality in a form that PostgreSQL can hash.
+    HashEqual(Expr, Expr),
+    InList(Expr, Vec<Expr>),
+    /// Against a column of the Rust collection at a position.
+    InArray(Expr, usize, usize),
+    In(Vec<Expr>, Query),
+    Exists(Query),
+    Subquery(Query),
+    Fold {
+        function: Aggregate,
+        operand: Option<Expr>,
+        distinct: bool,
+        filters: Vec<Expr>,
+    },
+    Rank {
+        partition: Vec<(Expr, Direction)>,
+        order: Vec<(Expr, Direction)>,
+    },
+}
+
+impl Expr {
+    pub fn new(kind: Kind, base: Base, nullable: bool) -> Expr {
+        Expr { kind: Rc::new(kind), base, nullable }
+    }
+
+    pub fn condition(kind: Kind) -> Expr {
+        Expr::new(kind, Base::Bool, true)
+    }
+
+    pub fn stored(&self) -> Option<&Column> {
+        if let Kind::Stored(_, table, at) = &*self.kind { Some(&table.columns[*at]) } else { None }
+    }
+}

@@ -1,0 +1,231 @@
+//! Relations as SELECTs. Each selects only the columns that something reads.
+
+use super::scope::{Binding, Columns, Lowering, Wanted};
+use super::{Expr, From, Join, Kind, Query, Select};
+use crate::calculus::Aggregate;
+use crate::normal::{Alias, Block, Finish, Fold, Form, Order, Relation, Scalar, Shape, Source};
+use crate::schema::TableKind;
+use crate::syntax::Direction;
+use crate::types::{Base, Engine};
+use std::collections::HashMap;
+
+impl Lowering<'_> {
+    /// The first columns of a relation, unnamed.
+    pub fn output(&mut self, relation: &Relation, width: usize) -> Query {
+        if let Some((Block { sources, filters, outputs }, Finish::All)) = relation.select()
+            && let ([], [], [only]) = (&sources[..], &filters[..], &outputs[..])
+            && let Form::Only(total, at) = &only.form
+            && total.has_one_row()
+        {
+            return self.query(total, &vec![(*at, None)]);
+        }
+        self.query(relation, &(0..width).map(|at| (at, None)).collect())
+    }
+
+    pub fn query(&mut self, relation: &Relation, wanted: &Wanted) -> Query {
+        let mut query = Query::default();
+        let Some(derived) = relation.derived() else { return query };
+        let mut wanted = wanted.clone();
+        if derived.finish == Finish::Distinct {
+            query.distinct = true;
+            let unread = (0..relation.columns.len()).filter(|at| !wanted.iter().any(|(read, _)| read == at));
+            wanted.extend(unread.map(|at| (at, None)).collect::<Vec<_>>());
+        }
+        for block in &derived.blocks {
+            let select = match &derived.finish {
+                Finish::Group { .. } | Finish::Total(_) => self.grouped(relation, |_, columns| Select {
+                    columns: wanted.iter().map(|(at, name)| (columns[at].clone(), name.clone())).collect(),
+                    ..Select::default()
+                }),
+                finish => self.select(block, finish, &wanted, &mut query.order),
+            };
+            query.selects.push(select);
+        }
+        if let Finish::Slice(slice) = &derived.finish {
+            query.limit = slice.limit.as_ref().map(|limit| self.expr(limit));
+            query.offset = slice.offset.as_ref().map(|offset| self.expr(offset));
+        }
+        query
+    }
+
+    fn select(
+        &mut self,
+        block: &Block,
+        finish: &Finish,
+        wanted: &Wanted,
+        order: &mut Vec<(Expr, Direction)>,
+    ) -> Select {
+        let mut columns = |this: &mut Self| {
+            if let Finish::Slice(slice) = finish {
+                *order = this.keys(block, slice.order.iter().chain(&slice.ties));
+            }
+            let column = |(at, name): &(usize, _)| match finish {
+                Finish::Rank { at: rank, partition, order } if rank == at => {
+                    let rank = Kind::Rank { partition: this.keys(block, partition), order: this.keys(block, order) };
+                    (Expr::new(rank, Base::I64, false), Option::clone(name))
+                }
+                _ => (this.expr(&block.outputs[*at]), Option::clone(name)),
+            };
+            wanted.iter().map(column).collect()
+        };
+        let Some(groups) = block.sole_source().filter(|source| self.merges_with(block, source)) else {
+            return self.over(block, |this| Select { columns: columns(this), ..Select::default() });
+        };
+        self.grouped(&groups.relation, |this, merged| {
+            this.scope.push(Binding { alias: groups.alias, name: "".into(), columns: Columns::Merged(merged) });
+            let select =
+                Select { columns: columns(this), having: this.conditions(&block.filters), ..Select::default() };
+            this.scope.pop();
+            select
+        })
+    }
+
+    /// Whether the block can be the SELECT list and the HAVING of the GROUP BY that it ranges over.
+    fn merges_with(&self, block: &Block, source: &Source) -> bool {
+        fn in_subquery(scalar: &Scalar, alias: Alias) -> bool {
+            let is_subquery = scalar.subquery().is_some() || scalar.needs_loop();
+            scalar.extent.mentions(alias) && (is_subquery || scalar.operands().iter().any(|it| in_subquery(it, alias)))
+        }
+        let Some((input, Finish::Group { keys, .. })) = source.relation.select() else { return false };
+        // PostgreSQL would no longer recognise `a AND b` as a key inside `a AND b AND c`.
+        let is_recognised = |key: &Scalar| key.as_column().is_some() || key.domain.base != Base::Bool;
+        keys.iter().all(|at| is_recognised(&input.outputs[*at]))
+            && !self.shared.contains(&source.relation)
+            && !block.scalars().any(|scalar| in_subquery(scalar, source.alias))
+    }
+
+    /// Lowers a `Group` or a `Total`; `finish` makes the SELECT list from its keys and aggregates.
+    fn grouped(
+        &mut self,
+        relation: &Relation,
+        finish: impl FnOnce(&mut Self, HashMap<usize, Expr>) -> Select,
+    ) -> Select {
+        let (block, keys, folds) = match relation.select() {
+            Some((block, Finish::Group { keys, folds })) => (block, Some(keys), &folds[..]),
+            Some((block, Finish::Total(fold))) => (block, None, std::slice::from_ref(fold)),
+            _ => return Select::default(),
+        };
+        // SQL gives an aggregate of outer columns alone to the outer query. In a subquery they become inner columns.
+        let is_outer = |fold: &Fold| {
+            let mut extents = fold.filter.into_iter().chain([fold.at]).map(|at| &block.outputs[at].extent);
+            !extents.clone().any(|it| block.varies(it)) && extents.any(|it| !it.is_closed())
+        };
+        let block = if folds.iter().any(is_outer) {
+            let source = Source::new(self.aliases.fresh(None), block.clone().finish(Finish::All));
+            Block::over(source.clone(), source.columns())
+        } else {
+            block.refreshed(self.aliases)
+        };
+        self.over(&block, |this| {
+            let mut columns = HashMap::new();
+            columns.extend(keys.into_iter().flatten().map(|at| (*at, this.expr(&block.outputs[*at]))));
+            for fold in folds {
+                let domain = &relation.columns[fold.at];
+                columns.insert(fold.at, Expr::new(this.fold(&block, fold), domain.base.clone(), domain.nullable));
+            }
+            let varies = |at: &&usize| block.varies(&block.outputs[**at].extent);
+            let group = keys.map(|keys| keys.iter().filter(varies).map(|at| columns[at].clone()).collect());
+            Select { group, ..finish(this, columns) }
+        })
+    }
+
+    fn fold(&mut self, block: &Block, fold: &Fold) -> Kind {
+        let operand = &block.outputs[fold.at];
+        let counts_rows = fold.function == Aggregate::Count && !fold.distinct && operand.as_int().is_some();
+        Kind::Fold {
+            function: fold.function,
+            operand: (!counts_rows).then(|| self.expr(operand)),
+            distinct: fold.distinct,
+            filters: fold.filter.map_or(Vec::new(), |at| self.conditions(block.outputs[at].conjuncts())),
+        }
+    }
+
+    /// Leaves out the keys that are the same in every row, as SQL would read an integer as a position.
+    fn keys<'o>(&mut self, block: &Block, keys: impl IntoIterator<Item = &'o Order>) -> Vec<(Expr, Direction)> {
+        let varying = keys.into_iter().filter(|key| block.varies(&block.outputs[key.at].extent));
+        varying.map(|key| (self.expr(&block.outputs[key.at]), key.direction.clone())).collect()
+    }
+
+    /// Adds FROM and WHERE to what `select` makes with the block's sources in scope.
+    fn over(&mut self, block: &Block, select: impl FnOnce(&mut Self) -> Select) -> Select {
+        for source in &block.sources {
+            let name = self.alias_name(source.alias, &source.relation);
+            self.scope.push(Binding { alias: source.alias, name, columns: self.columns(block, source) });
+        }
+        let mut select = select(self);
+        let mut placed: Vec<Vec<Scalar>> = block.sources.iter().map(|source| source.conditions().to_vec()).collect();
+        let mut filters = Vec::new();
+        for filter in &block.filters {
+            let mut joined =
+                block.sources.iter().enumerate().filter(|(_, source)| filter.extent.mentions(source.alias));
+            match (joined.next(), joined.next_back()) {
+                (Some(_), Some((last, source))) if source.left_join.is_none() => placed[last].push(filter.clone()),
+                _ => filters.push(filter.clone()),
+            }
+        }
+        let joins: Vec<Vec<Expr>> = placed.iter().map(|conditions| self.conditions(conditions)).collect();
+        select.filters = self.conditions(&filters);
+        // Last to first, since a lateral subquery reads columns of the sources before it.
+        for (source, on) in block.sources.iter().zip(joins).rev() {
+            let Some(Binding { name, columns, .. }) = self.scope.pop() else { break };
+            let from = self.source(block, source, columns);
+            select.from.insert(0, Join { from, name, is_left: source.left_join.is_some(), on });
+        }
+        select
+    }
+
+    fn columns(&self, block: &Block, source: &Source) -> Columns {
+        let copy = || {
+            let original = Source::new(source.alias, source.relation.clone());
+            Columns::Subquery(Block::over(original.clone(), original.columns()).finish(Finish::All), Vec::new())
+        };
+        let is_list = |source: &&Source| matches!(source.relation.shape, Shape::Rows { .. });
+        match &source.relation.shape {
+            Shape::Table(table) => match &self.frozen {
+                Some(written) if written.sql_name == table.sql_name || table.kind == TableKind::View => copy(),
+                _ => Columns::Table(table.clone()),
+            },
+            // SQLite can index a copy of a list, which pays where it would otherwise scan the list again and again.
+            Shape::Rows { .. } if self.engine == Engine::Sqlite => {
+                let is_first = block.sources.iter().find(is_list).is_some_and(|first| first.alias == source.alias);
+                let is_read_once = is_first && source.left_join.is_none() && block.extent().is_closed();
+                if is_read_once { Columns::Rows } else { copy() }
+            }
+            Shape::Rows { .. } => Columns::Rows,
+            Shape::Values(_) => Columns::Values,
+            Shape::Derived(_) => Columns::Subquery(source.relation.clone(), Vec::new()),
+        }
+    }
+
+    fn source(&mut self, block: &Block, source: &Source, columns: Columns) -> From {
+        match (&source.relation.shape, columns) {
+            (Shape::Table(_), Columns::Subquery(copy, wanted)) => self.snapshot(&copy, wanted),
+            (Shape::Rows { .. }, Columns::Subquery(copy, wanted)) => From::Common(self.common(&copy, wanted, true)),
+            (_, Columns::Subquery(relation, wanted)) if self.shared.contains(&relation) => {
+                From::Common(self.common(&relation, wanted, false))
+            }
+            (_, Columns::Subquery(relation, mut wanted)) => {
+                wanted.sort();
+                From::Query { query: self.query(&relation, &wanted), is_lateral: block.varies(&relation.extent) }
+            }
+            (Shape::Table(table), _) => From::Table(table.clone()),
+            (Shape::Rows { parameter, .. }, _) => From::Rows(*parameter),
+            (Shape::Values(rows), _) => From::Values(rows.iter().map(|row| self.exprs(row)).collect()),
+            (Shape::Derived(_), _) => From::Values(Vec::new()),
+        }
+    }
+
+    /// A relation inside an expression, which reads these of its columns.
+    pub fn subquery(&mut self, relation: &Relation, columns: impl Iterator<Item = usize>) -> Query {
+        let mut wanted: Wanted = columns.map(|at| (at, None)).collect();
+        let is_plain = relation.derived().is_some_and(|derived| derived.finish != Finish::Distinct);
+        if is_plain && !self.shared.contains(relation) {
+            return self.query(relation, &wanted);
+        }
+        // A set selects all its columns, and what is shared is read by its name.
+        let source = Source::new(self.aliases.fresh(None), relation.clone());
+        let block = Block::over(source.clone(), wanted.iter().map(|(at, _)| source.column(*at)).collect());
+        wanted.iter_mut().enumerate().for_each(|(position, (at, _))| *at = position);
+        self.query(&block.finish(Finish::All), &wanted)
+    }
+}

@@ -1,0 +1,172 @@
+//! Names for aliases, columns and shared subqueries.
+
+use super::{Body, Common, Expr, From, Kind, Name, Statement};
+use crate::calculus::Aggregate;
+use crate::normal::{self, Alias, Aliases, Domain, Finish, Relation, Shape};
+use crate::schema::Table;
+use crate::types::Engine;
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+/// A smaller subquery is written out at each use, where the engine can push conditions into it.
+const SHARED_SIZE: u32 = 40;
+/// PostgreSQL cuts names at 63 bytes.
+const LONGEST_NAME: usize = 40;
+
+pub(crate) fn statements(statement: &normal::Statement, engine: Engine, aliases: &Aliases) -> Vec<Statement> {
+    let lower = |shared, body: &dyn Fn(&mut Lowering) -> Body| {
+        let (scope, with, named, snapshots) = Default::default();
+        let mut lowering = Lowering { engine, aliases, scope, shared, with, named, frozen: None, snapshots };
+        let body = body(&mut lowering);
+        Statement { with: lowering.with, body }
+    };
+    match statement {
+        normal::Statement::Read(outputs) => {
+            let read = |output: &normal::Output| {
+                let shared = repeated(|mut enter| output.rows.each_relation(&mut enter));
+                lower(shared, &|it| Body::Query(it.output(&output.rows, output.width)))
+            };
+            outputs.iter().map(read).collect()
+        }
+        normal::Statement::Write(write) => {
+            vec![lower(repeated(|mut enter| statement.each_relation(&mut enter)), &|it| it.write(write))]
+        }
+    }
+}
+
+/// The large closed subqueries that are used more than once.
+fn repeated(visit: impl FnOnce(&mut dyn FnMut(&Relation) -> bool)) -> HashSet<Relation> {
+    let (mut seen, mut repeated) = (HashSet::new(), HashSet::new());
+    visit(&mut |relation| {
+        let is_large = relation.extent.expanded_size > SHARED_SIZE;
+        let is_repeat = is_large && relation.extent.is_closed() && !seen.insert(relation.clone());
+        repeated.extend(is_repeat.then(|| relation.clone()));
+        is_large && !is_repeat
+    });
+    repeated
+}
+
+/// The columns of a subquery that something reads, with their names.
+pub(super) type Wanted = Vec<(usize, Option<Name>)>;
+
+pub(super) struct Lowering<'a> {
+    pub engine: Engine,
+    pub aliases: &'a Aliases,
+    pub scope: Vec<Binding>,
+    pub shared: HashSet<Relation>,
+    with: Vec<Common>,
+    named: HashMap<(Relation, Wanted, bool), Name>,
+    /// Set in the parts of a write that SQLite evaluates once it has begun to change this table.
+    pub frozen: Option<Rc<Table>>,
+    /// The copies that those parts read instead.
+    pub snapshots: Vec<Name>,
+}
+
+pub(super) struct Binding {
+    pub alias: Alias,
+    pub name: Name,
+    pub columns: Columns,
+}
+
+pub(super) enum Columns {
+    Table(Rc<Table>),
+    Rows,
+    Values,
+    Subquery(Relation, Wanted),
+    /// The keys and aggregates of a GROUP BY that is part of the same SELECT.
+    Merged(HashMap<usize, Expr>),
+}
+
+impl Lowering<'_> {
+    /// A name that hides none in scope: the variable's, or else the table's initial.
+    pub fn alias_name(&self, alias: Alias, relation: &Relation) -> Name {
+        let wanted = self.aliases.name(alias).unwrap_or_else(|| match &relation.shape {
+            Shape::Table(table) => table.name.chars().take(1).flat_map(char::to_lowercase).collect::<String>().into(),
+            _ => "q".into(),
+        });
+        unused(&wanted, |name| self.scope.iter().any(|binding| binding.name.eq_ignore_ascii_case(name)))
+    }
+
+    pub fn column(&mut self, alias: Alias, at: usize, domain: &Domain) -> Expr {
+        let Some(Binding { name, columns, .. }) = self.scope.iter_mut().rfind(|binding| binding.alias == alias) else {
+            // No such column exists, so a fault of the compiler's fails the statement and gives no wrong row.
+            return Expr::condition(Kind::Column("unbound".into(), "unbound".into()));
+        };
+        let kind = match columns {
+            Columns::Table(table) => Kind::Stored(name.clone(), table.clone(), at),
+            Columns::Rows => Kind::Listed(name.clone(), at),
+            Columns::Values => Kind::Column(name.clone(), format!("column{}", at + 1).into()),
+            Columns::Merged(columns) => return columns[&at].clone(),
+            Columns::Subquery(relation, wanted) => {
+                let known = wanted.iter().find(|(position, _)| *position == at).and_then(|(_, name)| name.clone());
+                let column = known.unwrap_or_else(|| {
+                    let is_taken =
+                        |name: &str| wanted.iter().flat_map(|it| &it.1).any(|it| it.eq_ignore_ascii_case(name));
+                    let column = unused(column_name(relation, at), is_taken);
+                    wanted.push((at, Some(column.clone())));
+                    column
+                });
+                Kind::Column(name.clone(), column)
+            }
+        };
+        Expr::new(kind, domain.base.clone(), domain.nullable)
+    }
+
+    /// A closed subquery as a common table expression.
+    pub fn common(&mut self, relation: &Relation, mut wanted: Wanted, materialised: bool) -> Name {
+        wanted.sort();
+        let key = (relation.clone(), wanted, self.frozen.is_some());
+        if let Some(name) = self.named.get(&key) {
+            return name.clone();
+        }
+        let scope = std::mem::take(&mut self.scope);
+        let query = self.query(relation, &key.1);
+        self.scope = scope;
+        let name: Name = format!("nrc_shared{}", self.with.len() + 1).into();
+        self.with.push(Common { name: name.clone(), query, materialised });
+        self.named.insert(key, name.clone());
+        name
+    }
+
+    pub fn snapshot(&mut self, relation: &Relation, wanted: Wanted) -> From {
+        let frozen = self.frozen.take();
+        let name = self.common(relation, wanted, true);
+        self.frozen = frozen;
+        if !self.snapshots.contains(&name) {
+            self.snapshots.push(name.clone());
+        }
+        From::Common(name)
+    }
+}
+
+fn column_name(relation: &Relation, at: usize) -> &str {
+    let folds = match relation.select() {
+        Some((_, Finish::Rank { at: rank, .. })) if *rank == at => return "n",
+        Some((_, Finish::Group { folds, .. })) => &folds[..],
+        _ => &[],
+    };
+    match folds.iter().find(|fold| fold.at == at).map(|fold| fold.function) {
+        Some(Aggregate::Count) => "count",
+        Some(Aggregate::Sum) => "sum",
+        Some(Aggregate::Min) => "min",
+        Some(Aggregate::Max) => "max",
+        Some(Aggregate::Avg) => "avg",
+        None => match relation.columns[at].stored() {
+            Some(column) if column.field.is_empty() => "id",
+            // SQLite renames a subquery's column that is called so.
+            Some(column) if ["true", "false"].iter().any(|it| column.sql_name.eq_ignore_ascii_case(it)) => "value",
+            Some(column) => &column.sql_name,
+            None => "value",
+        },
+    }
+}
+
+fn unused(wanted: &str, is_taken: impl Fn(&str) -> bool) -> Name {
+    let stem = &wanted[..wanted.floor_char_boundary(LONGEST_NAME)];
+    let (mut name, mut number) = (stem.to_owned(), 1);
+    while is_taken(&name) {
+        number += 1;
+        name = format!("{stem}{number}");
+    }
+    name.into()
+}
