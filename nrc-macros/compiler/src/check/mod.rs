@@ -10,6 +10,8 @@ mod elaborate;
 mod infer;
 mod show;
 mod solve;
+#[cfg(all(test, feature = "sqlite"))]
+mod tests;
 mod tree;
 mod ty;
 

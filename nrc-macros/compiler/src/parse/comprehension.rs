@@ -37,7 +37,7 @@ impl Parser {
             clauses.push(if input.parse::<Option<Token![for]>>()?.is_some() {
                 let pattern = self.irrefutable_pattern(input)?;
                 expect_word(input, "in")?;
-                Clause::For(pattern, self.expr_in(input, Place::Head)?)
+                Clause::For(pattern, self.expr_in(input, Place::Source)?)
             } else if input.parse::<Option<Token![where]>>()?.is_some() {
                 Clause::Where(self.expr(input)?)
             } else if input.peek(Token![let]) {

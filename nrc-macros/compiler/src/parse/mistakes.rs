@@ -1,6 +1,6 @@
 //! Syntax errors that say what to write, for habits brought from SQL, LINQ and Diesel.
 
-use super::next_word;
+use super::{Place, next_word};
 use crate::error::{Result, fail};
 use crate::syntax::Method;
 use proc_macro2::Span;
@@ -60,11 +60,11 @@ fn after_expression(input: ParseStream) -> Option<String> {
 }
 
 /// Refuses a word of another language at the start of an expression, unless it could be a variable there.
-pub(super) fn foreign_opening(input: ParseStream) -> Result<()> {
+pub(super) fn foreign_opening(input: ParseStream, place: Place) -> Result<()> {
     let Some((word, rest)) = input.cursor().ident() else { return Ok(()) };
     let follower = rest.ident().map(|(ident, _)| ident.to_string());
-    let continuations = ["in", "as", "for", "where", "let", "yield", "order", "limit", "offset", "asc", "desc"];
-    let has_operand = follower.is_some_and(|word| !continuations.contains(&&*word) && word != "returning")
+    let continuations = "in as for where let yield order limit offset asc desc set on returning";
+    let has_operand = follower.is_some_and(|word| continuations.split(' ').all(|it| it != word))
         || rest.punct().is_some_and(|(star, rest)| {
             star.as_char() == '*' && rest.ident().is_some_and(|(from, _)| from.to_string().eq_ignore_ascii_case("from"))
         });
@@ -73,17 +73,12 @@ pub(super) fn foreign_opening(input: ParseStream) -> Result<()> {
         "not" if has_operand => "write `!` for `not`",
         "distinct" if has_operand => "write `set { for … yield … }` or `.distinct()` to drop duplicates",
         "case" if has_operand => "write `if condition { a } else { b }` or `match` for `case`",
-        "new" if rest.group(proc_macro2::Delimiter::Brace).is_some() && word == "new" && is_record(rest) => {
+        "new" if place == Place::Elsewhere && word == "new" && rest.group(proc_macro2::Delimiter::Brace).is_some() => {
             "a record is written `{ x.a, b: value }`, without `new`"
         }
         _ => return Ok(()),
     };
     fail(word.span(), advice)
-}
-
-fn is_record(cursor: syn::buffer::Cursor) -> bool {
-    let tokens = cursor.group(proc_macro2::Delimiter::Brace).map(|(inside, ..)| inside.token_stream().to_string());
-    tokens.is_some_and(|text| text.contains(',') && !text.contains("=>") && !text.contains('('))
 }
 
 /// The error for a token that starts no expression.

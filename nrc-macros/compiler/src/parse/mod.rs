@@ -79,6 +79,8 @@ struct Parser {
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
     Head,
+    /// After `for x in`, where braces are more likely a loop body.
+    Source,
     Elsewhere,
 }
 

@@ -39,7 +39,7 @@ impl Parser {
         } else if peek_word(input, "set") && input.peek2(token::Brace) && (place != Place::Head || opens_set(input)) {
             self.set(input)
         } else if peek_path(input) {
-            mistakes::foreign_opening(input)?;
+            mistakes::foreign_opening(input, place)?;
             self.named(input, place)
         } else {
             mistakes::no_expression(input)
@@ -157,7 +157,7 @@ impl Parser {
             _ if input.peek(Token![!]) && !input.peek(Token![!=]) => {
                 return fail(span, format!("a Rust macro is a Rust value: write `#({}!(…))`", path.text));
             }
-            _ if input.peek(token::Brace) && place != Place::Head => return self.struct_literal(input, path),
+            _ if input.peek(token::Brace) && place == Place::Elsewhere => return self.struct_literal(input, path),
             _ => ExprKind::Path(path),
         };
         node(kind, span)

@@ -26,7 +26,12 @@ fn at_depth(input: ParseStream, depth: usize) -> Result<TypeExpr> {
         Ok(TypeExpr::Infer)
     } else if input.peek(token::Bracket) {
         syn::bracketed!(inside in input);
-        Ok(list(inner(&inside)?))
+        let element = inner(&inside)?;
+        // An array's length is of no interest.
+        if inside.peek(Token![;]) {
+            inside.parse::<proc_macro2::TokenStream>()?;
+        }
+        Ok(list(element))
     } else if input.peek(token::Paren) {
         syn::parenthesized!(inside in input);
         Ok(TypeExpr::Record(tuple(separated(&inside, inner)?)))
