@@ -15,6 +15,8 @@ mod nested;
 mod parameters;
 #[doc(hidden)]
 mod plan;
+#[cfg(feature = "postgres")]
+mod postgresql;
 mod query;
 #[doc(hidden)]
 mod row;
@@ -32,7 +34,11 @@ pub use query::{Explanation, Query};
 pub use rusqlite;
 #[cfg(feature = "postgres")]
 pub use rust_decimal::Decimal;
+#[cfg(feature = "tokio")]
+pub use tokio_postgres;
 pub use types::{ColumnType, StoredInOrder};
+#[cfg(feature = "postgres")]
+pub use {postgres, postgresql::Cached};
 
 /// What generated code uses. It may change in any release.
 #[doc(hidden)]
@@ -58,6 +64,13 @@ pub mod __private {
     pub use uuid;
     #[cfg(feature = "serde")]
     pub use {serde, serde_json};
+
+    #[cfg(feature = "postgres")]
+    pub mod postgres {
+        #[cfg(feature = "tokio")]
+        pub use crate::postgresql::{AsyncClient, verify_async};
+        pub use crate::postgresql::{Client, execute, verify};
+    }
 
     #[cfg(feature = "sqlite")]
     pub mod sqlite {

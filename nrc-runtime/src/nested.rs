@@ -48,6 +48,16 @@ impl Nested {
         rows.index.push(Key::of(self.plan[part].key.iter().map(|column| rows.cells.get(start + column))));
     }
 
+    pub(crate) fn path(&self, part: usize, column: usize) -> &str {
+        self.fields.split(';').nth(part).and_then(|paths| paths.split(',').nth(column)).unwrap_or_default()
+    }
+
+    /// What a message calls a column.
+    pub(crate) fn field(&self, part: usize, column: usize) -> String {
+        let path = self.path(part, column);
+        if path.is_empty() { "the result".to_owned() } else { format!("the field `{path}`") }
+    }
+
     #[inline]
     pub(crate) fn part(&self, part: usize) -> &PartRows {
         &self.parts[part]

@@ -75,7 +75,7 @@ impl<T, S, E> Query<T, S, E> {
     }
 
     /// `for_each`, given such an engine.
-    pub(crate) fn stream<F: Flow>(
+    pub(crate) fn visit<F: Flow>(
         &self,
         mut visit: impl FnMut(T) -> F,
         execute: impl FnOnce(Sink<'_>) -> Result<u64, Error>,

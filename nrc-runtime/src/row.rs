@@ -172,9 +172,7 @@ impl<'a> Row<'a> {
     }
 
     fn describe(&self, column: usize) -> String {
-        let paths = self.nested.fields.split(';').nth(self.part).unwrap_or_default();
-        let path = paths.split(',').nth(column).unwrap_or_default();
-        let field = if path.is_empty() { "the result".to_owned() } else { format!("the field `{path}`") };
+        let (path, field) = (self.nested.path(self.part, column), self.nested.field(self.part, column));
         match self.source.column_name(column).filter(|_| !path.contains(char::is_alphabetic)) {
             Some(name) => format!("{field} (`{name}` in the SQL)"),
             None => field,

@@ -52,7 +52,7 @@ impl<T> Query<T, Many, Sqlite> {
     ///
     /// The error of `visit`, or one that [`run`](Self::run) would give, converted to its type.
     pub fn for_each<F: Flow>(&self, conn: &Connection, visit: impl FnMut(T) -> F) -> Result<(), F::Error> {
-        self.stream(visit, |sink| execute(conn, &self.plan, &self.parameters, sink))
+        self.visit(visit, |sink| execute(conn, &self.plan, &self.parameters, sink))
     }
 }
 

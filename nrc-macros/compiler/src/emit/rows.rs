@@ -96,19 +96,32 @@ fn storage_check(
 
 fn verify(target: Target, tables: &[Mapped]) -> TokenStream {
     let (runtime, description, conn) = (target.runtime, describe(tables), word("conn"));
-    let (connection, engine) = match target.engine {
-        Engine::Sqlite => (quote!(&#runtime::rusqlite::Connection), word("sqlite")),
-        Engine::Postgres => (quote!(&mut impl #runtime::postgres::GenericClient), word("postgres")),
-    };
-    quote! {
+    let private = quote!(#runtime::__private);
+    let doc = quote! {
         /// Compares a live database with this schema.
         ///
         /// # Errors
         ///
         /// Of the kind `SchemaMismatch`, with a line for each difference; or if the database cannot be read.
-        pub fn verify(#conn: #connection) -> ::core::result::Result<(), #runtime::Error> {
-            #runtime::__private::#engine::verify(#conn, #description)
-        }
+    };
+    let result = quote!(::core::result::Result<(), #runtime::Error>);
+    match target.engine {
+        Engine::Sqlite => quote! {
+            #doc pub fn verify(#conn: &#runtime::rusqlite::Connection) -> #result {
+                #private::sqlite::verify(#conn, #description)
+            }
+        },
+        Engine::Postgres => quote! {
+            const __TABLES: &::core::primitive::str = #description;
+            #doc pub fn verify<Via>(#conn: &mut impl #private::postgres::Client<Via>) -> #result {
+                #private::postgres::verify(#conn, __TABLES)
+            }
+            #runtime::__nrc_if_tokio! {
+                #doc pub async fn verify_async<Via>(#conn: &impl #private::postgres::AsyncClient<Via>) -> #result {
+                    #private::postgres::verify_async(#conn, __TABLES).await
+                }
+            }
+        },
     }
 }
 

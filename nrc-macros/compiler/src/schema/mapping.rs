@@ -132,6 +132,9 @@ fn retype(column: &mut Column, stored: Option<&Base>, base: &Base, engine: Engin
         }
         (Engine::Postgres, ..) => {
             column.reading = Reading::Cast;
+            if column.declared.is_empty() && *base == Base::Text {
+                column.collation.get_or_insert("unknown".into());
+            }
             let widens = stored.is_some_and(Base::is_number) && matches!(base, Base::F64 | Base::Decimal);
             widens || *base == Base::Text || column.declared.is_empty()
         }

@@ -79,6 +79,7 @@ fn column(catalog: &Catalog, attribute: &Attribute, nullable: bool) -> Column {
         Some(Fill::AlwaysIdentity | Fill::Generated) => Writing::Computed,
     };
     let collation = catalog.domains(attribute).find_map(|it| it.collation.clone());
+    let collation = collation.filter(|_| !matches!(&ty, ColumnType::Base(base) if *base != Base::Text));
     Column { reading, collation, writing, ..Column::new(&attribute.name, &declared, ty, nullable) }
 }
 

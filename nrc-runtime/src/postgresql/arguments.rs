@@ -1,0 +1,151 @@
+//! Sends parameters in PostgreSQL's binary format.
+
+use super::numeric;
+use crate::cell::{Cell, Storage};
+use crate::error::{Cause, Error};
+use crate::parameters::{Parameter, Parameters, Rows};
+use crate::plan::{ParameterType, Plan};
+use bytes::{BufMut, BytesMut};
+use postgres::types::{IsNull, ToSql, Type, to_sql_checked};
+use std::fmt;
+
+/// One parameter of a statement.
+pub(super) struct Argument<'a> {
+    value: Value<'a>,
+    storage: Storage,
+}
+
+enum Value<'a> {
+    Scalar(Cell<'a>),
+    /// One column of a Rust collection, which travels as an array.
+    Column(Rows<'a>, usize),
+}
+
+pub(super) fn arguments<'a>(plan: &Plan, parameters: &'a Parameters) -> Result<Vec<Argument<'a>>, Error> {
+    parameters.check()?;
+    let mut arguments = Vec::with_capacity(plan.parameters.len());
+    for (parameter, ty) in parameters.iter().zip(plan.parameters) {
+        let storages = match ty {
+            ParameterType::Scalar(storage) => std::slice::from_ref(storage),
+            ParameterType::Rows(storages) => storages,
+        };
+        arguments.extend(storages.iter().enumerate().map(|(column, storage)| match parameter {
+            Parameter::Scalar(cell) => Argument { value: Value::Scalar(cell), storage: settle(*storage, [cell]) },
+            Parameter::Rows(rows) => {
+                Argument { value: Value::Column(rows, column), storage: settle(*storage, cells(rows, column)) }
+            }
+        }));
+    }
+    Ok(arguments)
+}
+
+/// The arguments as the driver takes them for a statement that is not prepared.
+pub(super) fn typed<'a>(arguments: &'a [Argument<'_>]) -> Vec<(&'a (dyn ToSql + Sync), Type)> {
+    arguments.iter().map(|argument| (argument as _, argument.ty())).collect()
+}
+
+fn cells(rows: Rows<'_>, column: usize) -> impl Iterator<Item = Cell<'_>> {
+    (0..rows.len()).map(move |row| rows.cell(row, column))
+}
+
+/// Where no column says how a user's type is stored, its values do.
+fn settle<'a>(storage: Storage, values: impl IntoIterator<Item = Cell<'a>>) -> Storage {
+    if !matches!(storage, Storage::Native | Storage::Unknown) {
+        return storage;
+    }
+    match values.into_iter().find(|cell| *cell != Cell::Null) {
+        Some(Cell::Integer(_)) => Storage::Integer,
+        Some(Cell::Real(_)) => Storage::F64,
+        Some(Cell::Bytes(_)) => Storage::Bytes,
+        Some(Cell::Decimal(_)) => Storage::Decimal,
+        Some(Cell::Moment(storage, _)) => storage,
+        Some(Cell::Text(_) | Cell::Null) | None => Storage::Text,
+    }
+}
+
+/// The type, and its array.
+fn types(storage: Storage) -> (Type, Type) {
+    match storage {
+        Storage::Bool => (Type::BOOL, Type::BOOL_ARRAY),
+        Storage::Integer => (Type::INT8, Type::INT8_ARRAY),
+        Storage::F32 => (Type::FLOAT4, Type::FLOAT4_ARRAY),
+        Storage::F64 => (Type::FLOAT8, Type::FLOAT8_ARRAY),
+        Storage::Decimal => (Type::NUMERIC, Type::NUMERIC_ARRAY),
+        Storage::Text | Storage::Unknown | Storage::Native => (Type::TEXT, Type::TEXT_ARRAY),
+        Storage::Bytes => (Type::BYTEA, Type::BYTEA_ARRAY),
+        Storage::Timestamp => (Type::TIMESTAMP, Type::TIMESTAMP_ARRAY),
+        Storage::Timestamptz => (Type::TIMESTAMPTZ, Type::TIMESTAMPTZ_ARRAY),
+        Storage::Date => (Type::DATE, Type::DATE_ARRAY),
+        Storage::Time => (Type::TIME, Type::TIME_ARRAY),
+        Storage::Uuid => (Type::UUID, Type::UUID_ARRAY),
+        Storage::Jsonb => (Type::JSONB, Type::JSONB_ARRAY),
+    }
+}
+
+impl Argument<'_> {
+    pub(super) fn ty(&self) -> Type {
+        match self.value {
+            Value::Scalar(_) => types(self.storage).0,
+            Value::Column(..) => types(self.storage).1,
+        }
+    }
+}
+
+impl ToSql for Argument<'_> {
+    fn to_sql(&self, _: &Type, out: &mut BytesMut) -> Result<IsNull, Cause> {
+        match self.value {
+            Value::Scalar(cell) => write(cell, self.storage, out),
+            Value::Column(rows, column) => write_array(rows, column, self.storage, out).map(|()| IsNull::No),
+        }
+    }
+
+    fn accepts(_: &Type) -> bool {
+        true
+    }
+
+    to_sql_checked!();
+}
+
+/// The driver logs parameters, and they may be secret.
+impl fmt::Debug for Argument<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<{}>", self.ty())
+    }
+}
+
+fn write(cell: Cell<'_>, storage: Storage, out: &mut BytesMut) -> Result<IsNull, Cause> {
+    match (cell, storage) {
+        (Cell::Null, _) => return Ok(IsNull::Yes),
+        (Cell::Integer(value), Storage::Bool) => out.put_u8((value != 0).into()),
+        (Cell::Integer(value), Storage::Integer) => out.put_i64(value),
+        // The cell was widened from an `f32`.
+        (Cell::Real(value), Storage::F32) => out.put_f32(value as f32),
+        (Cell::Real(value), Storage::F64) => out.put_f64(value),
+        (Cell::Decimal(value), Storage::Decimal) => numeric::write(value, out),
+        (Cell::Text(bytes), Storage::Text) | (Cell::Bytes(bytes), Storage::Bytes | Storage::Uuid) => out.put(bytes),
+        (Cell::Text(json), Storage::Jsonb) => {
+            out.put_u8(super::rows::JSONB_VERSION);
+            out.put(json);
+        }
+        (Cell::Moment(Storage::Date, days), Storage::Date) => out.put_i32(days.try_into()?),
+        (Cell::Moment(kind, micros), _) if kind == storage => out.put_i64(micros),
+        _ => return Err(format!("{cell} cannot be sent as `{}`", types(storage).0).into()),
+    }
+    Ok(IsNull::No)
+}
+
+fn write_array(rows: Rows<'_>, column: usize, storage: Storage, out: &mut BytesMut) -> Result<(), Cause> {
+    let (dimensions, flags, lower_bound) = (1, 0, 1);
+    for word in [dimensions, flags, types(storage).0.oid(), rows.len().try_into()?, lower_bound] {
+        out.put_u32(word);
+    }
+    for cell in cells(rows, column) {
+        out.put_i32(-1);
+        let start = out.len();
+        if let IsNull::No = write(cell, storage, out)? {
+            let length = i32::try_from(out.len() - start)?;
+            out[start - 4..start].copy_from_slice(&length.to_be_bytes());
+        }
+    }
+    Ok(())
+}

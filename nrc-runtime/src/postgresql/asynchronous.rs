@@ -1,0 +1,124 @@
+//! Runs queries through tokio-postgres.
+
+use super::arguments::{arguments, typed};
+use super::cached::{Cached, Statements};
+use super::verify::{CATALOGUE, Check};
+use super::{Itself, Pointer, Wrapper, explanation, rows};
+use crate::error::Error;
+use crate::marker::{Many, Postgres, Shape};
+use crate::parameters::Parameters;
+use crate::plan::Plan;
+use crate::query::{Explanation, Query};
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
+use std::ops::Deref;
+use std::pin::pin;
+use tokio_postgres::{Client, GenericClient, RowStream};
+
+type Parts<'a> = (&'a Client, Option<&'a Statements>);
+
+/// What a query runs on. `Via` is inferred.
+#[diagnostic::on_unimplemented(
+    message = "a query cannot run asynchronously on `{Self}`",
+    note = "this takes `&` of a client or transaction of tokio-postgres, or of a pool's object for one"
+)]
+pub trait AsyncClient<Via> {
+    /// The driver's client, with the prepared statements if any are kept.
+    fn parts(&self) -> Parts<'_>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<C: GenericClient> AsyncClient<Itself> for C {
+    fn parts(&self) -> Parts<'_> {
+        (self.client(), None)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<Via, P: Deref<Target: AsyncClient<Via>>> AsyncClient<Pointer<Via>> for P {
+    fn parts(&self) -> Parts<'_> {
+        P::Target::parts(self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<Via, C: AsyncClient<Via>> AsyncClient<Wrapper<Via>> for Cached<C> {
+    fn parts(&self) -> Parts<'_> {
+        (self.client.parts().0, Some(&self.statements))
+    }
+}
+
+impl<T, S: Shape> Query<T, S, Postgres> {
+    /// Runs the query or the write, as one statement. `client` is a client or a transaction of tokio-postgres, a pool's
+    /// object for one, or a [`Cached`] one.
+    ///
+    /// Dropping the future does not cancel a statement that was sent: a write then happens wholly or not at all.
+    ///
+    /// # Errors
+    ///
+    /// If a Rust value cannot be sent, the server or the connection fails, or a value in the result does not fit its
+    /// type.
+    pub async fn run_async<Via>(&self, client: &impl AsyncClient<Via>) -> Result<S::Output<T>, Error> {
+        let (rows, changed) = fetch(client.parts(), &self.plan, &self.parameters).await?;
+        self.collect(|sink| rows::feed_all(&rows, &self.plan, sink).map(|()| changed))
+    }
+
+    /// The server's plan for these parameters. Nothing is run.
+    ///
+    /// # Errors
+    ///
+    /// If a Rust value cannot be sent, or the server or the connection fails.
+    pub async fn explain_async<Via>(&self, client: &impl AsyncClient<Via>) -> Result<Explanation, Error> {
+        let arguments = arguments(&self.plan, &self.parameters)?;
+        explanation(&client.parts().0.query_typed(&format!("EXPLAIN {}", self.sql()), &typed(&arguments)).await?)
+    }
+}
+
+impl<T> Query<T, Many, Postgres> {
+    /// The rows as a stream. A flat collection takes constant memory.
+    ///
+    /// The client answers in order, so whatever else runs on it waits until the stream ends or is dropped.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`run_async`](Self::run_async), here or as an item.
+    pub async fn stream<Via, C: AsyncClient<Via>>(
+        &self,
+        client: &C,
+    ) -> Result<impl Stream<Item = Result<T, Error>> + Unpin + use<T, Via, C>, Error> {
+        let (plan, decoder) = (self.plan, self.decoder);
+        let rows = Box::pin(start(client.parts(), &plan, &self.parameters).await?);
+        Ok(rows.flat_map(move |row| {
+            let mut items = Vec::with_capacity(1);
+            let fed = row.map_err(Error::from).and_then(|row| {
+                rows::feed(&row, &plan, &mut |row| row.decode(decoder).map(|item| items.push(Ok(item))).is_some())
+            });
+            stream::iter(items.into_iter().chain(fed.err().map(Err)))
+        }))
+    }
+}
+
+async fn start((client, statements): Parts<'_>, plan: &Plan, parameters: &Parameters) -> Result<RowStream, Error> {
+    let arguments = arguments(plan, parameters)?;
+    let Some(statements) = statements else {
+        let typed: Vec<_> = arguments.iter().map(|argument| (argument, argument.ty())).collect();
+        return Ok(client.query_typed_raw(plan.sql, typed).await?);
+    };
+    let statement = match statements.find(plan.sql, &arguments) {
+        Ok(statement) => statement,
+        Err(types) => statements.keep(plan.sql, client.prepare_typed(plan.sql, &types).await?),
+    };
+    client.query_raw(&statement, &arguments).await.map_err(|error| statements.failed(error))
+}
+
+/// The rows, and the number that a write changed.
+async fn fetch(parts: Parts<'_>, plan: &Plan, parameters: &Parameters) -> Result<(Vec<postgres::Row>, u64), Error> {
+    let mut stream = pin!(start(parts, plan, parameters).await?);
+    let rows = stream.as_mut().try_collect().await?;
+    Ok((rows, stream.rows_affected().unwrap_or(0)))
+}
+
+/// Compares the database with the tables that `schema!` described.
+pub async fn verify_async<Via>(client: &impl AsyncClient<Via>, description: &str) -> Result<(), Error> {
+    let check = Check::new(description);
+    check.judge(&client.parts().0.query_typed(CATALOGUE, &check.arguments()).await?)
+}
