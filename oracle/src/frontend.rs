@@ -1,0 +1,53 @@
+//! Source text to core terms, by the compiler's own parser and checker.
+
+use crate::database;
+use crate::generate::LIBRARY;
+use nrc_compiler::calculus::Program;
+use nrc_compiler::checked::Failure;
+use nrc_compiler::definitions::{Definition, Scope};
+use nrc_compiler::parse::{self, Form};
+use nrc_compiler::schema::Table;
+use nrc_compiler::types::{Engine, Route, RustType};
+use proc_macro2::TokenStream;
+use std::rc::Rc;
+
+/// The tables and the library of functions, read once.
+pub struct Frontend {
+    pub tables: Vec<Rc<Table>>,
+    definitions: Vec<Definition>,
+    scope: Scope,
+}
+
+fn tokens(text: &str) -> TokenStream {
+    text.parse().expect("the text is made of Rust's tokens")
+}
+
+impl Frontend {
+    pub fn new(engine: Engine) -> Frontend {
+        let mut frontend =
+            Frontend { tables: database::tables(engine), definitions: Vec::new(), scope: Scope::default() };
+        for table in frontend.tables.clone() {
+            let row = RustType { name: table.name.clone(), route: Route::Written(tokens(&table.name)).into() };
+            frontend.define(table.name.clone(), Definition::Table(table, row));
+        }
+        for function in parse::functions(tokens(LIBRARY)).expect("the library parses") {
+            let scope = Scope { definitions: frontend.scope.definitions.clone(), ..Scope::default() };
+            frontend.define(function.ident.to_string().into(), Definition::Function(function.into(), scope));
+        }
+        frontend
+    }
+
+    fn define(&mut self, name: Rc<str>, definition: Definition) {
+        self.scope.definitions.insert(name, self.definitions.len());
+        self.definitions.push(definition);
+    }
+
+    pub fn check(&self, form: Form, text: &str) -> Result<Program, String> {
+        let syntax = parse::program(form, tokens(text)).map_err(|error| error.to_string())?;
+        match nrc_compiler::check::program(&syntax, &self.scope, &self.definitions) {
+            Ok(checked) => Ok(checked.program),
+            Err(Failure::Error(error)) => Err(error.to_string()),
+            Err(Failure::NeedsTable(path)) => Err(format!("`{}` is no table", path.text)),
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! `for … where … order by … limit … yield …`
+
+use super::Generator;
+use super::types::{ANY_KIND, BOOL, TEXT, column_base, pair};
+use crate::typing::is_flat;
+use crate::value::joined;
+use nrc_compiler::types::{Engine, Kind, Type};
+
+impl Generator<'_> {
+    pub(super) fn comprehension(&mut self, kind: Kind, element: &Type, size: usize) -> String {
+        self.used.insert(if kind == Kind::Set { "set comprehension" } else { "comprehension" });
+        let depth = self.scope.len();
+        let is_sorted = kind == Kind::List && !self.choices.percent(if size == 0 { 0 } else { 25 });
+        let limit_chance = match kind {
+            Kind::List if is_sorted => 35,
+            Kind::Set => 0,
+            _ => 3,
+        };
+        // The counts cannot see the comprehension's own variables.
+        let mut counts = String::new();
+        for (word, chance) in [("limit", limit_chance), ("offset", limit_chance / 5)] {
+            counts += &self.optional(chance, |it| {
+                it.used.insert(word);
+                format!(" {word} {}", it.count())
+            });
+        }
+        let generators = 1 + if size == 0 { 0 } else { [0, 0, 0, 0, 0, 1, 1, 1, 1, 2][self.choices.bias(10)] };
+        let mut sizes = self.share(size, 2 * generators + 2);
+        let mut size = || sizes.pop().unwrap_or(0);
+        let first: &[Kind] = match kind {
+            Kind::Bag => &[Kind::Bag, Kind::Set],
+            Kind::List if !is_sorted => &[Kind::List],
+            _ => ANY_KIND,
+        };
+        let mut text = self.clauses(first, element, [size(), size()]);
+        for position in 1..3 {
+            text += &self.optional(if position < generators { 100 } else { 0 }, |it| {
+                it.used.insert("several generators");
+                it.clauses(ANY_KIND, element, [size(), size()])
+            });
+        }
+        if is_sorted {
+            text += &format!("order by {}", self.sort_keys(depth, size()));
+        }
+        let text = format!("{}{counts} yield {}", text.trim_end(), self.expression(element, size() + size()));
+        self.scope.truncate(depth);
+        if kind == Kind::Set { format!("set {{ {text} }}") } else { format!("({text})") }
+    }
+
+    /// A generator, and perhaps a `where` and a `let`.
+    fn clauses(&mut self, kinds: &[Kind], wanted: &Type, [source, condition]: [usize; 2]) -> String {
+        let usually = if self.scope.is_empty() { 12 } else { 55 };
+        let generator = self.generator(kinds, wanted, source);
+        let chance = if condition > 0 { 95 } else { usually };
+        let filter = self.optional(chance, |it| format!("where {} ", it.expression(&BOOL, condition)));
+        let binding = self.optional(4, |it| {
+            let (name, ty) = (format!("v{}", it.scope.len()), it.element_type());
+            let binding = format!("let {name} = {}; ", it.expression(&ty, 1));
+            it.scope.push((name, ty));
+            binding
+        });
+        generator + &filter + &binding
+    }
+
+    /// Brings the generator's variables into scope.
+    fn generator(&mut self, kinds: &[Kind], wanted: &Type, size: usize) -> String {
+        let is_row = self.tables.iter().any(|table| crate::typing::row_type(table).same(wanted));
+        let source =
+            match self.choices.weighted(&[if size == 0 { 8 } else { 1 }, 1 + 4 * size, 20 * usize::from(is_row)]) {
+                0 => self.row_type().collection(kinds[0]),
+                1 => {
+                    let element = self.element_type();
+                    self.collection_of(element, kinds)
+                }
+                _ if is_flat(wanted) => wanted.clone().collection(kinds[0]),
+                _ => self.row_type().collection(kinds[0]),
+            };
+        let (text, depth) = (self.expression(&source, size), self.scope.len());
+        match pair(source.inner()) {
+            Some([first, second]) if self.choices.percent(50) => {
+                self.scope.extend([(format!("k{depth}"), first.clone()), (format!("g{depth}"), second.clone())]);
+                format!("for (k{depth}, g{depth}) in {text} ")
+            }
+            _ => {
+                self.scope.push((format!("x{depth}"), source.inner().clone()));
+                format!("for x{depth} in {text} ")
+            }
+        }
+    }
+
+    /// Often followed by every column of the variables from `depth` on, which leaves few ties.
+    pub(super) fn sort_keys(&mut self, depth: usize, size: usize) -> String {
+        self.used.insert("order by");
+        let key = |it: &mut Self| {
+            let ty = it.column_type();
+            let collates = it.choices.percent(15) && ty.same(&TEXT) && it.tables[0].engine == Engine::Sqlite;
+            let (key, collation) = (it.expression(&ty, size), if collates { ".collate(\"NOCASE\")" } else { "" });
+            format!("{key}{collation}{}", if it.choices.percent(40) { " desc" } else { "" })
+        };
+        let mut keys = vec![key(self) + &self.optional(20, |it| format!(", {}", key(it)))];
+        if self.choices.percent(45) {
+            let columns = self.paths().into_iter().filter(|it| it.variable >= depth && column_base(&it.ty).is_some());
+            keys.extend(columns.map(|path| path.text));
+        }
+        joined(keys)
+    }
+}

@@ -1,0 +1,173 @@
+//! The smallest expressions of each type: variables, their fields, tables, literals and Rust values.
+
+use super::types::{INT, column_base};
+use super::{Generator, data};
+use crate::typing::{is_flat, row_type, spell};
+use crate::value::joined;
+use nrc_compiler::types::{Base, Int, Kind, Label, Type};
+
+/// A variable, or a field within one.
+pub struct Path {
+    pub text: String,
+    pub ty: Type,
+    /// The position of the variable in the scope.
+    pub variable: usize,
+}
+
+impl Generator<'_> {
+    /// The innermost variable comes first.
+    pub(super) fn paths(&self) -> Vec<Path> {
+        fn extend(path: Path, paths: &mut Vec<Path>) {
+            for (label, ty) in path.ty.fields() {
+                extend(Path { text: format!("{}.{label}", path.text), ty: ty.clone(), ..path }, paths);
+            }
+            paths.push(path);
+        }
+        let mut paths = Vec::new();
+        for (variable, (name, ty)) in self.scope.iter().enumerate().rev() {
+            extend(Path { text: name.clone(), ty: ty.clone(), variable }, &mut paths);
+        }
+        paths
+    }
+
+    /// The tables and the uses of variables that have this type, each with a weight.
+    fn at_hand(&self, ty: &Type) -> Vec<(String, usize)> {
+        let mut found = Vec::new();
+        for Path { text, ty: held, variable } in self.paths() {
+            let nearness = if variable + 1 == self.scope.len() { 2 } else { 1 };
+            let mut offer = |text: String, weight: usize| found.push((text, weight * nearness));
+            match (&held, ty) {
+                _ if held.same(ty) => offer(text, if ty.kind().is_some() { 40 } else { 10 }),
+                (Type::Collection(..), Type::Base(Base::Int(Int::I64))) => offer(format!("{text}.count()"), 6),
+                (Type::Base(Base::Text), Type::Base(Base::Int(Int::I64))) => offer(format!("{text}.len()"), 1),
+                (Type::Base(Base::Int(_)), Type::Base(Base::Text)) => offer(format!("{text}.to_string()"), 1),
+                (Type::Base(Base::Int(_)), Type::Base(Base::F64 | Base::Int(_))) => {
+                    offer(format!("({text} as {})", spell(ty)), 1);
+                }
+                (Type::Option(content), Type::Base(Base::Int(Int::I64))) if content.same(ty) => {
+                    offer(format!("{text}.unwrap_or(1)"), 3);
+                }
+                (Type::Option(row), Type::Option(content)) => {
+                    let fields = row.fields().iter().filter(|(_, field)| field.same(content));
+                    fields.for_each(|(label, _)| offer(format!("{text}.map(|r| r.{label})"), 10));
+                }
+                (Type::Option(_), Type::Base(Base::Bool)) => offer(format!("{text}.is_some()"), 2),
+                _ => {}
+            }
+        }
+        let tables =
+            self.tables.iter().filter(|table| ty.kind() == Some(Kind::Bag) && row_type(table).same(ty.inner()));
+        found.extend(tables.map(|table| (table.name.to_string(), 40)));
+        found
+    }
+
+    pub(super) fn leaf(&mut self, ty: &Type) -> String {
+        let mut at_hand = self.at_hand(ty);
+        if ty.kind().is_some() && !at_hand.is_empty() {
+            let weights: Vec<_> = at_hand.iter().map(|(_, weight)| *weight).collect();
+            return at_hand.swap_remove(self.choices.weighted(&weights)).0;
+        }
+        let others = match ty {
+            Type::Base(Base::Bool) => [2, 1, 60],
+            Type::Base(_) => [4, 2, 0],
+            Type::Option(_) => [1, usize::from(is_flat(ty)), 8],
+            _ => [2, 0, 0],
+        };
+        let weights: Vec<_> = others.into_iter().chain(at_hand.iter().map(|(_, weight)| *weight)).collect();
+        match (self.choices.weighted(&weights), ty) {
+            (choice @ 3.., _) => at_hand.swap_remove(choice - 3).0,
+            (1, _) if is_flat(ty) => self.host(ty),
+            (2, Type::Base(Base::Bool)) => self.correlation(),
+            (2, Type::Option(content)) => format!("Some({})", self.expression(content, 0)),
+            (_, Type::Base(_)) => self.literal(ty),
+            (_, Type::Option(_)) => format!("{{ let none: {} = None; none }}", spell(ty)),
+            (_, Type::Collection(kind, element)) => self.comprehension(*kind, element, 0),
+            (_, Type::Function(parameters, result)) => {
+                let (name, parameter) = (format!("x{}", self.scope.len()), &parameters.fields()[0].1);
+                self.scope.push((name.clone(), parameter.clone()));
+                let body = self.expression(result, 0);
+                self.scope.pop();
+                format!("(|{name}: {}| {body})", spell(parameter))
+            }
+            _ => self.record(ty, 0),
+        }
+    }
+
+    pub(super) fn record(&mut self, ty: &Type, size: usize) -> String {
+        self.used.insert("record");
+        let sizes = self.share(size, ty.fields().len());
+        let mut fields = ty
+            .fields()
+            .iter()
+            .zip(sizes)
+            .map(|((label, ty), size)| match label {
+                Label::Index(_) => self.expression(ty, size),
+                Label::Name(name) => format!("{name}: {}", self.expression(ty, size)),
+            })
+            .collect::<Vec<_>>();
+        if matches!(ty.fields(), [(Label::Index(_), _), ..]) {
+            return format!("({})", joined(fields));
+        }
+        if self.choices.percent(25) {
+            fields.reverse();
+        }
+        format!("{{ {} }}", joined(fields))
+    }
+
+    fn literal(&mut self, ty: &Type) -> String {
+        let suffix = if ty.base() == Some(&Base::Int(Int::I32)) { "i32" } else { "" };
+        let text = format!("{}{suffix}", data::value(ty, self.choices));
+        if text.starts_with('-') { format!("({text})") } else { text }
+    }
+
+    pub(super) fn host(&mut self, ty: &Type) -> String {
+        let value = data::value(ty, self.choices);
+        self.host_of(ty, value)
+    }
+
+    fn host_of(&mut self, ty: &Type, value: crate::value::Value) -> String {
+        self.used.insert("Rust value");
+        self.hosts.push(value);
+        format!("#(p{}: {})", self.hosts.len() - 1, spell(ty))
+    }
+
+    /// A limit or an offset.
+    pub(super) fn count(&mut self) -> String {
+        let count = [1, 2, 3, 0][self.choices.weighted(&[9, 8, 3, 1])];
+        match self.choices.weighted(&[16, 3, 1]) {
+            0 => count.to_string(),
+            1 => self.host_of(&INT, crate::value::Value::Int(count)),
+            _ => format!("{}.abs()", self.expression(&INT, 0)),
+        }
+    }
+
+    pub(super) fn comparison(&mut self) -> &'static str {
+        ["==", "!=", "<", "<=", ">", ">="][self.choices.weighted(&[6, 3, 1, 3, 1, 3])]
+    }
+
+    /// Compares a column of the innermost variable that has one with a column of an outer one, or else with a literal.
+    pub(super) fn correlation(&mut self) -> String {
+        let columns: Vec<_> = self.paths().into_iter().filter(|path| column_base(&path.ty).is_some()).collect();
+        let Some(innermost) = columns.first().map(|path| path.variable) else { return "true".to_owned() };
+        let (inner, outer): (Vec<_>, Vec<_>) = columns.iter().partition(|path| path.variable == innermost);
+        let partners = |left: &Path| {
+            let same_base = outer.iter().filter(|right| column_base(&right.ty) == column_base(&left.ty));
+            same_base.map(|right| (right.text.clone(), right.ty.base().is_some())).collect::<Vec<_>>()
+        };
+        let weights: Vec<_> = inner.iter().map(|left| 1 + 4 * partners(left).len()).collect();
+        let left = inner[self.choices.weighted(&weights)];
+        let (partners, base) = (partners(left), column_base(&left.ty).cloned().unwrap_or(Base::Bool));
+        let (right, is_plain) = if !partners.is_empty() && self.choices.percent(90) {
+            self.used.insert("correlation");
+            self.choices.pick(&partners).clone()
+        } else {
+            (self.literal(&Type::Base(base.clone())), true)
+        };
+        let operator = match self.choices.weighted(&if partners.is_empty() { [1, 2, 3] } else { [7, 1, 3] }) {
+            0 => "==",
+            2 if is_plain && left.ty.base().is_some() && base != Base::Bool => self.comparison(),
+            _ => "!=",
+        };
+        format!("({} {operator} {right})", left.text)
+    }
+}

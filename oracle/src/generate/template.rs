@@ -1,0 +1,129 @@
+//! Fills in the text of a form.
+
+use super::Generator;
+use super::forms::Form;
+use super::types::{ANY_KIND, BOOL, FLOAT, INT, NARROW, TEXT, function};
+use crate::typing::{is_flat, spell};
+use nrc_compiler::types::{Base, Int, Kind, Type};
+use std::collections::HashMap;
+use std::str::SplitWhitespace;
+
+/// What the type variables of one form stand for. `Seq` is the collection it gives, and `Last` the type of the last hole.
+type Variables = HashMap<&'static str, Type>;
+type Words = SplitWhitespace<'static>;
+
+/// The variables under which the form has this type.
+pub fn unify(form: &Form, ty: &Type) -> Option<Variables> {
+    let mut variables = Variables::new();
+    matches(&mut form.0.split_whitespace(), ty, &mut variables).then_some(variables)
+}
+
+fn matches(words: &mut Words, ty: &Type, variables: &mut Variables) -> bool {
+    match (words.next().unwrap_or_default(), ty) {
+        ("Bool", Type::Base(Base::Bool)) | ("Text", Type::Base(Base::Text)) | ("Float", Type::Base(Base::F64)) => true,
+        ("Int", Type::Base(Base::Int(Int::I64))) | ("Narrow", Type::Base(Base::Int(Int::I32))) => true,
+        ("Option", Type::Option(inner))
+        | ("Bag", Type::Collection(Kind::Bag, inner))
+        | ("Set", Type::Collection(Kind::Set, inner))
+        | ("List", Type::Collection(Kind::List, inner)) => matches(words, inner, variables),
+        ("Seq", Type::Collection(Kind::Bag | Kind::List, inner)) => {
+            variables.insert("Seq", ty.clone());
+            matches(words, inner, variables)
+        }
+        ("Pair", _) => super::types::pair(ty).is_some_and(|parts| parts.iter().all(|it| matches(words, it, variables))),
+        ("Fn", Type::Function(parameters, result)) => {
+            matches(words, &parameters.fields()[0].1, variables) && matches(words, result, variables)
+        }
+        (name @ ("T" | "U"), _)
+        | (name @ "N", Type::Base(Base::Int(Int::I64) | Base::F64))
+        | (name @ "B", Type::Base(Base::Int(_) | Base::F64 | Base::Text)) => {
+            variables.insert(name, ty.clone()).is_none()
+        }
+        ("K", _) => is_flat(ty) && variables.insert("K", ty.clone()).is_none(),
+        _ => false,
+    }
+}
+
+impl Generator<'_> {
+    pub(super) fn fill(&mut self, form: &Form, mut variables: Variables, size: usize) -> String {
+        self.used.insert(form.1);
+        let depth = self.scope.len();
+        let is_expression = |hole: &&str| hole.starts_with(char::is_uppercase);
+        let mut sizes = self.share(size, form.3.split('`').skip(1).step_by(2).filter(is_expression).count());
+        let mut text = String::new();
+        for (at, piece) in form.3.split('`').enumerate() {
+            if at % 2 == 0 {
+                let mut parts = piece.split('$');
+                text.extend(parts.next());
+                text.extend(parts.map(|part| format!("{}{depth}{}", &part[..1], &part[1..])));
+                continue;
+            }
+            let mut parts = piece.split(',').map(str::split_whitespace);
+            let wanted = parts.next().expect("a hole is not empty");
+            for mut binding in parts {
+                let name = format!("{}{depth}", binding.next().unwrap_or_default());
+                let ty = self.instantiate(&mut binding, &mut variables);
+                self.scope.push((name, ty));
+            }
+            text += &if is_expression(&piece) {
+                let ty = self.instantiate(&mut wanted.clone(), &mut variables);
+                variables.insert("Last", ty.clone());
+                self.expression(&ty, sizes.pop().unwrap_or(0))
+            } else {
+                self.special(wanted, &mut variables)
+            };
+            self.scope.truncate(depth);
+        }
+        text
+    }
+
+    fn special(&mut self, mut words: Words, variables: &mut Variables) -> String {
+        match words.next().unwrap_or_default() {
+            "type" => spell(&self.instantiate(&mut words, variables)),
+            "host" => {
+                let ty = self.instantiate(&mut words, variables);
+                self.host(&ty)
+            }
+            "count" => self.count(),
+            "keys" => self.sort_keys(self.scope.len() - 1, 0),
+            "compare" => self.comparison().to_owned(),
+            "equal" => ["==", "!="][self.choices.weighted(&[3, 1])].to_owned(),
+            word => panic!("no hole is called {word}"),
+        }
+    }
+
+    /// A variable that is not yet bound gets a random type.
+    fn instantiate(&mut self, words: &mut Words, variables: &mut Variables) -> Type {
+        let word = words.next().unwrap_or_default();
+        match word {
+            "Bool" => BOOL,
+            "Int" => INT,
+            "Narrow" => NARROW,
+            "Float" => FLOAT,
+            "Text" => TEXT,
+            "Option" => self.instantiate(words, variables).option(),
+            "Pair" => Type::tuple([self.instantiate(words, variables), self.instantiate(words, variables)]),
+            "Fn" => function(self.instantiate(words, variables), self.instantiate(words, variables)),
+            "Bag" | "Set" | "List" | "Any" | "Seq" => {
+                let element = self.instantiate(words, variables);
+                let kinds: &[Kind] = match (word, variables.get("Seq").and_then(Type::kind)) {
+                    ("Bag", _) => return element.collection(Kind::Bag),
+                    ("Set", _) => return element.collection(Kind::Set),
+                    ("List", _) | ("Seq", Some(Kind::List)) => &[Kind::List],
+                    ("Seq", _) => &[Kind::Bag, Kind::Set],
+                    _ => ANY_KIND,
+                };
+                self.collection_of(element, kinds)
+            }
+            _ => {
+                let fresh = || match word {
+                    "K" | "L" => self.flat_type(),
+                    "B" => self.ordered_type(),
+                    "N" => self.choices.pick(&[INT, FLOAT]).clone(),
+                    _ => self.element_type(),
+                };
+                variables.entry(word).or_insert_with(fresh).clone()
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Random types, which lean towards those of the tables and of what is in scope.
+
+use super::Generator;
+use crate::typing::{is_flat, row_type};
+use nrc_compiler::types::{Base, Int, Kind, Label, Type};
+
+pub const BOOL: Type = Type::BOOL;
+pub const INT: Type = Type::I64;
+pub const NARROW: Type = Type::Base(Base::Int(Int::I32));
+pub const FLOAT: Type = Type::Base(Base::F64);
+pub const TEXT: Type = Type::Base(Base::Text);
+
+pub const ANY_KIND: &[Kind] = &[Kind::Bag, Kind::Set, Kind::List];
+
+pub fn function(parameter: Type, result: Type) -> Type {
+    Type::Function(Type::tuple([parameter]).into(), result.into())
+}
+
+pub fn pair(ty: &Type) -> Option<[&Type; 2]> {
+    if let [(Label::Index(_), first), (_, second)] = ty.fields() { Some([first, second]) } else { None }
+}
+
+/// The base type of what one column could hold.
+pub fn column_base(ty: &Type) -> Option<&Base> {
+    if let Type::Option(content) = ty { content.base() } else { ty.base() }
+}
+
+impl Generator<'_> {
+    pub(super) fn ordered_type(&mut self) -> Type {
+        [INT, TEXT, FLOAT][self.choices.weighted(&[6, 3, 1])].clone()
+    }
+
+    pub(super) fn column_type(&mut self) -> Type {
+        let base = [INT, TEXT, FLOAT, BOOL, NARROW][self.choices.weighted(&[24, 8, 4, 3, 1])].clone();
+        if self.choices.percent(35) { base.option() } else { base }
+    }
+
+    pub(super) fn row_type(&mut self) -> Type {
+        row_type(&self.tables[self.choices.below(self.tables.len())])
+    }
+
+    pub(super) fn flat_type(&mut self) -> Type {
+        let start = self.choices.position();
+        let ty = match self.choices.weighted(&[50, 18, 8, 5, 14]) {
+            0 => self.column_type(),
+            1 => self.record_type(Self::flat_type, Self::column_type),
+            2 => self.row_type(),
+            3 => self.flat_type().option(),
+            _ => self.type_in_scope(|ty| is_flat(ty).then_some(ty)),
+        };
+        self.choices.close_span(start);
+        ty
+    }
+
+    /// For what a generator ranges over, or a variable holds.
+    pub(super) fn element_type(&mut self) -> Type {
+        let start = self.choices.position();
+        let has_collection = self.paths().iter().any(|path| path.ty.kind().is_some());
+        let ty = match self.choices.weighted(&[52, 26, if has_collection { 90 } else { 0 }, 5, 5, 3, 3, 3]) {
+            0 => self.row_type(),
+            1 => self.flat_type(),
+            2 => self.type_in_scope(|ty| ty.kind().map(|_| ty.inner())),
+            3 => self.row_type().option(),
+            4 => Type::tuple([self.column_type(), self.row_type().collection(Kind::Bag)]),
+            5 => self.nested_type(1),
+            6 => function(self.flat_type(), self.column_type()),
+            _ => self.record_type(Self::element_type, Self::column_type),
+        };
+        self.choices.close_span(start);
+        ty
+    }
+
+    /// A type for results, with collections inside one another to this depth.
+    pub(super) fn nested_type(&mut self, depth: usize) -> Type {
+        if depth == 0 {
+            return self.flat_type();
+        }
+        let collection = |it: &mut Self| {
+            let element = it.nested_type(depth - 1);
+            it.collection_of(element, ANY_KIND)
+        };
+        match self.choices.weighted(&[2, 8, 1, 2]) {
+            0 => collection(self),
+            1 => self.record_type(collection, Self::column_type),
+            2 => collection(self).option(),
+            _ => self.record_type(collection, |it| it.flat_type().collection(Kind::Bag)),
+        }
+    }
+
+    /// Favours the kind of a variable that holds such elements.
+    pub(super) fn collection_of(&mut self, element: Type, kinds: &[Kind]) -> Type {
+        let kinds: Vec<_> = kinds.iter().filter(|kind| **kind != Kind::Set || is_flat(&element)).collect();
+        let paths = self.paths();
+        let weight = |kind: &&Kind| match kind {
+            _ if paths.iter().any(|path| path.ty.kind() == Some(**kind) && path.ty.inner().same(&element)) => 30,
+            Kind::Bag => 7,
+            _ => 2,
+        };
+        let kind = kinds[self.choices.weighted(&kinds.iter().map(weight).collect::<Vec<_>>())];
+        element.collection(*kind)
+    }
+
+    fn record_type(&mut self, last: impl Fn(&mut Self) -> Type, other: impl Fn(&mut Self) -> Type) -> Type {
+        let mut types = vec![last(self), other(self)];
+        if self.choices.percent(15) {
+            types.push(other(self));
+        }
+        types.rotate_left(1);
+        if !self.choices.percent(35) {
+            return Type::tuple(types);
+        }
+        let labels = ["q", "a", "name"].map(|name| Label::Name(name.into()));
+        Type::Record(None, labels.into_iter().zip(types).collect())
+    }
+
+    fn type_in_scope(&mut self, select: impl Fn(&Type) -> Option<&Type>) -> Type {
+        let types: Vec<_> = self.paths().iter().filter_map(|path| select(&path.ty).cloned()).collect();
+        if types.is_empty() { INT } else { self.choices.pick(&types).clone() }
+    }
+}

@@ -1,0 +1,85 @@
+//! The text of `insert!`, `update!` and `delete!`.
+
+use super::Generator;
+use super::types::{ANY_KIND, BOOL};
+use crate::database::visible_keys;
+use crate::typing::row_type;
+use crate::value::joined;
+use nrc_compiler::parse::Form;
+use nrc_compiler::schema::{Table, Writing};
+use nrc_compiler::types::{Label, Type};
+
+impl Generator<'_> {
+    pub(super) fn write(&mut self, form: Form, size: usize) -> String {
+        let table = &**self.choices.pick(self.tables);
+        let mut text = if form == Form::Insert {
+            self.insert(table, size)
+        } else {
+            self.used.insert(if form == Form::Update { "update" } else { "delete" });
+            self.scope.push(("row".to_owned(), row_type(table)));
+            let size = if form == Form::Update { size / 2 } else { size };
+            let selection = format!("for row in {} where {}", table.name, self.expression(&BOOL, size));
+            if form == Form::Update { selection + &self.assignments(table, &[], size) } else { selection }
+        };
+        if self.choices.percent(35) {
+            self.used.insert("returning");
+            let ty = self.flat_type();
+            text += &format!(" returning {}", self.expression(&ty, 0));
+        }
+        text
+    }
+
+    fn insert(&mut self, table: &Table, size: usize) -> String {
+        self.used.insert("insert");
+        let mut fields = Vec::new();
+        for (position, column) in table.fields() {
+            let is_key = table.keys.iter().any(|key| key.columns.iter().any(|(at, _)| *at == position));
+            if is_key || !(column.optional || column.writing == Writing::Defaulted) || self.choices.percent(70) {
+                fields.push(self.column(table, position));
+            }
+        }
+        let record = Type::Record(None, fields.into());
+        let values = if self.choices.percent(75) { self.collection_of(record, ANY_KIND) } else { record };
+        let text = format!("into {} as row values {}", table.name, self.expression(&values, size));
+        self.scope.push(("row".to_owned(), row_type(table)));
+        let keys: Vec<_> = visible_keys(table).collect();
+        if keys.is_empty() {
+            return text;
+        }
+        let key: Vec<_> = table.keys[*self.choices.pick(&keys)].columns.iter().map(|(position, _)| *position).collect();
+        let target = joined(key.iter().map(|position| &table.columns[*position].field));
+        match self.choices.weighted(&[2, 2, 1, 4]) {
+            0 => text,
+            choice @ (1 | 2) => {
+                self.used.insert("insert or ignore");
+                format!("{text} on conflict {}ignore", if choice == 1 { String::new() } else { format!("({target}) ") })
+            }
+            _ => {
+                self.used.insert("upsert");
+                self.scope.push(("new".to_owned(), row_type(table)));
+                let assignments = self.assignments(table, &key, size / 2);
+                self.scope.pop();
+                format!("{text} on conflict ({target}) as new{assignments}")
+            }
+        }
+    }
+
+    fn assignments(&mut self, table: &Table, fixed: &[usize], size: usize) -> String {
+        let mut free: Vec<_> = table.fields().map(|(position, _)| position).filter(|it| !fixed.contains(it)).collect();
+        let mut assignments = Vec::new();
+        while assignments.is_empty() || !free.is_empty() && self.choices.percent(35) {
+            // The later columns are less often keys.
+            let position = free.remove(self.choices.weighted(&(1..=free.len()).collect::<Vec<_>>()));
+            let (label, ty) = self.column(table, position);
+            assignments.push(format!("row.{label} = {}", self.expression(&ty, size)));
+        }
+        format!(" set {}", joined(assignments))
+    }
+
+    /// With a type that may be written to it.
+    fn column(&mut self, table: &Table, position: usize) -> (Label, Type) {
+        let (column, row) = (&table.columns[position], row_type(table));
+        let ty = row.field(&column.label());
+        (column.label(), if column.optional && self.choices.percent(30) { ty.inner() } else { ty }.clone())
+    }
+}

@@ -1,0 +1,228 @@
+//! A plain interpreter of the core calculus: what a query means.
+
+mod collections;
+mod operations;
+mod write;
+
+pub use operations::{aggregate, compare_keys, constant, external, primitive};
+
+use crate::database::Database;
+use crate::typing::Types;
+use crate::value::Value;
+use nrc_compiler::calculus::{Prim, Program, Ref, Statement, Term, Var};
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+/// Why a case proves nothing: the language leaves its result open, or it costs too much.
+pub type Doubt = &'static str;
+
+pub const TOO_COSTLY: Doubt = "too costly to evaluate";
+const STEPS: usize = 30_000;
+/// The combinations of choices among ties that are tried.
+const ATTEMPTS: usize = 100;
+
+/// What a program runs on.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub database: &'a Database,
+    pub hosts: &'a [Value],
+}
+
+#[derive(Clone, Default)]
+struct Scope(Option<Rc<(usize, Value, Scope)>>);
+
+impl Scope {
+    fn with(&self, var: &Var, value: Value) -> Scope {
+        Scope(Some(Rc::new((var.id, value, self.clone()))))
+    }
+
+    fn get(&self, var: &Var) -> Value {
+        let (id, value, outer) = &**self.0.as_ref().expect("the term is closed");
+        if *id == var.id { value.clone() } else { outer.get(var) }
+    }
+}
+
+/// A function. Each is equal only to itself.
+pub struct Closure {
+    serial: usize,
+    parameter: Var,
+    body: Ref,
+    scope: Scope,
+}
+
+impl PartialEq for Closure {
+    fn eq(&self, other: &Closure) -> bool {
+        self.serial == other.serial
+    }
+}
+
+impl Eq for Closure {}
+
+impl Ord for Closure {
+    fn cmp(&self, other: &Closure) -> Ordering {
+        self.serial.cmp(&other.serial)
+    }
+}
+
+impl PartialOrd for Closure {
+    fn partial_cmp(&self, other: &Closure) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// The value of a closed term, where every choice among ties goes to the least items.
+pub fn evaluate(term: &Term, types: &Types, input: Input) -> Result<Value, Doubt> {
+    let mut interpreter = Interpreter::new(input, types, Vec::new());
+    let value = interpreter.eval(term, &Scope::default());
+    let unordered = interpreter.cut_functions.then_some("a tie among functions");
+    interpreter.doubt.or(unordered).map_or(Ok(value), Err)
+}
+
+/// What a program may give.
+pub struct Prediction {
+    /// Holds an undefined value where the program fails. A write gives `(count or returned rows, table)`.
+    pub value: Value,
+    /// A limit cut through a tie, so other values are right too.
+    pub chose: bool,
+    pub accepted: bool,
+}
+
+/// Looks through all the choices among ties for a value that `accepts` takes; failing that, gives the first.
+pub fn predict(
+    program: &Program,
+    types: &Types,
+    input: Input,
+    accepts: impl Fn(&Value) -> bool,
+) -> Result<Prediction, Doubt> {
+    let (mut first, mut choices) = (None, Vec::new());
+    for _ in 0..ATTEMPTS {
+        let mut interpreter = Interpreter::new(input, types, choices);
+        let value = match &program.statement {
+            Statement::Query(term) => interpreter.eval(term, &Scope::default()),
+            Statement::Write(write) => interpreter.write(write),
+        };
+        interpreter.doubt.map_or(Ok(()), Err)?;
+        choices = interpreter.choices;
+        let chose = !choices.is_empty();
+        if accepts(&value) {
+            return Ok(Prediction { value, chose, accepted: true });
+        }
+        let first = first.get_or_insert(value);
+        while choices.pop_if(|(way, ways)| *way + 1 == *ways).is_some() {}
+        match choices.last_mut() {
+            Some((way, _)) => *way += 1,
+            None => return Ok(Prediction { value: first.clone(), chose, accepted: false }),
+        }
+    }
+    Err("too many choices among ties")
+}
+
+struct Interpreter<'a> {
+    input: Input<'a>,
+    types: &'a Types,
+    steps: usize,
+    doubt: Option<Doubt>,
+    /// The way taken at each tie so far, and the number of ways. Those from `next_choice` on are still to be replayed.
+    choices: Vec<(usize, usize)>,
+    next_choice: usize,
+    /// One collection cut twice at one place is cut the same way.
+    cuts: Vec<(Value, usize, [Value; 2])>,
+    /// Functions have no least, so a cut among them depends on how the term is written.
+    cut_functions: bool,
+}
+
+impl<'a> Interpreter<'a> {
+    fn new(input: Input<'a>, types: &'a Types, choices: Vec<(usize, usize)>) -> Self {
+        Interpreter {
+            input,
+            types,
+            steps: 0,
+            doubt: None,
+            choices,
+            next_choice: 0,
+            cuts: Vec::new(),
+            cut_functions: false,
+        }
+    }
+
+    fn give_up(&mut self, doubt: Doubt) -> Value {
+        self.doubt.get_or_insert(doubt);
+        Value::Undefined
+    }
+
+    /// Evaluates a term at a place where an undefined value is the engine's business.
+    fn defined(&mut self, term: &Term, scope: &Scope) -> Value {
+        let value = self.eval(term, scope);
+        self.require_defined(value)
+    }
+
+    fn require_defined(&mut self, value: Value) -> Value {
+        if value.holds_undefined() { self.give_up("undefined in an aggregate, key or option") } else { value }
+    }
+
+    fn eval(&mut self, term: &Term, scope: &Scope) -> Value {
+        self.steps += 1;
+        if self.steps > STEPS || self.doubt.is_some() {
+            return self.give_up(TOO_COSTLY);
+        }
+        match term {
+            Term::Var(var) => scope.get(var),
+            Term::Constant(it, _) => constant(it),
+            Term::Host(number) => self.input.hosts[*number].clone(),
+            Term::Table(table) => self.input.database.rows(table).clone(),
+            Term::Prim(prim, operands, base) => {
+                let mut values = Vec::new();
+                for operand in operands {
+                    match (prim, self.eval(operand, scope)) {
+                        (Prim::And, value @ Value::Bool(false)) | (Prim::Or, value @ Value::Bool(true)) => {
+                            return value;
+                        }
+                        (_, value) => values.push(value),
+                    }
+                }
+                primitive(prim, &values, base, self.input.database.engine).unwrap_or_else(|doubt| self.give_up(doubt))
+            }
+            Term::Extern(name, operands, _) => {
+                let values: Vec<_> = operands.iter().map(|operand| self.defined(operand, scope)).collect();
+                external(name, &values)
+            }
+            Term::Record(fields) => {
+                Value::record(fields.iter().map(|(label, it)| (label.clone(), self.eval(it, scope))))
+            }
+            Term::Project(record, label) => self.eval(record, scope).field(label),
+            Term::Lambda(parameter, _, body) => {
+                let (parameter, body, scope) = (parameter.clone(), body.clone(), scope.clone());
+                Value::Function(Closure { serial: self.steps, parameter, body, scope }.into())
+            }
+            Term::Apply(function, argument) => match (self.eval(function, scope), self.eval(argument, scope)) {
+                (Value::Function(it), argument) => self.eval(&it.body, &it.scope.with(&it.parameter, argument)),
+                _ => Value::Undefined,
+            },
+            Term::Let(bindings, body) => {
+                let scope = self.bind(bindings, scope);
+                self.eval(body, &scope)
+            }
+            Term::If(condition, then, otherwise) => match self.eval(condition, scope) {
+                Value::Bool(holds) => self.eval(if holds { then } else { otherwise }, scope),
+                _ if self.types.get(term).base().is_some() => Value::Undefined,
+                _ => self.give_up("an undefined choice between compound values"),
+            },
+            Term::Equal(left, right) => match (self.eval(left, scope), self.eval(right, scope)) {
+                (Value::Undefined, other) | (other, Value::Undefined) if other.is_base() => Value::Undefined,
+                (left, right) => Value::Bool(self.require_defined(left) == self.require_defined(right)),
+            },
+            Term::None(_) => Value::NONE,
+            Term::Some(content) => self.defined(content, scope).some(),
+            Term::IsSome(option) => match self.eval(option, scope) {
+                Value::Option(content) => Value::Bool(content.is_some()),
+                _ => Value::Undefined,
+            },
+            Term::Payload(option) => self.eval(option, scope).parts().pop().unwrap_or(Value::Undefined),
+            _ => self.eval_collection(term, scope),
+        }
+    }
+
+    fn bind(&mut self, bindings: &[(Var, Ref)], scope: &Scope) -> Scope {
+        bindings.iter().fold(scope.clone(), |scope, (var, value)| scope.with(var, self.eval(value, &scope)))
+    }
+}

@@ -1,0 +1,156 @@
+//! Operations on base values, computed by Rust's own operators and methods.
+
+use super::Doubt;
+use crate::value::{Float, Value};
+use nrc_compiler::calculus::{Aggregate, Constant, Prim};
+use nrc_compiler::syntax::{Arithmetic, Comparison, Direction};
+use nrc_compiler::types::{Base, Engine};
+use std::cmp::Ordering;
+
+const OVERFLOW: Doubt = "overflow";
+
+pub fn constant(constant: &Constant) -> Value {
+    match constant {
+        Constant::Bool(it) => Value::Bool(*it),
+        Constant::Int(it) => Value::Int(*it),
+        Constant::Float(bits) => Value::float(f64::from_bits(*bits)),
+        Constant::Text(it) => Value::Text(it.clone()),
+        Constant::Decimal(_) | Constant::Bytes(_) => panic!("no query with {constant:?} is generated"),
+    }
+}
+
+/// `base` is the type of the result.
+pub fn primitive(prim: &Prim, operands: &[Value], base: &Base, engine: Engine) -> Result<Value, Doubt> {
+    use Value::{Bool, Float as Real, Int, Text, Undefined};
+    let text = |text: &str| Text(text.into());
+    let value = match (prim, operands) {
+        (Prim::And, _) if operands.contains(&Bool(false)) => Bool(false),
+        (Prim::Or, _) if operands.contains(&Bool(true)) => Bool(true),
+        (Prim::Holds, [it]) => Bool(it.is_true()),
+        _ if operands.contains(&Undefined) => Undefined,
+        (Prim::And | Prim::Or, _) => Bool(*prim == Prim::And),
+        (Prim::Not, [Bool(it)]) => Bool(!it),
+        (Prim::Compare(comparison), [a, b]) => Bool(match comparison {
+            Comparison::Eq => a == b,
+            Comparison::Ne => a != b,
+            Comparison::Lt => a < b,
+            Comparison::Le => a <= b,
+            Comparison::Gt => a > b,
+            Comparison::Ge => a >= b,
+        }),
+        (Prim::Arithmetic(Arithmetic::Div | Arithmetic::Rem), [_, Int(0) | Real(Float(0.0))]) => Undefined,
+        (Prim::Arithmetic(operator), [Int(a), Int(b)]) => {
+            let result = calculate(*operator, i128::from(*a), i128::from(*b));
+            Int(result.try_into().map_err(|_| OVERFLOW)?)
+        }
+        (Prim::Arithmetic(operator), [Real(a), Real(b)]) => Value::float(calculate(*operator, a.0, b.0)),
+        (Prim::Negate, [Int(it)]) => Int(it.checked_neg().ok_or(OVERFLOW)?),
+        (Prim::Abs, [Int(it)]) => Int(it.checked_abs().ok_or(OVERFLOW)?),
+        (Prim::Negate, [Real(it)]) => Value::float(-it.0),
+        (Prim::Abs, [Real(it)]) => Value::float(it.0.abs()),
+        (Prim::Least, [a, b]) => a.min(b).clone(),
+        (Prim::Greatest, [a, b]) => a.max(b).clone(),
+        (Prim::Round, [Real(it)]) => Value::float(it.0.round()),
+        (Prim::Floor, [Real(it)]) => Value::float(it.0.floor()),
+        (Prim::Ceil, [Real(it)]) => Value::float(it.0.ceil()),
+        (Prim::Cast, [it]) => cast(it, base),
+        (Prim::ToText, [Int(it)]) => text(&it.to_string()),
+        (Prim::Concat, [Text(a), Text(b)]) => text(&format!("{a}{b}")),
+        (Prim::Contains, [Text(a), Text(b)]) => Bool(a.contains(&**b)),
+        (Prim::StartsWith, [Text(a), Text(b)]) => Bool(a.starts_with(&**b)),
+        (Prim::EndsWith, [Text(a), Text(b)]) => Bool(a.ends_with(&**b)),
+        (Prim::Len, [Text(it)]) => Int(it.len() as i64),
+        (Prim::Trim, [Text(it)]) => text(it.trim_ascii()),
+        (Prim::Replace, [Text(it), Text(from), Text(to)]) => text(&it.replace(&**from, to)),
+        (Prim::Lowercase, [Text(it)]) => text(&it.to_ascii_lowercase()),
+        (Prim::Uppercase, [Text(it)]) => text(&it.to_ascii_uppercase()),
+        (Prim::Like, [Text(it), Text(pattern)]) => Bool(match engine {
+            Engine::Sqlite => is_like(&it.to_ascii_lowercase(), &pattern.to_ascii_lowercase()),
+            Engine::Postgres => is_like(it, pattern),
+        }),
+        _ => panic!("{prim:?} does not apply to {}", Value::tuple(operands.to_vec())),
+    };
+    match (&value, base) {
+        (Int(it), Base::Int(width)) if !width.holds((*it).into()) => Err(OVERFLOW),
+        (Real(it), _) if !it.0.is_finite() => Err(OVERFLOW),
+        _ => Ok(value),
+    }
+}
+
+fn calculate<T>(operator: Arithmetic, a: T, b: T) -> T
+where
+    T: std::ops::Add<Output = T> + std::ops::Sub<Output = T> + std::ops::Mul<Output = T>,
+    T: std::ops::Div<Output = T> + std::ops::Rem<Output = T>,
+{
+    match operator {
+        Arithmetic::Add => a + b,
+        Arithmetic::Sub => a - b,
+        Arithmetic::Mul => a * b,
+        Arithmetic::Div => a / b,
+        Arithmetic::Rem => a % b,
+    }
+}
+
+/// Integers wrap and floats saturate.
+fn cast(value: &Value, target: &Base) -> Value {
+    match (value, target) {
+        (Value::Bool(it), _) => cast(&Value::Int((*it).into()), target),
+        (Value::Int(it), Base::Int(width)) => {
+            let (min, max) = (i128::from(width.range().0), i128::from(width.range().1));
+            Value::Int(((i128::from(*it) - min).rem_euclid(max - min + 1) + min) as i64)
+        }
+        (Value::Float(it), Base::Int(width)) => Value::Int((it.0 as i64).clamp(width.range().0, width.range().1)),
+        (Value::Int(it), _) => Value::float(*it as f64),
+        _ => value.clone(),
+    }
+}
+
+fn is_like(text: &str, pattern: &str) -> bool {
+    let (mut letters, mut wanted) = (text.chars(), pattern.chars());
+    match (letters.next(), wanted.next()) {
+        (next, Some('%')) => is_like(text, wanted.as_str()) || next.is_some() && is_like(letters.as_str(), pattern),
+        (Some(letter), Some(symbol)) => {
+            (symbol == '_' || symbol == letter) && is_like(letters.as_str(), wanted.as_str())
+        }
+        (letter, symbol) => letter == symbol,
+    }
+}
+
+/// The one function of the engine that queries call.
+pub fn external(name: &str, operands: &[Value]) -> Value {
+    match (name, operands) {
+        ("nullif", [value, unwanted]) if value != unwanted => value.clone().some(),
+        _ => Value::NONE,
+    }
+}
+
+/// `is_float` gives the type of an empty sum.
+pub fn aggregate(function: Aggregate, items: &[Value], is_float: bool) -> Result<Value, Doubt> {
+    let float_sum = || {
+        let numbers = items.iter().map(|item| match cast(item, &Base::F64) {
+            Value::Float(Float(it)) if items.len() <= 2 || it.abs() < 1e9 && (it * 1024.0).fract() == 0.0 => Ok(it),
+            _ => Err("a sum that depends on the order of its terms"),
+        });
+        numbers.sum::<Result<f64, Doubt>>()
+    };
+    Ok(match function {
+        Aggregate::Count => Value::Int(items.len() as i64),
+        Aggregate::Min => items.iter().min().cloned().map_or(Value::NONE, Value::some),
+        Aggregate::Max => items.iter().max().cloned().map_or(Value::NONE, Value::some),
+        Aggregate::Avg if items.is_empty() => Value::NONE,
+        Aggregate::Avg => Value::float(float_sum()? / items.len() as f64).some(),
+        Aggregate::Sum if is_float => Value::float(float_sum()?),
+        Aggregate::Sum => items.iter().try_fold(Value::Int(0), |sum, item| {
+            primitive(&Prim::Arithmetic(Arithmetic::Add), &[sum, item.clone()], &Base::I64, Engine::Sqlite)
+        })?,
+    })
+}
+
+/// The only collation that is generated is SQLite's NOCASE.
+pub fn compare_keys(a: &[Value], b: &[Value], directions: &[Direction]) -> Ordering {
+    let orderings = a.iter().zip(b).zip(directions).map(|((a, b), direction)| {
+        let ordering = if direction.collation.is_some() { a.without_case().cmp(&b.without_case()) } else { a.cmp(b) };
+        if direction.descending { ordering.reverse() } else { ordering }
+    });
+    orderings.fold(Ordering::Equal, Ordering::then)
+}

@@ -1,0 +1,16 @@
+//! Oracles for the query compiler, and the random tests that hold it to them. `docs/testing.md` describes both.
+
+mod case;
+mod choices;
+mod database;
+mod frontend;
+mod generate;
+mod interpret;
+mod order;
+pub mod properties;
+pub mod report;
+mod rewrite;
+mod typing;
+mod value;
+
+pub use nrc_compiler::types::Engine;

@@ -1,0 +1,285 @@
+//! A type checker for core terms, which trusts none of the compiler's inference.
+
+use nrc_compiler::calculus::{Action, Aggregate, Prim, Program, Ref, Statement, Term, Var, Write};
+use nrc_compiler::schema::Table;
+use nrc_compiler::types::{Base, Kind, Label, Type};
+use std::collections::HashMap;
+
+type Checked<T = Type> = Result<T, String>;
+
+/// The type of every part of a term, by its address: good for as long as that term lives.
+#[derive(Default)]
+pub struct Types(HashMap<*const Term, Type>);
+
+impl Types {
+    pub fn of_term(term: &Term, hosts: &[Option<Type>]) -> Checked<Types> {
+        let mut checker = Checker { hosts, scope: Vec::new(), types: Types::default() };
+        checker.check(term)?;
+        Ok(checker.types)
+    }
+
+    pub fn of_program(program: &Program) -> Checked<Types> {
+        let mut checker = Checker { hosts: &program.hosts, scope: Vec::new(), types: Types::default() };
+        let result = match &program.statement {
+            Statement::Query(term) => Some(checker.check(term)?),
+            Statement::Write(write) => checker.write(write)?,
+        };
+        same(&result.unwrap_or(Type::Void), program.result.as_ref().unwrap_or(&Type::Void), "the result")?;
+        Ok(checker.types)
+    }
+
+    pub fn get(&self, term: &Term) -> &Type {
+        &self.0[&std::ptr::from_ref(term)]
+    }
+}
+
+pub fn row_type(table: &Table) -> Type {
+    let fields = table.fields().map(|(_, column)| {
+        let base = Type::Base(column.base().expect("every column is usable").clone());
+        (column.label(), if column.optional { base.option() } else { base })
+    });
+    Type::Record(None, fields.collect())
+}
+
+/// Whether `==` applies.
+pub fn is_flat(ty: &Type) -> bool {
+    match ty {
+        Type::Function(..) | Type::Collection(..) => false,
+        Type::Option(content) => is_flat(content),
+        _ => ty.fields().iter().all(|(_, field)| is_flat(field)),
+    }
+}
+
+/// As an annotation spells it.
+pub fn spell(ty: &Type) -> String {
+    let list = |ty: &Type| crate::value::joined(ty.fields().iter().map(|(_, field)| spell(field)));
+    match ty {
+        Type::Base(base) | Type::User(_, base) => base.rust_name().to_owned(),
+        Type::Option(content) => format!("Option<{}>", spell(content)),
+        Type::Record(_, fields) if matches!(fields.first(), Some((Label::Name(_), _))) => {
+            format!(
+                "{{ {} }}",
+                crate::value::joined(fields.iter().map(|(label, ty)| format!("{label}: {}", spell(ty))))
+            )
+        }
+        Type::Record(..) => format!("({})", list(ty)),
+        Type::Function(parameters, result) => format!("fn({}) -> {}", list(parameters), spell(result)),
+        Type::Collection(kind, element) => format!("{kind:?}<{}>", spell(element)),
+        Type::Void => "_".to_owned(),
+    }
+}
+
+fn require(holds: bool, ty: &Type, place: &str) -> Checked<()> {
+    if holds { Ok(()) } else { Err(format!("`{}` does not fit {place}", spell(ty))) }
+}
+
+fn same(found: &Type, wanted: &Type, place: &str) -> Checked<()> {
+    require(found.same(wanted), found, place).map_err(|error| format!("{error}: expected `{}`", spell(wanted)))
+}
+
+struct Checker<'a> {
+    hosts: &'a [Option<Type>],
+    scope: Vec<(usize, Type)>,
+    types: Types,
+}
+
+impl Checker<'_> {
+    fn check(&mut self, term: &Term) -> Checked {
+        let depth = self.scope.len();
+        let ty = self.infer(term)?;
+        self.scope.truncate(depth);
+        self.types.0.insert(term, ty.clone());
+        Ok(ty)
+    }
+
+    fn expect(&mut self, term: &Term, wanted: &Type, place: &str) -> Checked<()> {
+        same(&self.check(term)?, wanted, place)
+    }
+
+    fn collection(&mut self, term: &Term, kinds: &[Kind], place: &str) -> Checked {
+        let ty = self.check(term)?;
+        require(ty.kind().is_some_and(|kind| kinds.contains(&kind)), &ty, place).map(|()| ty)
+    }
+
+    fn element(&mut self, term: &Term, kinds: &[Kind], place: &str) -> Checked {
+        Ok(self.collection(term, kinds, place)?.inner().clone())
+    }
+
+    fn bind(&mut self, bindings: &[(Var, Ref)]) -> Checked<()> {
+        for (var, value) in bindings {
+            let ty = self.check(value)?;
+            self.scope.push((var.id, ty));
+        }
+        Ok(())
+    }
+
+    fn infer(&mut self, term: &Term) -> Checked {
+        use Kind::{Bag, List, Set};
+        const ANY: &[Kind] = &[Bag, Set, List];
+        let pair = |ty: &Type| [0, 1].map(|index| ty.field(&Label::Index(index)).clone());
+        Ok(match term {
+            Term::Var(var) => {
+                let found = self.scope.iter().rfind(|(id, _)| *id == var.id);
+                found.ok_or_else(|| format!("{var:?} is not in scope"))?.1.clone()
+            }
+            Term::Constant(_, base) => Type::Base(base.clone()),
+            Term::Host(number) => self.hosts[*number].clone().ok_or("a Rust value that is used has no type")?,
+            Term::Table(table) => row_type(table).collection(Bag),
+            Term::Prim(prim, operands, base) => {
+                let operands = operands.iter().map(|operand| self.check(operand)).collect::<Checked<Vec<_>>>()?;
+                require(has_signature(prim, &operands, base), &Type::tuple(operands), &format!("{prim:?}"))?;
+                Type::Base(base.clone())
+            }
+            Term::Extern(_, operands, result) => {
+                operands.iter().try_for_each(|operand| self.check(operand).map(drop))?;
+                result.clone()
+            }
+            Term::Record(fields) => {
+                let fields = fields.iter().map(|(label, value)| Ok((label.clone(), self.check(value)?)));
+                Type::Record(None, fields.collect::<Checked<_>>()?)
+            }
+            Term::Project(record, label) => {
+                let ty = self.check(record)?;
+                require(ty.fields().iter().any(|(it, _)| it == label), &ty, "a projection")?;
+                ty.field(label).clone()
+            }
+            Term::Lambda(var, parameter, body) => {
+                self.scope.push((var.id, parameter.clone()));
+                Type::Function(parameter.clone().into(), self.check(body)?.into())
+            }
+            Term::Apply(function, argument) => match self.check(function)? {
+                Type::Function(parameter, result) => {
+                    self.expect(argument, &parameter, "an argument")?;
+                    (*result).clone()
+                }
+                other => return require(false, &other, "a call").map(|()| other),
+            },
+            Term::Let(bindings, body) => self.bind(bindings).and_then(|()| self.check(body))?,
+            Term::If(condition, then, otherwise) => {
+                self.expect(condition, &Type::BOOL, "`if`")?;
+                let ty = self.check(then)?;
+                self.expect(otherwise, &ty, "`else`").map(|()| ty)?
+            }
+            Term::Equal(left, right) => {
+                let ty = self.check(left)?;
+                require(is_flat(&ty), &ty, "`==`")?;
+                self.expect(right, &ty, "`==`").map(|()| Type::BOOL)?
+            }
+            Term::None(content) => content.clone().option(),
+            Term::Some(content) => self.check(content)?.option(),
+            Term::IsSome(option) | Term::Payload(option) => {
+                let ty = self.check(option)?;
+                require(matches!(ty, Type::Option(_)), &ty, "a match")?;
+                if matches!(term, Term::IsSome(_)) { Type::BOOL } else { ty.inner().clone() }
+            }
+            Term::Empty(kind, element) => element.clone().collection(*kind),
+            Term::Singleton(kind, item) => self.check(item)?.collection(*kind),
+            Term::Union(left, right) => {
+                let ty = self.collection(left, &[Bag, Set], "a union")?;
+                self.expect(right, &ty, "a union").map(|()| ty)?
+            }
+            Term::For(kind, var, source, body) => {
+                let element = self.element(source, &[*kind], "a generator")?;
+                self.scope.push((var.id, element));
+                self.collection(body, &[*kind], "the body of a comprehension")?
+            }
+            Term::Where(condition, body) => {
+                self.expect(condition, &Type::BOOL, "`where`")?;
+                self.collection(body, ANY, "the body of `where`")?
+            }
+            Term::IsEmpty(of) => self.collection(of, ANY, "`is_empty`").map(|_| Type::BOOL)?,
+            Term::Distinct(of) => self.element(of, &[Bag], "δ")?.collection(Set),
+            Term::Promote(of) => {
+                let element = self.element(of, &[Set], "ι")?;
+                require(is_flat(&element), &element, "ι").map(|()| element.collection(Bag))?
+            }
+            Term::List(items) => {
+                let ty = self.check(items.first().ok_or("a list has no items")?)?;
+                items[1..].iter().try_for_each(|item| self.expect(item, &ty, "a list"))?;
+                ty.collection(List)
+            }
+            Term::Unordered(of) => self.element(of, &[List], "a list as a bag")?.collection(Bag),
+            Term::Ordered(of) => self.element(of, &[Bag], "a bag as a list")?.collection(List),
+            Term::Contains(of, item) => {
+                let element = self.element(of, ANY, "`in`")?;
+                self.expect(item, &element, "`in`").map(|()| Type::BOOL)?
+            }
+            Term::ExceptAll(left, right) => {
+                let ty = self.collection(left, &[Bag], "`except_all`")?;
+                self.expect(right, &ty, "`except_all`").map(|()| ty)?
+            }
+            Term::Aggregate(function, of) => match (function, self.element(of, &[Bag], "an aggregate")?) {
+                (Aggregate::Count, _) | (Aggregate::Sum, Type::Base(Base::Int(_))) => Type::I64,
+                (Aggregate::Sum, element @ Type::Base(_)) => element,
+                (Aggregate::Avg, Type::Base(_)) => Type::Base(Base::F64).option(),
+                (_, element) => {
+                    require(element.base().is_some(), &element, "an aggregate").map(|()| element.option())?
+                }
+            },
+            Term::GroupBy(pairs) => {
+                let [key, item] = pair(&self.element(pairs, &[Bag], "`group_by`")?);
+                require(is_flat(&key), &key, "a key")?;
+                Type::tuple([key, item.collection(Bag)]).collection(Bag)
+            }
+            Term::Sort(pairs, directions) => {
+                let [keys, item] = pair(&self.element(pairs, &[List], "`order by`")?);
+                require(is_flat(&keys) && keys.fields().len() == directions.len(), &keys, "the sort keys")?;
+                item.collection(List)
+            }
+            Term::Slice { of, limit, offset } => {
+                for count in limit.iter().chain(offset) {
+                    let ty = self.check(count)?;
+                    require(matches!(ty, Type::Base(Base::Int(_))), &ty, "a limit")?;
+                }
+                self.collection(of, &[Bag, List], "a limit")?
+            }
+            Term::First(of) => self.element(of, &[Bag, List], "`first`")?.option(),
+            Term::OrNone(of) => self.element(of, &[Bag], "`or_none`")?.option().collection(Bag),
+        })
+    }
+
+    fn write(&mut self, write: &Write) -> Checked<Option<Type>> {
+        let row = row_type(&write.table);
+        let fits =
+            |values: &Type| values.fields().iter().try_for_each(|(name, ty)| same(ty, row.field(name), "a column"));
+        self.bind(&write.bindings)?;
+        self.scope.push((write.row.id, row.clone()));
+        match &write.action {
+            Action::Insert { rows, conflict } => {
+                fits(&self.element(rows, &[Kind::Bag, Kind::List], "`values`")?)?;
+                if let Some((rejected, changes)) = conflict.as_ref().and_then(|it| it.update.as_ref()) {
+                    self.scope.push((rejected.id, row.clone()));
+                    fits(&self.check(changes)?)?;
+                }
+            }
+            Action::Update { filter, changes } => {
+                self.expect(filter, &Type::BOOL, "`where`")?;
+                fits(&self.check(changes)?)?;
+            }
+            Action::Delete { filter } => self.expect(filter, &Type::BOOL, "`where`")?,
+        }
+        write.returning.as_ref().map(|term| self.check(term)).transpose()
+    }
+}
+
+/// Integers of different widths mix.
+fn has_signature(prim: &Prim, operands: &[Type], result: &Base) -> bool {
+    let Some(bases) = operands.iter().map(Type::base).collect::<Option<Vec<_>>>() else { return false };
+    let all =
+        |wanted: &Base| bases.iter().all(|it| *it == wanted || matches!((it, wanted), (Base::Int(_), Base::Int(_))));
+    match prim {
+        Prim::Not | Prim::And | Prim::Or | Prim::Holds => all(&Base::Bool) && *result == Base::Bool,
+        Prim::Compare(_) => bases.len() == 2 && all(bases[0]) && *result == Base::Bool,
+        Prim::Contains | Prim::StartsWith | Prim::EndsWith | Prim::Like => all(&Base::Text) && *result == Base::Bool,
+        Prim::Concat | Prim::Trim | Prim::Replace | Prim::Lowercase | Prim::Uppercase => {
+            all(&Base::Text) && *result == Base::Text
+        }
+        Prim::Len => all(&Base::Text) && *result == Base::I64,
+        Prim::ToText => all(&Base::I64) && *result == Base::Text,
+        Prim::Cast => bases.len() == 1 && result.is_number(),
+        Prim::Least | Prim::Greatest => all(result),
+        Prim::Arithmetic(_) | Prim::Negate | Prim::Abs | Prim::Round | Prim::Floor | Prim::Ceil => {
+            all(result) && result.is_number()
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The values that queries compute.
+
+use crate::interpret::Closure;
+use crate::order::Order;
+use nrc_compiler::types::{Kind, Label, field, tuple};
+use std::cmp::Ordering;
+use std::fmt;
+use std::rc::Rc;
+
+/// Values of one type compare as they do in Rust.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Value {
+    /// What a division by zero gives, and the content of `None`. As a collection it is empty.
+    Undefined,
+    Bool(bool),
+    Int(i64),
+    Float(Float),
+    Text(Rc<str>),
+    Option(Option<Rc<Value>>),
+    /// Sorted by label.
+    Record(Rc<[(Label, Value)]>),
+    /// Sorted.
+    Bag(Rc<[Value]>),
+    /// Sorted.
+    Set(Rc<[Value]>),
+    List(Rc<Order>),
+    Function(Rc<Closure>),
+}
+
+/// A number that is neither NaN nor negative zero.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Float(pub f64);
+
+impl Eq for Float {}
+
+impl Ord for Float {
+    fn cmp(&self, other: &Float) -> Ordering {
+        self.0.total_cmp(&other.0)
+    }
+}
+
+impl PartialOrd for Float {
+    fn partial_cmp(&self, other: &Float) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Value {
+    pub const NONE: Value = Value::Option(None);
+
+    pub fn float(number: f64) -> Value {
+        Value::Float(Float(number + 0.0))
+    }
+
+    pub fn some(self) -> Value {
+        Value::Option(Some(self.into()))
+    }
+
+    pub fn record(fields: impl IntoIterator<Item = (Label, Value)>) -> Value {
+        let mut fields: Vec<_> = fields.into_iter().collect();
+        fields.sort_by(|a, b| a.0.cmp(&b.0));
+        Value::Record(fields.into())
+    }
+
+    pub fn tuple(items: impl IntoIterator<Item = Value>) -> Value {
+        Value::record(tuple(items))
+    }
+
+    pub fn collection(kind: Kind, mut items: Vec<Value>) -> Value {
+        if kind == Kind::List {
+            return Value::List(Order::sequence(items.into_iter().map(Order::Item)).into());
+        }
+        items.sort();
+        if kind == Kind::Set {
+            items.dedup();
+            return Value::Set(items.into());
+        }
+        Value::Bag(items.into())
+    }
+
+    pub fn field(&self, label: &Label) -> Value {
+        match self {
+            Value::Record(fields) => field(fields, label).cloned().unwrap_or(Value::Undefined),
+            _ => Value::Undefined,
+        }
+    }
+
+    /// The elements of a collection, the fields of a record or the content of an option.
+    pub fn parts(&self) -> Vec<Value> {
+        match self {
+            Value::Option(Some(content)) => vec![(**content).clone()],
+            Value::Record(fields) => fields.iter().map(|(_, value)| value.clone()).collect(),
+            Value::Bag(items) | Value::Set(items) => items.to_vec(),
+            Value::List(order) => order.items(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The orders in which the elements of a collection may come.
+    pub fn order(&self) -> Order {
+        match self {
+            Value::List(order) => (**order).clone(),
+            _ => Order::any(self.parts().into_iter().map(Order::Item)),
+        }
+    }
+
+    pub fn is_base(&self) -> bool {
+        matches!(self, Value::Undefined | Value::Bool(_) | Value::Int(_) | Value::Float(_) | Value::Text(_))
+    }
+
+    /// Text as SQLite's NOCASE sees it.
+    pub fn without_case(&self) -> Value {
+        match self {
+            Value::Text(text) => Value::Text(text.to_ascii_lowercase().into()),
+            Value::Option(Some(content)) => content.without_case().some(),
+            _ => self.clone(),
+        }
+    }
+
+    /// What a column holds: `None` for NULL.
+    pub fn stored(&self) -> Option<&Value> {
+        match self {
+            Value::Option(content) => content.as_deref(),
+            _ => Some(self),
+        }
+    }
+
+    pub fn is_true(&self) -> bool {
+        *self == Value::Bool(true)
+    }
+
+    pub fn holds(&self, test: fn(&Value) -> bool) -> bool {
+        test(self) || self.parts().iter().any(|part| part.holds(test))
+    }
+
+    pub fn holds_undefined(&self) -> bool {
+        self.holds(|value| *value == Value::Undefined)
+    }
+
+    /// Whether `actual`, whose lists have one order each and whose sets are given as bags, is a result that this value stands for.
+    pub fn allows(&self, actual: &Value) -> bool {
+        match (self, actual) {
+            _ if self == actual => true,
+            (Value::Option(Some(a)), Value::Option(Some(b))) => a.allows(b),
+            (Value::Record(a), Value::Record(b)) => {
+                a.len() == b.len() && a.iter().zip(&**b).all(|(a, b)| a.0 == b.0 && a.1.allows(&b.1))
+            }
+            (Value::Bag(_) | Value::Set(_), Value::Bag(_)) | (Value::List(_), Value::List(_)) => {
+                self.order().allows(&actual.parts())
+            }
+            _ => false,
+        }
+    }
+}
+
+pub(crate) fn joined<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// Rust's syntax, where there is one.
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Undefined => f.write_str("undefined"),
+            Value::Bool(it) => write!(f, "{it}"),
+            Value::Int(it) => write!(f, "{it}"),
+            Value::Float(it) => write!(f, "{:?}", it.0),
+            Value::Text(it) => write!(f, "{it:?}"),
+            Value::Option(None) => f.write_str("None"),
+            Value::Option(Some(content)) => write!(f, "Some({content})"),
+            Value::Record(fields) if matches!(fields.first(), Some((Label::Name(_), _))) => {
+                write!(f, "{{ {} }}", joined(fields.iter().map(|(label, value)| format!("{label}: {value}"))))
+            }
+            Value::Record(_) => write!(f, "({})", joined(self.parts())),
+            Value::Bag(items) => write!(f, "bag[{}]", joined(&**items)),
+            Value::Set(items) => write!(f, "set[{}]", joined(&**items)),
+            Value::List(order) => write!(f, "[{order}]"),
+            Value::Function(_) => f.write_str("function"),
+        }
+    }
+}
