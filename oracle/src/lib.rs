@@ -3,9 +3,12 @@
 mod case;
 mod choices;
 mod database;
+mod engine;
 mod frontend;
 mod generate;
 mod interpret;
+mod layout;
+mod normal;
 mod order;
 pub mod properties;
 pub mod report;

@@ -2,15 +2,20 @@
 
 use crate::case::Case;
 use crate::choices::{self, Choices, Random};
+use crate::engine::{self, Connection};
 use crate::frontend::Frontend;
 use crate::interpret::{Doubt, Input, predict};
+use crate::layout::{self, Argument};
 use crate::report::{Counts, Failure, Finding};
 use crate::typing::Types;
 use crate::value::Value;
-use crate::{generate, rewrite};
+use crate::{generate, normal, rewrite};
 use nrc_compiler::calculus::{Program, Statement};
+use nrc_compiler::normal::{Aliases, Statement::Read};
+use nrc_compiler::normalise::normalise;
 use nrc_compiler::parse::Form;
-use nrc_compiler::types::{Engine, Label};
+use nrc_compiler::types::{Engine, Kind, Label};
+use nrc_runtime::ErrorKind;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -44,7 +49,9 @@ fn refused(stage: &'static str, message: String) -> Stop {
 }
 
 pub struct Tester {
+    engine: Engine,
     frontend: Frontend,
+    connection: Connection,
     pub counts: Counts,
 }
 
@@ -52,8 +59,8 @@ impl Tester {
     /// Gives `test` a tester, on a thread with a stack as deep as the oracles' recursion needs.
     pub fn with<T: Send>(engine: Engine, test: impl FnOnce(&mut Tester) -> T + Send) -> T {
         let run = || {
-            let frontend = Frontend::new(engine);
-            test(&mut Tester { frontend, counts: Counts::default() })
+            let (frontend, connection) = (Frontend::new(engine), Connection::open(engine));
+            test(&mut Tester { engine, frontend, connection, counts: Counts::default() })
         };
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run);
@@ -126,6 +133,9 @@ impl Tester {
         for seed in orders_of_steps {
             self.small_steps(subject, seed)?;
         }
+        let arguments = layout::arguments(&program.hosts, &hosts);
+        self.normal_form(subject, &arguments)?;
+        self.sql(subject, &arguments)?;
         let written = prediction.value.field(&Label::Index(0));
         self.counts.add("results", describe(if case.form == Form::Query { &prediction.value } else { &written }));
         if prediction.chose {
@@ -143,6 +153,73 @@ impl Tester {
         self.counts.add("small steps", if reduction.ended { "ended" } else { "grew too large" });
         Ok(())
     }
+
+    /// The normal form has the term's value.
+    fn normal_form(&mut self, subject: Subject, arguments: &[Argument]) -> Result<(), Stop> {
+        let normalised =
+            normalise(subject.program, &[], &Aliases::default()).map_err(|it| refused("the normaliser", it.0))?;
+        let (Read(outputs), Some(ty)) = (&normalised.statement, &subject.program.result) else { return Ok(()) };
+        subject.expect(&normal::evaluate(outputs, ty, subject.input.database, arguments)?, "the normal form")
+    }
+
+    /// The engine gives the term's value, from the variant for these Rust values and from the general form.
+    fn sql(&mut self, subject: Subject, arguments: &[Argument]) -> Result<(), Stop> {
+        let compiled =
+            nrc_compiler::compile(subject.program, self.engine).map_err(|it| refused("the back end", it.0))?;
+        let variant = engine::variant(&compiled, arguments);
+        // The general form comes without the keys that would stitch a nested result.
+        let general = (compiled.general != variant.statements && variant.parts.len() <= 1).then_some(&compiled.general);
+        for (stage, statements) in [("the SQL", Some(&variant.statements)), ("the general SQL", general)] {
+            let Some(statements) = statements else { continue };
+            self.counts.add("cases", &format!("run as {stage}"));
+            let plan = engine::plan(&compiled, statements, &variant.parts, subject.program.result.is_some());
+            self.connection.load(subject.input.database);
+            let outcome = self.run(subject, plan, arguments, stage).and_then(|actual| subject.expect(&actual, stage));
+            outcome.map_err(|mut stop| {
+                if let Stop::Failure(failure) = &mut stop {
+                    failure.detail += &format!("{};\n", statements.join(";\n"));
+                }
+                stop
+            })?;
+        }
+        Ok(())
+    }
+
+    /// What the engine gives, in the form in which it is predicted.
+    fn run(
+        &mut self,
+        subject: Subject,
+        plan: nrc_runtime::__private::Plan,
+        arguments: &[Argument],
+        stage: &'static str,
+    ) -> Result<Value, Stop> {
+        let (result, Input { database, .. }) = (subject.program.result.clone(), subject.input);
+        let write = if let Statement::Write(write) = &subject.program.statement { Some(write) } else { None };
+        let result = if write.is_some() { result.map(|row| row.collection(Kind::Bag)) } else { result };
+        let value = match self.connection.run(plan, arguments, result.as_ref()) {
+            Ok(value) => value,
+            Err(error) if engine::was_interrupted(&error) => return Err("too costly for the engine".into()),
+            Err(error) => {
+                use ErrorKind::{Decode, RepeatedKey, Undefined, Unique};
+                let is_foreseeable = matches!(error.kind(), Decode | Undefined | Unique | RepeatedKey);
+                match subject.expect(&Value::Undefined, stage) {
+                    Err(Stop::Failure(wrong)) => return Err(fail(stage, error, wrong.detail)),
+                    _ if !is_foreseeable => return Err(fail(stage, error, String::new())),
+                    _ => Value::Undefined,
+                }
+            }
+        };
+        let Some(write) = write else { return Ok(value) };
+        let reading = self.frontend.check(Form::Query, &write.table.name).expect("a table is a query");
+        let compiled = nrc_compiler::compile(&reading, self.engine).expect("a table compiles");
+        let table =
+            self.connection.run(engine::plan(&compiled, &compiled.general, &[], true), &[], reading.result.as_ref());
+        let table = table.map_err(|error| fail(stage, error, "when the table was read back\n".to_owned()))?;
+        if value == Value::Undefined && table != *database.rows(&write.table) {
+            return Err(fail(stage, "a write that failed changed its table", format!("actual:   {table}\n")));
+        }
+        Ok(Value::tuple([value, table]))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -150,6 +227,21 @@ struct Subject<'a> {
     program: &'a Program,
     types: &'a Types,
     input: Input<'a>,
+}
+
+impl Subject<'_> {
+    /// An undefined value anywhere stands for an error.
+    fn expect(self, actual: &Value, stage: &'static str) -> Result<(), Stop> {
+        let failed = actual.holds_undefined();
+        let accepts = |value: &Value| if failed { value.holds_undefined() } else { value.allows(actual) };
+        let prediction = predict(self.program, self.types, self.input, accepts)?;
+        if prediction.accepted {
+            return Ok(());
+        }
+        let others = if prediction.chose { ", or another choice among ties" } else { "" };
+        let summary = if prediction.value.holds_undefined() { "no error" } else { "a wrong value" };
+        Err(fail(stage, summary, format!("expected: {}{others}\nactual:   {actual}\n", prediction.value)))
+    }
 }
 
 fn describe(result: &Value) -> &'static str {

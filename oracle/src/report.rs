@@ -75,6 +75,7 @@ impl Counts {
         at_least("cases not refused", cases - self.get("skipped", "refused for its size"), cases * 995 / 1000);
         at_least("reductions that ended", self.get("small steps", "ended"), self.total("small steps") * 80 / 100);
         at_least("limits through a tie", self.get("cases", "with a limit through a tie"), cases / 100);
+        at_least("general forms", self.get("cases", "run as the general SQL"), cases / 200);
         for construct in generate::constructs() {
             at_least(construct, self.get("constructs", construct), cases.div_ceil(2_000));
         }

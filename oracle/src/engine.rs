@@ -1,0 +1,198 @@
+//! Runs compiled SQL through the real runtime, on SQLite or PostgreSQL.
+//!
+//! The runtime takes plans that live for ever, so each run leaks one; a long test is spread over several processes.
+
+use crate::database::{Database, ddl};
+use crate::layout::{self, Argument, Reader};
+use crate::value::Value;
+use nrc_compiler::compiled::{self, Compiled, Rows};
+use nrc_compiler::types::{Base, Engine, Int, Type};
+use nrc_runtime::__private::{Cell, Effect, ParameterType, Parameters, Part, Plan, Row, Storage, Switch, query};
+use nrc_runtime::marker::{self, Shape};
+use nrc_runtime::{Error, rusqlite};
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+thread_local! {
+    /// A decoder is a plain function, so the type that it reads cannot be captured.
+    static ROW_TYPE: RefCell<Type> = const { RefCell::new(Type::Void) };
+}
+
+pub enum Connection {
+    /// With the work that the current case has taken.
+    Sqlite(rusqlite::Connection, Arc<AtomicUsize>),
+    #[cfg(feature = "postgres")]
+    Postgres(Box<nrc_runtime::postgres::Client>),
+}
+
+impl Connection {
+    /// On PostgreSQL the tables are in a schema of their own, which goes with the connection.
+    pub fn open(engine: Engine) -> Connection {
+        let mut connection = match engine {
+            Engine::Sqlite => {
+                let (mut conn, work) = (rusqlite::Connection::open_in_memory().expect("SQLite opens"), Arc::default());
+                let counter = Arc::<AtomicUsize>::clone(&work);
+                let is_too_much = move || counter.fetch_add(1, Relaxed) > 1_000;
+                conn.progress_handler(10_000, Some(is_too_much)).expect("the connection is ours");
+                Connection::Sqlite(conn, work)
+            }
+            #[cfg(feature = "postgres")]
+            Engine::Postgres => {
+                use nrc_runtime::postgres::{Client, NoTls};
+                let url = std::env::var("NRC_POSTGRES_URL").expect("NRC_POSTGRES_URL names a server");
+                let mut client = Client::connect(&url, NoTls).expect("the server answers");
+                let id: i32 = client.query_one("SELECT pg_backend_pid()", &[]).expect("the server answers").get(0);
+                let settings = format!("SET search_path = oracle_{id}; SET jit = off; SET statement_timeout = '5s'");
+                client.batch_execute(&format!("CREATE SCHEMA oracle_{id}; {settings}")).expect("a schema can be made");
+                Connection::Postgres(client.into())
+            }
+            #[cfg(not(feature = "postgres"))]
+            Engine::Postgres => panic!("PostgreSQL needs the `postgres` feature"),
+        };
+        connection.execute(ddl(engine));
+        connection
+    }
+
+    fn execute(&mut self, sql: &str) {
+        match self {
+            Connection::Sqlite(conn, work) => {
+                work.store(0, Relaxed);
+                conn.execute_batch(sql).expect("the tables can be filled");
+            }
+            #[cfg(feature = "postgres")]
+            Connection::Postgres(client) => client.batch_execute(sql).expect("the tables can be filled"),
+        }
+    }
+
+    pub fn load(&mut self, database: &Database) {
+        let deletes = database.tables.iter().map(|(table, _)| format!("DELETE FROM {};", table.sql_name));
+        self.execute(&deletes.chain(database.inserts()).collect::<String>());
+    }
+
+    /// Runs one variant. Without a result type it is a write, and gives the number of rows.
+    pub fn run(&mut self, plan: Plan, arguments: &[Argument], result: Option<&Type>) -> Result<Value, Error> {
+        let Some(ty) = result else {
+            return self.run_as::<marker::Count>(plan, arguments).map(|count| Value::Int(count as i64));
+        };
+        ROW_TYPE.set(Rows::of(ty).1.clone());
+        self.run_as::<marker::Many>(plan, arguments).map(|rows| layout::assemble(ty, rows))
+    }
+
+    fn run_as<S: Shape>(&mut self, plan: Plan, arguments: &[Argument]) -> Result<S::Output<Value>, Error> {
+        let decode = |row: &mut Row<'_>| Some(ROW_TYPE.with_borrow(|ty| layout::read(ty, row)));
+        let parameters = parameters(arguments);
+        match self {
+            Connection::Sqlite(conn, _) => query::<S, marker::Sqlite, _>(parameters, &[], &[plan], decode).run(conn),
+            #[cfg(feature = "postgres")]
+            Connection::Postgres(client) => {
+                query::<S, marker::Postgres, _>(parameters, &[], &[plan], decode).run(&mut **client)
+            }
+        }
+    }
+}
+
+#[cfg(feature = "postgres")]
+impl Drop for Connection {
+    fn drop(&mut self) {
+        if let Connection::Postgres(client) = self
+            && let Ok(row) = client.query_one("SELECT current_schema()::text", &[])
+        {
+            client.batch_execute(&format!("DROP SCHEMA {} CASCADE", row.get::<_, &str>(0))).ok();
+        }
+    }
+}
+
+/// Whether the engine stopped because the case took too much work.
+pub fn was_interrupted(error: &Error) -> bool {
+    ["interrupted", "statement timeout"].iter().any(|words| error.to_string().contains(words))
+}
+
+/// The variant that the runtime picks for these arguments.
+pub fn variant<'a>(compiled: &'a Compiled, arguments: &[Argument]) -> &'a compiled::Variant {
+    let switches = compiled.switches.iter().map(|switch| match *switch {
+        compiled::Switch::IsTrue(at) => Switch::IsTrue(at),
+        compiled::Switch::IsSome(at) => Switch::IsSome(at),
+    });
+    &compiled.variants[parameters(arguments).variant(&switches.collect::<Vec<_>>())]
+}
+
+pub fn plan(compiled: &Compiled, statements: &[String], parts: &[compiled::Part], returns_rows: bool) -> Plan {
+    fn leak<T>(items: impl Iterator<Item = T>) -> &'static [T] {
+        items.collect::<Vec<_>>().leak()
+    }
+    let positions = |positions: &Vec<usize>| leak(positions.iter().copied());
+    let parts =
+        parts.iter().map(|it| Part { key: positions(&it.key), children: leak(it.children.iter().map(positions)) });
+    let parameters = compiled.parameters.iter().map(|parameter| match parameter {
+        compiled::Parameter::Scalar(base) => ParameterType::Scalar(storage(base)),
+        compiled::Parameter::Rows(bases) => ParameterType::Rows(leak(bases.iter().map(storage))),
+    });
+    let effect = match compiled.effect {
+        compiled::Effect::Read => Effect::Read,
+        compiled::Effect::WriteOne if !returns_rows => Effect::WriteOne,
+        _ => Effect::WriteMany,
+    };
+    let statements = leak(statements.iter().map(|sql| &*sql.clone().leak()));
+    Plan { sql: statements[0], statements, parts: leak(parts), fields: "", parameters: leak(parameters), effect }
+}
+
+fn storage(base: &Base) -> Storage {
+    match base {
+        Base::Bool => Storage::Bool,
+        Base::Int(_) => Storage::Integer,
+        Base::F64 => Storage::F64,
+        _ => Storage::Text,
+    }
+}
+
+fn parameters(arguments: &[Argument]) -> Parameters {
+    fn cell(value: &Value) -> Cell<'_> {
+        match value {
+            Value::Bool(it) => Cell::Integer((*it).into()),
+            Value::Int(it) => Cell::Integer(*it),
+            Value::Float(it) => Cell::Real(it.0),
+            Value::Text(it) => Cell::Text(it.as_bytes()),
+            _ => Cell::Null,
+        }
+    }
+    let mut parameters = Parameters::new();
+    for argument in arguments {
+        match argument {
+            Argument::Scalar(value) => parameters.push(cell(value)),
+            Argument::Rows { width, cells } => {
+                parameters.begin_rows(*width);
+                cells.iter().for_each(|value| parameters.push(cell(value)));
+                parameters.end_rows();
+            }
+        }
+    }
+    parameters
+}
+
+impl Reader for Row<'_> {
+    fn column(&mut self, base: &Base, optional: bool) -> Value {
+        let (narrow, text) = (|it: i32| Value::Int(it.into()), |it: String| Value::Text(it.into()));
+        let content = match (base, optional) {
+            (Base::Bool, false) => return Value::Bool(self.bool()),
+            (Base::Int(Int::I32), false) => return narrow(self.i32()),
+            (Base::Int(_), false) => return Value::Int(self.i64()),
+            (Base::F64, false) => return Value::float(self.f64()),
+            (_, false) => return text(self.text()),
+            (Base::Bool, true) => self.optional_bool().map(Value::Bool),
+            (Base::Int(Int::I32), true) => self.optional_i32().map(narrow),
+            (Base::Int(_), true) => self.optional_i64().map(Value::Int),
+            (Base::F64, true) => self.optional_f64().map(Value::float),
+            (_, true) => self.optional_text().map(text),
+        };
+        content.map_or(Value::NONE, Value::some)
+    }
+
+    fn is_some(&mut self, columns: usize, collections: usize) -> bool {
+        Row::is_some(self, columns, collections)
+    }
+
+    fn collection(&mut self, element: &Type) -> Vec<Value> {
+        self.list(&|row| Some(layout::read(element, row)))
+    }
+}
