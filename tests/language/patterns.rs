@@ -1,0 +1,32 @@
+use crate::db::Pet;
+use crate::{each, run};
+
+#[test]
+fn literals_and_choices() {
+    each!(p: match p.age { 0 => 1, -3 | 41 => 2, n if n > 5 => n * 2, n => n });
+    each!(p: [match p.name { "rex" => 1, "" | "Nemo" => 2, _ => 3 }] [match &*p.name { "rex" => 1, "" | "Nemo" => 2, _ => 3 }]);
+    each!(p: match (p.tame, p.legs > 2) { (true, true) => 1, (false, true) => 2, (_, false) => 3 });
+    let wanted = 7;
+    each!(p: [match p.age { #wanted => 1, _ => 0 }] [i64::from(p.age == wanted)]);
+}
+
+#[test]
+fn options() {
+    each!(p: match p.town { None => 0, Some(1) => p.age, Some(t) if t > p.age => -t, Some(t) => t });
+    each!(p: match (p.town, p.tame) { (Some(t), true) => t, (None | Some(2), _) => -1, (Some(_), false) => -2 });
+    each!(p: match p.town.map(|t| t.checked_div(t - 1)) { Some(Some(n)) => n + p.id, Some(None) => -1, None => -2 });
+    each!(p: if let Some(t) = p.town { t + 10 } else if let (0, n) = (p.legs, p.age) { n } else { 99 });
+}
+
+#[test]
+fn an_arm_after_the_last_that_is_needed_is_not_reached() {
+    each!(p: [match p.town { Some(t) => t, _ => 0, None => 1, _ if p.tame => 2 }] [p.town.unwrap_or(0)]);
+}
+
+#[test]
+fn tuples_are_taken_apart_everywhere() {
+    each!(p: { let ((a, _), b) = ((p.id, p.tame), p.age); let (a, b) = (b, a); a - b });
+    let sums = run!(for (a, (_, b)) in [(1, (2, 3)), (4, (5, 6))] let (c, d) = (b, a); yield (|(x, y), z| x - y + z)((c, d), a));
+    assert_eq!(sums, [3, 6]);
+    assert_eq!(run!(for pair in [((1, 2), 3)] for _ in Pet.take(2) yield pair.0.1), [2, 2]);
+}
