@@ -125,11 +125,15 @@ impl Writer<'_> {
 
     fn named(&mut self, name: &Struct, fields: &[(Label, Type)]) -> TokenStream {
         let mut path = route(self.target.runtime, &name.rust.route);
-        // A struct literal cannot start with `<`.
+        let mut preamble = None;
+        // A struct literal cannot start with `<`, and its type must be known at once. A `Refers` is only solved at
+        // the next call, so one is made first; `Is` then reads the solution.
         if let Route::Referred(..) = *name.rust.route {
             let alias = word(&format!("__Struct{}", self.aliases));
             self.aliases += 1;
-            self.items.extend(quote!(type #alias = #path;));
+            let runtime = self.target.runtime;
+            self.items.extend(quote!(type #alias = <#path as #runtime::__private::Is>::Type;));
+            preamble = Some(quote!(#runtime::__private::same::<#alias, #alias>();));
             path = quote!(#alias);
         }
         let fields = fields.iter().map(|(label, ty)| {
@@ -138,7 +142,8 @@ impl Writer<'_> {
             let (field, value) = (ident(&label, span), super::relocated(self.value(ty, true), span));
             quote_spanned!(span=> #field: #value)
         });
-        quote!(#path { #(#fields),* })
+        let literal = quote!(#path { #(#fields),* });
+        preamble.map_or(literal.clone(), |preamble| quote!({ #preamble #literal }))
     }
 
     fn record(&mut self, fields: &[(Label, Type)]) -> TokenStream {
