@@ -1,0 +1,5 @@
+CREATE TABLE todo (
+    id INTEGER PRIMARY KEY,
+    title TEXT NOT NULL UNIQUE CHECK (title <> ''),
+    done BOOLEAN NOT NULL DEFAULT FALSE
+);
