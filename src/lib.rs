@@ -1,1 +1,15 @@
-//! Owns the tests and examples of the workspace.
+//! Owns the tests and examples of the workspace, and runs the manual's examples as doctests.
+
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!($path)]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    functions: "../docs/functions.md",
+    getting_started: "../docs/getting-started.md",
+    writes: "../docs/writes.md",
+}
