@@ -47,7 +47,7 @@ impl LibraryType {
     }
 
     /// Without its feature the column has no type at all, since enabling a feature must not change one.
-    #[cfg_attr(not(feature = "postgres"), expect(dead_code))]
+    #[cfg_attr(not(feature = "postgres"), allow(dead_code))]
     pub fn column_type(&self, declared: &str) -> ColumnType {
         let LibraryType { feature, krate, name, .. } = self;
         if self.is_enabled {

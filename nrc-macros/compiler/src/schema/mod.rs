@@ -4,11 +4,13 @@ pub mod declaration;
 mod library;
 mod mapping;
 pub mod names;
-#[cfg(feature = "postgres")]
+#[cfg(any(feature = "postgres", test))]
 mod postgres;
 pub mod source;
 #[cfg(feature = "sqlite")]
 pub(crate) mod sqlite;
+#[cfg(test)]
+mod tests;
 
 pub use mapping::{Mapped, map_tables};
 
@@ -165,9 +167,9 @@ pub fn read(engine: Engine, source: &Source) -> Result<Vec<Table>, String> {
     match engine {
         #[cfg(feature = "sqlite")]
         Engine::Sqlite => sqlite::read(source),
-        #[cfg(feature = "postgres")]
+        #[cfg(any(feature = "postgres", test))]
         Engine::Postgres => postgres::read(source),
-        #[cfg(not(all(feature = "sqlite", feature = "postgres")))]
+        #[cfg(not(all(feature = "sqlite", any(feature = "postgres", test))))]
         _ => Err(format!("this schema needs nrc-runtime's `{}` feature", format!("{engine:?}").to_lowercase())),
     }
 }

@@ -85,6 +85,9 @@ fn run_script(scratch: &Connection, script: &Script, missing: &mut Vec<Table>) -
     for (start, sql) in statements::split(&script.text) {
         let outcome = match statements::classify(sql) {
             statements::Purpose::Data => continue,
+            statements::Purpose::Begin if !scratch.is_autocommit() => continue,
+            statements::Purpose::End if scratch.is_autocommit() => continue,
+            statements::Purpose::Begin | statements::Purpose::End => scratch.execute_batch(sql),
             statements::Purpose::Definition => define(scratch, sql, missing),
             statements::Purpose::DumpedVirtualTable(definition) => define(scratch, &definition, missing),
             statements::Purpose::OtherFile => {
@@ -98,7 +101,7 @@ fn run_script(scratch: &Connection, script: &Script, missing: &mut Vec<Table>) -
             script.error(start + usize::try_from(within).unwrap_or(0), words(&error))
         })?;
     }
-    Ok(())
+    if scratch.is_autocommit() { Ok(()) } else { scratch.execute_batch("COMMIT").map_err(|error| words(&error)) }
 }
 
 /// Runs one definition. A virtual table whose module is not built in goes to `missing`.

@@ -74,6 +74,9 @@ pub(super) enum Purpose {
     /// `.dump` writes a virtual table's definition straight into the catalogue.
     DumpedVirtualTable(String),
     OtherFile,
+    /// The start or the end of a transaction. A migration tool may supply either.
+    Begin,
+    End,
 }
 
 pub(super) fn classify(sql: &str) -> Purpose {
@@ -93,8 +96,8 @@ pub(super) fn classify(sql: &str) -> Purpose {
             Purpose::Data
         }
         ["PRAGMA" | "ANALYZE" | "REINDEX" | "VACUUM" | "DETACH", ..] => Purpose::Data,
-        // The rest of a script runs one statement at a time, and must not join a transaction that some file left open.
-        ["BEGIN", ..] | ["COMMIT" | "END", ..] => Purpose::Data,
+        ["BEGIN", ..] => Purpose::Begin,
+        ["COMMIT" | "END" | "ROLLBACK", ..] if !words.contains(&"TO") => Purpose::End,
         _ => Purpose::Definition,
     }
 }
