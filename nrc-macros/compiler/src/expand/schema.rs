@@ -63,6 +63,7 @@ fn define(
     let mut mapped = map_tables(tables, &declaration.overrides, identity, span)?;
 
     let (mut inside, beside) = route_user_types(&call.runtime, declaration, &mut mapped);
+    mapped.iter_mut().for_each(|it| it.add_library_types(&call.runtime));
     inside.extend(emit::rows(&call.runtime, declaration, &mapped));
     for Mapped { table, .. } in &mapped {
         let named = Named::public(names::ident(&table.name, Span::call_site()));
