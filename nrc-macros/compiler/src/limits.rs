@@ -15,7 +15,7 @@ pub const WORK: usize = 400_000;
 /// The nodes of a normal form, counting a shared subquery once.
 pub const SIZE: u32 = 40_000;
 /// The nodes of a normal form, counting a shared subquery at each use, as SQLite does.
-pub const EXPANDED_SIZE: u32 = 400_000;
+pub const EXPANDED_SIZE: u32 = 100_000;
 /// The depth of a normal form.
 pub const NORMAL_DEPTH: u32 = 300;
 /// The bytes of one statement.

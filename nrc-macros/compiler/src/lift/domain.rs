@@ -58,17 +58,30 @@ impl Domain {
 
     /// Makes each block range over the distinct values first, and use them in place of the outer columns.
     pub fn prepend(&self, blocks: &[Block], aliases: &Aliases) -> Vec<Keyed> {
-        let values = self.0.refreshed(aliases).finish(Finish::Distinct);
+        let (source, keys) = self.distinct_values(aliases);
+        let mut substitution = Substitution::of_columns(self.0.outputs.iter().zip(keys.clone()));
         let prepend = |block: &Block| {
-            let name = self.0.sources.first().and_then(|source| aliases.name(source.alias));
-            let source = Source::new(aliases.fresh(name), values.clone());
-            let keys = source.columns();
-            let mut block = Substitution::of_columns(self.0.outputs.iter().zip(keys.clone())).block(block);
+            let mut block = substitution.block(block);
             if !keys.is_empty() {
-                block.sources.insert(0, source);
+                block.sources.insert(0, source.clone());
             }
-            (block, keys)
+            (block, keys.clone())
         };
         blocks.iter().map(prepend).collect()
+    }
+
+    fn distinct_values(&self, aliases: &Aliases) -> (Source, Vec<Scalar>) {
+        let Block { filters, outputs, .. } = &self.0;
+        // A domain that is passed further in stays as it is, so that equal subqueries stay equal and can be shared.
+        if let Some(source) = self.0.sole_source().filter(|_| filters.is_empty())
+            && matches!(source.relation.select(), Some((_, Finish::Distinct)))
+            && source.relation.columns.len() == outputs.len()
+        {
+            return (source.clone(), outputs.clone());
+        }
+        let name = self.0.sources.first().and_then(|source| aliases.name(source.alias));
+        let source = Source::new(aliases.fresh(name), self.0.refreshed(aliases).finish(Finish::Distinct));
+        let keys = source.columns();
+        (source, keys)
     }
 }

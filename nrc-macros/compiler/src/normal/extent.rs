@@ -49,6 +49,12 @@ impl Extent {
         self.free.is_empty()
     }
 
+    /// A large subquery is kept whole: its uses can share it, and in a FROM it adds nothing to the depth of SQLite's
+    /// expression trees.
+    pub fn is_large(&self) -> bool {
+        self.size > 150 || self.depth > 24
+    }
+
     pub fn mentions(&self, alias: Alias) -> bool {
         self.free.contains(&alias)
     }

@@ -7,6 +7,9 @@ use crate::syntax::Comparison;
 use crate::types::Base;
 use std::collections::HashSet;
 
+/// A test of each of more constant rows than this stays a subquery, unless it makes an IN list.
+const UNROLLED_ROWS: usize = 16;
+
 impl Scalar {
     pub fn all(operands: impl IntoIterator<Item = Scalar>) -> Scalar {
         connective(Prim::And, true, operands)
@@ -180,6 +183,7 @@ impl Block {
         if let Some(source) = self.sole_source()
             && let Shape::Values(rows) = &source.relation.shape
             && !condition.extent.has_subquery
+            && (rows.len() <= UNROLLED_ROWS || condition.equated().is_some())
         {
             let holds_for = |row: &Vec<Scalar>| Substitution::of(source.alias, row.clone()).apply(&condition);
             return Scalar::any(rows.iter().map(holds_for)).holds();

@@ -11,8 +11,7 @@ use crate::types::Kind;
 const BRANCHES: usize = 16;
 /// Nested comprehensions distribute over unions until they would make more copies of their body than this.
 const COPIES: usize = 4;
-/// A closed collection with more nodes than this becomes a subquery, which its uses then share.
-const SHARED_SIZE: u32 = 150;
+
 /// A set with more sources than this drops its duplicates before it joins any more.
 const SET_SOURCES: usize = 8;
 
@@ -58,7 +57,8 @@ impl Normaliser<'_> {
     }
 
     pub(super) fn union(&self, a: &Value, b: &Value) -> Value {
-        let is_wide = a.branches().len() + b.branches().len() > BRANCHES;
+        let is_closed_union = |side: &Value| side.branches().len() > 1 && side.branches().iter().all(Branch::is_closed);
+        let is_wide = a.branches().len() + b.branches().len() > BRANCHES || is_closed_union(a) && is_closed_union(b);
         let branches = |side: &Value| match side.branches() {
             [_, _, ..] if is_wide => self.enclosed(side, Kind::Bag).into_iter().collect(),
             branches => branches.to_vec(),
@@ -187,7 +187,7 @@ impl Normaliser<'_> {
 }
 
 fn is_large(branch: &Branch) -> bool {
-    branch.rows.extent().size > SHARED_SIZE
+    branch.rows.extent().is_large()
 }
 
 /// Each inner branch, for each row of the outer one.

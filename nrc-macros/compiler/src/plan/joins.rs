@@ -3,9 +3,6 @@
 use crate::limits;
 use crate::normal::{Aliases, Block, Finish, Form, Relation, Rewrite, Scalar, Source, Substitution};
 
-/// A closed subquery larger than this stays whole, so that its uses can share it.
-const MERGED_SIZE: u32 = 150;
-
 /// `FROM (SELECT e FROM t WHERE c) x ⇝ FROM t WHERE c`, with `e` for `x`'s columns.
 pub(super) fn merge_sources(mut block: Block, ignoring_duplicates: bool, aliases: &Aliases) -> Block {
     let mut at = 0;
@@ -16,7 +13,7 @@ pub(super) fn merge_sources(mut block: Block, ignoring_duplicates: bool, aliases
         let merges = source.relation.select().is_some_and(|(inner, finish)| {
             let is_plain = *finish == Finish::All || *finish == Finish::Distinct && ignoring_duplicates && is_open;
             let fits = block.sources.len() + inner.sources.len() <= limits::JOINED_TABLES;
-            is_plain && fits && (is_open || source.relation.extent.size <= MERGED_SIZE)
+            is_plain && fits && (is_open || !source.relation.extent.is_large())
         });
         if !(merges && merge_source(&mut block, at, aliases)) {
             at += 1;

@@ -12,7 +12,11 @@ impl Printer<'_> {
     pub(super) fn statement(&mut self, statement: &Statement) {
         self.list("WITH ", &statement.with, ", ", |this, common| {
             this.name(&common.name);
-            this.push(if common.materialised { " AS MATERIALIZED " } else { " AS " });
+            this.push(match common.materialised {
+                Some(true) => " AS MATERIALIZED ",
+                Some(false) => " AS NOT MATERIALIZED ",
+                None => " AS ",
+            });
             this.subquery(&common.query);
         });
         self.push(if statement.with.is_empty() { "" } else { " " });

@@ -26,7 +26,8 @@ pub(crate) struct Statement {
 pub(crate) struct Common {
     pub name: Name,
     pub query: Query,
-    pub materialised: bool,
+    /// `None` leaves it to the engine.
+    pub materialised: Option<bool>,
 }
 
 pub(crate) enum Body {

@@ -8,8 +8,10 @@ use crate::types::Engine;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-/// A smaller subquery is written out at each use, where the engine can push conditions into it.
-const SHARED_SIZE: u32 = 40;
+/// A smaller subquery is written out at each use.
+const SHARED_SIZE: u32 = 6;
+/// A smaller one that is shared is still planned at each use, so that the engine can push conditions into it.
+const COMPUTED_ONCE_SIZE: u32 = 40;
 /// PostgreSQL cuts names at 63 bytes.
 const LONGEST_NAME: usize = 40;
 
@@ -34,7 +36,7 @@ pub(crate) fn statements(statement: &normal::Statement, engine: Engine, aliases:
     }
 }
 
-/// The large closed subqueries that are used more than once.
+/// The closed subqueries that are used more than once.
 fn repeated(visit: impl FnOnce(&mut dyn FnMut(&Relation) -> bool)) -> HashSet<Relation> {
     let (mut seen, mut repeated) = (HashSet::new(), HashSet::new());
     visit(&mut |relation| {
@@ -113,7 +115,7 @@ impl Lowering<'_> {
     }
 
     /// A closed subquery as a common table expression.
-    pub fn common(&mut self, relation: &Relation, mut wanted: Wanted, materialised: bool) -> Name {
+    pub fn common(&mut self, relation: &Relation, mut wanted: Wanted, must_copy: bool) -> Name {
         wanted.sort();
         let key = (relation.clone(), wanted, self.frozen.is_some());
         if let Some(name) = self.named.get(&key) {
@@ -123,6 +125,8 @@ impl Lowering<'_> {
         let query = self.query(relation, &key.1);
         self.scope = scope;
         let name: Name = format!("nrc_shared{}", self.with.len() + 1).into();
+        let materialised =
+            if must_copy { Some(true) } else { (relation.extent.expanded_size <= COMPUTED_ONCE_SIZE).then_some(false) };
         self.with.push(Common { name: name.clone(), query, materialised });
         self.named.insert(key, name.clone());
         name
