@@ -11,5 +11,7 @@ macro_rules! pages {
 pages! {
     functions: "../docs/functions.md",
     getting_started: "../docs/getting-started.md",
+    running: "../docs/running.md",
+    types: "../docs/types.md",
     writes: "../docs/writes.md",
 }

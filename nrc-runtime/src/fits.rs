@@ -14,6 +14,14 @@ use std::marker::PhantomData;
 )]
 pub trait Fits<T> {
     fn put(&self, into: &mut Parameters) -> Result<(), Cause>;
+
+    /// Adds the value, or notes why it cannot be sent.
+    #[inline]
+    fn bind(&self, into: &mut Parameters, name: &str) {
+        if let Err(why) = self.put(into) {
+            into.refuse(name, &why);
+        }
+    }
 }
 
 /// Implements `Fits<T>` and `Fits<Option<T>>`.
@@ -112,11 +120,17 @@ impl<T, V: Fits<T>> Fits<Option<T>> for Option<V> {
 /// Like `Fits`, for users' types. A reference could itself be such a type, so rustc infers `Via` to tell them apart.
 #[diagnostic::on_unimplemented(
     message = "this Rust value has the type `{Self}`, but the query needs `{T}`",
-    label = "expected `{T}`",
-    note = "a type of your own needs `#[derive(ColumnType)]` to be used in a query"
+    label = "expected `{T}`"
 )]
 pub trait FitsUser<T, Via> {
     fn put(&self, storage: Storage, into: &mut Parameters) -> Result<(), Cause>;
+
+    #[inline]
+    fn bind(&self, storage: Storage, into: &mut Parameters, name: &str) {
+        if let Err(why) = self.put(storage, into) {
+            into.refuse(name, &why);
+        }
+    }
 }
 
 pub struct Itself;

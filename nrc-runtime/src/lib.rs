@@ -6,6 +6,7 @@
 #[doc(hidden)]
 mod cell;
 mod error;
+#[doc(hidden)]
 mod fits;
 mod key;
 mod macros;
@@ -44,12 +45,13 @@ pub use {postgres, postgresql::Cached};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::cell::{Cell, Storage};
+    pub use crate::fits::{Fits, FitsUser};
     pub use crate::macros::{Is, Refers};
     pub use crate::parameters::Parameters;
     pub use crate::plan::{Effect, ParameterType, Part, Plan, Switch};
     pub use crate::query::{flat, query};
     pub use crate::row::{Row, Sink, TableRow};
-    pub use crate::support::{debug, equatable, ordered, same};
+    pub use crate::support::{Ordered, SameAs, debug};
     pub use crate::types::{Stored, can_hold, unknown_variant};
     pub use Option::{self, None, Some};
     pub use nrc_macros::expand;

@@ -1,8 +1,7 @@
 //! The Rust values of one query, copied where the macro stands.
 
-use crate::cell::{Buffer, Cell, Storage};
+use crate::cell::{Buffer, Cell};
 use crate::error::{Cause, Error, ErrorKind, NEGATIVE_COUNT};
-use crate::fits::{Fits, FitsUser};
 use crate::plan::Switch;
 
 #[derive(Clone, Default)]
@@ -55,22 +54,6 @@ impl Parameters {
         Parameters::default()
     }
 
-    /// Adds a value where the query has the built-in type `T`.
-    #[inline]
-    pub fn put<T>(&mut self, value: &(impl Fits<T> + ?Sized), name: &str) {
-        if let Err(why) = value.put(self) {
-            self.refuse(name, &why);
-        }
-    }
-
-    /// Adds a value where the query has the user's type `T`, or an `Option` of it.
-    #[inline]
-    pub fn put_user<T, Via>(&mut self, value: &impl FitsUser<T, Via>, storage: Storage, name: &str) {
-        if let Err(why) = value.put(storage, self) {
-            self.refuse(name, &why);
-        }
-    }
-
     #[inline]
     pub fn push(&mut self, cell: Cell<'_>) {
         self.cells.push(cell);
@@ -118,7 +101,7 @@ impl Parameters {
     }
 
     #[cold]
-    fn refuse(&mut self, name: &str, why: &Cause) {
+    pub(crate) fn refuse(&mut self, name: &str, why: &Cause) {
         self.failure.get_or_insert_with(|| format!("cannot use the Rust value `{name}`: {why}").into());
         self.push(Cell::Null);
     }

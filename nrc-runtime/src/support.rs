@@ -13,17 +13,25 @@ pub fn debug(f: &mut fmt::Formatter<'_>, names: &str, values: &[&dyn fmt::Debug]
     output.finish()
 }
 
-pub const fn equatable<T: PartialEq>() {}
+#[diagnostic::on_unimplemented(
+    message = "a query cannot order values of `{Self}`",
+    label = "the database would order the stored values",
+    note = "if those sort as the Rust values do, write `impl nrc_runtime::StoredInOrder for {Self} {{}}`"
+)]
+pub trait Ordered {
+    fn check() {}
+}
 
-pub const fn ordered<T: StoredInOrder>() {}
+#[diagnostic::do_not_recommend]
+impl<T: StoredInOrder> Ordered for T {}
 
 #[diagnostic::on_unimplemented(message = "mismatched types: `{Self}` and `{T}`", label = "these must have one type")]
-pub trait SameAs<T> {}
+pub trait SameAs<T> {
+    fn check() {}
+}
 
 #[diagnostic::do_not_recommend]
 impl<T> SameAs<T> for T {}
-
-pub const fn same<A: SameAs<B>, B>() {}
 
 /// Implements `Debug`, `Clone` and `PartialEq` for a struct, each where the bracketed types have it. The unused lifetime
 /// keeps a bound that is false from being an error.

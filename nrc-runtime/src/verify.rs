@@ -88,9 +88,12 @@ fn compare_table(table: &str, expected: &Table, live: &Table, same: fn(&str, &st
             found.push(format!("{subject} is missing"));
             continue;
         };
-        let aspects: [fn(&Column) -> String; 3] = [
+        let nulls = |it: &Column| if it.nullable { "allows NULL" } else { "is NOT NULL" };
+        if actual.nullable != column.nullable {
+            found.push(format!("{subject} {}, but in the schema it {}", nulls(actual), nulls(column)));
+        }
+        let aspects: [fn(&Column) -> String; 2] = [
             |it| if it.declared.is_empty() { "no type".into() } else { format!("the type `{}`", it.declared) },
-            |it| if it.nullable { "no NOT NULL" } else { "NOT NULL" }.into(),
             |it| {
                 if it.collation.is_empty() {
                     "no collation".into()

@@ -55,11 +55,6 @@ pub trait ColumnType: Sized {
 /// A promise that stored values sort as the Rust values do. It allows `<`, `order by`, `min` and `max` on the type.
 ///
 /// `#[derive(ColumnType)]` makes it for a newtype of such a type, and for an enum stored as an integer.
-#[diagnostic::on_unimplemented(
-    message = "a query cannot order values of `{Self}`",
-    label = "the database would order the stored values",
-    note = "if those sort as the Rust values do, write `impl nrc_runtime::StoredInOrder for {Self} {{}}`"
-)]
 pub trait StoredInOrder {}
 
 /// A built-in type or a [`ColumnType`].
@@ -100,13 +95,12 @@ impl<T: ColumnType> Stored for T {
     }
 }
 
-/// Whether a column of this kind can hold a `T`.
-pub const fn can_hold<T: Stored>(storage: Storage) -> bool {
-    let mut position = 0;
-    while position < T::COLUMNS.len() && T::COLUMNS[position] as u8 != storage as u8 {
-        position += 1;
+/// Whether a column can hold a type, given the type's `Stored::COLUMNS`.
+pub const fn can_hold(kinds: &[Storage], column: Storage) -> bool {
+    match kinds {
+        [first, rest @ ..] => *first as u8 == column as u8 || can_hold(rest, column),
+        [] => matches!(column, Storage::Unknown | Storage::Native),
     }
-    position < T::COLUMNS.len() || matches!(storage, Storage::Unknown | Storage::Native)
 }
 
 /// The error of a derived enum.

@@ -122,16 +122,16 @@ impl Binder<'_> {
 
     fn leaf(&mut self, reference: &TokenStream, ty: &Type, is_optional: bool, name: &str) -> TokenStream {
         let (target, into) = (self.target, self.into);
-        // rustc blames the whole argument, or else what the `&` applies to.
+        let runtime = target.runtime;
         let mut put = match ty {
             Type::User(rust, base) => {
-                let (ty, storage) =
-                    (target.optional(route(target.runtime, &rust.route), is_optional), target.storage(base));
-                quote_spanned!(self.span=> #into.put_user::<#ty, _>(#reference, #storage, #name);)
+                let ty = target.optional(route(target.runtime, &rust.route), is_optional);
+                let storage = target.storage(base);
+                quote_spanned!(self.span=> <_ as #runtime::__private::FitsUser<#ty, _>>::bind(#reference, #storage, &mut #into, #name);)
             }
             _ => {
                 let ty = ty.base().map(|base| target.optional(target.base(base), is_optional));
-                quote_spanned!(self.span=> #into.put::<#ty>(#reference, #name);)
+                quote_spanned!(self.span=> <_ as #runtime::__private::Fits<#ty>>::bind(#reference, &mut #into, #name);)
             }
         };
         if self.position.is_some_and(|position| self.counts.contains(&position)) {

@@ -16,9 +16,9 @@ use crate::checked::{Checked, Claim, Obligation};
 use crate::compiled::{Compiled, Rows};
 use crate::schema::names::ident;
 use crate::syntax::{Program, Statement};
-use crate::types::{Base, Engine, Route};
-use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use crate::types::{Base, Engine, Route, RustType};
+use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
 
 /// An expression whose value is a `Query`. `runtime` is the path of nrc-runtime.
 pub fn query(runtime: &TokenStream, program: &Program, checked: &Checked, compiled: &Compiled) -> TokenStream {
@@ -52,15 +52,17 @@ pub fn sql(compiled: &Compiled) -> TokenStream {
 /// Statements that compile only if the claims hold.
 pub fn obligations(runtime: &TokenStream, obligations: &[Obligation]) -> TokenStream {
     let check = |Obligation { claim, span }: &Obligation| {
-        let (function, types) = match claim {
-            Claim::Same(a, b) => ("same", vec![a, b]),
-            Claim::Equatable(ty) => ("equatable", vec![ty]),
-            Claim::Ordered(ty) => ("ordered", vec![ty]),
+        let route = |ty: &RustType| route(runtime, &ty.route);
+        let (ty, bound, function) = match claim {
+            Claim::Same(a, b) => {
+                let other = route(b);
+                (route(a), quote!(#runtime::__private::SameAs<#other>), "check")
+            }
+            Claim::Equatable(ty) => (route(ty), quote!(::core::cmp::PartialEq), "eq"),
+            Claim::Ordered(ty) => (route(ty), quote!(#runtime::__private::Ordered), "check"),
         };
-        // rustc blames the type argument, so that is moved to the operator at fault.
-        let types = types.into_iter().map(|ty| relocated(route(runtime, &ty.route), *span));
         let function = word(function);
-        quote_spanned!(near(*span)=> #runtime::__private::#function::<#(#types),*>();)
+        relocated(quote!(let _ = <#ty as #bound>::#function;), *span)
     };
     obligations.iter().map(check).collect()
 }
@@ -142,8 +144,12 @@ fn near(span: Span) -> Span {
 
 /// The same tokens, which errors place at `span`.
 fn relocated(tokens: TokenStream, span: Span) -> TokenStream {
-    let relocate = |mut token: proc_macro2::TokenTree| {
-        token.set_span(token.span().located_at(span));
+    let relocate = |mut token: TokenTree| {
+        let moved = token.span().located_at(span);
+        if let TokenTree::Group(group) = &token {
+            token = Group::new(group.delimiter(), relocated(group.stream(), span)).into();
+        }
+        token.set_span(moved);
         token
     };
     tokens.into_iter().map(relocate).collect()

@@ -1,6 +1,6 @@
 //! The inside of a schema's module: a struct and a decoder for each table, and `verify`.
 
-use super::{Target, decode, local, near, number, word};
+use super::{Target, decode, local, near, number, relocated, word};
 use crate::schema::declaration::Declaration;
 use crate::schema::{Column, ColumnType, Mapped, Table, TableKind};
 use crate::syntax::TypeExpr;
@@ -40,13 +40,25 @@ fn row_struct(target: Target, declaration: &Declaration, mapped: &Mapped, derive
         let ty = target.optional(user_type.cloned().unwrap_or_else(|| target.base(base)), column.optional);
         let doc = format!("The column {:?}.", column.sql_name);
         declared.push(quote!(#[doc = #doc] pub #field: #ty));
-        reads.push(decode::column(target, base, user_type, column.optional));
-        if let Some(ty) = user_type {
+        let mut read = decode::column(target, base, user_type, column.optional);
+        if let (Some(ty), ColumnType::User(type_name, _)) = (user_type, &column.ty) {
             let position = number(position);
             checks.push(quote!(impl #runtime::__private::Refers<#position> for #name { type Type = #ty; }));
-            checks.push(storage_check(target, declaration, table, (column, base), ty));
+            let span = override_span(declaration, table, column, type_name);
+            let why = format!(
+                "`{}.{}` has the SQL type `{}`, which cannot hold what `{type_name}` stores",
+                table.name, column.field, column.declared
+            );
+            let storage = target.storage(base);
+            let fits = relocated(
+                quote!(#runtime::__private::can_hold(<#ty as #runtime::__private::Stored>::COLUMNS, #storage)),
+                span,
+            );
+            checks.push(quote_spanned!(span=> const _: () = ::core::assert!(#fits, "{}", #why);));
+            read = relocated(read, span);
             user_types.push(ty);
         }
+        reads.push(read);
         names.extend([" ", &column.field]);
         fields.push(field);
     }
@@ -65,15 +77,8 @@ fn row_struct(target: Target, declaration: &Declaration, mapped: &Mapped, derive
     }
 }
 
-/// A constant that fails to compile unless the column can hold the user's type.
-fn storage_check(
-    target: Target,
-    declaration: &Declaration,
-    table: &Table,
-    (column, base): (&Column, &Base),
-    ty: &TokenStream,
-) -> TokenStream {
-    let ColumnType::User(name, _) = &column.ty else { return TokenStream::new() };
+/// Where an override gave the column the type of this name.
+fn override_span(declaration: &Declaration, table: &Table, column: &Column, name: &str) -> Span {
     let written = declaration.overrides.iter().filter_map(|line| {
         let ty = line.ty.as_ref()?;
         let (TypeExpr::Path(path) | TypeExpr::Generic(path)) =
@@ -82,16 +87,10 @@ fn storage_check(
             return None;
         };
         let selected = &line.column.as_ref()?.name.text;
-        (path.last.text == *name)
+        (*path.last.text == *name)
             .then_some((*selected == column.field && line.table.name.text == table.name, path.last.span))
     });
-    let span = near(written.max_by_key(|(is_exact, _)| *is_exact).map_or(Span::call_site(), |(_, span)| span));
-    let why = format!(
-        "`{}.{}` has the SQL type `{}`, which cannot hold what `{name}` stores",
-        table.name, column.field, column.declared
-    );
-    let (runtime, storage, ty) = (target.runtime, target.storage(base), super::relocated(ty.clone(), span));
-    quote_spanned!(span=> const _: () = ::core::assert!(#runtime::__private::can_hold::<#ty>(#storage), "{}", #why);)
+    near(written.max_by_key(|(is_exact, _)| *is_exact).map_or(Span::call_site(), |(_, span)| span))
 }
 
 fn verify(target: Target, tables: &[Mapped]) -> TokenStream {

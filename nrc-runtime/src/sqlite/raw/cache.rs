@@ -4,7 +4,7 @@
 //! disconnects virtual tables, so that they can finalize statements of their own. So the cache has an "anchor": an
 //! empty virtual table that no statement keeps in use, and whose disconnection empties the cache.
 
-use super::{Handle, Session, failure, list};
+use super::{Handle, Session, failure, list_table};
 use crate::error::Error;
 use foldhash::fast::RandomState;
 use rusqlite::ffi;
@@ -51,7 +51,13 @@ impl Cache {
         let check = |code| if code == ffi::SQLITE_OK { Ok(()) } else { Err(failure(code)) };
         // SAFETY: the modules are static, and SQLite copies the names. It owns the box from here, even if it fails.
         unsafe {
-            check(ffi::sqlite3_create_module_v2(db, list::NAME.as_ptr(), &list::MODULE, ptr::null_mut(), None))?;
+            check(ffi::sqlite3_create_module_v2(
+                db,
+                list_table::NAME.as_ptr(),
+                &list_table::MODULE,
+                ptr::null_mut(),
+                None,
+            ))?;
             check(ffi::sqlite3_create_module_v2(db, NAME.as_ptr(), &ANCHOR, ptr::null_mut(), None))?;
             let cache = Box::into_raw(Box::<Cache>::default());
             check(ffi::sqlite3_set_clientdata(db, NAME.as_ptr(), cache.cast(), Some(destroy)))?;
@@ -92,7 +98,7 @@ static ANCHOR: ffi::sqlite3_module = ffi::sqlite3_module {
     xConnect: Some(connect),
     xDisconnect: Some(disconnect),
     xBestIndex: Some(refuse),
-    ..list::MODULE_METHODS
+    ..list_table::MODULE_METHODS
 };
 
 unsafe extern "C" fn connect(

@@ -9,6 +9,7 @@
 
 mod cache;
 mod list;
+mod list_table;
 mod statement;
 
 pub(super) use statement::Statement;
