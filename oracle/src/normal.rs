@@ -121,7 +121,7 @@ impl Evaluator<'_> {
                 rows.into_iter().for_each(|row| groups.entry(pick(&row, keys)).or_default().push(row));
                 return groups.values().map(|group| summarise(group, keys, folds, relation)).collect();
             }
-            Finish::Total(fold) => rows = vec![summarise(&rows, &[], std::slice::from_ref(fold), relation)?],
+            Finish::Total(folds) => rows = vec![summarise(&rows, &[], folds, relation)?],
         }
         Ok(rows)
     }

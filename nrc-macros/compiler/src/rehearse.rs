@@ -15,7 +15,8 @@ const SAFE_BYTES: usize = 1_500;
 const SAFE_JOINS: usize = limits::JOINED_TABLES / 2;
 
 pub(crate) fn large_statements(texts: &[String], statement: &Statement) -> Result<(), Refusal> {
-    let is_large = |text: &&String| text.len() > SAFE_BYTES || text.matches(" JOIN ").count() > SAFE_JOINS;
+    let expands = statement.extent().expanded_size as usize > SAFE_BYTES;
+    let is_large = |text: &&String| expands || text.len() > SAFE_BYTES || text.matches(" JOIN ").count() > SAFE_JOINS;
     if !texts.iter().any(|text| is_large(&text)) {
         return Ok(());
     }

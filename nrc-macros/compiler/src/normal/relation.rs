@@ -77,8 +77,8 @@ pub enum Finish {
         keys: Vec<usize>,
         folds: Vec<Fold>,
     },
-    /// Exactly one row. Only the fold may be read.
-    Total(Fold),
+    /// Exactly one row. Only folds may be read.
+    Total(Vec<Fold>),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -155,7 +155,7 @@ impl Relation {
             Finish::Slice(slice) => slice.counts().for_each(|count| extent.add(&count.extent)),
             Finish::Rank { at, .. } => columns[*at] = Domain::total(Base::I64),
             Finish::Group { folds, .. } => folds.iter().for_each(|fold| fold.adjust(&mut columns[fold.at], true)),
-            Finish::Total(fold) => fold.adjust(&mut columns[fold.at], false),
+            Finish::Total(folds) => folds.iter().for_each(|fold| fold.adjust(&mut columns[fold.at], false)),
         }
         Relation::new(Shape::Derived(Derived { blocks, finish }), columns, extent)
     }

@@ -31,14 +31,7 @@ impl Normaliser<'_> {
 
     /// The branches to range over, with fresh aliases.
     fn generators(&self, collection: &Value, kind: Kind, var: &Var) -> Vec<Branch> {
-        let open = |branch: &Branch| {
-            let name = |source: &Source| match branch.rows.sources.len() {
-                1 => var.name.clone().or_else(|| self.aliases.name(source.alias)),
-                _ => self.aliases.name(source.alias),
-            };
-            let fresh = branch.rows.sources.iter().map(|source| (source.alias, self.aliases.fresh(name(source))));
-            branch.rebind(&mut Substitution::renaming(fresh))
-        };
+        let open = |branch: &Branch| branch.refreshed(var.name.as_ref(), self.aliases);
         let branches = collection.branches();
         let copies = self.copies.get();
         let stays_whole = match branches {
@@ -125,7 +118,7 @@ impl Normaliser<'_> {
             };
         };
         rows.outputs = vec![if function == Aggregate::Count { Scalar::int(1) } else { element.scalar() }];
-        let result = Scalar::only(rows.finish(Finish::Total(Fold::new(0, function))), 0);
+        let result = Scalar::only(rows.finish(Finish::Total(vec![Fold::new(0, function)])), 0);
         if is_total { Value::Scalar(result) } else { Value::nullable(result) }
     }
 

@@ -8,7 +8,7 @@ use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
 use crate::calculus::{Prim, Term};
 use crate::compiled::{Part, Rows};
-use crate::normal::{Block, Finish, Output, Relation, Scalar, Source, Statement, Substitution, free_columns};
+use crate::normal::{Block, Finish, Output, Relation, Scalar, Shape, Source, Statement, Substitution, free_columns};
 use crate::types::{Base, Kind, Type};
 
 impl Normaliser<'_> {
@@ -64,11 +64,17 @@ impl Normaliser<'_> {
 
     /// The key of a nested collection in its parent, and `(key, element)` for all the parents.
     fn child(&self, mut parents: Block, nested: &Nested) -> (Vec<Scalar>, Option<Branch>) {
+        let kind = nested.ty.kind().unwrap_or(Kind::Bag);
         let mut used = outer_columns(&nested.value, nested.ty);
         used.retain(|column| parents.varies(&column.extent));
         let key: Vec<Scalar> = used.iter().map(comparable).collect();
         let mut outer = Branch::single(Value::Absent);
         let mut pairs = Value::tuple([Value::tuple(key.iter().cloned().map(Value::Scalar)), nested.value.clone()]);
+        if let ([parent], [child]) = (&used[..], nested.value.branches())
+            && let Some(child) = without_parent(&parents, parent, &child.refreshed(None, self.aliases), pairs.item(0))
+        {
+            return (key, self.as_bag(&Value::collection(vec![child]), kind));
+        }
         if let Some((alias, _)) = used.first().and_then(Scalar::as_column) {
             parents.outputs = used.clone();
             key.iter().for_each(|column| _ = parents.expose(column));
@@ -78,8 +84,34 @@ impl Normaliser<'_> {
         }
         let mut branches = join(&outer, &pairs.item(1));
         branches.iter_mut().for_each(|branch| branch.element = Value::tuple([pairs.item(0), branch.element.clone()]));
-        (key, self.as_bag(&Value::collection(branches), nested.ty.kind().unwrap_or(Kind::Bag)))
+        (key, self.as_bag(&Value::collection(branches), kind))
     }
+}
+
+/// `(key, element)` for all the parents without a join to them. That serves where they are a whole table and a foreign
+/// key of the child refers to it, since each row that refers to anything is then wanted.
+fn without_parent(parents: &Block, parent: &Scalar, child: &Branch, key: Value) -> Option<Branch> {
+    let Shape::Table(table) = &parents.sole_source().filter(|_| parents.filters.is_empty())?.relation.shape else {
+        return None;
+    };
+    let sources = Block { sources: child.rows.sources.clone(), ..Block::default() };
+    if !sources.extent().is_closed() || !parents.is_unique_on(std::slice::from_ref(parent)) {
+        return None;
+    }
+    let refers = |column: &Scalar| {
+        let target = column.domain.stored().and_then(|stored| stored.refers_to.as_ref());
+        sources.varies(&column.extent) && target.is_some_and(|target| target.eq_ignore_ascii_case(&table.sql_name))
+    };
+    let (at, reference) = child.rows.filters.iter().enumerate().find_map(|(at, filter)| {
+        let [a, b] = filter.equated()?;
+        [(a, b), (b, a)]
+            .into_iter()
+            .find(|(own, other)| *other == parent && refers(own))
+            .map(|(own, _)| (at, own.clone()))
+    })?;
+    let mut child = Branch { element: Value::tuple([key, child.element.clone()]), ..child.clone() };
+    child.rows.filters[at] = reference.not_null();
+    Some(child.rebind(&mut Substitution::of_columns([(parent, reference)])))
 }
 
 /// Keys are matched by their bytes, and these types have equal values whose bytes differ.

@@ -1,7 +1,7 @@
 //! What a term evaluates to: its structure, known now, with SQL expressions at the leaves.
 
 use crate::calculus::{Ref, Var};
-use crate::normal::{Block, Extent, Rewrite, Scalar, Source, Substitution};
+use crate::normal::{Aliases, Block, Extent, Rewrite, Scalar, Source, Substitution};
 use crate::syntax::Direction;
 use crate::types::{Base, Label, field, tuple};
 use std::cell::{OnceCell, RefCell};
@@ -281,6 +281,14 @@ impl Branch {
 
     pub fn sort_keys(&self) -> Vec<Scalar> {
         self.order.iter().map(|(key, _)| key.clone()).collect()
+    }
+
+    /// A copy with fresh aliases. If it has one source, that takes the name.
+    pub fn refreshed(&self, name: Option<&Rc<str>>, aliases: &Aliases) -> Branch {
+        let name = name.filter(|_| self.rows.sources.len() == 1);
+        let fresh =
+            |source: &Source| (source.alias, aliases.fresh(name.cloned().or_else(|| aliases.name(source.alias))));
+        self.rebind(&mut Substitution::renaming(self.rows.sources.iter().map(fresh)))
     }
 
     pub fn rebind(&self, substitution: &mut Substitution) -> Branch {

@@ -39,7 +39,7 @@ impl Rewrite for Groups<'_> {
         }
         let scalar = self.inside_scalar(scalar);
         let folded = match (&scalar.form, scalar.subquery().and_then(Relation::select)) {
-            (Form::Only(..), Some((block, Finish::Total(fold)))) => self.aggregate(block, fold.function),
+            (Form::Only(..), Some((block, Finish::Total(folds)))) => self.aggregate(block, folds[0].function),
             (Form::Exists(_), Some((block, Finish::All))) => self.members(block).and_then(|it| self.any(&it)),
             _ => None,
         };

@@ -1,5 +1,6 @@
 //! Turns subqueries into joins.
 
+use super::Replace;
 use crate::limits;
 use crate::normal::{Aliases, Block, Finish, Form, Relation, Rewrite, Scalar, Source, Substitution};
 
@@ -72,9 +73,11 @@ pub(super) fn join_firsts(mut block: Block, aliases: &Aliases) -> Block {
         uses.retain(|(other, _)| *other != relation);
         if before - uses.len() > 1 && block.sources.len() < limits::JOINED_TABLES / 2 {
             let name = relation.select().and_then(|(inner, _)| aliases.name(inner.sources.last()?.alias));
-            let mut first = First(Source { alias: aliases.fresh(name), relation, left_join: Some(Vec::new()) });
-            (block.filters, block.outputs) = (first.conditions(&block.filters), first.scalars(&block.outputs));
-            block.sources.push(first.0);
+            let source = Source { alias: aliases.fresh(name), relation: relation.clone(), left_join: Some(Vec::new()) };
+            let column = |at| (Scalar::only(relation.clone(), at), source.column(at));
+            let mut columns = Replace((0..relation.columns.len()).map(column).collect());
+            (block.filters, block.outputs) = (columns.conditions(&block.filters), columns.scalars(&block.outputs));
+            block.sources.push(source);
         }
     }
     block
@@ -87,17 +90,5 @@ fn find_firsts(scalar: &Scalar, uses: &mut Vec<(Relation, usize)>) {
         }
         _ if scalar.extent.has_subquery => scalar.operands().iter().for_each(|operand| find_firsts(operand, uses)),
         _ => {}
-    }
-}
-
-struct First(Source);
-
-impl Rewrite for First {
-    fn scalar(&mut self, scalar: &Scalar) -> Scalar {
-        match &scalar.form {
-            Form::Only(relation, at) if *relation == self.0.relation => self.0.column(*at),
-            Form::Apply(..) if scalar.extent.has_subquery => self.inside_scalar(scalar),
-            _ => scalar.clone(),
-        }
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod joins;
 mod membership;
 mod switches;
 mod ties;
+mod totals;
 
 pub(crate) use switches::switches;
 
@@ -74,10 +75,23 @@ impl Rewrite for Simplify<'_> {
     fn block(&mut self, block: &Block) -> Block {
         let block = if self.is_first {
             let block = self.inside_block(&groups::fold_aggregates(block, self.aliases));
-            joins::join_firsts(block, self.aliases)
+            joins::join_firsts(totals::share_scans(block, self.aliases), self.aliases)
         } else {
             self.inside_block(block)
         };
         joins::merge_sources(block, false, self.aliases)
+    }
+}
+
+/// Replaces whole subqueries, but not inside other subqueries.
+struct Replace(HashMap<Scalar, Scalar>);
+
+impl Rewrite for Replace {
+    fn scalar(&mut self, scalar: &Scalar) -> Scalar {
+        match (self.0.get(scalar), &scalar.form) {
+            (Some(replacement), _) => replacement.clone(),
+            (None, Form::Apply(..)) if scalar.extent.has_subquery => self.inside_scalar(scalar),
+            _ => scalar.clone(),
+        }
     }
 }

@@ -44,7 +44,7 @@ macro_rules! carried_enum {
 }
 
 carried_struct!(Table: id engine name namespace sql_name kind columns keys problem);
-carried_struct!(Column: field sql_name declared ty optional nullable reading collation writing indexed);
+carried_struct!(Column: field sql_name declared ty optional nullable reading collation writing indexed refers_to);
 carried_struct!(Key: columns holds_in_queries);
 carried_enum!(Engine: "" Sqlite "p" Postgres);
 carried_enum!(TableKind: "" Table "x" Virtual "v" View);

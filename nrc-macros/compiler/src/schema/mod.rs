@@ -63,6 +63,8 @@ pub struct Column {
     pub writing: Writing,
     /// Some index starts with this column.
     pub indexed: bool,
+    /// The SQLite table that a foreign key on this column refers to.
+    pub refers_to: Option<Rc<str>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -147,6 +149,7 @@ impl Column {
             collation: None,
             writing: Writing::Plain,
             indexed: false,
+            refers_to: None,
         }
     }
 

@@ -10,6 +10,12 @@ use crate::types::{Base, Engine};
 
 impl Lowering<'_> {
     pub fn conditions(&mut self, conjuncts: &[Scalar]) -> Vec<Expr> {
+        let present: Vec<&Scalar> = conjuncts.iter().filter_map(Scalar::tested_not_null).collect();
+        let strengthen = |conjunct: &Scalar| match conjunct.operands_of(&Op::Same) {
+            Some([a, b]) if present.contains(&a) || present.contains(&b) => a.equals(b),
+            _ => conjunct.clone(),
+        };
+        let conjuncts: Vec<Scalar> = conjuncts.iter().map(strengthen).collect();
         let is_implied = |test: &Scalar| {
             test.tested_not_null().is_some_and(|tested| conjuncts.iter().any(|other| other.is_strict_in(tested)))
         };
@@ -20,7 +26,10 @@ impl Lowering<'_> {
         let Form::Apply(op, operands, _) = &condition.form else { return vec![self.expr(condition)] };
         let op = match op {
             Op::Prim(Prim::And | Prim::Holds) => return self.conditions(operands),
-            Op::Prim(Prim::Or) => return vec![self.disjunction(operands, true)],
+            Op::Prim(Prim::Or) => {
+                let bound = self.conditions(leading_bound(operands).as_slice());
+                return [bound, vec![self.disjunction(operands, true)]].concat();
+            }
             Op::Same if !condition.matches_nulls() => compare(Comparison::Eq),
             Op::Same if self.engine == Engine::Postgres => return self.null_safe_equality(&operands[0], &operands[1]),
             Op::Same | Op::Prim(Prim::Compare(_) | Prim::StartsWith) => op.clone(),
@@ -145,4 +154,14 @@ fn apply(op: Op, operands: Vec<Expr>) -> Expr {
 
 fn connect(connective: Prim, mut operands: Vec<Expr>) -> Expr {
     if operands.len() == 1 { operands.remove(0) } else { apply(Op::Prim(connective), operands) }
+}
+
+/// `a > x OR a = x AND …`, the order of tuples, implies `a >= x`, which can use an index.
+fn leading_bound(disjuncts: &[Scalar]) -> Option<Scalar> {
+    let [first, second] = disjuncts else { return None };
+    let (bound, sides) = [(Comparison::Gt, Comparison::Ge), (Comparison::Lt, Comparison::Le)]
+        .into_iter()
+        .find_map(|(strict, bound)| Some((bound, first.operands_of(&compare(strict))?)))?;
+    let is_tie = second.conjuncts().first() == Some(&sides[0].equals(&sides[1]));
+    (is_tie && sides.iter().any(Scalar::is_indexed)).then(|| sides[0].compare(bound, &sides[1]))
 }

@@ -9,15 +9,16 @@ use crate::syntax::Direction;
 use crate::types::{Base, Engine};
 use std::collections::HashMap;
 
+/// A join that is no larger than this may be copied for each term of a union in it.
+const FLATTENED_SIZE: u32 = 200;
+
 impl Lowering<'_> {
     /// The first columns of a relation, unnamed.
     pub fn output(&mut self, relation: &Relation, width: usize) -> Query {
-        if let Some((Block { sources, filters, outputs }, Finish::All)) = relation.select()
-            && let ([], [], [only]) = (&sources[..], &filters[..], &outputs[..])
-            && let Form::Only(total, at) = &only.form
-            && total.has_one_row()
+        if let Some((block, Finish::All)) = relation.select().filter(|(block, _)| block.filters.is_empty())
+            && let Some((total, columns)) = bare_totals(block)
         {
-            return self.query(total, &vec![(*at, None)]);
+            return self.query(total, &columns.into_iter().map(|at| (at, None)).collect());
         }
         self.query(relation, &(0..width).map(|at| (at, None)).collect())
     }
@@ -30,6 +31,10 @@ impl Lowering<'_> {
             query.distinct = true;
             let unread = (0..relation.columns.len()).filter(|at| !wanted.iter().any(|(read, _)| read == at));
             wanted.extend(unread.map(|at| (at, None)).collect::<Vec<_>>());
+        }
+        // Only an aggregate in its list makes a SELECT give one row.
+        if let (Finish::Total(folds), []) = (&derived.finish, &wanted[..]) {
+            wanted.push((folds[0].at, None));
         }
         for block in &derived.blocks {
             let select = match &derived.finish {
@@ -102,7 +107,7 @@ impl Lowering<'_> {
     ) -> Select {
         let (block, keys, folds) = match relation.select() {
             Some((block, Finish::Group { keys, folds })) => (block, Some(keys), &folds[..]),
-            Some((block, Finish::Total(fold))) => (block, None, std::slice::from_ref(fold)),
+            Some((block, Finish::Total(folds))) => (block, None, &folds[..]),
             _ => return Select::default(),
         };
         // SQL gives an aggregate of outer columns alone to the outer query. In a subquery they become inner columns.
@@ -201,6 +206,9 @@ impl Lowering<'_> {
         match (&source.relation.shape, columns) {
             (Shape::Table(_), Columns::Subquery(copy, wanted)) => self.snapshot(&copy, wanted),
             (Shape::Rows { .. }, Columns::Subquery(copy, wanted)) => From::Common(self.common(&copy, wanted, true)),
+            (_, Columns::Subquery(union, wanted)) if self.engine == Engine::Sqlite && would_multiply(block, source) => {
+                From::Common(self.common(&union, wanted, true))
+            }
             (_, Columns::Subquery(relation, wanted)) if self.shared.contains(&relation) => {
                 From::Common(self.common(&relation, wanted, false))
             }
@@ -228,4 +236,28 @@ impl Lowering<'_> {
         wanted.iter_mut().enumerate().for_each(|(position, (at, _))| *at = position);
         self.query(&block.finish(Finish::All), &wanted)
     }
+}
+
+/// The aggregating query and its columns, if the block only passes them on.
+fn bare_totals(block: &Block) -> Option<(&Relation, Vec<usize>)> {
+    let (total, columns) = match (block.sole_source(), &block.outputs[..]) {
+        (Some(source), outputs) => {
+            (&source.relation, outputs.iter().map(|it| Some(it.as_column()?.1)).collect::<Option<_>>()?)
+        }
+        (None, [only]) if block.sources.is_empty() => match &only.form {
+            Form::Only(total, at) => (total, vec![*at]),
+            _ => return None,
+        },
+        _ => return None,
+    };
+    total.has_one_row().then_some((total, columns))
+}
+
+/// SQLite flattens a UNION ALL into a join by copying the rest of the join for each of its terms.
+fn would_multiply(block: &Block, source: &Source) -> bool {
+    let is_union =
+        |it: &Source| it.relation.derived().is_some_and(|it| it.finish == Finish::All && it.blocks.len() > 1);
+    let unions = block.sources.iter().filter(|it| is_union(it)).count();
+    let is_costly = unions > 2 || block.sources.len() > 1 && block.extent().expanded_size > FLATTENED_SIZE;
+    is_union(source) && source.relation.extent.is_closed() && is_costly
 }

@@ -57,7 +57,8 @@ pub(super) struct Lowering<'a> {
     pub scope: Vec<Binding>,
     pub shared: HashSet<Relation>,
     with: Vec<Common>,
-    named: HashMap<(Relation, Wanted, bool), Name>,
+    /// By the query, its columns, and whether it is a copy and reads snapshots.
+    named: HashMap<(Relation, Wanted, [bool; 2]), Name>,
     /// Set in the parts of a write that SQLite evaluates once it has begun to change this table.
     pub frozen: Option<Rc<Table>>,
     /// The copies that those parts read instead.
@@ -117,7 +118,7 @@ impl Lowering<'_> {
     /// A closed subquery as a common table expression.
     pub fn common(&mut self, relation: &Relation, mut wanted: Wanted, must_copy: bool) -> Name {
         wanted.sort();
-        let key = (relation.clone(), wanted, self.frozen.is_some());
+        let key = (relation.clone(), wanted, [must_copy, self.frozen.is_some()]);
         if let Some(name) = self.named.get(&key) {
             return name.clone();
         }
@@ -146,7 +147,7 @@ impl Lowering<'_> {
 fn column_name(relation: &Relation, at: usize) -> &str {
     let folds = match relation.select() {
         Some((_, Finish::Rank { at: rank, .. })) if *rank == at => return "n",
-        Some((_, Finish::Group { folds, .. })) => &folds[..],
+        Some((_, Finish::Group { folds, .. } | Finish::Total(folds))) => &folds[..],
         _ => &[],
     };
     match folds.iter().find(|fold| fold.at == at).map(|fold| fold.function) {

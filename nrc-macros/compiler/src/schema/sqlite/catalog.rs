@@ -28,6 +28,7 @@ pub(super) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
                 table.columns = columns;
                 if kind == TableKind::Table {
                     add_keys(scratch, &mut table, &primary, without_rowid)?;
+                    add_references(scratch, &mut table)?;
                 }
             }
             Err(error) => table.problem = Some(format!("{name:?} cannot be read: {}", words(&error)).into()),
@@ -120,6 +121,18 @@ fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_
         }
         if let Some(columns) = parts.iter().map(column).collect::<Option<_>>().filter(|_| is_unique) {
             table.keys.push(Key { columns, holds_in_queries: true });
+        }
+    }
+    Ok(())
+}
+
+fn add_references(scratch: &Connection, table: &mut Table) -> Result<()> {
+    let sql = "SELECT \"from\", \"table\" FROM pragma_foreign_key_list(?1) GROUP BY id HAVING count(*) = 1";
+    let references: Vec<(String, String)> =
+        scratch.prepare_cached(sql)?.query_map([&*table.sql_name], |row| row.try_into())?.collect::<Result<_>>()?;
+    for (from, target) in references {
+        if let Some(column) = table.columns.iter_mut().find(|column| column.sql_name.eq_ignore_ascii_case(&from)) {
+            column.refers_to = Some(target.into());
         }
     }
     Ok(())
