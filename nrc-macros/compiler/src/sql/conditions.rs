@@ -4,7 +4,7 @@ use super::scope::Lowering;
 use super::{Expr, Kind};
 use crate::calculus::{Constant, Prim};
 use crate::normal::{Form, Op, Scalar};
-use crate::schema::Reading;
+use crate::schema::{Column, Reading};
 use crate::syntax::Comparison;
 use crate::types::{Base, Engine};
 
@@ -23,12 +23,16 @@ impl Lowering<'_> {
     }
 
     fn condition(&mut self, condition: &Scalar) -> Vec<Expr> {
-        let Form::Apply(op, operands, _) = &condition.form else { return vec![self.expr(condition)] };
+        let Form::Apply(op, operands, _) = &condition.form else {
+            let exact = self.expr(condition);
+            return self.with_membership_hint(exact, condition);
+        };
         let op = match op {
             Op::Prim(Prim::And | Prim::Holds) => return self.conditions(operands),
             Op::Prim(Prim::Or) => {
                 let bound = self.conditions(leading_bound(operands).as_slice());
-                return [bound, vec![self.disjunction(operands, true)]].concat();
+                let exact = self.disjunction(operands, true);
+                return [bound, self.with_membership_hint(exact, condition)].concat();
             }
             Op::Same if !condition.matches_nulls() => compare(Comparison::Eq),
             Op::Same if self.engine == Engine::Postgres => return self.null_safe_equality(&operands[0], &operands[1]),
@@ -42,6 +46,23 @@ impl Lowering<'_> {
         }
         conditions.push(apply(op, sides));
         conditions
+    }
+
+    /// What `index_hints` does for `=`, for IN.
+    fn with_membership_hint(&mut self, exact: Expr, condition: &Scalar) -> Vec<Expr> {
+        let subject = match &*exact.kind {
+            Kind::InList(subject, _) | Kind::InArray(subject, ..) => subject,
+            Kind::In(subjects, _) if subjects.len() == 1 => &subjects[0],
+            _ => return vec![exact],
+        };
+        let Some((bare, _)) = bare(subject).filter(|(_, column)| is_hidden(column)) else { return vec![exact] };
+        let hint = match (&*exact.kind, condition.subquery()) {
+            (Kind::InList(_, items), _) => Kind::InList(bare, items.clone()),
+            (Kind::InArray(_, position, column), _) => Kind::InArray(bare, *position, *column),
+            (_, Some(relation)) => Kind::In(vec![bare], self.subquery(relation, 0..1)),
+            _ => return vec![exact],
+        };
+        vec![Expr::condition(hint), exact]
     }
 
     /// IS NOT DISTINCT FROM can use neither an index nor a hash join. Each gets a form of its own.
@@ -84,10 +105,7 @@ impl Lowering<'_> {
     /// Making a column compare as Rust would hides it from its index. These conditions on the bare column keep at
     /// least the same rows, and can use the index.
     fn index_hints(&self, op: &Op, side: &Expr, other: &Expr) -> Vec<Expr> {
-        let (Kind::Stored(alias, ..), Some(column)) = (&*side.kind, side.stored().filter(|it| it.indexed)) else {
-            return Vec::new();
-        };
-        let bare = Expr::new(Kind::Column(alias.clone(), column.sql_name.clone()), side.base.clone(), side.nullable);
+        let Some((bare, column)) = bare(side) else { return Vec::new() };
         let hint = |op: Op, bound: Expr| apply(op, vec![bare.clone(), bound]);
         // No UTF-8 holds this byte, so it makes text that is no number and follows all text with the same start.
         let beyond = || {
@@ -103,7 +121,7 @@ impl Lowering<'_> {
                 let declared = Kind::Declared(other.clone(), column.declared.clone());
                 vec![hint(op.clone(), Expr::new(declared, Base::Text, true))]
             }
-            _ if is_equality && column.reading != Reading::Cast && (is_collated || is_numeric) => {
+            _ if is_equality && is_hidden(column) => {
                 vec![hint(op.clone(), other.clone())]
             }
             (Engine::Sqlite, Op::Prim(Prim::StartsWith)) if !is_collated => {
@@ -164,4 +182,17 @@ fn leading_bound(disjuncts: &[Scalar]) -> Option<Scalar> {
         .find_map(|(strict, bound)| Some((bound, first.operands_of(&compare(strict))?)))?;
     let is_tie = second.conjuncts().first() == Some(&sides[0].equals(&sides[1]));
     (is_tie && sides.iter().any(Scalar::is_indexed)).then(|| sides[0].compare(bound, &sides[1]))
+}
+
+/// An indexed column as its index holds it.
+fn bare(side: &Expr) -> Option<(Expr, &Column)> {
+    let (Kind::Stored(alias, ..), column) = (&*side.kind, side.stored().filter(|column| column.indexed)?) else {
+        return None;
+    };
+    Some((Expr::new(Kind::Column(alias.clone(), column.sql_name.clone()), side.base.clone(), side.nullable), column))
+}
+
+/// Whether the column has to be compared under another collation or affinity than its own.
+fn is_hidden(column: &Column) -> bool {
+    column.reading == Reading::NumericAffinity || column.reading == Reading::Plain && column.collation.is_some()
 }

@@ -1,0 +1,6 @@
+//! The SQL that queries become, and how much work SQLite does for it.
+
+mod shapes;
+mod work;
+
+nrc_runtime::schema! { pub mod db = sqlite("tests/plans/schema.sql"); }

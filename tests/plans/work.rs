@@ -1,0 +1,105 @@
+//! A query about a few rows does the same work, in steps of SQLite's machine, in a database a hundred times larger.
+
+use crate::db::*;
+use nrc_runtime::query;
+use nrc_runtime::rusqlite::Connection;
+use std::fmt::Debug;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// Each shop has ten sales, and each sale a refund.
+fn database(shops: i64) -> Connection {
+    let conn = Connection::open_in_memory().unwrap();
+    conn.execute_batch(include_str!("schema.sql")).unwrap();
+    conn.execute_batch(&format!(
+        "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {shops})
+         INSERT INTO shop SELECT i, 'Shop ' || i FROM n;
+         INSERT INTO sale SELECT s.id * 10 + d.value, s.id, date('2000-01-01', (s.id * 10 + d.value) || ' days'),
+             printf('c%05d', s.id * 10 + d.value), d.value % 3
+         FROM shop s, json_each('[0,1,2,3,4,5,6,7,8,9]') d;
+         INSERT INTO refund SELECT id, amount FROM sale;"
+    ))
+    .unwrap();
+    conn
+}
+
+#[track_caller]
+fn assert_scales<T: Debug>(rows: usize, run: impl Fn(&Connection) -> Result<Vec<T>, nrc_runtime::Error>) {
+    let [small, large] = [10, 1000].map(|shops| {
+        let mut conn = database(shops);
+        assert_eq!(run(&conn).unwrap().len(), rows);
+        let steps = Arc::new(AtomicU64::new(0));
+        let counter = steps.clone();
+        conn.progress_handler(1, Some(move || counter.fetch_add(1, Relaxed) == u64::MAX)).unwrap();
+        run(&conn).unwrap();
+        steps.load(Relaxed)
+    });
+    assert!(large <= small + 20, "{small} steps became {large}");
+}
+
+#[test]
+fn one_parent_with_children_and_grandchildren() {
+    assert_scales(1, |conn| {
+        query! {
+            for s in Shop where s.id == #(3)
+            yield for x in Sale where x.shop == s.id yield (x.code, Refund.filter(|r| r.sale == x.id))
+        }
+        .run(conn)
+    });
+}
+
+#[test]
+fn a_page_of_parents_with_sets_and_top_children() {
+    assert_scales(2, |conn| {
+        query! {
+            for s in Shop let sales = Sale.filter(|x| x.shop == s.id);
+            order by s.id limit 2
+            yield (sales.map(|x| x.amount).distinct(), for x in sales order by x.amount limit 2 yield x.code)
+        }
+        .run(conn)
+    });
+}
+
+#[test]
+fn a_correlated_set_group_and_limit_of_one_row() {
+    assert_scales(3 * 3 * 2, |conn| {
+        query! {
+            for s in Shop where s.id == #(3)
+            let sales = Sale.filter(|x| x.shop == s.id);
+            for amount in sales.map(|x| x.amount).distinct()
+            for (_, alike) in sales.group_by(|x| x.amount)
+            for r in (for x in sales for r in Refund where r.sale == x.id order by x.code limit 2 yield r)
+            yield (amount, alike.count(), r)
+        }
+        .run(conn)
+    });
+}
+
+#[test]
+fn a_collated_column_keeps_its_index() {
+    assert_scales(1, |conn| query! { Shop.filter(|s| s.name == #("Shop 3")) }.run(conn));
+    assert_scales(0, |conn| query! { Shop.filter(|s| s.name == #("shop 3")) }.run(conn));
+    assert_scales(1, |conn| query! { Shop.filter(|s| s.name in ["Shop 3", "shop 4"]) }.run(conn));
+    assert_scales(1, |conn| query! { Shop.filter(|s| s.name in #(["Shop 3", "shop 4"])) }.run(conn));
+}
+
+#[test]
+fn a_date_column_keeps_its_index() {
+    assert_scales(29, |conn| query! { Sale.filter(|s| s.day >= #("2000-02") && s.day < #("2000-03")) }.run(conn));
+    assert_scales(1, |conn| query! { Sale.filter(|s| s.day in #(["2000-02-01"])) }.run(conn));
+}
+
+#[test]
+fn a_prefix_and_a_keyset_use_an_index() {
+    assert_scales(10, |conn| query! { Sale.filter(|s| s.code.starts_with(#("c0002"))) }.run(conn));
+    assert_scales(5, |conn| {
+        query! { for s in Sale where (s.code, s.id) > (#("c00020"), #(20)) order by s.code, s.id limit 5 yield s }
+            .run(conn)
+    });
+}
+
+#[test]
+fn a_list_uses_the_index_of_a_nullable_column() {
+    assert_scales(20, |conn| query! { Sale.filter(|s| s.shop in #([1, 2])) }.run(conn));
+    assert_scales(10, |conn| query! { Sale.filter(|s| s.shop in #([Some(1), None])) }.run(conn));
+}
