@@ -11,6 +11,8 @@ macro_rules! pages {
 pages! {
     functions: "../docs/functions.md",
     getting_started: "../docs/getting-started.md",
+    limits: "../docs/limits.md",
+    readme: "../README.md",
     running: "../docs/running.md",
     types: "../docs/types.md",
     writes: "../docs/writes.md",
