@@ -61,6 +61,15 @@ impl Order {
         }
     }
 
+    /// The parts that may come in any order, taken singly.
+    pub fn loosen(self) -> Vec<Order> {
+        match self {
+            Order::Any(parts) => parts,
+            Order::Sequence(parts) if parts.iter().all(|part| *part == parts[0]) => parts,
+            order => vec![order],
+        }
+    }
+
     /// The first `count` items and the rest. Where the cut goes through a tie, `choose(n)` picks one of `n` ways.
     pub fn split(&self, mut count: usize, choose: &mut impl FnMut(usize) -> usize) -> (Order, Order) {
         let nothing = Order::Sequence(Vec::new());

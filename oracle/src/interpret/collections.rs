@@ -24,10 +24,15 @@ impl Interpreter<'_> {
                 (self.types.get(term).kind().unwrap_or(Kind::Bag), items)
             }
             Term::For(kind, var, source, body) => {
+                let is_bag = matches!(**source, Term::Ordered(_));
                 let source = self.eval(source, scope);
                 let mut each = |item: &Value| self.eval(body, &scope.with(var, item.clone()));
                 if *kind == Kind::List {
-                    let order = source.order().flat_map(&mut |item| each(item).order());
+                    // Bags that follow one another among a list's generators make one bag.
+                    let order = match is_bag {
+                        true => Order::any(source.parts().iter().flat_map(|item| each(item).order().loosen())),
+                        false => source.order().flat_map(&mut |item| each(item).order()),
+                    };
                     return if order.count() > ITEMS { self.give_up(TOO_COSTLY) } else { Value::List(order.into()) };
                 }
                 (*kind, source.parts().iter().flat_map(|item| each(item).parts()).collect())
