@@ -11,9 +11,11 @@ macro_rules! pages {
 pages! {
     functions: "../docs/functions.md",
     getting_started: "../docs/getting-started.md",
+    language: "../docs/language.md",
     limits: "../docs/limits.md",
     readme: "../README.md",
     running: "../docs/running.md",
+    sql_idioms: "../docs/sql-idioms.md",
     types: "../docs/types.md",
     writes: "../docs/writes.md",
 }

@@ -10,7 +10,7 @@ use nrc_compiler::types::{Kind, Type};
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 
-const MACROS: [(Form, &str); 4] =
+pub(crate) const MACROS: [(Form, &str); 4] =
     [(Form::Query, "query"), (Form::Insert, "insert"), (Form::Update, "update"), (Form::Delete, "delete")];
 
 pub struct Case {

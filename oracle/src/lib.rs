@@ -5,6 +5,8 @@ mod choices;
 mod database;
 mod engine;
 mod frontend;
+#[cfg(test)]
+mod fuzz;
 mod generate;
 mod interpret;
 mod layout;

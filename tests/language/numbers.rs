@@ -54,3 +54,21 @@ fn division_by_zero_keeps_no_row_and_fails_a_result() {
     let error = query! { Pet.map(|p| { pace: 1 / p.age }) }.run(&connect()).unwrap_err();
     assert!(error.to_string().contains("pace"), "{error}");
 }
+
+#[test]
+fn an_undefined_value_is_skipped_by_aggregates_and_is_none_in_keys_and_options() {
+    assert_eq!(run!((Pet.map(|p| 7 / p.age).sum(), Pet.map(|p| 7 / p.age).min())), (7, Some(-2)));
+    assert_eq!(run!(for p in Pet order by 7 / p.age limit 2 yield p.id), [5, 4]);
+    assert_eq!(run!(Pet.group_by(|p| p.id / p.legs).count()), 3);
+    assert_eq!(run!(Pet.filter(|p| p.age == 0).map(|p| Some(7 / p.age))), [None]);
+}
+
+#[test]
+fn overflow_fails_a_result_but_not_a_condition() {
+    let (conn, most) = (connect(), i64::MAX);
+    assert!(query! { Pet.map(|p| p.id + #most) }.run(&conn).is_err());
+    assert!(query! { Pet.map(|p| p.id + #most).sum() }.run(&conn).is_err());
+    assert!(query! { Pet.map(|p| p.legs * 10_000) }.run(&conn).is_err());
+    assert_eq!(run!(Pet.filter(|p| p.id + #most > 0).count()), 6);
+    assert_eq!(run!(Pet.map(|p| p.legs * 10_000 / 1_000).max()), Some(80));
+}

@@ -37,9 +37,8 @@ pub fn program(program: &Program, scope: &Scope, definitions: &Definitions) -> O
     let statement = checker.statement(&program.statement, infer::Env::new(scope))?;
     checker.solve()?;
     let program = elaborate::program(&checker, &statement, checker.host_types()?, site)?;
-    let engine = checker.engine()?;
     checker.check_uncalled()?;
-    Ok(Checked { program, engine, obligations: checker.obligations })
+    Ok(Checked { program, engine: checker.engine()?, obligations: checker.obligations })
 }
 
 /// Checks all of a function that does not depend on its generic parameters.

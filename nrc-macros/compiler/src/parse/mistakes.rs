@@ -47,10 +47,14 @@ fn after_expression(input: ParseStream) -> Option<String> {
         {
             "keywords are written in lower case"
         }
-        _ if input.peek(Token![=]) && !input.peek(Token![=>]) => "write `==` to compare",
+        _ if input.peek(Token![=>]) => "a function is written `|x| value`",
+        _ if input.peek(Token![=]) => "write `==` to compare",
         _ if input.peek(Token![?]) => "`?` is not available in a query; use `.and_then(|x| …)` or `.map(|x| …)`",
         _ if input.peek(Token![&]) => "write `&&` for `&`",
         _ if input.peek(Token![|]) => "write `||` for `|`",
+        _ if input.peek(Token![,]) && input.peek3(Token![in]) => {
+            "each generator has its own `for`: write `for` for `,`"
+        }
         _ if input.peek(Token![,]) => "several values go in a tuple, `(a, b)`, or in a record, `{ x.a, x.b }`",
         _ if input.peek(Token![;]) => "remove this `;`: only a `let` ends with one",
         _ if input.peek(Token![..]) => "a query has no ranges; write `low <= x && x < high`",
@@ -92,7 +96,7 @@ pub(super) fn no_expression<T>(input: ParseStream) -> Result<T> {
     } else if input.peek(syn::Lifetime) {
         "text goes in double quotes"
     } else {
-        "expected an expression"
+        "expected an expression, such as `x.field`, `#value` or `for x in Table yield x`"
     };
     fail(input.span(), message)
 }

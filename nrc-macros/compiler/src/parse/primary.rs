@@ -5,6 +5,7 @@ use crate::error::{Result, fail};
 use crate::syntax::{Arm, Binding, Expr, ExprKind, Host, Literal, Name, Param, Path, Pattern, PatternKind};
 use crate::types::{Base, Label};
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::parse::{ParseStream, Parser as _};
 use syn::{Lit, Token, token};
 
@@ -108,7 +109,7 @@ impl Parser {
         let span = input.span();
         let inside;
         syn::braced!(inside in input);
-        if inside.is_empty() || peek_labelled(&inside) {
+        if inside.is_empty() || peek_labelled(&inside) || peek_assigned(&inside) {
             return node(ExprKind::Record(None, self.fields(&inside, Vec::new())?), span);
         }
         let first = self.block_body(&inside)?;
@@ -120,7 +121,7 @@ impl Parser {
 
     fn fields(&mut self, input: ParseStream, mut fields: Vec<(Name, Expr)>) -> Result<Vec<(Name, Expr)>> {
         fields.extend(separated(input, |input| {
-            if input.peek(syn::Ident) && input.peek2(Token![=]) && !input.peek2(Token![==]) {
+            if peek_assigned(input) {
                 return fail(input.span(), "a field is written `name: value`");
             }
             if !peek_labelled(input) {
@@ -301,6 +302,10 @@ fn peek_labelled(input: ParseStream) -> bool {
     input.cursor().ident().is_some() && input.peek2(Token![:]) && !input.peek2(Token![::])
 }
 
+fn peek_assigned(input: ParseStream) -> bool {
+    input.peek(syn::Ident) && input.peek2(Token![=]) && !input.peek2(Token![==])
+}
+
 fn shorthand(value: Expr) -> Result<(Name, Expr)> {
     let text = match &value.kind {
         ExprKind::Field(_, Label::Name(name)) => name.clone(),
@@ -333,6 +338,8 @@ fn literal(input: ParseStream) -> Result<Literal> {
         Lit::Char(it) => {
             return fail(lit.span(), format!("text goes in double quotes: write {:?}", it.value().to_string()));
         }
+        // rustc has reported `'text'`, and a second error would add nothing.
+        _ if lit.to_token_stream().to_string().starts_with('\'') => Literal::Text("".into()),
         _ => return fail(lit.span(), "a query's literals are numbers, booleans, \"text\" and b\"bytes\""),
     })
 }

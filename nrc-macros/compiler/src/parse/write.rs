@@ -75,7 +75,8 @@ impl Parser {
             return fail(span, limits::too_large("clauses", limits::SYNTAX_DEPTH));
         }
         if !clauses.iter().any(|clause| matches!(clause, Clause::Where(_))) {
-            return fail(table.last.span, "a `where` is needed after this table; `where true` means every row");
+            let place = if form == Form::Update { "between this table and `set`" } else { "after this table" };
+            return fail(table.last.span, format!("a `where` is needed {place}; `where true` means every row"));
         }
         let filter = Filter(clauses);
         let action = match form {

@@ -49,6 +49,7 @@ pub(super) fn check(path: &Path, place: Place, bound: &[&Rc<str>], in_function: 
     let mut advice = match text {
         "null" | "NULL" | "nil" => return fail(path.last.span, format!("write `None` for `{text}`")),
         "TRUE" | "FALSE" => return fail(path.last.span, format!("write `{}` for `{text}`", text.to_lowercase())),
+        _ if owner.is_some() && name == "table" => "a table's name is all of its rows: remove `::table`".to_owned(),
         _ if in_function => "a function takes Rust values as parameters".to_owned(),
         "self" => "a field of `self` is written `#(self.field)`".to_owned(),
         _ if owner.is_some() => format!("a Rust value is written `#({text})`"),

@@ -24,7 +24,7 @@ impl<'a> Checker<'a> {
         let mut order = Vec::new();
         for syntax::SortKey { key, direction } in &written.order {
             let node = self.infer(key, env)?;
-            let need = if direction.collation.is_some() { Need::Collatable } else { Need::Sortable };
+            let need = if direction.collation.is_some() { Need::Collatable } else { Need::Sortable("order by") };
             self.require(need, node.ty, env.site(key.span))?;
             order.push((node, direction.clone()));
         }

@@ -179,6 +179,9 @@ impl<'a> Checker<'a> {
                 self.equate(a.ty, b.ty, equality.symbol(), site)?
             }
             Operator::Compare(comparison) => alike(Need::Comparable(comparison.symbol()))?,
+            Operator::Or if matches!(self.types.shape(a.ty), Shape::Base(Base::Text)) => {
+                return self.fail(site, "`||` needs a `bool` on each side; text is joined with `+`");
+            }
             Operator::And | Operator::Or => {
                 self.coerce(a.ty, Ty::BOOL, sites[0])?;
                 self.coerce(b.ty, Ty::BOOL, sites[1])?;

@@ -136,7 +136,9 @@ impl<'a> Checker<'a> {
             }
             Some(arity) if arity != arguments.len() => {
                 let (plural, given) = (if arity == 1 { "" } else { "s" }, arguments.len());
-                let advice = if given == 1 && arity > 1 { "; a tuple is taken apart with `|(a, b)|`" } else { "" };
+                let is_packed =
+                    matches!(arguments, [only] if matches!(self.types.shape(*only), Shape::Record(None, _)));
+                let advice = if is_packed { "; a tuple is taken apart with `|(a, b)|`" } else { "" };
                 self.fail(site, format!("this function takes {arity} argument{plural}, but is given {given}{advice}"))
             }
             _ if self.types.parts(arguments).contains(&self.types.root(callee)) => {

@@ -112,7 +112,9 @@ impl<'a> Checker<'a> {
                 self.require(Need::Numbers(method.name()), element, site)?;
                 if method == Avg { Ok(self.types.option(Ty::F64)) } else { self.derive(Rule::Sum(element), site) }
             }
-            Min | Max => self.require(Need::Sortable, element, site).map(|()| self.types.option(element)),
+            Min | Max => {
+                self.require(Need::Sortable(method.name()), element, site).map(|()| self.types.option(element))
+            }
             First => Ok(self.types.option(element)),
             OrNone => {
                 let option = self.types.option(element);

@@ -26,6 +26,8 @@ impl Checker<'_> {
             }
             (_, Shape::Unknown(_)) if self.admits(to, from) => self.bind(to, from, site)?,
             (Shape::Unknown(_), _) if self.admits(from, to) => self.bind(from, to, site)?,
+            // The parameter of a function that only uncalled code calls.
+            (_, Shape::Void) if self.sketching => {}
             (Shape::Base(a), Shape::Base(b)) if a == b => {}
             (Shape::Base(Base::Int(a)), Shape::Base(Base::Int(b))) if b.contains(a) => {}
             (Shape::User(a, _), Shape::User(b, _)) => self.claim(Claim::Same(b, a), site),

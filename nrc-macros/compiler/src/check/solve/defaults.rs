@@ -1,6 +1,6 @@
 //! What to assume when no rule can go on. The safest guess comes first, and the rules run again after each.
 
-use super::{Pressure, Rule};
+use super::{Pressure, Ranging, Rule};
 use crate::check::ty::{Shape, Ty, Unknown};
 use crate::check::{Checker, Outcome, Site};
 use crate::checked::Failure;
@@ -46,6 +46,7 @@ impl Checker<'_> {
         Ok(!self.pending.is_empty()
             && (self.retry(Pressure::None)?
                 || self.share_shapes()
+                || self.shape_mapped()
                 || self.retry(Pressure::Plain)?
                 || self.retry(Pressure::Full)?))
     }
@@ -106,6 +107,26 @@ impl Checker<'_> {
             }
         }
         progress
+    }
+
+    /// `#x.map(f)` is an `Option` or a list, and `#x` is whichever of them that is used as.
+    fn shape_mapped(&mut self) -> bool {
+        let is_used_as_option = |result: Ty| {
+            self.pending.iter().inspect(|_| self.types.visit()).find_map(|pending| match pending.rule {
+                Rule::Content(ty) if self.types.root(ty) == result => Some(true),
+                Rule::Element(ty, Ranging::AsBag | Ranging::AsSet) if self.types.root(ty) == result => Some(false),
+                _ => None,
+            })
+        };
+        let found = self.pending.iter().find_map(|pending| match pending.rule {
+            Rule::Mapped(source, _) if self.types.freedom(source).is_some() => {
+                Some((source, is_used_as_option(self.types.root(pending.result))?))
+            }
+            _ => None,
+        });
+        found
+            .map(|(source, option)| if option { self.assume_option(source) } else { self.assume_list(source) })
+            .is_some()
     }
 
     /// Each Rust value that `lacks` a type, with the type of another that is spelt alike and `offers` one.

@@ -55,8 +55,8 @@ impl Checker<'_> {
                 self.types.link(ty, tuple);
             }
             _ => {
-                return self
-                    .fail(site, format!("this pattern is a tuple of {length}, but the value is {}", self.show(ty)));
+                let problem = format!("this pattern is a tuple of {length}, but the value is {}", self.show(ty));
+                return self.fail(site, problem + "; give it one name, and write `x.field` or `x.0` for its parts");
             }
         }
         Ok(Some(ty))

@@ -25,7 +25,7 @@ pub(in crate::check) enum Need {
     Emptiable,
     Collatable,
     Comparable(&'static str),
-    Sortable,
+    Sortable(&'static str),
     /// The parameters and result of an `extern fn`.
     Scalar,
     Equatable(&'static str),
@@ -65,16 +65,16 @@ impl Checker<'_> {
             (Shape::Unknown(Unknown::Integer(..)), _) => Base::I64,
             (Shape::Unknown(Unknown::Float), _) => Base::F64,
             (Shape::Base(base), _) => base,
-            (Shape::User(rust, _), Need::Comparable(_) | Need::Sortable) => {
+            (Shape::User(rust, _), Need::Comparable(_) | Need::Sortable(_)) => {
                 self.claim(Claim::Ordered(rust), site);
                 return HOLDS;
             }
-            (Shape::Option(content), Need::Sortable | Need::Collatable | Need::Scalar)
-                if need == Need::Sortable || self.types.peel(content).0 == 0 =>
+            (Shape::Option(content), Need::Sortable(_) | Need::Collatable | Need::Scalar)
+                if matches!(need, Need::Sortable(_)) || self.types.peel(content).0 == 0 =>
             {
                 return self.require(need, content, site).and(HOLDS);
             }
-            (Shape::Record(_, fields), Need::Comparable(_) | Need::Sortable) if is_tuple(&fields) => {
+            (Shape::Record(_, fields), Need::Comparable(_) | Need::Sortable(_)) if is_tuple(&fields) => {
                 return fields.iter().try_for_each(|(_, item)| self.require(need, *item, site)).and(HOLDS);
             }
             _ => return self.unmet(need, ty, site),
@@ -105,14 +105,14 @@ impl Checker<'_> {
             Need::Text(name) => format!("`{name}` needs text"),
             Need::Emptiable => "`is_empty` needs a collection or text".to_owned(),
             Need::Collatable => "`collate` needs text".to_owned(),
-            Need::Comparable(name) => format!("`{name}` needs values that have an order"),
+            Need::Comparable(name) | Need::Sortable(name) => format!("`{name}` needs values that have an order"),
             Need::Scalar => "an `extern fn` takes and gives single values, `T` or `Option<T>`".to_owned(),
-            _ => "sorting needs values that have an order".to_owned(),
+            _ => "a single value is needed".to_owned(),
         };
         let problem = format!("{wanted}, but found {}", self.show(ty));
         let advice = match (need, self.types.shape(ty)) {
             (Need::Numbers(_), Shape::Option(_)) => "drop the `None`s with `.filter_map(|x| …)` or `.flatten()`",
-            (Need::Numbers(_) | Need::Sortable, Shape::Record(..)) => {
+            (Need::Numbers(_) | Need::Sortable(_), Shape::Record(..)) => {
                 "pick a field, as in `x.field` or `xs.map(|x| x.field)`"
             }
             (Need::Text("len"), Shape::Collection(..)) => "write `.count()`",
@@ -120,6 +120,7 @@ impl Checker<'_> {
             (Need::Number(_) | Need::Addable | Need::Comparable(_), Shape::Collection(..)) => {
                 "get one value from a collection with `.count()`, `.sum()` or `.first()`"
             }
+            (_, Shape::User(..)) => "a query only compares your own types, so compute the value in Rust, inside `#(…)`",
             _ => return self.unfit(site, problem, ty),
         };
         self.fail(site, format!("{problem}; {advice}"))

@@ -37,6 +37,7 @@ fn self_application_is_refused() {
 fn a_function_that_is_never_called_is_still_checked() {
     expect_types(&[
         ("let f = |x| x.anything + 1; 1", "i64"),
+        ("let g = if true { |a| a } else { |a| a }; let f = || g(1); 1", "i64"),
         ("let f = |x| |y| Pet.map(|p| p.nam); 1", "error: `name`"),
     ]);
 }

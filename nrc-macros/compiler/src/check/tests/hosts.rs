@@ -13,6 +13,10 @@ fn a_rust_value_takes_its_type_from_its_use() {
         ("let n = #n; Pet.filter(|p| p.owner == n && p.id == n)", "i64"),
         ("Pet.filter(|p| #a.is_none_or(|a| p.owner == a))", "Option<i64>"),
         ("Pet.filter(|p| #a.is_none_or(|ids| p.id in ids))", "Option<List<i64>>"),
+        (
+            "Pet.filter(|p| #a.map(|a| p.id == a).unwrap_or(true) && p.id in #b.map(|b| b + 1))",
+            "Option<i64>; List<i64>",
+        ),
         ("Pet.filter(|p| #a + #b == p.owner)", "i64; i64"),
         ("(\"x\" + #a, #b.len(), #c * 2, #d.round())", "String; String; i64; f64"),
         ("for (id, name) in #rows for p in Pet where p.id == id && p.name == name yield p", "List<(i64, String)>"),

@@ -9,7 +9,7 @@ fn an_insert_fits_its_table() {
         ("let n = #n; into Pet values { owner: n, id: n, name: \"\", legs: 4 }", "i64"),
         ("into Owner values #(rows: [Owner])", "List<Owner>"),
         ("into Owner values set { for p in Pet yield { p.name, } }", ""),
-        ("into Owner values []", ""),
+        ("into Owner values [].map(|x| x.row)", ""),
         ("into Tag values {}", ""),
         ("into Owner values #rows", "error: ambiguous"),
         ("into Owner values #(rows: [db::Person])", "error: needs the table db::Person"),
