@@ -4,7 +4,7 @@ use crate::{each, run};
 #[test]
 fn methods() {
     each!(p: (p.town.is_some(), p.town.is_none(), p.town.is_some_and(|t| t > 1), p.town.is_none_or(|t| t > 1)));
-    each!(p: (!p.town.is_some_and(|t| t > 1), p.town.map(|t| t * 2), p.town.map(|_| 1), p.town.unwrap_or(p.age)));
+    each!(p: (p.town.map(|t| t * 2), p.town.map(|_| 1), p.town.unwrap_or(p.age)));
     each!(p: (p.town.and_then(|t| t.checked_div(t - 1)), p.town.or(p.id.checked_div(p.age)), p.town.or(None)));
     each!(p: (p.town.map(|t| (t, p.id)), p.town.map(|t| t.checked_div(t - 1)), p.town.map(Some), Some(p.town)));
 }

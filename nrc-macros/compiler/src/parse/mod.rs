@@ -2,6 +2,7 @@
 
 mod comprehension;
 mod function;
+mod host;
 mod mistakes;
 mod operators;
 mod pattern;

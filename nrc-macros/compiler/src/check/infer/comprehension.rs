@@ -18,7 +18,7 @@ impl<'a> Checker<'a> {
     ) -> Result<Node> {
         let syntax::Comprehension { is_set, limit, offset, .. } = written;
         // Duplicates count towards a limit, even in a set.
-        let ranging = if *is_set && limit.is_none() && offset.is_none() { Ranging::AsSet } else { Ranging::AsBag };
+        let ranging = if *is_set && limit.is_none() && offset.is_none() { Ranging::Set } else { Ranging::Bag };
         let mut env = outer;
         let clauses = self.clauses(&written.clauses, ranging, &mut env)?;
         let mut order = Vec::new();

@@ -23,7 +23,10 @@ impl<'a> Checker<'a> {
             ExprKind::Record(name, fields) => checker.record(name.as_ref(), labelled(fields), env),
             ExprKind::List(items) => checker.list(items, env, site),
             ExprKind::Field(record, label) => checker.field(record, label, env, site),
-            ExprKind::Closure(params, result, body) => checker.closure(params, result.as_ref(), body, expr.span, env),
+            ExprKind::Closure(params, result, body) => {
+                let template = checker.template(params, result.as_ref(), body, expr.span, env);
+                checker.closure(template)
+            }
             ExprKind::Call(callee, arguments) => checker.call(callee, arguments, env, site),
             ExprKind::Method(method, operands) => checker.method(*method, operands, env, site),
             ExprKind::Let(bindings, body) => checker.block(bindings, body, env),
@@ -188,7 +191,7 @@ impl<'a> Checker<'a> {
                 Ty::BOOL
             }
             Operator::In => {
-                let element = self.derive(Rule::Element(b.ty, Ranging::AsSet), sites[1])?;
+                let element = self.derive(Rule::Element(b.ty, Ranging::Set), sites[1])?;
                 let common = self.equate(a.ty, element, "in", site)?;
                 return Ok(Node { kind: NodeKind::Binary(operator, Box::new([a.converted(common), b])), ty: Ty::BOOL });
             }

@@ -54,15 +54,7 @@ impl<'a> Checker<'a> {
         self.functions.closures.len() - 1
     }
 
-    pub(super) fn closure(
-        &mut self,
-        params: &'a [Param],
-        result: Option<&'a TypeExpr>,
-        body: &'a Expr,
-        span: Span,
-        env: Env<'a>,
-    ) -> Result<Node> {
-        let template = self.template(params, result, body, span, env);
+    pub(super) fn closure(&mut self, template: usize) -> Result<Node> {
         let closure = self.closure_of(template);
         Ok(Node { kind: NodeKind::Closure(closure), ty: self.types.add(Shape::Closure(closure)) })
     }

@@ -18,10 +18,10 @@ impl<'a> Checker<'a> {
             return self.plain_method(method, nodes, &sites, site);
         }
         let element = match method {
-            Method::Any | Method::All => self.derive(Rule::Element(nodes[0].ty, Ranging::AsSet), site)?,
-            Method::Map => self.derive(Rule::Element(nodes[0].ty, Ranging::AsBagOrOption), site)?,
+            Method::Any | Method::All => self.derive(Rule::Element(nodes[0].ty, Ranging::Set), site)?,
+            Method::Map => self.derive(Rule::Element(nodes[0].ty, Ranging::BagOrOption), site)?,
             Method::IsSomeAnd | Method::IsNoneOr | Method::AndThen => self.derive(Rule::Content(nodes[0].ty), site)?,
-            _ => self.derive(Rule::Element(nodes[0].ty, Ranging::AsBag), site)?,
+            _ => self.derive(Rule::Element(nodes[0].ty, Ranging::Bag), site)?,
         };
         let (call, given) = self.call_with(nodes[1].ty, &[element], sites[0])?;
         let body = if let ExprKind::Closure(.., body) = &operands[1].kind { env.site(body.span) } else { sites[0] };
@@ -36,9 +36,9 @@ impl<'a> Checker<'a> {
             Method::Filter => self.coerce(given, Ty::BOOL, site).map(|()| element)?,
             Method::FilterMap | Method::AndThen => self.derive(Rule::Content(given), site)?,
             Method::FlatMap if self.types.freedom(given).is_some() => {
-                self.derive(Rule::Element(given, Ranging::AsBag), site)?
+                self.derive(Rule::Element(given, Ranging::Bag), site)?
             }
-            Method::FlatMap => self.derive(Rule::Element(given, Ranging::AsBagOrOption), site)?,
+            Method::FlatMap => self.derive(Rule::Element(given, Ranging::BagOrOption), site)?,
             Method::GroupBy => {
                 self.require(Need::Equatable("group_by"), given, site)?;
                 let members = self.types.collection(Kind::Bag, element);
@@ -102,8 +102,8 @@ impl<'a> Checker<'a> {
     fn collection_method(&mut self, method: Method, tys: &mut [Ty], sites: &[Site], site: Site) -> Result<Ty> {
         use Method::*;
         let (ranging, kind) = match method {
-            Distinct | Union | Intersect | Except => (Ranging::AsSet, Kind::Set),
-            _ => (Ranging::AsBag, Kind::Bag),
+            Distinct | Union | Intersect | Except => (Ranging::Set, Kind::Set),
+            _ => (Ranging::Bag, Kind::Bag),
         };
         let element = self.derive(Rule::Element(tys[0], ranging), site)?;
         match method {
@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
                 self.derive(Rule::Mapped(tys[0], element), site)
             }
             Flatten => {
-                let inner = self.derive(Rule::Element(element, Ranging::AsBagOrOption), site)?;
+                let inner = self.derive(Rule::Element(element, Ranging::BagOrOption), site)?;
                 self.derive(Rule::Mapped(tys[0], inner), site)
             }
             Distinct | ToBag => Ok(self.types.collection(kind, element)),

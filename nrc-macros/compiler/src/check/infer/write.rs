@@ -45,11 +45,11 @@ impl<'a> Checker<'a> {
                 Action::Insert { rows, conflict }
             }
             syntax::Action::Update { filter, assignments } => Action::Update {
-                filter: self.clauses(&filter.0, Ranging::AsBag, &mut inner)?,
+                filter: self.clauses(&filter.0, Ranging::Bag, &mut inner)?,
                 changes: self.assignments(target, assignments, inner)?,
             },
             syntax::Action::Delete { filter } => {
-                Action::Delete { filter: self.clauses(&filter.0, Ranging::AsBag, &mut inner)? }
+                Action::Delete { filter: self.clauses(&filter.0, Ranging::Bag, &mut inner)? }
             }
         };
         let returning = write.returning.as_ref().map(|expr| {
@@ -65,7 +65,7 @@ impl<'a> Checker<'a> {
         let record = outcome_of(values);
         let site = env.site(record.span);
         let (kind, element) = match self.solve_for(node.ty)? {
-            Shape::Collection(kind, _) => (Some(kind), self.derive(Rule::Element(node.ty, Ranging::AsBag), site)?),
+            Shape::Collection(kind, _) => (Some(kind), self.derive(Rule::Element(node.ty, Ranging::Bag), site)?),
             _ => (None, node.ty),
         };
         let required =

@@ -114,7 +114,7 @@ impl Checker<'_> {
         let is_used_as_option = |result: Ty| {
             self.pending.iter().inspect(|_| self.types.visit()).find_map(|pending| match pending.rule {
                 Rule::Content(ty) if self.types.root(ty) == result => Some(true),
-                Rule::Element(ty, Ranging::AsBag | Ranging::AsSet) if self.types.root(ty) == result => Some(false),
+                Rule::Element(ty, Ranging::Bag | Ranging::Set) if self.types.root(ty) == result => Some(false),
                 _ => None,
             })
         };

@@ -12,10 +12,10 @@ use crate::types::{Base, Kind, Label, field};
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::check) enum Ranging {
     /// Duplicates do not matter.
-    AsSet,
-    AsBag,
+    Set,
+    Bag,
     /// As a bag; or it is an `Option`.
-    AsBagOrOption,
+    BagOrOption,
 }
 
 impl Checker<'_> {
@@ -82,16 +82,14 @@ impl Checker<'_> {
         match *self.types.shape(source) {
             _ if self.types.is_awaited(source) => Ok(None),
             Shape::Collection(kind, element) => {
-                if kind == Kind::Set && ranging != Ranging::AsSet {
+                if kind == Kind::Set && ranging != Ranging::Set {
                     self.require(Need::Promotable, element, site)?;
                 }
                 Ok(Some(element))
             }
-            Shape::Option(content) if ranging == Ranging::AsBagOrOption => Ok(Some(content)),
+            Shape::Option(content) if ranging == Ranging::BagOrOption => Ok(Some(content)),
             Shape::Void => Ok(Some(Ty::VOID)),
-            Shape::Unknown(Unknown::Free(_)) => {
-                Ok((ranging != Ranging::AsBagOrOption).then(|| self.assume_list(source)))
-            }
+            Shape::Unknown(Unknown::Free(_)) => Ok((ranging != Ranging::BagOrOption).then(|| self.assume_list(source))),
             ref shape => {
                 let advice = match shape {
                     Shape::Option(_) => "; use `match`, `.is_some_and(|x| …)`, or `[option].flatten()`",

@@ -53,5 +53,7 @@ fn the_tables_decide_the_engine() {
     tables.push(Rc::new(Table { id: 0, name: "Remote".into(), engine: Engine::Postgres, ..(*tables[0]).clone() }));
     let engine = |source| check_text(Form::Query, source, &tables).map(|it| it.engine).map_err(|it| it.to_string());
     assert_eq!((engine("1"), engine("Remote.count()")), (Ok(Engine::Sqlite), Ok(Engine::Postgres)));
+    let exact = check_text(Form::Query, "Remote.map(|_| 2 as Decimal * 1.5 + 1).sum()", &tables);
+    assert_eq!(super::result(&exact.unwrap()), "Decimal");
     assert!(engine("Remote.count() + Pet.count()").unwrap_err().contains("different engines"));
 }
