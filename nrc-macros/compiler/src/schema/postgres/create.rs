@@ -27,7 +27,7 @@ pub(super) fn table(mut input: Cursor<'_>, is_temporary: bool, catalog: &mut Cat
         None => {}
     }
     if input.has("as") {
-        let relation = defined_by_query(input, TableKind::Table, catalog)?;
+        let relation = defined_by_query(input, TableKind::Table, false, catalog)?;
         catalog.add_relation(name, relation);
         return Ok(());
     }
@@ -154,10 +154,10 @@ fn includes(options: Cursor<'_>, option: &str) -> bool {
     last.is_some_and(|pair| pair[0].is("including"))
 }
 
-pub(super) fn view(mut input: Cursor<'_>, is_temporary: bool, catalog: &mut Catalog) -> Result<()> {
+pub(super) fn view(mut input: Cursor<'_>, is_temporary: bool, is_recursive: bool, catalog: &mut Catalog) -> Result<()> {
     let if_missing = input.eat("if not exists");
     let name = new_name(&input.path()?, is_temporary, catalog)?;
-    let mut relation = defined_by_query(input, TableKind::View, catalog)?;
+    let mut relation = defined_by_query(input, TableKind::View, is_recursive, catalog)?;
     match catalog.relation_names.get(&name) {
         Some(_) if if_missing => {}
         Some(id) => {
@@ -174,14 +174,14 @@ pub(super) fn view(mut input: Cursor<'_>, is_temporary: bool, catalog: &mut Cata
 }
 
 /// `(columns) … AS query`
-fn defined_by_query(mut input: Cursor<'_>, kind: TableKind, catalog: &Catalog) -> Result<Relation> {
+fn defined_by_query(mut input: Cursor<'_>, kind: TableKind, is_recursive: bool, catalog: &Catalog) -> Result<Relation> {
     let names = input.at("(").then(|| input.names()).transpose()?.unwrap_or_default();
     input.until("as");
     input.expect("as")?;
     if !input.at("select with values table execute (") {
         return Err(input.expected("a query"));
     }
-    Ok(query::relation(input, &names, kind, catalog))
+    Ok(query::relation(input, &names, kind, is_recursive, catalog))
 }
 
 /// `SELECT … INTO table`, or else a query that defines nothing.
@@ -193,7 +193,7 @@ pub(super) fn select_into(statement: Cursor<'_>, catalog: &mut Catalog) -> Resul
         input.eat("unlogged");
         input.eat("table");
         let name = new_name(&input.path()?, is_temporary, catalog)?;
-        catalog.add_relation(name, query::relation(statement, &[], TableKind::Table, catalog));
+        catalog.add_relation(name, query::relation(statement, &[], TableKind::Table, false, catalog));
     }
     Ok(())
 }

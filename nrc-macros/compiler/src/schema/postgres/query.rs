@@ -27,10 +27,16 @@ pub(super) struct Scope<'a> {
 }
 
 /// The view or table that a query defines; `names` replace those of its first columns.
-pub(super) fn relation(input: Cursor<'_>, names: &[String], kind: TableKind, catalog: &Catalog) -> Relation {
+pub(super) fn relation(
+    input: Cursor<'_>,
+    names: &[String],
+    kind: TableKind,
+    is_recursive: bool,
+    catalog: &Catalog,
+) -> Relation {
     let reads = RefCell::default();
     let scope = Scope { catalog, outer: None, depth: 0, subqueries: vec![], sources: vec![], reads: &reads };
-    let columns = renamed(query(input, &scope, false), names);
+    let columns = renamed(query(input, &scope, is_recursive), names);
     let mut relation = Relation { is_opaque: columns.is_none(), ..Relation::new(kind) };
     relation.columns = columns.unwrap_or_default();
     if kind == TableKind::View {

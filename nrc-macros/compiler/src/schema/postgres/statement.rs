@@ -90,14 +90,15 @@ fn create(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     input.eat("or replace");
     input.eat_any("global local");
     let is_temporary = input.eat_any("temp temporary");
-    input.eat_any("unlogged recursive materialized");
+    let is_recursive = input.eat("recursive");
+    input.eat_any("unlogged materialized");
     let is_unique = input.eat("unique");
     if input.eat("table") || input.eat("foreign table") {
         create::table(input, is_temporary, catalog)
     } else if input.eat("index") {
         index::create(input, is_unique, catalog)
     } else if input.eat("view") {
-        create::view(input, is_temporary, catalog)
+        create::view(input, is_temporary, is_recursive, catalog)
     } else if input.eat("type") {
         types::create_type(input, catalog)
     } else if input.eat("domain") {

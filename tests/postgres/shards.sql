@@ -1,0 +1,10 @@
+CREATE EXTENSION postgres_fdw;
+CREATE SERVER shard0 FOREIGN DATA WRAPPER postgres_fdw;
+CREATE SERVER shard1 FOREIGN DATA WRAPPER postgres_fdw;
+
+CREATE TABLE site (id integer PRIMARY KEY, name text NOT NULL);
+CREATE TABLE visit (site integer NOT NULL, page text NOT NULL, seconds integer) PARTITION BY HASH (site);
+CREATE FOREIGN TABLE visit0 PARTITION OF visit FOR VALUES WITH (MODULUS 2, REMAINDER 0)
+    SERVER shard0 OPTIONS (table_name 'visit');
+CREATE FOREIGN TABLE visit1 PARTITION OF visit FOR VALUES WITH (MODULUS 2, REMAINDER 1)
+    SERVER shard1 OPTIONS (table_name 'visit');
