@@ -60,7 +60,10 @@ fn a_dump_gives_the_schema_that_its_history_gives() {
             let context = format!("{} with {options:?}", expected.name);
             assert_eq!((&dumped.sql_name, &dumped.keys), (&expected.sql_name, &expected.keys), "{context}");
             assert_eq!(dumped.columns.len(), expected.columns.len(), "{context}");
-            dumped.columns.iter().zip(&expected.columns).for_each(|(a, b)| assert_eq!(a, b, "{context}"));
+            // A dump puts a child table's inherited columns first.
+            for column in &expected.columns {
+                assert_eq!(dumped.columns.iter().find(|it| it.field == column.field), Some(column), "{context}");
+            }
         }
     }
 }
@@ -80,7 +83,7 @@ fn verify_names_each_difference() {
     assert_eq!(
         error.to_string().split("\n- ").skip(1).collect::<Vec<_>>(),
         [
-            "the column `customer.name` has no NOT NULL, but the schema has NOT NULL",
+            "the column `customer.name` allows NULL, but in the schema it is NOT NULL",
             "the column `customer.name` has the collation `C`, but the schema has no collation",
             "the column `customer.region` has the type `int8`, but the schema has the type `int4`",
             "the unique key `customer(name)` is missing",

@@ -54,8 +54,6 @@ fn queries_run_over_shards_and_filters_reach_them() -> Result<(), Error> {
         assert!(query! { Visit.count() }.run(&mut shard.connect())? > 0);
     }
 
-    let moved = update! { for v in Visit where true set v.site = v.site + 1 }.run(client);
-    assert!(moved.is_err(), "rows were moved between shards");
     let (site, page) = (4, "a");
     let lookup = query! { for v in Visit where v.site == #site && v.page == #page yield v.seconds };
     assert_eq!(lookup.run(client)?.len(), 6);
@@ -65,5 +63,11 @@ fn queries_run_over_shards_and_filters_reach_them() -> Result<(), Error> {
     let remote: Vec<_> = plan.iter().filter(|line| line.contains("Remote SQL")).collect();
     assert!(matches!(remote[..], [sql] if sql.contains("site = ") && sql.contains("page = ")), "{plan:#?}");
     assert!(!plan.iter().any(|line| line.contains("Filter")), "{plan:#?}");
+
+    // The manual warns of this: a row whose key changes stays on its shard.
+    let count = || query! { Visit.count() }.run(&mut shards[0].connect());
+    let before = count()?;
+    update! { for v in Visit where true set v.site = 1 }.run(client)?;
+    assert_eq!(count()?, before);
     Ok(())
 }

@@ -37,6 +37,8 @@ impl Source {
             migrations(&full).map_err(unreadable)?
         } else if is_database(&full).map_err(unreadable)? {
             return Ok(Source::Database(full));
+        } else if full.metadata().map_err(unreadable)?.len() == 0 {
+            return Err(format!("`{path}` is empty"));
         } else {
             vec![full]
         };

@@ -128,7 +128,8 @@ impl<'a> Cursor<'a> {
     pub fn expected(&self, what: &str) -> Problem {
         let start = |token: &Token<'_>| token.text.chars().take(40).collect::<String>();
         let found = self.tokens.first().map_or(String::new(), |token| format!(", found `{}`", start(token)));
-        Problem::at(self.offset(), format!("expected {what}{found}"))
+        let hint = if found.contains('\u{a0}') { ", which holds a no-break space" } else { "" };
+        Problem::at(self.offset(), format!("expected {what}{found}{hint}"))
     }
 }
 

@@ -149,6 +149,7 @@ fn what_cannot_be_understood_is_an_error_with_its_line() {
             ("\nCREATE TABLE t (a int;", "2: this `(` is never closed"),
             ("\nSELECT 'open;", "2: this quote is never closed"),
             ("CRATE TABLE t ()", "1: expected a statement"),
+            ("DROP\u{a0}t", "1: expected a statement, found `DROP\u{a0}t`, which holds a no-break space"),
             ("CREATE TABEL t ()", "1: expected TABLE"),
             ("ALTER TABLE t ADD a int", "1: no table \"t\""),
             ("CREATE TABLE t (a int);\nALTER TABLE t MODIFY a text", "2: expected an action"),

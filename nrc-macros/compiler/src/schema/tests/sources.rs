@@ -99,6 +99,7 @@ fn errors_name_the_file() {
     for engine in [Engine::Sqlite, Engine::Postgres] {
         assert!(folder.read(engine, "m").unwrap_err().contains("2_b.sql:2: no "));
         assert!(folder.read(engine, "empty").unwrap_err().contains("holds no migrations"));
+        assert!(folder.read(engine, "empty/notes.txt").unwrap_err().contains("is empty"));
         assert!(folder.read(engine, "absent.sql").unwrap_err().contains("relative to the crate's Cargo.toml"));
         assert!(folder.read(engine, "archive").unwrap_err().contains("neither SQL text"));
     }
