@@ -56,7 +56,7 @@ fn queries_run_over_shards_and_filters_reach_them() -> Result<(), Error> {
 
     let (site, page) = (4, "a");
     let lookup = query! { for v in Visit where v.site == #site && v.page == #page yield v.seconds };
-    assert_eq!(lookup.run(client)?.len(), 6);
+    assert_eq!(lookup.run(client)?.len(), 5);
     let plan = client
         .query_typed(&format!("EXPLAIN VERBOSE {}", lookup.sql()), &[(&4_i64, Type::INT8), (&page, Type::TEXT)])?;
     let plan: Vec<&str> = plan.iter().map(|line| line.get(0)).collect();

@@ -10,6 +10,7 @@ use crate::schema::Table;
 pub(super) fn run(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     let Some(body) = input.tokens.iter().find(|token| token.kind == Kind::Text) else { return Ok(()) };
     let (origin, text) = body.content();
+    let catches_duplicates = text.to_ascii_lowercase().contains("duplicate_");
     let mut statements = Statements::new(text, origin);
     let (mut conditions, mut in_handler) = (0_usize, false);
     // A body that is not made of SQL's tokens is in another language.
@@ -40,7 +41,8 @@ pub(super) fn run(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
             if before.is_some_and(|before| outcome.is_err() || before != shapes(catalog)) {
                 return Err(Problem::unknowable(offset, "a change that depends on a condition"));
             }
-            outcome?;
+            let is_caught = |problem: &Problem| catches_duplicates && problem.message.ends_with("already exists");
+            outcome.or_else(|problem| if is_caught(&problem) { Ok(()) } else { Err(problem) })?;
         }
     }
     Ok(())

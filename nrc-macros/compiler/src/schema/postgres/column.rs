@@ -75,7 +75,7 @@ pub(super) fn default(input: &mut Cursor<'_>) -> Result<Fill> {
     }
     Ok(match first {
         _ if first.is("null") => Fill::Nothing,
-        _ if first.is("nextval") => Fill::Sequence,
+        _ if first.is_any("nextval \"nextval\"") => Fill::Sequence,
         _ => Fill::Default,
     })
 }

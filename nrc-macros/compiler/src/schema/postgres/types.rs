@@ -88,7 +88,12 @@ fn named(path: &Path, catalog: &Catalog) -> Element {
 }
 
 fn define(catalog: &mut Catalog, path: &Path, definition: Definition) -> Result<()> {
-    catalog.type_names.insert(catalog.new_name(path)?, catalog.types.len());
+    let name = catalog.new_name(path)?;
+    // A script that defines a type twice guards against the error. Only a shell is filled in later.
+    if catalog.type_names.get(&name).is_some_and(|old| !matches!(catalog.types[*old], Definition::Other)) {
+        return Ok(());
+    }
+    catalog.type_names.insert(name, catalog.types.len());
     catalog.types.push(definition);
     Ok(())
 }

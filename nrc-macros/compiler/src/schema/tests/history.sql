@@ -116,6 +116,8 @@ DO $$ BEGIN
     ALTER TABLE kept ADD size size;
 EXCEPTION WHEN duplicate_column THEN NULL;
 END $$;
+DO $$ BEGIN CREATE TYPE size AS ENUM ('s'); EXCEPTION WHEN duplicate_object THEN NULL; END $$;
+DO $$ BEGIN ALTER TABLE kept ADD size text; EXCEPTION WHEN duplicate_column THEN NULL; END $$;
 
 CREATE VIEW plain AS SELECT p.id, "Full Name" who, p.mood, n.* FROM "Person" p LEFT JOIN audit.note AS n (nid, nlevel, nmood) ON n.nid = p.id;
 CREATE VIEW computed AS
