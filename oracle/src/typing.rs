@@ -208,7 +208,7 @@ impl Checker<'_> {
                 let ty = self.collection(left, &[Bag], "`except_all`")?;
                 self.expect(right, &ty, "`except_all`").map(|()| ty)?
             }
-            Term::Aggregate(function, of) => match (function, self.element(of, &[Bag], "an aggregate")?) {
+            Term::Aggregate(function, of, _) => match (function, self.element(of, &[Bag], "an aggregate")?) {
                 (Aggregate::Count, _) | (Aggregate::Sum, Type::Base(Base::Int(_))) => Type::I64,
                 (Aggregate::Sum, element @ Type::Base(_)) => element,
                 (Aggregate::Avg, Type::Base(_)) => Type::Base(Base::F64).option(),

@@ -121,8 +121,8 @@ pub enum Term {
     /// Whether the collection holds the value.
     Contains(Ref, Ref),
     ExceptAll(Ref, Ref),
-    /// Of a bag of base values; a count is of any bag.
-    Aggregate(Aggregate, Ref),
+    /// Of a bag of base values; a count is of any bag. With the type of a count or a sum, which is 0 for no values.
+    Aggregate(Aggregate, Ref, Option<Base>),
     /// From a bag of `(key, x)` to a bag of `(key, bag of x)`.
     GroupBy(Ref),
     /// From a list of `((keys…), x)` to a list of `x`. The sort is stable.

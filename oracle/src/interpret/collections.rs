@@ -54,8 +54,8 @@ impl Interpreter<'_> {
                 }
                 (Kind::Bag, items)
             }
-            Term::Aggregate(Aggregate::Count, of) => return Value::Int(self.eval(of, scope).parts().len() as i64),
-            Term::Aggregate(function, of) => {
+            Term::Aggregate(Aggregate::Count, of, _) => return Value::Int(self.eval(of, scope).parts().len() as i64),
+            Term::Aggregate(function, of, _) => {
                 let items = self.defined(of, scope).parts();
                 let is_float = self.types.get(term).base().is_some_and(Base::is_float);
                 return aggregate(*function, &items, is_float).unwrap_or_else(|doubt| self.give_up(doubt));

@@ -137,6 +137,15 @@ impl Scalar {
         Scalar::constant(Constant::Int(value), Base::I64)
     }
 
+    pub fn zero(base: &Base) -> Scalar {
+        let zero = match base {
+            Base::F32 | Base::F64 => Constant::Float(0.0_f64.to_bits()),
+            Base::Decimal => Constant::Decimal("0".into()),
+            _ => Constant::Int(0),
+        };
+        Scalar::constant(zero, base.clone())
+    }
+
     pub fn index(position: usize) -> Scalar {
         Scalar::int(i64::try_from(position).unwrap_or(i64::MAX))
     }

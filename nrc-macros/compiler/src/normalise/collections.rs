@@ -5,7 +5,7 @@ use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
 use crate::calculus::{Aggregate, Term, Var};
 use crate::normal::{Block, Finish, Fold, Order, Scalar, Source, Substitution};
-use crate::types::Kind;
+use crate::types::{Base, Kind};
 
 /// A union with more branches than this becomes a subquery.
 const BRANCHES: usize = 16;
@@ -108,18 +108,14 @@ impl Normaliser<'_> {
         }
     }
 
-    pub(super) fn aggregate(&self, function: Aggregate, collection: &Value) -> Value {
-        let is_total = matches!(function, Aggregate::Count | Aggregate::Sum);
+    pub(super) fn aggregate(&self, function: Aggregate, collection: &Value, total: Option<&Base>) -> Value {
         let Some(Branch { mut rows, element, .. }) = self.one_branch(collection) else {
-            return if is_total {
-                Value::Scalar(Scalar::int(0))
-            } else {
-                Value::option(Scalar::bool(false), Value::Absent)
-            };
+            return total
+                .map_or(Value::option(Scalar::bool(false), Value::Absent), |base| Value::Scalar(Scalar::zero(base)));
         };
         rows.outputs = vec![if function == Aggregate::Count { Scalar::int(1) } else { element.scalar() }];
         let result = Scalar::only(rows.finish(Finish::Total(vec![Fold::new(0, function)])), 0);
-        if is_total { Value::Scalar(result) } else { Value::nullable(result) }
+        if total.is_some() { Value::Scalar(result) } else { Value::nullable(result) }
     }
 
     /// `for k in distinct keys yield (k, the elements with key k)`. Planning finds the aggregates of those elements.

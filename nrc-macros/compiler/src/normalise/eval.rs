@@ -128,7 +128,7 @@ impl Normaliser<'_> {
                 Value::collection(values[0].branches().iter().map(unordered).collect())
             }
             Term::ExceptAll(..) => self.except_all(&values[0], &values[1]),
-            Term::Aggregate(function, _) => self.aggregate(*function, &values[0]),
+            Term::Aggregate(function, _, total) => self.aggregate(*function, &values[0], total.as_ref()),
             Term::GroupBy(_) => self.group_by(&values[0]),
             Term::Sort(_, directions) => self.sort(&values[0], directions),
             Term::Slice { limit, offset, .. } => {
@@ -154,7 +154,7 @@ fn operands(term: &Term) -> Vec<&Ref> {
         }
         Term::Project(a, _) | Term::Some(a) | Term::IsSome(a) | Term::Payload(a) | Term::Singleton(_, a) => vec![a],
         Term::IsEmpty(a) | Term::Distinct(a) | Term::Promote(a) | Term::Unordered(a) | Term::Ordered(a) => vec![a],
-        Term::Aggregate(_, a) | Term::GroupBy(a) | Term::Sort(a, _) | Term::First(a) | Term::OrNone(a) => vec![a],
+        Term::Aggregate(_, a, _) | Term::GroupBy(a) | Term::Sort(a, _) | Term::First(a) | Term::OrNone(a) => vec![a],
         Term::Slice { of, limit, offset } => [of].into_iter().chain(limit).chain(offset).collect(),
         _ => Vec::new(),
     }

@@ -186,10 +186,6 @@ impl<'a> Layout<'a> {
     fn add_column(&mut self, column: Scalar, base: &Base, guard: &Scalar) {
         self.columns.push(match column {
             _ if column.is_null_constant() => Scalar::null(base.clone()),
-            // The sum of a collection that is known to be empty.
-            _ if column.as_int().is_some() && *base == Base::Decimal => {
-                Scalar::prim(Prim::Cast, vec![column], Base::Decimal)
-            }
             // Nothing reads the content of a `None`, but computing it must not fail.
             _ if column.operands().is_empty() => column,
             _ => column.masked(guard),

@@ -128,7 +128,9 @@ impl Groups<'_> {
         let value = source.column(0);
         self.joined.push(source);
         match function {
-            Aggregate::Count | Aggregate::Sum => Scalar::choose(&value.not_null(), value, Scalar::int(0)),
+            Aggregate::Count | Aggregate::Sum => {
+                Scalar::choose(&value.not_null(), value.clone(), Scalar::zero(&value.base()))
+            }
             _ => value,
         }
     }

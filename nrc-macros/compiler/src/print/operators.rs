@@ -35,7 +35,8 @@ pub(super) fn spell<'a>(op: &Op, operands: &'a [Expr], base: &Base, engine: Engi
                 quote::literal(&Constant::Text(fault.marker().into()), &Base::Text, engine).unwrap_or_default();
             // Neither engine can raise an error in an expression, but each has a function that quotes a bad argument.
             let ty = quote::type_name(base).unwrap_or("text");
-            let postgres = format!("CAST(current_setting({marker}) AS {ty})");
+            // PostgreSQL would make the call while it plans, were the argument not volatile.
+            let postgres = format!("CAST(current_setting({marker} || left(random()::text, 0)) AS {ty})");
             (Atom, if engine == Sqlite { format!("json_extract('{{}}', {marker})") } else { postgres })
         }
         _ => {
@@ -147,8 +148,7 @@ fn arithmetic(operator: Arithmetic, operands: &[Expr], base: &Base, engine: Engi
     let cast = match (engine, base) {
         (Sqlite, Base::F64) if !operands.iter().any(is_real) => Some("real"),
         (Postgres, Base::Int(_)) if !operands.iter().any(is_wide) => Some("bigint"),
-        (Postgres, Base::Int(_)) | (Sqlite, _) => None,
-        (Postgres, _) => quote::type_name(base).filter(|_| operands[0].base != *base),
+        _ => None,
     };
     let left = cast.map_or("^0".to_owned(), |ty| format!("CAST($0 AS {ty})"));
     let divides = matches!(operator, Arithmetic::Div | Arithmetic::Rem);

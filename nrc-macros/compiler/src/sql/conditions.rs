@@ -48,6 +48,11 @@ impl Lowering<'_> {
         conditions
     }
 
+    /// Whether a bare column can be compared with this. PostgreSQL fails where two columns' collations differ.
+    fn takes_collation(&self, other: &Expr) -> bool {
+        self.engine == Engine::Sqlite || matches!(*other.kind, Kind::Constant(_) | Kind::Parameter(_))
+    }
+
     /// What `index_hints` does for `=`, for IN.
     fn with_membership_hint(&mut self, exact: Expr, condition: &Scalar) -> Vec<Expr> {
         let subject = match &*exact.kind {
@@ -59,7 +64,7 @@ impl Lowering<'_> {
         let hint = match (&*exact.kind, condition.subquery()) {
             (Kind::InList(_, items), _) => Kind::InList(bare, items.clone()),
             (Kind::InArray(_, position, column), _) => Kind::InArray(bare, *position, *column),
-            (_, Some(relation)) => Kind::In(vec![bare], self.subquery(relation, 0..1)),
+            (_, Some(relation)) if self.engine == Engine::Sqlite => Kind::In(vec![bare], self.subquery(relation, 0..1)),
             _ => return vec![exact],
         };
         vec![Expr::condition(hint), exact]
@@ -121,7 +126,7 @@ impl Lowering<'_> {
                 let declared = Kind::Declared(other.clone(), column.declared.clone());
                 vec![hint(op.clone(), Expr::new(declared, Base::Text, true))]
             }
-            _ if is_equality && is_hidden(column) => {
+            _ if is_equality && is_hidden(column) && self.takes_collation(other) => {
                 vec![hint(op.clone(), other.clone())]
             }
             (Engine::Sqlite, Op::Prim(Prim::StartsWith)) if !is_collated => {

@@ -1,6 +1,6 @@
 //! Relations as SELECTs. Each selects only the columns that something reads.
 
-use super::scope::{Binding, Columns, Lowering, Wanted};
+use super::scope::{Binding, Columns, Lowering, Wanted, want};
 use super::{Expr, From, Join, Kind, Query, Select};
 use crate::calculus::Aggregate;
 use crate::normal::{Alias, Block, Finish, Fold, Form, Order, Relation, Scalar, Shape, Source};
@@ -29,8 +29,11 @@ impl Lowering<'_> {
         let mut wanted = wanted.clone();
         if derived.finish == Finish::Distinct {
             query.distinct = true;
-            let unread = (0..relation.columns.len()).filter(|at| !wanted.iter().any(|(read, _)| read == at));
-            wanted.extend(unread.map(|at| (at, None)).collect::<Vec<_>>());
+            for at in 0..relation.columns.len() {
+                if !wanted.iter().any(|(read, _)| *read == at) {
+                    want(&mut wanted, relation, at);
+                }
+            }
         }
         // Only an aggregate in its list makes a SELECT give one row.
         if let (Finish::Total(folds), []) = (&derived.finish, &wanted[..]) {

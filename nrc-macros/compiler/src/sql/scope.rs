@@ -102,13 +102,7 @@ impl Lowering<'_> {
             Columns::Merged(columns) => return columns[&at].clone(),
             Columns::Subquery(relation, wanted) => {
                 let known = wanted.iter().find(|(position, _)| *position == at).and_then(|(_, name)| name.clone());
-                let column = known.unwrap_or_else(|| {
-                    let is_taken =
-                        |name: &str| wanted.iter().flat_map(|it| &it.1).any(|it| it.eq_ignore_ascii_case(name));
-                    let column = unused(column_name(relation, at), is_taken);
-                    wanted.push((at, Some(column.clone())));
-                    column
-                });
+                let column = known.unwrap_or_else(|| want(wanted, relation, at));
                 Kind::Column(name.clone(), column)
             }
         };
@@ -142,6 +136,14 @@ impl Lowering<'_> {
         }
         From::Common(name)
     }
+}
+
+/// Adds a column under a name that no other has.
+pub(super) fn want(wanted: &mut Wanted, relation: &Relation, at: usize) -> Name {
+    let is_taken = |name: &str| wanted.iter().flat_map(|(_, name)| name).any(|it| it.eq_ignore_ascii_case(name));
+    let name = unused(column_name(relation, at), is_taken);
+    wanted.push((at, Some(name.clone())));
+    name
 }
 
 fn column_name(relation: &Relation, at: usize) -> &str {

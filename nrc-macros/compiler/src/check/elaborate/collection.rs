@@ -76,10 +76,14 @@ impl Elaborator<'_, '_> {
         let term = match method {
             Method::IsEmpty => Term::IsEmpty(source),
             Method::Distinct | Method::ToBag => return Ok(rekind(source, own, kind)),
-            Method::Count => Term::Aggregate(Aggregate::Count, bag()),
-            Method::Sum => Term::Aggregate(Aggregate::Sum, self.convert_collection(source, receiver, Kind::Bag, ty)?),
+            Method::Count => Term::Aggregate(Aggregate::Count, bag(), Some(self.base(ty))),
+            Method::Sum => Term::Aggregate(
+                Aggregate::Sum,
+                self.convert_collection(source, receiver, Kind::Bag, ty)?,
+                Some(self.base(ty)),
+            ),
             Method::Avg | Method::Min | Method::Max if self.is_void(element) => return self.none(self.inner(ty)),
-            Method::Avg => Term::Aggregate(Aggregate::Avg, bag()),
+            Method::Avg => Term::Aggregate(Aggregate::Avg, bag(), None),
             Method::Min | Method::Max => self.extreme(bag(), element, method == Method::Max),
             Method::First => Term::First(sequence()),
             Method::OrNone => Term::OrNone(bag()),
@@ -98,7 +102,7 @@ impl Elaborator<'_, '_> {
     /// The engines aggregate single columns only, so tuples and `Option`s are sorted instead.
     fn extreme(&mut self, bag: Ref, element: Ty, greatest: bool) -> Term {
         if matches!(self.shape(element), Shape::Base(_) | Shape::User(..)) {
-            return Term::Aggregate(if greatest { Aggregate::Max } else { Aggregate::Min }, bag);
+            return Term::Aggregate(if greatest { Aggregate::Max } else { Aggregate::Min }, bag, None);
         }
         let x = self.fresh(None);
         let pair = singleton(Kind::Bag, tuple_of([tuple_of([var(&x)]), var(&x)]));
