@@ -9,20 +9,17 @@ use crate::schema::declaration::{self, Declaration};
 use crate::schema::source::Source;
 use crate::schema::{self, Mapped, map_tables, names};
 use crate::types::Route;
-use proc_macro2::{Literal, Span, TokenStream};
+use proc_macro2::{Literal, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use std::path::PathBuf;
 
 pub(super) fn expand(call: &Call) -> TokenStream {
     let (declaration, mistake) = match declaration::parse(call.input()) {
         Ok(declaration) => (declaration, None),
-        // The first line alone still says which names the rest of the crate expects.
-        Err(error) => {
-            match declaration::parse(call.input().into_iter().take_while(|it| it.to_string() != ";").collect()) {
-                Ok(first_line) => (first_line, Some(error)),
-                Err(_) => return error.into_compile_error(),
-            }
-        }
+        Err(error) => match sound_lines(call.input()) {
+            Some(declaration) => (declaration, Some(error)),
+            None => return error.into_compile_error(),
+        },
     };
     let identity = call.identity();
     let mut known = Vec::new();
@@ -32,6 +29,17 @@ pub(super) fn expand(call: &Call) -> TokenStream {
     });
     let Declaration { attributes, visibility, module, .. } = &declaration;
     quote!(#(#attributes)* #visibility mod #module { #inside } #beside)
+}
+
+/// The declaration without the lines that do not parse. It still says which names the rest of the crate expects.
+fn sound_lines(input: TokenStream) -> Option<Declaration> {
+    let tokens: Vec<TokenTree> = input.into_iter().collect();
+    let mut lines = tokens.split(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';'));
+    let first = lines.next()?;
+    let with = |line: &[TokenTree]| declaration::parse(quote!(#(#first)*; #(#line)*)).ok();
+    let mut declaration = with(&[])?;
+    declaration.overrides.extend(lines.filter_map(with).flat_map(|it| it.overrides));
+    Some(declaration)
 }
 
 /// The inside of the module when the schema is wrong.
@@ -112,4 +120,16 @@ fn apparent_tables(source: &Source) -> Vec<String> {
         }
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_script_that_does_not_run_still_shows_its_tables() {
+        let script = r#"CREATE TABLE IF NOT EXISTS "order_line"(id INTEGER,); create view shop.totals as select 1;
+            ALTER TABLE order_line ADD note; DROP TABLE IF EXISTS gone;"#;
+        assert_eq!(apparent_tables(&Source::text("schema.sql", script)), ["OrderLine", "Totals"]);
+    }
 }

@@ -1,5 +1,8 @@
 //! What the compiler knows of a database, and how it learns it.
 
+// With no engine, nothing reads a schema.
+#![cfg_attr(not(any(feature = "sqlite", feature = "postgres")), allow(dead_code, unused_variables))]
+
 pub mod declaration;
 mod library;
 mod mapping;
