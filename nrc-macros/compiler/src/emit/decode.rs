@@ -133,7 +133,7 @@ impl Writer<'_> {
             self.aliases += 1;
             let runtime = self.target.runtime;
             self.items.extend(quote!(type #alias = <#path as #runtime::__private::Is>::Type;));
-            preamble = Some(quote!(#runtime::__private::same::<#alias, #alias>();));
+            preamble = Some(quote!(let _ = ::core::mem::size_of::<#alias>();));
             path = quote!(#alias);
         }
         let fields = fields.iter().map(|(label, ty)| {
