@@ -33,14 +33,14 @@ macro_rules! schema {
 /// ```
 ///
 /// A query means what the same comprehension over `Vec`s would. `#name` and `#(expr)` are Rust values, which are
-/// evaluated once, where the macro stands, and bound as parameters. Any other free name is a table from [`schema!`] or
-/// a function from [`query_fn!`]. The value is a [`Query`](crate::Query).
+/// evaluated once, where the macro stands, and bound as parameters. Any other free name is a table from
+/// [`schema!`](crate::schema) or a function from [`query_fn!`](crate::query_fn). The value is a [`Query`](crate::Query).
 #[macro_export]
 macro_rules! query {
     ($($input:tt)*) => { $crate::__private::expand! { $crate query ($($input)*) } };
 }
 
-/// The SQL of a query, as a `&'static str` that a `const` can hold. The input is that of [`query!`].
+/// The SQL of a query, as a `&'static str` that a `const` can hold. The input is that of [`query!`](crate::query!).
 #[macro_export]
 macro_rules! sql {
     ($($input:tt)*) => { $crate::__private::expand! { $crate sql ($($input)*) } };

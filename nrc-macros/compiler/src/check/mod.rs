@@ -1,7 +1,7 @@
 //! Syntax to the core calculus.
 //!
-//! [`infer`] walks the syntax and builds a typed [`tree`]. It states each fact about types as a rule, which [`solve`]
-//! applies at once if it can, and later if the types are not yet known. [`elaborate`] then writes the tree as a simply
+//! `infer` walks the syntax and builds a typed `tree`. It states each fact about types as a rule, which `solve`
+//! applies at once if it can, and later if the types are not yet known. `elaborate` then writes the tree as a simply
 //! typed term, with every conversion explicit.
 //!
 //! A closure or a `query_fn!` function is a template, whose body is inferred again for each list of argument types.
