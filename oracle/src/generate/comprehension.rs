@@ -66,7 +66,7 @@ impl Generator<'_> {
     fn generator(&mut self, kinds: &[Kind], wanted: &Type, size: usize) -> String {
         let is_row = self.tables.iter().any(|table| crate::typing::row_type(table).same(wanted));
         let source =
-            match self.choices.weighted(&[if size == 0 { 8 } else { 1 }, 1 + 4 * size, 20 * usize::from(is_row)]) {
+            match self.choices.weighted(&[if size == 0 { 8 } else { 1 }, 1 + 4 * size, 50 * usize::from(is_row)]) {
                 0 => self.row_type().collection(kinds[0]),
                 1 => {
                     let element = self.element_type();
@@ -92,7 +92,11 @@ impl Generator<'_> {
     pub(super) fn sort_keys(&mut self, depth: usize, size: usize) -> String {
         self.used.insert("order by");
         let key = |it: &mut Self| {
-            let ty = it.column_type();
+            let ty = if it.choices.percent(6) {
+                Type::tuple([it.column_type(), it.column_type()])
+            } else {
+                it.column_type()
+            };
             let collates = it.choices.percent(15) && ty.same(&TEXT) && it.tables[0].engine == Engine::Sqlite;
             let (key, collation) = (it.expression(&ty, size), if collates { ".collate(\"NOCASE\")" } else { "" });
             format!("{key}{collation}{}", if it.choices.percent(40) { " desc" } else { "" })

@@ -1,7 +1,8 @@
 //! The forms of expression that are generated. A new construct of the language is one more line here.
 //!
 //! A form is its type, its name, its weight and its text. Types are written in prefix notation, with variables:
-//! `T`, `U` and `V` for any type, `K` and `L` for types with `==`, `B` for ordered base types, `N` for numbers.
+//! `T`, `U` and `V` for any type, `K` for one with `==`, `R` for a row, `C` for a column, `B` for an ordered base type
+//! and `N` for a number.
 //! `Any X` is a collection of any kind, and `Seq X` a list where the form gives a list and otherwise no list.
 //!
 //! In the text, `$x` is a new name, and backticks hold a hole: a type, then the names in scope there with their types.
@@ -30,6 +31,8 @@ pub const FORMS: &[Form] = &[
     ("T", "if let", 1, "(if let Some($x) = `Option U` { `T, x U` } else { `T` })"),
     ("T", "match literal", 1, "(match `Int` { 0 | 2 => `T`, $x if `Bool, x Int` => `T, x Int`, _ => `T` })"),
     ("T", "match tuple", 1, "(match (`Option Option U`, `Bool`) { (Some(Some($x)), _) => `T, x U`, (Some(None), true) => `T`, _ => `T` })"),
+    ("T", "several aggregates", 2, "{ let $x = `Bag R`.filter(|$y| `Bool, y R`); let $n = $x.count(); let $s = $x.map(|$y| `Int, y R`).sum(); let $m = $x.map(|$y| `B, y R`).min(); `T, n Int, s Int, m Option B` }"),
+    ("T", "first", 2, "(match (for $x in `Bag R` where `Bool, x R` order by `keys, x R` yield $x).first() { Some($x) => `T, x R`, None => `T` })"),
     ("T", "unwrap_or", 2, "`Option T`.unwrap_or(`T`)"),
     ("Fn U T", "closure", 30, "(|$x: `type U`| `T, x U`)"),
     ("Fn U T", "query_fn", 5, "{ let $f: fn(`type U`) -> `type T` = compose(`Fn U V`, `Fn V T`); $f }"),
@@ -38,6 +41,8 @@ pub const FORMS: &[Form] = &[
     ("Bool", "or", 10, "(`Bool` || `Bool`)"),
     ("Bool", "not", 8, "(!`Bool`)"),
     ("Bool", "comparison", 14, "(`B` `compare` `B`)"),
+    ("Bool", "comparison of tuples", 4, "((`B`, `Int`) `compare` (`B`, `Int`))"),
+    ("Bool", "keyset", 3, "{ let ($x, $y) = (`B`, `host B`); $x > $y || $x == $y && `Bool` }"),
     ("Bool", "equality", 10, "(`K` `equal` `K`)"),
     ("Bool", "equality with option", 4, "(`Option B` `equal` `B`)"),
     ("Bool", "mixed widths", 1, "(`Narrow` `compare` `Int`)"),
@@ -140,6 +145,11 @@ pub const FORMS: &[Form] = &[
     ("Bag T", "function in a bag", 2, "(for $f in `Seq Fn U T` for $x in `Any U` yield $f($x))"),
     ("Bag T", "group_by", 8, "(for ($k, $g) in `Any U`.group_by(|$x| `K, x U`) yield `T, k K, g Bag U`)"),
     ("Bag T", "having", 4, "(for ($k, $g) in `Any U`.group_by(|$x| `K, x U`) where `Bool, k K, g Bag U` yield `T, k K, g Bag U`)"),
+    ("Bag T", "aggregates of a group", 8, "(for ($k, $g) in `Any R`.group_by(|$x| `C, x R`) let $n = $g.filter(|$x| `Bool, k C, x R`).count(); let $s = $g.map(|$x| `N, k C, x R`).sum(); let $m = $g.map(|$x| `B, x R`).max(); where `Bool, k C, n Int, s N` yield `T, k C, m Option B, n Int, s N`)"),
+    ("Bag T", "aggregates of a group", 4, "(for ($k, $g) in `Any U`.group_by(|$x| `K, x U`) let $n = $g.map(|$x| `C, x U`).distinct().count(); let $s = $g.flat_map(|$x| `Bag Int, x U`).sum(); let $a = $g.any(|$x| `Bool, x U`); yield `T, k K, a Bool, n Int, s Int`)"),
+    ("Bag T", "correlated group", 5, "(for $x in `Seq R` for ($k, $g) in `Any U`.filter(|$y| `Bool, x R, y U`).group_by(|$y| `C, x R, y U`) let $n = $g.count(); yield `T, x R, g Bag U, k C, n Int`)"),
+    ("Bag T", "correlated set", 5, "(for $x in `Seq R` for $y in `Any U` for $z in set { for $z in `Any V` where `Bool, x R, z V` || `Bool, y U, z V` yield `C, x R, z V` } yield `T, x R, y U, z C`)"),
+    ("Bag T", "or_none", 3, "(for $x in `Seq R` for $y in `Bag U, x R`.or_none() for $z in `Bag V, x R, y Option U`.or_none() where `Bool, y Option U` yield `T, x R, y Option U, z Option V`)"),
     ("Bag T", "or_none", 7, "(for $x in `Seq U` for $y in `Any V`.filter(|$z| `Bool, x U, z V`).or_none() yield `T, x U, y Option V`)"),
     ("Bag T", "correlated set", 9, "(for $x in `Seq U` for $y in `Set K, x U` yield `T, x U, y K`)"),
     ("Bag T", "correlated limit", 7, "(for $x in `Seq U` for $y in (for $z in `Any V` where `Bool, x U, z V` order by `keys, z V` limit `count` yield $z) yield `T, x U, y V`)"),

@@ -69,7 +69,7 @@ impl Generator<'_> {
         }
         let others = match ty {
             Type::Base(Base::Bool) => [2, 1, 60],
-            Type::Base(_) => [4, 2, 0],
+            Type::Base(_) => [3, 2, 0],
             Type::Option(_) => [1, usize::from(is_flat(ty)), 8],
             _ => [2, 0, 0],
         };

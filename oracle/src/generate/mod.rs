@@ -30,6 +30,7 @@ pub fn case(tables: &[Rc<Table>], choices: &mut Choices) -> (Case, BTreeSet<&'st
     let database = data::database(tables[0].engine, tables, choices);
     let mut generator = Generator { tables, choices, scope: Vec::new(), hosts: Vec::new(), used: BTreeSet::new() };
     let size = 1 + generator.choices.bias(4) + generator.choices.bias(4) * generator.choices.bias(4);
+    let size = if generator.choices.bias(12) == 0 { 2 * size + 4 } else { size };
     let form = [Form::Query, Form::Insert, Form::Update, Form::Delete][generator.choices.weighted(&[88, 6, 4, 2])];
     let text = if form == Form::Query { generator.query(size) } else { generator.write(form, size) };
     (Case { form, text, hosts: generator.hosts.into_iter().enumerate().collect(), database }, generator.used)

@@ -117,7 +117,9 @@ impl Generator<'_> {
             }
             _ => {
                 let fresh = || match word {
-                    "K" | "L" => self.flat_type(),
+                    "K" => self.flat_type(),
+                    "C" => self.column_type(),
+                    "R" => self.row_type(),
                     "B" => self.ordered_type(),
                     "N" => self.choices.pick(&[INT, FLOAT]).clone(),
                     _ => self.element_type(),

@@ -31,6 +31,11 @@ impl Generator<'_> {
     }
 
     pub(super) fn column_type(&mut self) -> Type {
+        if self.choices.percent(if self.scope.is_empty() { 0 } else { 60 }) {
+            let innermost = self.paths().into_iter().filter(|path| column_base(&path.ty).is_some()).take(4);
+            let types: Vec<_> = innermost.map(|path| path.ty).collect();
+            return if types.is_empty() { INT } else { self.choices.pick(&types).clone() };
+        }
         let base = [INT, TEXT, FLOAT, BOOL, NARROW][self.choices.weighted(&[24, 8, 4, 3, 1])].clone();
         if self.choices.percent(35) { base.option() } else { base }
     }
