@@ -13,7 +13,7 @@ fn parts_mut(term: &mut Term) -> Vec<&mut Ref> {
         T::Let(bindings, body) => bindings.iter_mut().map(|(_, value)| value).chain([body]).collect(),
         T::Project(a, _) | T::Lambda(_, _, a) | T::Some(a) | T::IsSome(a) | T::Payload(a) => vec![a],
         T::Singleton(_, a) | T::IsEmpty(a) | T::Distinct(a) | T::Promote(a) | T::Unordered(a) => vec![a],
-        T::Ordered(a) | T::Aggregate(_, a) | T::GroupBy(a) | T::Sort(a, _) | T::First(a) | T::OrNone(a) => vec![a],
+        T::Ordered(a) | T::Aggregate(_, a, _) | T::GroupBy(a) | T::Sort(a, _) | T::First(a) | T::OrNone(a) => vec![a],
         T::Apply(a, b) | T::Equal(a, b) | T::Union(a, b) | T::For(_, _, a, b) | T::Where(a, b) => vec![a, b],
         T::Contains(a, b) | T::ExceptAll(a, b) => vec![a, b],
         T::If(a, b, c) => vec![a, b, c],
