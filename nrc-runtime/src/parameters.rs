@@ -38,6 +38,7 @@ impl<'a> Rows<'a> {
         self.extent.len
     }
 
+    #[cfg(feature = "sqlite")]
     pub(crate) fn width(&self) -> usize {
         self.extent.width
     }
