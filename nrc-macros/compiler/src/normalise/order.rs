@@ -33,9 +33,8 @@ impl Normaliser<'_> {
     pub(super) fn join_in_order(&self, mut outer: Branch, inner: &Value) -> Vec<Branch> {
         let mut inner = inner.clone();
         let repeats = inner.branches().len() > 1 || inner.branches().iter().any(|it| !it.rows.sources.is_empty());
-        let has_order = !outer.order.is_empty() || inner.branches().iter().any(|it| !it.order.is_empty());
         let known = outer.sort_keys();
-        if repeats && has_order && !outer.rows.is_unique_on(&known) {
+        if repeats && !outer.rows.is_unique_on(&known) {
             let ties = outer.rows.tie_breakers(&known);
             if outer.rows.is_unique_on(&[known, ties.clone()].concat()) {
                 outer.order.extend(ties.into_iter().map(|key| (key, Direction::default())));
