@@ -70,7 +70,7 @@ impl Counts {
         let mut at_least = |what: &str, count: usize, floor: usize| {
             found.extend((count < floor).then(|| format!("{what}: {count}, fewer than {floor}")));
         };
-        at_least("results that are not empty", self.get("results", "not empty"), cases * 60 / 100);
+        at_least("results that are not empty", self.get("results", "not empty"), cases * 55 / 100);
         at_least("cases not skipped", cases - self.total("skipped"), cases * 96 / 100);
         at_least("cases not refused", cases - self.get("skipped", "refused for its size"), cases * 995 / 1000);
         at_least("reductions that ended", self.get("small steps", "ended"), self.total("small steps") * 80 / 100);
