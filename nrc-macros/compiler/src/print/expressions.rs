@@ -86,7 +86,10 @@ impl Printer<'_> {
             Kind::Column(alias, column) => self.qualified(alias, column),
             Kind::Stored(alias, table, at) => return self.stored(alias, &table.columns[*at], &expr.base),
             Kind::Listed(alias, 0) => self.qualified(alias, if self.is_sqlite() { "rowid" } else { "n" }),
-            Kind::Listed(alias, at) => self.qualified(alias, &format!("c{}", at - 1)),
+            Kind::Listed(alias, at) => {
+                self.push(if self.hides_lists { "+" } else { "" });
+                self.qualified(alias, &format!("c{}", at - 1));
+            }
             Kind::Constant(constant) => match quote::literal(constant, &expr.base, self.engine) {
                 Some(text) => {
                     self.push(&text);
@@ -191,7 +194,9 @@ impl Printer<'_> {
         match op {
             Op::Prim(connective @ (Prim::And | Prim::Or)) => {
                 let (word, level) = if *connective == Prim::And { (" AND ", Level::And) } else { (" OR ", Level::Or) };
-                self.list("", operands, word, |this, operand| this.expr(operand, level));
+                self.hiding_lists(level == Level::Or, |this| {
+                    this.list("", operands, word, |this, it| this.expr(it, level))
+                });
                 return level;
             }
             Op::Case => {

@@ -19,7 +19,8 @@ pub(crate) fn print(
 ) -> Result<Vec<String>, Refusal> {
     let in_records = engine == Engine::Postgres && statements.len() > 1;
     let print = |statement: &Statement| {
-        let mut printer = Printer { engine, parameters, in_records, text: String::new(), refusal: None };
+        let mut printer =
+            Printer { engine, parameters, in_records, hides_lists: false, text: String::new(), refusal: None };
         printer.statement(statement);
         printer.refusal.map_or(Ok(printer.text), Err)
     };
@@ -38,6 +39,9 @@ struct Printer<'a> {
     parameters: &'a [Parameter],
     /// Whether the rows travel as records, in which PostgreSQL would name a domain and not its base type.
     in_records: bool,
+    /// Set inside an OR, and in a subquery's columns, which may end up inside one. SQLite must not look each side of an
+    /// OR up in a Rust collection: it would then compare the collection's pointer, which equals nothing.
+    hides_lists: bool,
     text: String,
     /// Once this is set, nothing more is printed.
     refusal: Option<Refusal>,
@@ -61,6 +65,13 @@ impl Printer<'_> {
 
     fn name(&mut self, name: &str) {
         self.push(&quote::name(name, self.engine));
+    }
+
+    fn hiding_lists(&mut self, hides: bool, print: impl FnOnce(&mut Self)) {
+        let before = self.hides_lists;
+        self.hides_lists |= hides && self.is_sqlite();
+        print(self);
+        self.hides_lists = before;
     }
 
     /// Prints nothing if there are no items.

@@ -107,7 +107,9 @@ impl Printer<'_> {
 
     pub(super) fn subquery(&mut self, query: &Query) {
         self.push("(");
+        let hid_lists = std::mem::take(&mut self.hides_lists);
         self.query(query, false);
+        self.hides_lists = hid_lists;
         self.push(")");
     }
 
@@ -137,7 +139,7 @@ impl Printer<'_> {
         self.push(if select.columns.is_empty() { "1" } else { "" });
         self.list("", &select.columns, ", ", |this, (value, name)| {
             let start = this.text.len();
-            column(this, value);
+            this.hiding_lists(name.is_some(), |this| column(this, value));
             let Some(name) = name.as_ref().map(|name| super::quote::name(name, this.engine)) else { return };
             let is_column =
                 matches!(*value.kind, Kind::Column(..) | Kind::Stored(..)) && !this.text[start..].starts_with('+');

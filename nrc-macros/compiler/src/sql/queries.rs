@@ -158,7 +158,7 @@ impl Lowering<'_> {
     fn over(&mut self, block: &Block, select: impl FnOnce(&mut Self) -> Select) -> Select {
         for source in &block.sources {
             let name = self.alias_name(source.alias, &source.relation);
-            self.scope.push(Binding { alias: source.alias, name, columns: self.columns(block, source) });
+            self.scope.push(Binding { alias: source.alias, name, columns: self.columns(source) });
         }
         let mut select = select(self);
         let mut placed: Vec<Vec<Scalar>> = block.sources.iter().map(|source| source.conditions().to_vec()).collect();
@@ -182,23 +182,15 @@ impl Lowering<'_> {
         select
     }
 
-    fn columns(&self, block: &Block, source: &Source) -> Columns {
-        let copy = || {
-            let original = Source::new(source.alias, source.relation.clone());
-            Columns::Subquery(Block::over(original.clone(), original.columns()).finish(Finish::All), Vec::new())
-        };
-        let is_list = |source: &&Source| matches!(source.relation.shape, Shape::Rows { .. });
+    fn columns(&self, source: &Source) -> Columns {
         match &source.relation.shape {
             Shape::Table(table) => match &self.frozen {
-                Some(written) if written.sql_name == table.sql_name || table.kind == TableKind::View => copy(),
+                Some(written) if written.sql_name == table.sql_name || table.kind == TableKind::View => {
+                    let original = Source::new(source.alias, source.relation.clone());
+                    Columns::Subquery(Block::over(original.clone(), original.columns()).finish(Finish::All), Vec::new())
+                }
                 _ => Columns::Table(table.clone()),
             },
-            // SQLite can index a copy of a list, which pays where it would otherwise scan the list again and again.
-            Shape::Rows { .. } if self.engine == Engine::Sqlite => {
-                let is_first = block.sources.iter().find(is_list).is_some_and(|first| first.alias == source.alias);
-                let is_read_once = is_first && source.left_join.is_none() && block.extent().is_closed();
-                if is_read_once { Columns::Rows } else { copy() }
-            }
             Shape::Rows { .. } => Columns::Rows,
             Shape::Values(_) => Columns::Values,
             Shape::Derived(_) => Columns::Subquery(source.relation.clone(), Vec::new()),
@@ -208,7 +200,6 @@ impl Lowering<'_> {
     fn source(&mut self, block: &Block, source: &Source, columns: Columns) -> From {
         match (&source.relation.shape, columns) {
             (Shape::Table(_), Columns::Subquery(copy, wanted)) => self.snapshot(&copy, wanted),
-            (Shape::Rows { .. }, Columns::Subquery(copy, wanted)) => From::Common(self.common(&copy, wanted, true)),
             (_, Columns::Subquery(union, wanted)) if self.engine == Engine::Sqlite && would_multiply(block, source) => {
                 From::Common(self.common(&union, wanted, true))
             }

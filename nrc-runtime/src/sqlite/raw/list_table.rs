@@ -142,6 +142,10 @@ unsafe extern "C" fn column(
     context: *mut ffi::sqlite3_context,
     column: c_int,
 ) -> c_int {
+    // A plan that reads the argument back would find NULL, and silently drop every row.
+    if column == COLUMNS {
+        return ffi::SQLITE_MISMATCH;
+    }
     // SAFETY: the cursor is on a row.
     unsafe {
         let Cursor { list, at, .. } = &*cursor.cast();
