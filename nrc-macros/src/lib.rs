@@ -3,6 +3,17 @@
 use proc_macro::TokenStream;
 
 /// Implements `ColumnType` for a newtype, or for an enum without fields.
+///
+/// A newtype is stored as its field, which must be `Clone`. An enum is stored as its discriminant if any variant has one
+/// written, and otherwise as the variant's name. `StoredInOrder` comes with an integer enum, and with a newtype whose
+/// field has it.
+///
+/// | Attribute | Effect |
+/// |---|---|
+/// | `#[nrc(integer)]`, `#[nrc(text)]` | Chooses how an enum is stored. |
+/// | `#[nrc(rename = "text")]` on a variant | Stores this text. |
+/// | `#[nrc(rename_all = "snake_case")]` | Also `lowercase`, `UPPERCASE`, `SCREAMING_SNAKE_CASE` and `kebab-case`. |
+/// | `#[nrc(crate = path)]` | The name of nrc-runtime, if the dependency is renamed. |
 #[proc_macro_derive(ColumnType, attributes(nrc))]
 pub fn column_type(input: TokenStream) -> TokenStream {
     nrc_compiler::emit::column_type(input.into()).into()

@@ -44,76 +44,49 @@ pub enum Storage {
 pub trait Source {
     fn cell(&self, column: usize) -> Cell<'_>;
 
+    // The next three read the commonest types without a second dispatch. They give `Some(None)` for NULL, and `None`
+    // if the cell needs a closer look.
+
+    fn integer(&self, column: usize) -> Option<Option<i64>> {
+        match self.cell(column) {
+            Cell::Integer(value) => Some(Some(value)),
+            cell => cell.null(),
+        }
+    }
+
+    fn real(&self, column: usize) -> Option<Option<f64>> {
+        match self.cell(column) {
+            Cell::Real(value) => Some(Some(value)),
+            cell => cell.null(),
+        }
+    }
+
+    fn text(&self, column: usize) -> Option<Option<&str>> {
+        match self.cell(column) {
+            Cell::Text(bytes) => utf8(bytes).map(Some),
+            cell => cell.null(),
+        }
+    }
+
     /// The engine's name for a column, for messages about values that have no field name.
     fn column_name(&self, _column: usize) -> Option<String> {
         None
     }
 }
 
-/// Cells that own their bytes.
-#[derive(Clone, Default)]
-pub(crate) struct Buffer {
-    slots: Vec<Slot>,
-    bytes: Vec<u8>,
-}
-
-#[derive(Clone, Copy)]
-enum Slot {
-    Inline(Cell<'static>),
-    Text(usize, usize),
-    Bytes(usize, usize),
-}
-
-impl Buffer {
+impl Cell<'_> {
     #[inline]
-    pub(crate) fn len(&self) -> usize {
-        self.slots.len()
-    }
-
-    #[inline]
-    pub(crate) fn push(&mut self, cell: Cell<'_>) {
-        let start = self.bytes.len();
-        if let Cell::Text(bytes) | Cell::Bytes(bytes) = cell {
-            self.bytes.extend_from_slice(bytes);
-        }
-        self.slots.push(match cell {
-            Cell::Text(_) => Slot::Text(start, self.bytes.len()),
-            Cell::Bytes(_) => Slot::Bytes(start, self.bytes.len()),
-            Cell::Null => Slot::Inline(Cell::Null),
-            Cell::Integer(value) => Slot::Inline(Cell::Integer(value)),
-            Cell::Real(value) => Slot::Inline(Cell::Real(value)),
-            Cell::Moment(storage, count) => Slot::Inline(Cell::Moment(storage, count)),
-            #[cfg(feature = "postgres")]
-            Cell::Decimal(value) => Slot::Inline(Cell::Decimal(value)),
-        });
-    }
-
-    #[inline]
-    pub(crate) fn get(&self, position: usize) -> Cell<'_> {
-        match self.slots[position] {
-            Slot::Inline(cell) => cell,
-            Slot::Text(start, end) => Cell::Text(&self.bytes[start..end]),
-            Slot::Bytes(start, end) => Cell::Bytes(&self.bytes[start..end]),
-        }
-    }
-
-    /// The cells from a position on, as a row.
-    #[inline]
-    pub(crate) fn row_at(&self, start: usize) -> BufferedRow<'_> {
-        BufferedRow { buffer: self, start }
+    fn null<T>(self) -> Option<Option<T>> {
+        matches!(self, Cell::Null).then_some(None)
     }
 }
 
-pub(crate) struct BufferedRow<'a> {
-    buffer: &'a Buffer,
-    start: usize,
-}
+#[cfg(feature = "sqlite")]
+use crate::sqlite::utf8;
 
-impl Source for BufferedRow<'_> {
-    #[inline]
-    fn cell(&self, column: usize) -> Cell<'_> {
-        self.buffer.get(self.start + column)
-    }
+#[cfg(not(feature = "sqlite"))]
+fn utf8(bytes: &[u8]) -> Option<&str> {
+    str::from_utf8(bytes).ok()
 }
 
 /// Describes a cell for a message. Text and bytes may be secret, so they are not quoted.

@@ -101,6 +101,14 @@ impl KeyIndex {
         found.copied().unwrap_or_default()
     }
 
+    #[inline]
+    pub(crate) fn rows(&self, group: Group) -> impl Iterator<Item = usize> {
+        // Following the links of adjacent rows would only miss the cache.
+        let is_adjacent = group.last - group.first + 1 == group.len;
+        let after = move |row: &usize| Some(if is_adjacent { row + 1 } else { self.after(*row) });
+        std::iter::successors(Some(group.first), after).take(group.len)
+    }
+
     /// The next row of the same group.
     #[inline]
     pub(crate) fn after(&self, row: usize) -> usize {

@@ -1,8 +1,62 @@
-//! Language-integrated query for Rust.
+//! Language-integrated query for Rust. A comprehension over your tables is checked against the schema and turned into
+//! constant SQL at compile time. It runs on a connection of rusqlite, postgres or tokio-postgres.
+//!
+//! ```
+//! use nrc_runtime::{query, rusqlite::Connection, schema};
+//!
+//! schema! { mod db = sqlite("doc/library.sql"); }
+//! use db::{Shelf, Book};
+//!
+//! fn main() -> Result<(), nrc_runtime::Error> {
+//!     let conn = Connection::open_in_memory()?;
+//!     conn.execute_batch(include_str!("../doc/library.sql"))?;
+//!
+//!     let most = 500;
+//!     let shelves = query! {
+//!         for s in Shelf
+//!         order by s.name
+//!         yield {
+//!             s.name,
+//!             titles: for b in Book where b.shelf_id == s.id && b.pages <= #most order by b.title yield b.title,
+//!         }
+//!     }
+//!     .run(&conn)?;
+//!     assert_eq!(shelves[0].name, "Maps");
+//!     assert_eq!(shelves[0].titles, ["A Winter Atlas", "Salt Roads"]);
+//!     Ok(())
+//! }
+//! ```
+//!
+//! A query gives what the same loops over `Vec`s would: `None == None` holds, and `"a"` differs from `"A"`. One that
+//! cannot be compiled so is a compile error.
+//!
+//! | To | See |
+//! |---|---|
+//! | Declare the tables | [`schema!`] |
+//! | Read | [`query!`], [`sql!`] |
+//! | Write | [`insert!`], [`update!`], [`delete!`] |
+//! | Share a piece of a query, or call a function of the engine | [`query_fn!`] |
+//! | Run, stream or explain | [`Query`] |
+//! | Tell failures apart | [`Error`], [`ErrorKind`] |
+//! | Keep your own type in a column | [`ColumnType`](trait@ColumnType) |
+//!
+//! The manual, with the whole language, is the `docs` folder of the repository.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `sqlite` (default) | SQLite, and the re-export `rusqlite` |
+//! | `bundled` (default) | Builds SQLite rather than linking the system's |
+//! | `postgres` | PostgreSQL with the blocking driver, the re-export `postgres`, `Cached` and `Decimal` |
+//! | `tokio` | Async PostgreSQL, and the re-export `tokio_postgres` |
+//! | `serde` | `Serialize` for records, and `serde_json::Value` in columns |
+//! | `chrono`, `uuid` | Their types in columns |
 
 // With no engine, nothing can run.
 #![cfg_attr(not(any(feature = "sqlite", feature = "postgres")), allow(dead_code))]
 
+mod buffer;
 #[doc(hidden)]
 mod cell;
 mod error;

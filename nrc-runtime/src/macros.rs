@@ -2,19 +2,27 @@
 
 /// Declares the tables of a database, as a module with a row struct for each.
 ///
-/// ```text
-/// schema! {
-///     #[derive(Hash)]                       // for every row struct
-///     pub mod db = sqlite("schema.sql");    // or postgres("…")
-///     Employees as Employee;                // renames a table
-///     Track.bytes as size;                  // renames a column
-///     Track.track_id: TrackId;              // gives a column's whole type
+/// ```
+/// #[derive(Clone, Debug, PartialEq, Eq, nrc_runtime::ColumnType)]
+/// pub struct BookId(i64);
+///
+/// nrc_runtime::schema! {
+///     #[derive(Eq)]                              // for every row struct
+///     pub mod db = sqlite("doc/library.sql");    // or postgres("…")
+///     Shelf as Section;                          // renames a table
+///     Book.pages as length;                      // renames a column
+///     Book.copies: u16;                          // gives a column's whole type
+///     Book.id: BookId;                           // which may be your own
 /// }
+/// # fn main() {
+/// # let book = db::Book { id: BookId(1), shelf_id: 1, title: String::new(), length: 9, copies: 1_u16 };
+/// # assert_eq!(book.shelf_id, db::Section { id: 1, name: String::new() }.id);
+/// # }
 /// ```
 ///
-/// The path is relative to the crate's `Cargo.toml`. It names a `.sql` file, a folder of migrations, or a SQLite
+/// The path starts from the folder that holds `Cargo.toml`. It names a `.sql` file, a folder of migrations, or a SQLite
 /// database. A table's UpperCamelCase name is both its row struct and the table in queries, and one `use` imports both.
-/// The module also has a function `verify`, which compares a live database with the schema.
+/// The module also has a function `verify`, which lists how a live database differs from these tables.
 ///
 /// Editing a file rebuilds the crate. For Cargo to notice a *new* migration, add a `build.rs` that prints
 /// `cargo::rerun-if-changed=migrations`.
@@ -23,24 +31,47 @@ macro_rules! schema {
     ($($input:tt)*) => { $crate::__private::expand! { $crate schema ($($input)*) } };
 }
 
-/// Compiles a query to constant SQL, and gives a value that can run it.
+/// Compiles a query to constant SQL, and gives a [`Query`](crate::Query) that runs it.
 ///
-/// ```text
-/// let titles: Vec<String> = query! {
-///     for a in Album where a.artist_id == #artist order by a.title yield a.title
-/// }
-/// .run(&conn)?;
+/// ```
+/// # use {db::*, nrc_runtime::*};
+/// # schema! { mod db = sqlite("doc/library.sql"); }
+/// # fn main() -> Result<(), Error> {
+/// # let conn = rusqlite::Connection::open_in_memory()?;
+/// # conn.execute_batch(include_str!("../doc/library.sql"))?;
+/// let least = 400;
+/// let thick = query! {
+///     for b in Book
+///     for s in Shelf
+///     where s.id == b.shelf_id && b.pages >= #least
+///     order by b.pages desc
+///     yield { b.title, shelf: s.name }
+/// };
+/// assert_eq!(thick.run(&conn)?[0].shelf, "Travel");
+///
+/// let copies: i64 = query! { Book.map(|b| b.copies).sum() }.run(&conn)?;
+/// assert_eq!(copies, 3);
+/// # Ok(()) }
 /// ```
 ///
-/// A query means what the same comprehension over `Vec`s would. `#name` and `#(expr)` are Rust values, which are
-/// evaluated once, where the macro stands, and bound as parameters. Any other free name is a table from
-/// [`schema!`](crate::schema) or a function from [`query_fn!`](crate::query_fn). The value is a [`Query`](crate::Query).
+/// Read each table as a `Vec` of its rows: the query gives what that Rust code would. `#name` and `#(expr)` are Rust
+/// values, which are evaluated once, where the macro stands, and bound as parameters. Any other free name is a table
+/// from [`schema!`](crate::schema) or a function from [`query_fn!`](crate::query_fn).
 #[macro_export]
 macro_rules! query {
     ($($input:tt)*) => { $crate::__private::expand! { $crate query ($($input)*) } };
 }
 
 /// The SQL of a query, as a `&'static str` that a `const` can hold. The input is that of [`query!`](crate::query!).
+///
+/// ```
+/// # use {db::*, nrc_runtime::*};
+/// # schema! { mod db = sqlite("doc/library.sql"); }
+/// const LENT_OUT: &str = sql! { for b in Book where b.copies == 0 yield b.title };
+/// # fn main() {
+/// assert_eq!(LENT_OUT, "SELECT b.title FROM book b WHERE b.copies = 0");
+/// # }
+/// ```
 #[macro_export]
 macro_rules! sql {
     ($($input:tt)*) => { $crate::__private::expand! { $crate sql ($($input)*) } };
@@ -48,17 +79,28 @@ macro_rules! sql {
 
 /// Defines functions for use in queries. They are checked here, imported with `use`, and inlined where they are called.
 ///
-/// ```text
+/// ```
+/// # use {db::*, nrc_runtime::*};
+/// # schema! { mod db = sqlite("doc/library.sql"); }
 /// query_fn! {
-///     /// A parameter without a type is generic.
-///     pub fn keep(xs, p) { for x in xs where p(x) yield x }
-///     pub fn longer_than(ms: i64) -> fn(Track) -> bool { |t| t.milliseconds > ms }
-///     /// A pure function of the engine, or one registered on the connection.
-///     pub extern fn strftime(format: String, at: String) -> Option<String>;
+///     fn on_shelf(book: Book) -> bool { book.copies > 0 }
+///
+///     /// `rows` and `size` have no type, so any will do.
+///     fn largest(n: i64, rows, size) { for row in rows order by size(row) desc limit n yield row }
+///
+///     /// SQLite's own. A function that you register on the connection is declared alike.
+///     extern fn upper(text: String) -> String;
 /// }
+///
+/// # fn main() -> Result<(), Error> {
+/// # let conn = rusqlite::Connection::open_in_memory()?;
+/// # conn.execute_batch(include_str!("../doc/library.sql"))?;
+/// let titles = query! { for b in largest(2, Book, |b| b.pages) where on_shelf(b) yield upper(b.title) };
+/// assert_eq!(titles.run(&conn)?, ["NINE BRIDGES", "SALT ROADS"]);
+/// # Ok(()) }
 /// ```
 ///
-/// No function is recursive. What one refers to need not be in scope where it is called.
+/// A function cannot call itself. Callers import only the function, and not the tables or functions in its body.
 #[macro_export]
 macro_rules! query_fn {
     ($($input:tt)*) => { $crate::__private::expand! { $crate query_fn ($($input)*) } };
@@ -66,11 +108,26 @@ macro_rules! query_fn {
 
 /// Inserts one record, or any collection of records.
 ///
-/// ```text
-/// insert! { into Todo values { title: #title } }
-/// insert! { into Todo as t values for s in #(titles: [String]) yield { title: s } returning t.id }
-/// insert! { into Stock as s values { sku: #sku, count: #n } on conflict (sku) as new set s.count = s.count + new.count }
-/// insert! { into Stock values { sku: #sku, count: 0 } on conflict ignore }
+/// ```
+/// # use {db::*, nrc_runtime::*};
+/// # schema! { mod db = sqlite("doc/library.sql"); }
+/// # fn main() -> Result<(), Error> {
+/// # let conn = rusqlite::Connection::open_in_memory()?;
+/// # conn.execute_batch(include_str!("../doc/library.sql"))?;
+/// let names = ["Poetry", "Science"];
+/// let ids = insert! { into Shelf as s values for name in #(names: [String]) yield { name, } returning s.id };
+/// assert_eq!(ids.run(&conn)?.len(), 2);
+///
+/// let again = insert! { into Shelf values { name: "Science" } on conflict ignore };
+/// assert_eq!(again.run(&conn)?, 0);
+///
+/// let donated = insert! {
+///     into Book as b values { shelf_id: 1, title: "Salt Roads", pages: 412, copies: 3 }
+///     on conflict (title) as gift set b.copies = b.copies + gift.copies
+///     returning b.copies
+/// };
+/// assert_eq!(donated.run(&conn)?, [5]);
+/// # Ok(()) }
 /// ```
 ///
 /// Running it gives the number of rows written, or with `returning` a `Vec`.
@@ -79,13 +136,21 @@ macro_rules! insert {
     ($($input:tt)*) => { $crate::__private::expand! { $crate insert ($($input)*) } };
 }
 
-/// Changes the rows that meet a condition. Conditions and values read the database as it was before the statement.
+/// Changes the rows that meet a condition. No part of the statement sees the changes that it is making.
 ///
-/// ```text
-/// update! { for t in Todo where t.id == #id set t.done = true, t.title = #title returning t }
+/// ```
+/// # use {db::*, nrc_runtime::*};
+/// # schema! { mod db = sqlite("doc/library.sql"); }
+/// # fn main() -> Result<(), Error> {
+/// # let conn = rusqlite::Connection::open_in_memory()?;
+/// # conn.execute_batch(include_str!("../doc/library.sql"))?;
+/// let title = "Salt Roads";
+/// let lend = update! { for b in Book where b.title == #title set b.copies = b.copies - 1 returning b.copies };
+/// assert_eq!(lend.run(&conn)?, [1]);
+/// # Ok(()) }
 /// ```
 ///
-/// Running it gives the number of rows changed, or with `returning` a `Vec`. `where true` means every row.
+/// Running it gives the number of rows changed, or with `returning` a `Vec`. To change them all, write `where true`.
 #[macro_export]
 macro_rules! update {
     ($($input:tt)*) => { $crate::__private::expand! { $crate update ($($input)*) } };
@@ -93,11 +158,17 @@ macro_rules! update {
 
 /// Deletes the rows that meet a condition.
 ///
-/// ```text
-/// delete! { for t in Todo where t.done }
+/// ```
+/// # use {db::*, nrc_runtime::*};
+/// # schema! { mod db = sqlite("doc/library.sql"); }
+/// # fn main() -> Result<(), Error> {
+/// # let conn = rusqlite::Connection::open_in_memory()?;
+/// # conn.execute_batch(include_str!("../doc/library.sql"))?;
+/// assert_eq!(delete! { for b in Book where b.copies == 0 }.run(&conn)?, 1);
+/// # Ok(()) }
 /// ```
 ///
-/// Running it gives the number of rows deleted, or with `returning` a `Vec`. `where true` means every row.
+/// Running it gives the number of rows deleted, or with `returning` a `Vec`. To delete them all, write `where true`.
 #[macro_export]
 macro_rules! delete {
     ($($input:tt)*) => { $crate::__private::expand! { $crate delete ($($input)*) } };

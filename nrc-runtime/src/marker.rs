@@ -23,6 +23,10 @@ pub trait Shape: sealed::Sealed {
     /// What `run` gives.
     type Output<T>;
 
+    /// The rows to make room for at the start.
+    #[doc(hidden)]
+    const ROWS: usize;
+
     #[doc(hidden)]
     fn finish<T>(rows: Vec<T>, changed: u64) -> Result<Self::Output<T>, Error>;
 }
@@ -32,11 +36,13 @@ mod sealed {
 }
 
 macro_rules! shapes {
-    ($($shape:ident: $output:ty, |$rows:pat_param, $changed:pat_param| $finish:expr;)*) => {$(
+    ($($shape:ident: $output:ty, $count:literal, |$rows:pat_param, $changed:pat_param| $finish:expr;)*) => {$(
         impl sealed::Sealed for $shape {}
 
         impl Shape for $shape {
             type Output<T> = $output;
+
+            const ROWS: usize = $count;
 
             #[inline]
             fn finish<T>($rows: Vec<T>, $changed: u64) -> Result<$output, Error> {
@@ -47,11 +53,11 @@ macro_rules! shapes {
 }
 
 shapes! {
-    Many: Vec<T>, |rows, _| Ok(rows);
-    AtMostOne: Option<T>, |mut rows, _| Ok(rows.pop());
-    One: T, |mut rows, _| rows.pop().ok_or_else(no_row);
-    Count: u64, |_, changed| Ok(changed);
-    Returning: Vec<T>, |rows, _| Ok(rows);
+    Many: Vec<T>, 0, |rows, _| Ok(rows);
+    AtMostOne: Option<T>, 1, |mut rows, _| Ok(rows.pop());
+    One: T, 1, |mut rows, _| rows.pop().ok_or_else(no_row);
+    Count: u64, 0, |_, changed| Ok(changed);
+    Returning: Vec<T>, 0, |rows, _| Ok(rows);
 }
 
 fn no_row() -> Error {

@@ -1,12 +1,15 @@
 //! The rows of the collections nested in a result, kept until their parents ask for them.
 
-use crate::cell::{Buffer, BufferedRow, Source};
+use crate::buffer::{Buffer, BufferedRow};
+use crate::cell::Source;
 use crate::key::{Key, KeyIndex};
 use crate::plan::Plan;
 
 pub(crate) struct Nested {
     pub(crate) plan: &'static [crate::plan::Part],
     pub(crate) fields: &'static str,
+    /// How many rows the first part has, if the engine knows beforehand; otherwise 0.
+    pub(crate) known_rows: usize,
     /// One for each part, or none for a flat result. The first stays empty, since its rows are decoded as they come.
     parts: Vec<PartRows>,
 }
@@ -23,7 +26,7 @@ pub(crate) struct PartRows {
 impl Nested {
     #[inline]
     pub(crate) fn new(plan: &Plan) -> Nested {
-        let mut nested = Nested { plan: plan.parts, fields: plan.fields, parts: Vec::new() };
+        let mut nested = Nested { plan: plan.parts, fields: plan.fields, known_rows: 0, parts: Vec::new() };
         if plan.parts.len() > 1 {
             nested.add_part();
         }

@@ -1,6 +1,7 @@
 //! The Rust values of one query, copied where the macro stands.
 
-use crate::cell::{Buffer, Cell};
+use crate::buffer::Buffer;
+use crate::cell::Cell;
 use crate::error::{Cause, Error, ErrorKind, NEGATIVE_COUNT};
 use crate::plan::Switch;
 

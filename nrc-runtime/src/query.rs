@@ -51,7 +51,7 @@ impl<T, S, E> Query<T, S, E> {
         self.plan.sql
     }
 
-    /// The statements that `run` executes: one, and at most one more for each collection nested in the result.
+    /// The statements that `run` executes. A flat result takes one, and each nested collection may add another.
     #[must_use]
     pub fn statements(&self) -> &'static [&'static str] {
         self.plan.statements
@@ -63,9 +63,12 @@ impl<T, S, E> Query<T, S, E> {
     where
         S: Shape,
     {
-        let (mut rows, decoder) = (Vec::new(), self.decoder);
+        let (mut rows, decoder) = (Vec::with_capacity(S::ROWS), self.decoder);
         let changed = execute(&mut |row| match row.decode(decoder) {
             Some(value) => {
+                if rows.capacity() == 0 {
+                    rows = Vec::with_capacity(row.known_rows());
+                }
                 rows.push(value);
                 true
             }
@@ -103,7 +106,7 @@ impl<T, S, E> fmt::Debug for Query<T, S, E> {
     }
 }
 
-/// What the closure of `for_each` may return.
+/// What the closure of `for_each` may return. It is not exported, which seals it.
 #[diagnostic::on_unimplemented(
     message = "the closure of `for_each` cannot return `{Self}`",
     note = "return `()`, `ControlFlow<()>`, or a `Result` of either whose error is `From<nrc_runtime::Error>`"

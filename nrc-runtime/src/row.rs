@@ -31,12 +31,20 @@ pub struct Row<'a> {
 }
 
 macro_rules! readers {
-    ($($plain:ident $optional:ident $ty:ty,)*) => {$(
+    ($($plain:ident $optional:ident $ty:ty $(: $quickly:ident)?,)*) => {$(
         pub fn $plain(&mut self) -> $ty {
+            $(if let Some(Some(value)) = self.source.$quickly(self.column) {
+                self.column += 1;
+                return value.into();
+            })?
             self.user(Storage::Unknown).unwrap_or_default()
         }
 
         pub fn $optional(&mut self) -> Option<$ty> {
+            $(if let Some(value) = self.source.$quickly(self.column) {
+                self.column += 1;
+                return value.map(Into::into);
+            })?
             self.optional_user(Storage::Unknown)
         }
     )*};
@@ -57,6 +65,11 @@ impl<'a> Row<'a> {
     }
 
     #[inline]
+    pub(crate) fn known_rows(&self) -> usize {
+        self.nested.known_rows
+    }
+
+    #[inline]
     pub(crate) fn finish(self) -> Result<(), Error> {
         self.failure.map_or(Ok(()), Err)
     }
@@ -64,8 +77,8 @@ impl<'a> Row<'a> {
     readers! {
         bool optional_bool bool, u8 optional_u8 u8, i8 optional_i8 i8, u16 optional_u16 u16, i16 optional_i16 i16,
         u32 optional_u32 u32, i32 optional_i32 i32, usize optional_usize usize, u64 optional_u64 u64,
-        i64 optional_i64 i64, f32 optional_f32 f32, f64 optional_f64 f64,
-        text optional_text String, bytes optional_bytes Vec<u8>,
+        i64 optional_i64 i64: integer, f32 optional_f32 f32, f64 optional_f64 f64: real,
+        text optional_text String: text, bytes optional_bytes Vec<u8>,
     }
 
     #[cfg(feature = "postgres")]
@@ -79,13 +92,13 @@ impl<'a> Row<'a> {
     }
 
     /// `None` is a failure.
-    #[inline]
+    #[inline(never)]
     pub fn user<T: Stored>(&mut self, storage: Storage) -> Option<T> {
         let cell = self.cell();
         self.convert(cell, storage)
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn optional_user<T: Stored>(&mut self, storage: Storage) -> Option<T> {
         match self.cell() {
             Cell::Null => None,
@@ -137,7 +150,7 @@ impl<'a> Row<'a> {
 
     fn visit(&mut self, part: usize, group: Group, sink: Sink<'_>) {
         let rows = self.nested.part(part);
-        for position in std::iter::successors(Some(group.first), |row| Some(rows.index.after(*row))).take(group.len) {
+        for position in rows.index.rows(group) {
             if self.failure.is_some() {
                 return;
             }

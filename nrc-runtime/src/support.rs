@@ -33,14 +33,16 @@ pub trait SameAs<T> {
 #[diagnostic::do_not_recommend]
 impl<T> SameAs<T> for T {}
 
-/// Implements `Debug`, `Clone` and `PartialEq` for a struct, each where the bracketed types have it. The unused lifetime
-/// keeps a bound that is false from being an error.
+/// Implements `Debug`, `Clone` and `PartialEq` for a struct, each where its parameters and the bracketed types have
+/// it. The unused lifetime keeps a bound that is false from being an error.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __nrc_traits {
     ($name:ident <$($param:ident)*> [$($bounded:ty,)*] $names:literal $($field:ident)*) => {
         #[automatically_derived]
-        impl<$($param),*> ::core::fmt::Debug for $name<$($param),*> where $(for<'a> $bounded: ::core::fmt::Debug),* {
+        impl<$($param: ::core::fmt::Debug),*> ::core::fmt::Debug for $name<$($param),*>
+        where $(for<'a> $bounded: ::core::fmt::Debug),*
+        {
             #[inline]
             fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                 $crate::__private::debug(f, $names, &[$(&self.$field),*])
@@ -48,7 +50,9 @@ macro_rules! __nrc_traits {
         }
 
         #[automatically_derived]
-        impl<$($param),*> ::core::clone::Clone for $name<$($param),*> where $(for<'a> $bounded: ::core::clone::Clone),* {
+        impl<$($param: ::core::clone::Clone),*> ::core::clone::Clone for $name<$($param),*>
+        where $(for<'a> $bounded: ::core::clone::Clone),*
+        {
             #[inline]
             fn clone(&self) -> Self {
                 Self { $($field: ::core::clone::Clone::clone(&self.$field)),* }
@@ -56,7 +60,9 @@ macro_rules! __nrc_traits {
         }
 
         #[automatically_derived]
-        impl<$($param),*> ::core::cmp::PartialEq for $name<$($param),*> where $(for<'a> $bounded: ::core::cmp::PartialEq),* {
+        impl<$($param: ::core::cmp::PartialEq),*> ::core::cmp::PartialEq for $name<$($param),*>
+        where $(for<'a> $bounded: ::core::cmp::PartialEq),*
+        {
             #[inline]
             fn eq(&self, _other: &Self) -> bool {
                 true $(&& ::core::cmp::PartialEq::eq(&self.$field, &_other.$field))*

@@ -40,7 +40,8 @@ impl Connection {
             #[cfg(feature = "postgres")]
             Engine::Postgres => {
                 use nrc_runtime::postgres::{Client, NoTls};
-                let url = std::env::var("NRC_POSTGRES_URL").expect("NRC_POSTGRES_URL names a server");
+                let url =
+                    std::env::var("NRC_POSTGRES_URL").expect("this needs a server: run it through .ci/with-postgres");
                 let mut client = Client::connect(&url, NoTls).expect("the server answers");
                 let id: i32 = client.query_one("SELECT pg_backend_pid()", &[]).expect("the server answers").get(0);
                 let settings = format!("SET search_path = oracle_{id}; SET jit = off; SET statement_timeout = '5s'");

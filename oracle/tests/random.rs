@@ -34,9 +34,6 @@ fn regressions_hold_on_sqlite() {
 #[cfg(feature = "postgres")]
 #[test]
 fn all_hold_on_postgres() {
-    if std::env::var_os("NRC_POSTGRES_URL").is_none() {
-        return eprintln!("skipped: NRC_POSTGRES_URL is not set");
-    }
     regressions(Engine::Postgres);
     random_cases(Engine::Postgres);
 }

@@ -7,7 +7,7 @@ use nrc_runtime::{insert, query, sql, update};
 fn functions_and_nested_intermediates_leave_no_trace() {
     assert_eq!(
         sql! {
-            let keep = |xs, p| for x in xs where p(x) yield x;
+            let keep = |rows, test| for x in rows where test(x) yield x;
             let shops = for s in Shop yield { s.id, sales: keep(Sale, |x| x.shop == s.id) };
             for s in shops for x in s.sales where x.amount > 2 * 50 yield (s.id, x.code)
         },

@@ -1,5 +1,5 @@
 use crate::db::*;
-use crate::{SCHEMA, TEAMS, assert_fails, open};
+use crate::{File, SCHEMA, TEAMS, assert_fails, open};
 use nrc_runtime::rusqlite::hooks::{AuthAction, AuthContext, Authorization};
 use nrc_runtime::rusqlite::{Connection, OpenFlags};
 use nrc_runtime::{ErrorKind, Query, marker, query};
@@ -113,4 +113,24 @@ fn the_table_of_rust_collections_is_of_no_use_to_other_sql() {
     for sql in ["SELECT c0 FROM nrc_rows", "SELECT c0 FROM nrc_rows(1)", "SELECT c0 FROM nrc_rows(NULL)"] {
         assert!(conn.prepare(sql).and_then(|mut statement| statement.exists([])).is_err(), "{sql}");
     }
+}
+
+#[test]
+fn a_utf16_database_is_refused_and_left_as_it_was() {
+    let file = File::new("utf16", "");
+    let path = file.0.join("utf16.sqlite");
+    let script = format!("PRAGMA encoding = 'UTF-16le'; {SCHEMA} {TEAMS}");
+    Connection::open(&path).unwrap().execute_batch(&script).unwrap();
+    let conn = Connection::open(&path).unwrap();
+
+    let nested = query! { for t in Team yield Player.filter(|p| p.team == t.id).map(|p| p.id) };
+    assert_fails(nested.run(&conn), ErrorKind::SchemaMismatch, &["UTF-16"]);
+    assert_fails(query! { Team.map(|t| t.name.len()) }.run(&conn), ErrorKind::SchemaMismatch, &["UTF-16"]);
+    assert_fails(
+        nrc_runtime::delete! { for p in Player where true }.run(&conn),
+        ErrorKind::SchemaMismatch,
+        &["UTF-16"],
+    );
+    assert!(conn.is_autocommit());
+    assert_eq!(conn.query_row("SELECT count(*) FROM player", [], |row| row.get(0)), Ok(4));
 }

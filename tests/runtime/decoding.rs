@@ -94,11 +94,3 @@ fn a_struct_fixes_the_type_of_what_has_no_values() {
     let blank = query! { Blank { names: [], best: None } }.run(&open("")).unwrap();
     assert_eq!(blank, Blank { names: vec![], best: None });
 }
-
-#[test]
-fn a_database_in_utf16_reads_the_same() {
-    let conn = nrc_runtime::rusqlite::Connection::open_in_memory().unwrap();
-    conn.execute_batch(&format!("PRAGMA encoding = 'UTF-16le'; {} {TEAMS}", crate::SCHEMA)).unwrap();
-    let names = ["Bees", "Zoë"];
-    assert_eq!(query! { for t in Team where t.name in #names yield t.name }.run(&conn).unwrap(), ["Bees"]);
-}

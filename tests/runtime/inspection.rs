@@ -59,7 +59,7 @@ fn each_difference_is_named() {
 
 #[test]
 fn all_differences_come_at_once() {
-    assert_eq!(differences(&Connection::open_in_memory().unwrap()).len(), 7);
+    assert_eq!(differences(&Connection::open_in_memory().unwrap()).len(), 8);
     let expected = [
         "the table `player` is missing",
         "the column `roster.name` is missing",

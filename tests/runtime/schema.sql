@@ -47,3 +47,7 @@ CREATE TABLE event (
 );
 
 CREATE VIEW roster AS SELECT team.name, player.points FROM team JOIN player ON player.team = team.id;
+
+-- SQLite gives a type that it does not know numeric affinity.
+CREATE TABLE parcel (seal DIGEST NOT NULL, code BARCODE NOT NULL);
+CREATE INDEX parcel_by_seal ON parcel (seal);

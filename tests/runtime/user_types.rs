@@ -115,3 +115,28 @@ fn row_structs_take_more_derives_and_ignore_repeats() {
     schema! { #[derive(Clone, Default, std::fmt::Debug, Default)] mod more = sqlite("tests/runtime/schema.sql"); }
     assert_eq!(format!("{:?}", more::Trophy::default().clone()), r#"Trophy { code: "", team: None }"#);
 }
+
+#[test]
+fn a_column_of_unknown_type_neither_converts_nor_loses_them() {
+    #[derive(Clone, Debug, PartialEq, ColumnType)]
+    struct Seal(Vec<u8>);
+    #[derive(Clone, Debug, PartialEq, ColumnType)]
+    struct Code(String);
+    schema! { mod post = sqlite("tests/runtime/schema.sql"); Parcel.seal: Seal; Parcel.code: Code; }
+
+    let conn = open("");
+    let add = |seal: u8, code: &str| {
+        insert! { into post::Parcel values { seal: #(Seal(vec![seal])), code: #(Code(code.into())) } }.run(&conn)
+    };
+    assert_eq!((add(b'1', "a").unwrap(), add(b'3', "b").unwrap()), (1, 1));
+    assert_fails(add(b'5', "007"), ErrorKind::Undefined, &["`code`"]);
+    let middle = Seal(vec![b'2']);
+    assert_eq!(
+        query! { for p in post::Parcel where p.seal < #middle yield p.code }.run(&conn).unwrap(),
+        [Code("a".into())]
+    );
+    assert_eq!(
+        query! { for p in post::Parcel where p.seal > #middle yield p.code }.run(&conn).unwrap(),
+        [Code("b".into())]
+    );
+}

@@ -51,8 +51,8 @@ pub enum Switch {
 
 #[derive(Debug)]
 pub struct Variant {
-    /// One for each part. On PostgreSQL several parts travel as one statement instead, which gives one row with an
-    /// array of records for each.
+    /// One for each part. On PostgreSQL several parts travel as one statement instead, which gives one row with a
+    /// record for each, whose fields are the part's columns as arrays.
     pub statements: Vec<String>,
     /// The result itself, then each collection nested in its type, in pre-order.
     pub parts: Vec<Part>,

@@ -59,7 +59,7 @@ impl<T, S: Shape> Query<T, S, Postgres> {
     /// type.
     pub async fn run_async<Via>(&self, client: &impl AsyncClient<Via>) -> Result<S::Output<T>, Error> {
         let (rows, changed) = fetch(client.parts(), &self.plan, &self.parameters).await?;
-        self.collect(|sink| rows::feed_all(&rows, &self.plan, sink).map(|()| changed))
+        self.collect(|sink| rows::feed_all(rows, &self.plan, sink).map(|()| changed))
     }
 
     /// The server's plan for these parameters. Nothing is run.

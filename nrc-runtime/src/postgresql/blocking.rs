@@ -126,7 +126,7 @@ pub fn execute<Via>(
             client.query(&statement, &values).map_err(|error| statements.failed(error))?
         }
     };
-    rows::feed_all(&rows, plan, sink).map(|()| 0)
+    rows::feed_all(rows, plan, sink).map(|()| 0)
 }
 
 fn stream<Via>(

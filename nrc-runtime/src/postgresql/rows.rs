@@ -12,24 +12,30 @@ pub(super) const JSONB_VERSION: u8 = 1;
 
 /// Hands on the rows of the result that one row of its statement holds, and says whether the sink wants more.
 pub(super) fn feed(row: &postgres::Row, plan: &Plan, sink: Sink<'_>) -> Result<bool, Error> {
-    let mut nested = Nested::new(plan);
-    if plan.parts.len() <= 1 {
-        let value = |column| row.try_get(column).map_or((0, Some(&[][..])), |Raw(oid, bytes)| (oid, bytes));
-        return visit(&Values::new(value), &nested, sink);
-    }
-    // The one row has an array of records for each part.
-    for part in 1..plan.parts.len() {
-        each_record(row, part, |fields| {
-            let values = Values::new(|column| fields[column]);
-            nested.push(part, &values, fields.len());
-            values.check(&nested, part).map(|()| true)
-        })?;
-    }
-    each_record(row, 0, |fields| visit(&Values::new(|column| fields[column]), &nested, sink))
+    feed_with(row, &mut Nested::new(plan), sink)
 }
 
-pub(super) fn feed_all(rows: &[postgres::Row], plan: &Plan, sink: Sink<'_>) -> Result<(), Error> {
-    rows.iter().try_for_each(|row| feed(row, plan, sink).map(drop))
+#[inline]
+fn feed_with(row: &postgres::Row, nested: &mut Nested, sink: Sink<'_>) -> Result<bool, Error> {
+    if nested.plan.len() <= 1 {
+        let value = |column| row.try_get(column).map_or((0, Some(&[][..])), |Raw(oid, bytes)| (oid, bytes));
+        return visit(&Values::new(value), nested, sink);
+    }
+    // The one row has a record of arrays for each part.
+    for part in 1..nested.plan.len() {
+        each_row(row, part, |fields| {
+            let values = Values::new(|column| fields[column]);
+            nested.push(part, &values, fields.len());
+            values.check(nested, part).map(|()| true)
+        })?;
+    }
+    each_row(row, 0, |fields| visit(&Values::new(|column| fields[column]), nested, sink))
+}
+
+pub(super) fn feed_all(rows: Vec<postgres::Row>, plan: &Plan, sink: Sink<'_>) -> Result<(), Error> {
+    let mut nested = Nested::new(plan);
+    nested.known_rows = rows.len();
+    rows.into_iter().try_for_each(|row| feed_with(&row, &mut nested, sink).map(drop))
 }
 
 #[inline]
@@ -81,7 +87,7 @@ impl<'a, F: Fn(usize) -> Field<'a>> Values<'a, F> {
 }
 
 impl<'a, F: Fn(usize) -> Field<'a>> Source for Values<'a, F> {
-    #[inline]
+    #[inline(always)]
     fn cell(&self, column: usize) -> Cell<'_> {
         let field @ (oid, Some(bytes)) = (self.field)(column) else { return Cell::Null };
         cell(oid, bytes).unwrap_or_else(|| {
@@ -102,20 +108,32 @@ fn unreadable(field: &str, oid: Oid) -> Error {
     Error::new(ErrorKind::Decode, format!("cannot read {field}: {why}"), None)
 }
 
-#[inline]
+/// `Type::from_oid` is a call and a second match, which the commonest types skip.
+#[inline(always)]
 fn cell(oid: Oid, bytes: &[u8]) -> Option<Cell<'_>> {
+    const INT8: Oid = 20;
+    const INT4: Oid = 23;
+    const TEXT: Oid = 25;
+    const VARCHAR: Oid = 1043;
+    match oid {
+        INT8 => bytes.try_into().ok().map(|bytes| Cell::Integer(i64::from_be_bytes(bytes))),
+        INT4 => bytes.try_into().ok().map(|bytes| Cell::Integer(i32::from_be_bytes(bytes).into())),
+        TEXT | VARCHAR => Some(Cell::Text(bytes)),
+        _ => rarer_cell(oid, bytes),
+    }
+}
+
+fn rarer_cell(oid: Oid, bytes: &[u8]) -> Option<Cell<'_>> {
     let long = || bytes.try_into().ok().map(i64::from_be_bytes);
     let word = || bytes.try_into().ok().map(i32::from_be_bytes);
     Some(match Type::from_oid(oid)? {
         Type::BOOL => Cell::Integer((*bytes.first()?).into()),
         Type::INT2 => Cell::Integer(i16::from_be_bytes(bytes.try_into().ok()?).into()),
-        Type::INT4 => Cell::Integer(word()?.into()),
-        Type::INT8 => Cell::Integer(long()?),
         Type::OID => Cell::Integer(word()?.cast_unsigned().into()),
         Type::FLOAT4 => Cell::Real(f32::from_bits(word()?.cast_unsigned()).into()),
         Type::FLOAT8 => Cell::Real(f64::from_bits(long()?.cast_unsigned())),
         Type::NUMERIC => Cell::Decimal(numeric::read(bytes)?),
-        Type::TEXT | Type::VARCHAR | Type::BPCHAR | Type::NAME | Type::JSON | Type::UNKNOWN => Cell::Text(bytes),
+        Type::BPCHAR | Type::NAME | Type::JSON | Type::UNKNOWN => Cell::Text(bytes),
         Type::JSONB => Cell::Text(bytes.strip_prefix(&[JSONB_VERSION])?),
         Type::BYTEA | Type::UUID => Cell::Bytes(bytes),
         Type::DATE => Cell::Moment(Storage::Date, word()?.into()),
@@ -126,23 +144,32 @@ fn cell(oid: Oid, bytes: &[u8]) -> Option<Cell<'_>> {
     })
 }
 
-/// Visits the records of an array until `visit` says to stop. NULL is an empty array.
-fn each_record<'a>(
+/// Visits the rows that a record of equally long arrays holds, until `visit` says to stop.
+fn each_row<'a>(
     row: &'a postgres::Row,
     column: usize,
     mut visit: impl FnMut(&[Field<'a>]) -> Result<bool, Error>,
 ) -> Result<bool, Error> {
-    let malformed = || Error::new(ErrorKind::Decode, "the database sent a malformed array of records", None);
-    let Raw(_, Some(mut array)) = row.try_get(column)? else { return Ok(true) };
-    let mut fields = Vec::new();
-    for _ in 0..array_length(&mut array).ok_or_else(malformed)? {
-        let record = value(&mut array).flatten().ok_or_else(malformed)?;
-        read_record(record, &mut fields).ok_or_else(malformed)?;
+    let malformed = || Error::new(ErrorKind::Decode, "the database sent a malformed record of arrays", None);
+    let Raw(_, record) = row.try_get(column)?;
+    let mut arrays = record.and_then(arrays).ok_or_else(malformed)?;
+    let mut fields: Vec<Field<'a>> = arrays.iter().map(|array| (array.element_type, None)).collect();
+    for _ in 0..arrays.first().map_or(0, |array| array.length) {
+        for (array, (_, field)) in arrays.iter_mut().zip(&mut fields) {
+            *field = value(&mut array.elements).ok_or_else(malformed)?;
+        }
         if !visit(&fields)? {
             return Ok(false);
         }
     }
     Ok(true)
+}
+
+#[derive(Default)]
+struct Array<'a> {
+    element_type: Oid,
+    length: u32,
+    elements: &'a [u8],
 }
 
 fn word(input: &mut &[u8]) -> Option<u32> {
@@ -159,19 +186,15 @@ fn value<'a>(input: &mut &'a [u8]) -> Option<Option<&'a [u8]>> {
     }
 }
 
-fn array_length(input: &mut &[u8]) -> Option<u32> {
-    let (dimensions, _flags, _element_type) = (word(input)?, word(input)?, word(input)?);
-    if dimensions == 0 {
-        return Some(0);
-    }
-    let (length, _lower_bound) = (word(input)?, word(input)?);
-    (dimensions == 1).then_some(length)
-}
-
-fn read_record<'a>(mut input: &'a [u8], fields: &mut Vec<Field<'a>>) -> Option<()> {
-    fields.clear();
-    for _ in 0..word(&mut input)? {
-        fields.push((word(&mut input)?, value(&mut input)?));
-    }
-    Some(())
+fn arrays(mut record: &[u8]) -> Option<Vec<Array<'_>>> {
+    let count = word(&mut record)?;
+    let mut next = || {
+        // Of no rows, `array_agg` makes NULL.
+        let (_array_type, Some(mut elements)) = (word(&mut record)?, value(&mut record)?) else {
+            return Some(Array::default());
+        };
+        let [dimensions, _flags, element_type, length, _lower_bound] = [(); 5].map(|()| word(&mut elements));
+        (dimensions? == 1).then_some(Array { element_type: element_type?, length: length?, elements })
+    };
+    (0..count).map(|_| next()).collect()
 }

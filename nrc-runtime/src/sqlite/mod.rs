@@ -7,6 +7,7 @@ mod raw;
 mod transaction;
 mod verify;
 
+pub(crate) use raw::utf8;
 pub use verify::verify;
 
 use crate::error::Error;
@@ -68,8 +69,9 @@ pub fn execute(conn: &Connection, plan: &Plan, parameters: &Parameters, sink: Si
     let mut nested = Nested::new(plan);
     for (part, sql) in plan.statements.iter().enumerate().skip(1) {
         let mut statement = session.cached(sql, parameters)?;
+        let width = statement.width();
         while statement.step()? {
-            nested.push(part, &statement, statement.width());
+            nested.push(part, &statement, width);
         }
     }
     let mut statement = session.cached(plan.statements[0], parameters)?;

@@ -2,7 +2,6 @@
 
 use super::raw::Session;
 use crate::error::Error;
-use crate::parameters::Parameters;
 
 /// Rolls back when dropped.
 pub(super) struct Transaction<'a> {
@@ -17,7 +16,7 @@ impl<'a> Transaction<'a> {
         if !session.is_autocommit() || session.holds_snapshot() {
             return Ok(None);
         }
-        command(session, "BEGIN")?;
+        session.command("BEGIN")?;
         Ok(Some(Transaction { session, is_outermost: true }))
     }
 
@@ -25,12 +24,12 @@ impl<'a> Transaction<'a> {
     /// constraint says ON CONFLICT FAIL.
     pub(super) fn for_write(session: &'a Session<'a>) -> Result<Self, Error> {
         let is_outermost = session.is_autocommit();
-        command(session, "SAVEPOINT nrc")?;
+        session.command("SAVEPOINT nrc")?;
         Ok(Transaction { session, is_outermost })
     }
 
     pub(super) fn commit(self) -> Result<(), Error> {
-        command(self.session, if self.is_outermost { "COMMIT" } else { "RELEASE nrc" })?;
+        self.session.command(if self.is_outermost { "COMMIT" } else { "RELEASE nrc" })?;
         std::mem::forget(self);
         Ok(())
     }
@@ -44,12 +43,8 @@ impl Drop for Transaction<'_> {
         }
         // The error that led here is the one to report.
         let _ = match self.is_outermost {
-            true => command(self.session, "ROLLBACK"),
-            false => command(self.session, "ROLLBACK TO nrc").and_then(|()| command(self.session, "RELEASE nrc")),
+            true => self.session.command("ROLLBACK"),
+            false => self.session.command("ROLLBACK TO nrc").and_then(|()| self.session.command("RELEASE nrc")),
         };
     }
-}
-
-fn command(session: &Session<'_>, sql: &'static str) -> Result<(), Error> {
-    session.cached(sql, &Parameters::new())?.step().map(drop)
 }

@@ -57,7 +57,7 @@ pub trait ColumnType: Sized {
 /// `#[derive(ColumnType)]` makes it for a newtype of such a type, and for an enum stored as an integer.
 pub trait StoredInOrder {}
 
-/// A built-in type or a [`ColumnType`].
+/// A built-in type or a [`ColumnType`]. It is hidden: users implement that trait instead.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be kept in a column",
     note = "derive or implement `ColumnType` for it; the types of chrono, uuid and serde_json need a feature of nrc-runtime"

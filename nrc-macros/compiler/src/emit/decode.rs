@@ -168,7 +168,7 @@ fn record_struct(runtime: &TokenStream, name: &Ident, fields: &[Ident], labels: 
     let names = format!("Record {}", labels.join(" "));
     let mut items = quote! {
         struct #name<#(#types),*> { #(pub #fields: #types),* }
-        #runtime::__nrc_traits!(#name<#(#types)*> [#(#types,)*] #names #(#fields)*);
+        #runtime::__nrc_traits!(#name<#(#types)*> [] #names #(#fields)*);
     };
     if cfg!(feature = "serde") {
         let count = number(fields.len());

@@ -83,7 +83,9 @@ fn stored_value(column: &Column, value: &Value) -> Scalar {
     if stored.is_null_constant() {
         return Scalar::null(base);
     }
-    if column.reading == Reading::NumericAffinity && base == Base::Text {
+    // The text of a JSON number means the same once SQLite has made it a number.
+    let is_json = base == Base::Unknown && column.declared.to_ascii_uppercase().starts_with("JSON");
+    if column.reading == Reading::NumericAffinity && matches!(base, Base::Text | Base::Unknown) && !is_json {
         return stored.failing_if(Scalar::apply(Op::LooksNumeric, vec![stored.clone()], Base::Bool), &fault);
     }
     stored

@@ -42,11 +42,9 @@ impl Printer<'_> {
         }
     }
 
-    pub(super) fn record_field(&mut self, expr: &Expr) {
-        match quote::type_name(if let Base::Int(_) = expr.base { &Base::I64 } else { &expr.base }) {
-            Some(ty) => self.cast(expr, ty),
-            None => self.free(expr),
-        }
+    /// A value in a PostgreSQL record or array, whose type must be exact.
+    pub(super) fn element(&mut self, expr: &Expr) {
+        self.typed(expr, if let Base::Int(_) = expr.base { &Base::I64 } else { &expr.base });
     }
 
     /// A value that may be compared. A `+` keeps a column's affinity from converting the other side.
@@ -155,7 +153,7 @@ impl Printer<'_> {
 
     /// With exactly the type of its base, where PostgreSQL might take a literal or a column for another.
     fn typed(&mut self, value: &Expr, base: &Base) {
-        match quote::type_name(base).filter(|_| !self.is_sqlite() && matches!(base, Base::Int(_) | Base::Text)) {
+        match quote::type_name(base).filter(|_| !self.is_sqlite()) {
             Some(ty) => self.cast(value, ty),
             None => self.free(value),
         }
@@ -166,7 +164,7 @@ impl Printer<'_> {
             // Arrays compare NULL as equal to NULL.
             Kind::HashEqual(a, b) => self.list("", [a, b], " = ", |this, side| {
                 this.push("ARRAY[");
-                this.typed(side, if let Base::Int(_) = side.base { &Base::I64 } else { &side.base });
+                this.element(side);
                 this.push("]");
             }),
             Kind::InList(value, items) => {

@@ -8,7 +8,7 @@ mod statements;
 use crate::compiled::Parameter;
 use crate::error::Refusal;
 use crate::limits::{self, too_large};
-use crate::sql::Statement;
+use crate::sql::{Body, Statement};
 use crate::types::Engine;
 
 /// The statements to execute for these.
@@ -29,9 +29,19 @@ pub(crate) fn print(
         return Ok(texts);
     }
     // Under READ COMMITTED, only a single statement reads a single snapshot.
-    let arrays: Vec<String> =
-        texts.iter().map(|text| format!("ARRAY(SELECT ROW(part.*) FROM ({text}) part)")).collect();
-    Ok(vec![format!("SELECT {}", arrays.join(", "))])
+    let records: Vec<String> = texts.iter().zip(statements).map(|(text, part)| as_record(text, part)).collect();
+    Ok(vec![format!("SELECT {}", records.join(", "))])
+}
+
+/// The rows as one record with an array for each column, which the server sends much faster than an array of records.
+fn as_record(text: &str, part: &Statement) -> String {
+    let width = match &part.body {
+        Body::Query(query) => query.selects.first().map_or(0, |select| select.columns.len()),
+        Body::Write { returning, .. } => returning.as_ref().map_or(0, Vec::len),
+    };
+    let columns: Vec<String> = (0..width.max(1)).map(|column| format!("c{column}")).collect();
+    let arrays: Vec<String> = columns.iter().map(|column| format!("array_agg({column})")).collect();
+    format!("(SELECT ROW({}) FROM ({text}) part ({}))", arrays.join(", "), columns.join(", "))
 }
 
 struct Printer<'a> {

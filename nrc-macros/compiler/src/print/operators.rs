@@ -52,7 +52,7 @@ fn fixed(op: &Op, operands: &[Expr], base: &Base, engine: Engine) -> (Level, &'s
         (Op::Prim(prim), _) => prim,
         (Op::Same, Sqlite) => return (Compared, "~0 IS ~1"),
         (Op::Same, Postgres) => return (Compared, "~0 IS NOT DISTINCT FROM ~1"),
-        (Op::LooksNumeric, _) => return (Atom, "coalesce(CAST($0 AS numeric) = +!0, 0)"),
+        (Op::LooksNumeric, _) => return (Atom, "(typeof($0) = 'text' AND CAST($0 AS numeric) = +!0)"),
         _ => return (Compared, "@0 IS NULL"),
     };
     let is_narrow = engine == Postgres && matches!(base, Base::Int(_)) && !is_wide(&operands[0]);
@@ -135,7 +135,7 @@ fn is_wide(expr: &Expr) -> bool {
     is_bigint || matches!(*expr.kind, Kind::Parameter(_) | Kind::Apply(Op::Prim(Prim::Arithmetic(_)), _))
 }
 
-/// Whether SQLite is sure to hold this float as one. A NUMERIC column stores 2.0 as the integer 2.
+/// Whether SQLite is sure to hold this float as one. Numeric affinity turns a whole float into an integer.
 fn is_real(expr: &Expr) -> bool {
     let is_computed = matches!(*expr.kind, Kind::Apply(Op::Prim(Prim::Arithmetic(_) | Prim::Cast), _));
     is_computed || matches!(*expr.kind, Kind::Parameter(_) | Kind::Constant(Constant::Float(_)))

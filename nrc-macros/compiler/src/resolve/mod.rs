@@ -1,6 +1,6 @@
 //! Free names to definitions.
 //!
-//! A proc macro cannot look a name up, so each table and function has a macro of its own name, its carrier, which
+//! A proc macro sees only its tokens, so each table and function has a macro of its own name, its carrier, which
 //! hands over a bundle: the definition and all that it depends on, as text. This module finds the names to ask for,
 //! and reads and writes bundles. `expand` does the asking.
 

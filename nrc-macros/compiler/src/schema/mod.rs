@@ -66,7 +66,7 @@ pub struct Column {
     pub writing: Writing,
     /// Some index starts with this column.
     pub indexed: bool,
-    /// The SQLite table that a foreign key on this column refers to.
+    /// The table that a foreign key on this column refers to.
     pub refers_to: Option<Rc<str>>,
 }
 
@@ -127,7 +127,10 @@ impl Table {
     pub fn identities(&self) -> impl Iterator<Item = Vec<usize>> {
         let keys = self.keys.iter().filter(|key| key.holds_in_queries);
         let positions = keys.map(|key| key.columns.iter().map(|(position, _)| *position).collect::<Vec<_>>());
-        positions.filter(|key| key.iter().all(|at| !self.columns[*at].nullable && self.columns[*at].base().is_some()))
+        // A cast to a number may round two keys to one.
+        let is_exact =
+            |column: &Column| column.base().is_some_and(|base| column.reading != Reading::Cast || !base.is_number());
+        positions.filter(move |key| key.iter().all(|at| !self.columns[*at].nullable && is_exact(&self.columns[*at])))
     }
 }
 

@@ -132,11 +132,13 @@ impl Lowering<'_> {
             (Engine::Sqlite, Op::Prim(Prim::StartsWith)) if !is_collated => {
                 vec![hint(compare(Comparison::Ge), other.clone()), hint(compare(Comparison::Lt), beyond())]
             }
-            (_, Op::Prim(Prim::Compare(comparison))) if is_numeric && !is_collated => match comparison {
-                Comparison::Gt | Comparison::Ge => vec![hint(op.clone(), other.clone())],
-                Comparison::Lt | Comparison::Le => vec![hint(compare(Comparison::Lt), beyond())],
-                Comparison::Eq | Comparison::Ne => Vec::new(),
-            },
+            (_, Op::Prim(Prim::Compare(comparison))) if is_numeric && !is_collated && side.base == Base::Text => {
+                match comparison {
+                    Comparison::Gt | Comparison::Ge => vec![hint(op.clone(), other.clone())],
+                    Comparison::Lt | Comparison::Le => vec![hint(compare(Comparison::Lt), beyond())],
+                    Comparison::Eq | Comparison::Ne => Vec::new(),
+                }
+            }
             _ => Vec::new(),
         }
     }

@@ -16,11 +16,16 @@ use std::sync::LazyLock;
 
 #[derive(Default)]
 pub(super) struct Cache {
-    /// By the address and length of their text, which is static. A statement in use leaves `None`.
-    statements: RefCell<HashMap<(usize, usize), Option<Handle>, RandomState>>,
+    /// The slot for each text, by its address and length, which never change.
+    slots: RefCell<HashMap<(usize, usize), Slot, RandomState>>,
+    /// A statement in use leaves `None`.
+    statements: RefCell<Vec<Option<Handle>>>,
     /// Nothing is kept unless the anchor is connected.
     is_anchored: Cell<bool>,
 }
+
+#[derive(Clone, Copy)]
+pub(super) struct Slot(usize);
 
 /// The name of the client data and of the anchor. The address tells this copy of the crate from any other.
 static NAME: LazyLock<CString> =
@@ -74,15 +79,20 @@ impl Cache {
     }
 
     #[inline]
-    pub(super) fn take(&self, sql: &'static str) -> Option<Handle> {
-        self.statements.borrow_mut().get_mut(&(sql.as_ptr().addr(), sql.len()))?.take()
+    pub(super) fn take(&self, sql: &'static str) -> (Slot, Option<Handle>) {
+        let mut statements = self.statements.borrow_mut();
+        let slot = *self.slots.borrow_mut().entry((sql.as_ptr().addr(), sql.len())).or_insert_with(|| {
+            statements.push(None);
+            Slot(statements.len() - 1)
+        });
+        (slot, statements[slot.0].take())
     }
 
     #[inline]
-    pub(super) fn keep(&self, sql: &'static str, handle: Handle) {
+    pub(super) fn keep(&self, slot: Slot, handle: Handle) {
         if self.is_anchored.get() {
             // A query that ran inside itself has left a second copy, which is finalized once the borrow has ended.
-            let _spare = self.statements.borrow_mut().insert((sql.as_ptr().addr(), sql.len()), Some(handle));
+            let _spare = self.statements.borrow_mut()[slot.0].replace(handle);
         }
     }
 }
@@ -129,7 +139,7 @@ unsafe extern "C" fn disconnect(table: *mut ffi::sqlite3_vtab) -> c_int {
     // SAFETY: this is the box of `connect`, and its connection is not yet freed.
     if let Some(cache) = unsafe { Cache::find(Box::from_raw(table.cast::<Anchor>()).db) } {
         cache.is_anchored.set(false);
-        drop(cache.statements.take());
+        drop((cache.slots.take(), cache.statements.take()));
     }
     ffi::SQLITE_OK
 }

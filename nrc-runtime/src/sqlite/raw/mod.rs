@@ -14,8 +14,8 @@ mod statement;
 
 pub(super) use statement::Statement;
 
-use crate::cell::Cell;
-use crate::error::Error;
+use crate::cell::{Cell, Source};
+use crate::error::{Error, ErrorKind};
 use crate::parameters::Parameters;
 use cache::Cache;
 use rusqlite::{Connection, ffi};
@@ -55,18 +55,46 @@ impl<'a> Session<'a> {
     /// The statement for this text, which the connection keeps for next time.
     #[inline]
     pub(super) fn cached<'s>(&'s self, sql: &'static str, parameters: &'s Parameters) -> Result<Statement<'s>, Error> {
-        let handle = match self.cache.take(sql) {
+        let (slot, kept) = self.cache.take(sql);
+        let handle = match kept {
             Some(handle) => handle,
             None => {
-                self.cache.anchor(self);
-                self.prepare(sql)?
+                let handle = self.prepare_to_keep(sql)?;
+                // By now SQLite has read the file's encoding.
+                self.require_utf8()?;
+                handle
             }
         };
-        Statement::bind(self, handle, Some(sql), parameters)
+        Statement::bind(self, handle, Some(slot), parameters)
+    }
+
+    /// Runs a statement that starts or ends a transaction.
+    pub(super) fn command(&self, sql: &'static str) -> Result<(), Error> {
+        let (slot, kept) = self.cache.take(sql);
+        let handle = kept.map_or_else(|| self.prepare_to_keep(sql), Ok)?;
+        Statement::bind(self, handle, Some(slot), &Parameters::new())?.step().map(drop)
     }
 
     pub(super) fn uncached<'s>(&'s self, sql: &str, parameters: &'s Parameters) -> Result<Statement<'s>, Error> {
         Statement::bind(self, self.prepare(sql)?, None, parameters)
+    }
+
+    /// In UTF-16, SQLite would order and measure text differently from Rust.
+    #[cold]
+    fn require_utf8(&self) -> Result<(), Error> {
+        let none = Parameters::new();
+        let mut probe = self.uncached("SELECT octet_length('a')", &none)?;
+        if probe.step()? && probe.cell(0) == Cell::Integer(1) {
+            return Ok(());
+        }
+        let words = "the database holds its text as UTF-16; dump it and load it into a new one, which is UTF-8";
+        Err(Error::new(ErrorKind::SchemaMismatch, words, None))
+    }
+
+    #[cold]
+    fn prepare_to_keep(&self, sql: &str) -> Result<Handle, Error> {
+        self.cache.anchor(self);
+        self.prepare(sql)
     }
 
     fn prepare(&self, sql: &str) -> Result<Handle, Error> {
@@ -125,12 +153,19 @@ impl Drop for Handle {
     }
 }
 
+/// Checks text. On short ASCII, `from_utf8` alone takes several times as long.
+#[inline]
+pub(crate) fn utf8(bytes: &[u8]) -> Option<&str> {
+    // SAFETY: ASCII is UTF-8.
+    if bytes.is_ascii() { Some(unsafe { str::from_utf8_unchecked(bytes) }) } else { str::from_utf8(bytes).ok() }
+}
+
 /// `None` if SQLite ran out of memory.
 ///
 /// # Safety
 ///
 /// `value` must be protected, and stay as it is for `'a`.
-#[inline]
+#[inline(always)]
 unsafe fn read<'a>(value: *mut ffi::sqlite3_value) -> Option<Cell<'a>> {
     // SAFETY: each accessor matches the value's type, so a second read moves nothing; the length is asked for last.
     unsafe {

@@ -1,5 +1,6 @@
 //! A statement in use.
 
+use super::cache::Slot;
 use super::{Handle, Session, list, read};
 use crate::cell::{Cell, Source};
 use crate::error::Error;
@@ -13,8 +14,8 @@ pub(in crate::sqlite) struct Statement<'a> {
     raw: *mut ffi::sqlite3_stmt,
     /// The owner of `raw`, until the statement is dropped.
     handle: Option<Handle>,
-    /// What to cache it under.
-    sql: Option<&'static str>,
+    /// Where it goes back to in the cache.
+    slot: Option<Slot>,
 }
 
 impl<'a> Statement<'a> {
@@ -22,11 +23,11 @@ impl<'a> Statement<'a> {
     pub(super) fn bind(
         session: &'a Session<'a>,
         handle: Handle,
-        sql: Option<&'static str>,
+        slot: Option<Slot>,
         parameters: &'a Parameters,
     ) -> Result<Statement<'a>, Error> {
         let raw = handle.0;
-        let statement = Statement { session, raw, handle: Some(handle), sql };
+        let statement = Statement { session, raw, handle: Some(handle), slot };
         // SAFETY: the statement is live and reset. What is bound lives for `'a`, and `drop` unbinds it. The pointer of an
         // empty slice is not null, which SQLite would take for NULL.
         unsafe {
@@ -68,7 +69,7 @@ impl<'a> Statement<'a> {
 }
 
 impl Source for Statement<'_> {
-    #[inline]
+    #[inline(always)]
     fn cell(&self, column: usize) -> Cell<'_> {
         // SAFETY: the session holds the mutex, and the value stays until `step` or `drop`, which need `&mut self`.
         // Without a row or such a column, SQLite gives NULL.
@@ -92,8 +93,8 @@ impl Drop for Statement<'_> {
             ffi::sqlite3_reset(self.raw);
             ffi::sqlite3_clear_bindings(self.raw);
         }
-        if let (Some(sql), Some(handle)) = (self.sql, self.handle.take()) {
-            self.session.cache.keep(sql, handle);
+        if let (Some(slot), Some(handle)) = (self.slot, self.handle.take()) {
+            self.session.cache.keep(slot, handle);
         }
     }
 }

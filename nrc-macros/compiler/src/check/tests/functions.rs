@@ -63,7 +63,7 @@ fn a_misuse_is_reported_at_the_call() {
     let functions = "
         fn legs(x) { x.legs }
         fn total(xs) { xs.map(legs).sum() }
-        fn keep(xs, p) { for x in xs where p(x) yield x }
+        fn keep(pets, test) { for pet in pets where test(pet) yield pet }
         fn size(xs: Bag<i64>) -> i64 { xs.count() }
         extern fn nullif(a: i64, b: Option<i64>) -> Option<i64>;";
     let cases = [

@@ -51,6 +51,8 @@ pub(super) struct Attribute {
     pub fill: Fill,
     /// The table has the column only because a parent does.
     pub is_inherited: bool,
+    /// The table that a foreign key named. It only picks between plans, so it is not kept up to date.
+    pub refers_to: Option<Rc<str>>,
 }
 
 /// Where a column's value comes from when an insert leaves it out.

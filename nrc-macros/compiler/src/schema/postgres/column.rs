@@ -49,7 +49,7 @@ pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Resu
         } else if input.eat("collate") {
             column.collation = Some(input.path()?.name.into());
         } else if input.eat("references") {
-            references(&mut input)?;
+            column.refers_to = Some(references(&mut input)?.into());
             follows_key = false;
         } else if input.eat_any("check with options") {
             input.parenthesized()?;
@@ -95,8 +95,9 @@ pub(super) fn generated(input: &mut Cursor<'_>, column: &mut Attribute) -> Resul
     Ok(())
 }
 
-fn references(input: &mut Cursor<'_>) -> Result<()> {
-    input.path()?;
+/// Gives the name of the table.
+fn references(input: &mut Cursor<'_>) -> Result<String> {
+    let table = input.path()?.name;
     input.inside("(");
     if input.eat("match") {
         input.name()?;
@@ -106,5 +107,5 @@ fn references(input: &mut Cursor<'_>) -> Result<()> {
         input.name()?;
         input.inside("(");
     }
-    Ok(())
+    Ok(table)
 }

@@ -35,8 +35,17 @@ pub(super) fn constraint(mut input: Cursor<'_>, id: usize, catalog: &mut Catalog
         }
         return Ok(None);
     }
+    if input.eat("foreign key") {
+        if let Ok([column]) = input.names().as_deref()
+            && input.eat("references")
+            && let Some(column) = catalog.relations[id].column(column)
+        {
+            column.refers_to = Some(input.path()?.name.into());
+        }
+        return Ok(None);
+    }
     if !is_primary && !input.eat("unique") {
-        return if input.at("check foreign exclude") { Ok(None) } else { Err(input.expected("a table constraint")) };
+        return if input.at("check exclude") { Ok(None) } else { Err(input.expected("a table constraint")) };
     }
     let mut index = key(is_primary);
     if input.eat("using index") {

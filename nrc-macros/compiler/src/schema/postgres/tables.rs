@@ -80,7 +80,8 @@ fn column(catalog: &Catalog, attribute: &Attribute, nullable: bool) -> Column {
     };
     let collation = catalog.domains(attribute).find_map(|it| it.collation.clone());
     let collation = collation.filter(|_| !matches!(&ty, ColumnType::Base(base) if *base != Base::Text));
-    Column { reading, collation, writing, ..Column::new(&attribute.name, &declared, ty, nullable) }
+    let refers_to = attribute.refers_to.clone();
+    Column { reading, collation, writing, refers_to, ..Column::new(&attribute.name, &declared, ty, nullable) }
 }
 
 /// The type as a cast spells it. Like a table of `public`, a type of `public` is found through the search path.
