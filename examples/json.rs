@@ -1,7 +1,7 @@
 //! Serves a nested result as JSON. The records of a query are `Serialize`, so no struct is declared.
 //!
-//! `cargo run --example json --features serde` prints one response. With an address such as `127.0.0.1:8080` after
-//! `--`, it answers `GET /artists` and `GET /artists/3` there.
+//! `cargo run --example json` prints one response. With an address such as `127.0.0.1:8080` after `--`,
+//! it answers `GET /artists` and `GET /artists/3` there.
 
 use nrc_runtime::rusqlite::Connection;
 use nrc_runtime::{query, schema};
@@ -23,9 +23,10 @@ fn artists(conn: &Connection, id: Option<i64>) -> Result<String, Box<dyn Error>>
             id: r.artist_id,
             r.name,
             albums: for a in Album where a.artist_id == r.artist_id order by a.title yield {
+                id: a.album_id,
                 a.title,
-                tracks: for t in Track where t.album_id == a.album_id order by t.track_id
-                    yield { t.name, seconds: t.milliseconds / 1000 },
+                tracks: for song in Track where song.album_id == a.album_id order by song.track_id
+                    yield { song.name, seconds: song.milliseconds / 1000 },
             },
         }
     };

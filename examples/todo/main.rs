@@ -69,7 +69,7 @@ fn obey(conn: &mut Connection, command: &[&str]) -> Result<()> {
 /// The transaction keeps an item and its tags together: dropped early, it rolls back.
 fn add(conn: &mut Connection, title: &str, tags: &[&str]) -> Result<()> {
     let tx = conn.transaction()?;
-    let id = match insert! { into Todo as t values { title: #title } returning t.id }.run(&tx) {
+    let id = match insert! { into Todo as item values { title: #title } returning item.id }.run(&tx) {
         Ok(ids) => ids[0],
         Err(error) if error.kind() == ErrorKind::Unique => {
             println!("that is on the list already");
@@ -86,7 +86,7 @@ fn add(conn: &mut Connection, title: &str, tags: &[&str]) -> Result<()> {
 
 fn finish(conn: &Connection, id: i64) -> Result<()> {
     let titles =
-        update! { for t in Todo where t.id == #id && !t.done set t.done = true returning t.title }.run(conn)?;
+        update! { for t in Todo where !t.done && t.id == #id set t.done = true returning t.title }.run(conn)?;
     match titles.first() {
         Some(title) => println!("done: {title}"),
         None => println!("no open item has number {id}"),
@@ -102,7 +102,7 @@ fn tidy(conn: &mut Connection) -> Result<()> {
         on conflict (title) as new set a.times_done = a.times_done + new.times_done
     }
     .run(&tx)?;
-    let moved = delete! { for t in Todo where t.done }.run(&tx)?;
+    let moved = delete! { for item in Todo where item.done }.run(&tx)?;
     tx.commit()?;
     println!("archived {moved}");
     Ok(())
