@@ -30,3 +30,11 @@ fn tuples_are_taken_apart_everywhere() {
     assert_eq!(sums, [3, 6]);
     assert_eq!(run!(for pair in [((1, 2), 3)] for _ in Pet.take(2) yield pair.0.1), [2, 2]);
 }
+
+#[test]
+fn set_in_a_head_is_a_variable_or_a_comprehension() {
+    assert_eq!(run!(let set = true; if set { for n in [1, 1] yield n } else { [] }), [1, 1]);
+    assert_eq!(run!(let set = false; if set { let n = 1; n } else { 2 }), 2);
+    assert_eq!(run!(if set { let n = 1; for _ in Pet yield n }.count() == 1 { 1 } else { 2 }), 1);
+    assert_eq!(run!(for n in set { where true for _ in Pet yield 7 } yield n), [7]);
+}

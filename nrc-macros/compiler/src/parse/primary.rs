@@ -247,9 +247,13 @@ fn next_is_clause(input: ParseStream) -> bool {
     input.peek(Token![for]) || input.peek(Token![where]) || input.peek(Token![let]) || input.peek(Token![yield])
 }
 
+/// In the head of an `if` or `match`, `set` may be a variable and the braces its body.
 fn opens_set(input: ParseStream) -> bool {
-    let inside = input.cursor().ident().and_then(|(_, rest)| rest.group(Delimiter::Brace));
-    inside.and_then(|(inside, ..)| inside.ident()).is_some_and(|(word, _)| word == "for")
+    let braces = input.cursor().ident().and_then(|(_, rest)| rest.group(Delimiter::Brace));
+    braces.is_some_and(|(inside, _, after)| {
+        inside.ident().is_some_and(|(word, _)| ["for", "where", "let", "yield"].iter().any(|clause| word == clause))
+            && after.ident().is_none_or(|(word, _)| word != "else")
+    })
 }
 
 fn peek_labelled(input: ParseStream) -> bool {
