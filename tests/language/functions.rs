@@ -2,12 +2,21 @@ use crate::db::{Pet, Town};
 use crate::{bag, each, run};
 use nrc_runtime::query_fn;
 
+#[derive(Debug, PartialEq)]
+struct Ranked {
+    id: i64,
+    rank: i32,
+}
+
 query_fn! {
     fn name(x) { x.name }
     fn is(a, b) { a == b }
     fn best(xs, key) { (for x in xs order by key(x) desc, x.id yield x).first() }
     fn older_than(years: i64) -> fn(Pet) -> bool { |p| p.age > years }
     fn both(f, g) { |x| f(x) && g(x) }
+    fn score(r: { id: i64, rank: i32 }) -> i64 { r.id * r.rank }
+    fn ranked(id: i64) -> Ranked { Ranked { id, rank: 2i32 } }
+    fn size(n) { match n { ..1 => 0, 1..=4 => 1, 8.. => 3, _ => 2 } }
     extern fn nullif(a: i64, b: i64) -> Option<i64>;
 }
 
@@ -37,4 +46,14 @@ fn a_closure_keeps_the_names_of_its_birthplace() {
 #[test]
 fn an_extern_function_is_the_engines() {
     each!(p: [nullif(p.legs, 4)] [(p.legs != 4).then_some(p.legs.into())]);
+}
+
+#[test]
+fn a_struct_is_passed_as_a_record() {
+    each!(p: [(ranked(p.id), score(ranked(p.id)))] [(Ranked { id: p.id, rank: 2 }, p.id * 2)]);
+}
+
+#[test]
+fn ranges_in_a_generic_function_serve_each_integer_type() {
+    assert_eq!(run!((size(-1), size(4u8), size(5i16), size(8))), (0, 1, 2, 3));
 }

@@ -11,6 +11,40 @@ fn literals_and_choices() {
 }
 
 #[test]
+fn a_choice_may_start_with_a_bar() {
+    assert_eq!(
+        run!([1, 2, 3].map(|n| match Some(n) {
+            None | Some(1 | 3) => 0,
+            _ => n,
+        })),
+        [0, 2, 0]
+    );
+}
+
+#[test]
+fn ranges() {
+    each!(p: match p.age { ..0 => 1, 0..1 => 2, 1..=7 => 3, 41.. => 4, _ => 5 });
+    each!(p: match (p.town, p.legs) { (Some(..=1), _) => 1, (_, -9..=0 | 8..=8) => 2, _ => 3 });
+    each!(p: match p.age { 7 => { 1 } ..=0 => 2, _ => 3 });
+    each!(p: match p.weight { -2.5..0.25 => 1, 0.25..=2.0 => 2, _ => 3 });
+    each!(p: [if let 1..100_000 = p.legs { 1 } else { 0 }] [i64::from(p.legs > 0)]);
+}
+
+#[test]
+fn if_let_takes_further_conditions() {
+    each!(p: if let Some(t) = p.town && t > 1 && (p.legs > 0 || p.age > 5) { t } else { -1 });
+    each!(p: if let (Some(t), n) = (p.town, p.id) && t != 1 && n / (t - 1) > 3 { n }
+        else if let false = p.age > 0 && p.tame { 0 } else { -1 });
+    each!(p: { let t = 9; if let Some(t) = p.town && t > 1 { t } else { t } });
+}
+
+#[test]
+fn none_may_name_its_type() {
+    assert_eq!(run!((None::<i16>, [None::<u8>, Some(1)])), (None::<i16>, vec![None, Some(1_u8)]));
+    each!(p: [p.town == None::<i64>] [p.town.is_none()]);
+}
+
+#[test]
 fn options() {
     each!(p: match p.town { None => 0, Some(1) => p.age, Some(t) if t > p.age => -t, Some(t) => t });
     each!(p: match (p.town, p.tame) { (Some(t), true) => t, (None | Some(2), _) => -1, (Some(_), false) => -2 });

@@ -36,3 +36,31 @@ fn a_value_in_a_generic_function_is_evaluated_once() {
         run!(let after = |x| x.id > #({ calls += 1; 2 }); (Pet.filter(after).count(), Town.filter(after).count()));
     assert_eq!((counts, calls), ((4, 1), 1));
 }
+
+#[test]
+fn an_option_meets_a_column_that_is_never_null() {
+    for id in [Some(2), None] {
+        each!(p: [(p.id == #(id: Option<_>), p.id != #(id: Option<i64>))] [(Some(p.id) == id, Some(p.id) != id)]);
+    }
+}
+
+#[test]
+fn map_is_of_a_list_or_an_option_as_its_result_is_used() {
+    let (ids, id) = (vec![9, 1], Some(1));
+    assert_eq!(run!(#(ids: [_]).map(|i| Pet.filter(|p| p.id == i).count())), [0, 1]);
+    assert_eq!(run!(#(id: Option<_>).map(|i| Pet.filter(|p| p.id == i).count())), Some(1));
+    assert_eq!(run!(#ids.map(|i| i + 1).map(|i| i * 2).sum()), 24);
+    each!(p: [p.town == #id.map(|i| i + 1)] [p.town == Some(2)]);
+}
+
+#[test]
+fn a_literal_holds_nul_as_a_rust_value_does() {
+    for s in ["a\0b", "a\0", "a", "\0"] {
+        let found = run!(let s = #(s: String);
+            (s == "a\0b", s < "a\0a", s.starts_with("a\0"), s.ends_with("\0"), s.contains("\0b")));
+        assert_eq!(found, (s == "a\0b", s < "a\0a", s.starts_with("a\0"), s.ends_with('\0'), s.contains("\0b")));
+        let made = run!(let s = #(s: String) + "\0c "; (s.len(), s.trim_ascii(), s.to_ascii_uppercase()));
+        assert_eq!(made, (s.len() as i64 + 3, format!("{s}\0c"), s.to_ascii_uppercase() + "\0C "));
+    }
+    assert_eq!(run!(Pet.filter(|p| p.name == "rex\0" || p.name.starts_with("Rex\0")).count()), 0);
+}

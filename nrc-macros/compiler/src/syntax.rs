@@ -93,7 +93,8 @@ pub enum ExprKind {
     Literal(Literal),
     Path(Path),
     Host(usize),
-    None,
+    /// With the type in `None::<T>`.
+    None(Option<Box<TypeExpr>>),
     Some(Box<Expr>),
     Tuple(Vec<Expr>),
     Record(Option<Path>, Vec<(Name, Expr)>),
@@ -179,6 +180,8 @@ pub enum PatternKind {
     None,
     /// A literal or a Rust value, matched by `==`.
     Equal(Box<Expr>),
+    /// How a number in the range compares with each of its one or two bounds.
+    Range(Vec<(Comparison, Expr)>),
     Either(Vec<Pattern>),
 }
 
@@ -290,7 +293,7 @@ impl Pattern {
             PatternKind::Name(name) => found.push((name, self.span)),
             PatternKind::Tuple(parts) | PatternKind::Either(parts) => parts.iter().for_each(|part| part.names(found)),
             PatternKind::Some(inner) => inner.names(found),
-            PatternKind::Wild | PatternKind::None | PatternKind::Equal(_) => {}
+            PatternKind::Wild | PatternKind::None | PatternKind::Equal(_) | PatternKind::Range(_) => {}
         }
     }
 }
@@ -302,7 +305,7 @@ impl ExprKind {
             operands.into_iter().map(|operand| operand.depth).max().unwrap_or(0)
         }
         match self {
-            Self::Literal(_) | Self::Path(_) | Self::Host(_) | Self::None => 0,
+            Self::Literal(_) | Self::Path(_) | Self::Host(_) | Self::None(_) => 0,
             Self::Some(e) | Self::Field(e, _) | Self::Closure(.., e) => e.depth,
             Self::Not(e) | Self::Negate(e) | Self::Cast(e, _) => e.depth,
             Self::Tuple(items) | Self::List(items) | Self::Method(_, items) => deepest(items),

@@ -25,4 +25,17 @@ fn main() {
     query! { Item[0] };
     query! { Item.fliter(|i| i.stock > 0) };
     query! {};
+    query! { for i in Item yield i.name.replace("\0", "") };
+    query! { for i in Item order by i.name, i.stock, yield i };
+    query! { for i in Item order by i.name, limit 3 yield i };
+    query! { for i in Item where #ids.contains(i.item_id) yield i };
+    query! { #ids.map(|id| Item.any(|i| i.item_id == id)) };
+    query! { Item.map(|i| i.stock).sum::<i64>() };
+    query! { for i in Item yield Item { stock: 0, ..i } };
+    query! { for (a, ..) in [(1, 2, 3)] yield a };
+    query! { for i in Item yield match i.stock { n @ 1..=9 => n, _ => 0 } };
+    query! { for i in Item yield match i.stock { 9..=1 => 1, _ => 0 } };
+    query! { for i in Item yield match i.maker_id { 1..=9 => 1, _ => 0 } };
+    query! { for i in Item yield if let Some(m) = i.maker_id && m > 1 || m < 0 { m } else { 0 } };
+    query! { for i in Item yield if let Some(m) = i.maker_id && let Some(n) = i.note { m } else { 0 } };
 }

@@ -100,6 +100,8 @@ struct Checker<'a> {
     storage: HashMap<Rc<str>, Base>,
     first_table: Option<Rc<Table>>,
     first_decimal: Option<Site>,
+    first_nul: Option<Site>,
+    uses_replace: bool,
 
     obligations: Vec<Obligation>,
     claimed: HashSet<String>,
@@ -146,9 +148,18 @@ impl<'a> Checker<'a> {
     }
 
     fn engine(&self) -> Result<Engine> {
-        match (self.first_table.as_ref().map_or(Engine::Sqlite, |table| table.engine), self.first_decimal) {
-            (Engine::Sqlite, Some(site)) => self.fail(site, "SQLite has no `Decimal`; use `f64` or an integer"),
-            (engine, _) => Ok(engine),
+        match self.first_table.as_ref().map_or(Engine::Sqlite, |table| table.engine) {
+            Engine::Sqlite if let Some(site) = self.first_decimal => {
+                self.fail(site, "SQLite has no `Decimal`; use `f64` or an integer")
+            }
+            Engine::Sqlite if let Some(site) = self.first_nul.filter(|_| self.uses_replace) => self.fail(
+                site,
+                "SQLite's `replace` misreads a NUL character; replace in Rust, inside `#(…)` or afterwards",
+            ),
+            Engine::Postgres if let Some(site) = self.first_nul => {
+                self.fail(site, "PostgreSQL's text cannot hold a NUL character; remove it, or use bytes: `b\"…\"`")
+            }
+            engine => Ok(engine),
         }
     }
 }

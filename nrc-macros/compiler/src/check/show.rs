@@ -89,6 +89,9 @@ impl Checker<'_> {
             (Shape::Collection(Kind::Set, _), Shape::Collection(..)) => "`.distinct()` makes a set".to_owned(),
             (Shape::Collection(Kind::List, _), Shape::Collection(..)) => "`order by` makes a list".to_owned(),
             (Shape::Option(_), _) => "write `Some(value)`, or use `.unwrap_or(default)` on the `Option`".to_owned(),
+            (_, Shape::Option(content)) if self.types.freedom(*content).is_some_and(|it| !it.host) => {
+                "only an `Option` can be `None`, so a value that alternates with it is written `Some(value)`".to_owned()
+            }
             (_, Shape::Collection(..)) => {
                 "get one value from a collection with `.first()`, or test it with `x in xs`".to_owned()
             }

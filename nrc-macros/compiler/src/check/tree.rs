@@ -4,7 +4,7 @@ use super::infer::Env;
 use super::ty::Ty;
 use crate::calculus::Var;
 use crate::schema::Table;
-use crate::syntax::{Direction, Expr, Literal, Method, Operator, Param, TypeExpr};
+use crate::syntax::{Comparison, Direction, Expr, Literal, Method, Operator, Param, TypeExpr};
 use crate::types::Label;
 use proc_macro2::Span;
 use std::collections::{BTreeMap, HashMap};
@@ -71,6 +71,8 @@ pub(super) enum PatternKind {
     None,
     /// The value has the type at which the two are compared.
     Equal(Box<Node>),
+    /// So has each bound.
+    Range(Vec<(Comparison, Node)>),
     Either(Vec<Pattern>),
 }
 

@@ -14,7 +14,8 @@ impl Parser {
         if eat_word(input, "order")? {
             expect_word(input, "by")?;
             order.push(self.sort_key(input)?);
-            while input.parse::<Option<Token![,]>>()?.is_some() {
+            while let Some(comma) = input.parse::<Option<Token![,]>>()? {
+                mistakes::refuse_last_comma(input, comma.span)?;
                 order.push(self.sort_key(input)?);
             }
         }

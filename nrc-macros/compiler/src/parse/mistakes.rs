@@ -7,6 +7,8 @@ use proc_macro2::Span;
 use syn::Token;
 use syn::parse::ParseStream;
 
+const NO_RANGES: &str = "a range can only be a pattern; write `low <= x && x < high`";
+
 /// Fails at the next token unless `found`.
 pub(super) fn expect(input: ParseStream, found: bool, expected: &str) -> Result<()> {
     if found {
@@ -57,7 +59,7 @@ fn after_expression(input: ParseStream) -> Option<String> {
         }
         _ if input.peek(Token![,]) => "several values go in a tuple, `(a, b)`, or in a record, `{ x.a, x.b }`",
         _ if input.peek(Token![;]) => "remove this `;`: only a `let` ends with one",
-        _ if input.peek(Token![..]) => "a query has no ranges; write `low <= x && x < high`",
+        _ if input.peek(Token![..]) => NO_RANGES,
         _ => return None,
     };
     Some(advice.to_owned())
@@ -85,6 +87,30 @@ pub(super) fn foreign_opening(input: ParseStream, place: Place) -> Result<()> {
     fail(word.span(), advice)
 }
 
+pub(super) fn refuse_turbofish(input: ParseStream) -> Result<()> {
+    if input.peek(Token![::]) && input.peek3(Token![<]) {
+        return fail(input.span(), "a query infers these types, so remove `::<…>`; a Rust expression goes in `#(…)`");
+    }
+    Ok(())
+}
+
+/// Refuses a comma after the last sort key. It cannot be allowed, as `limit (n)` would then be both a key and a clause.
+pub(super) fn refuse_last_comma(input: ParseStream, comma: Span) -> Result<()> {
+    let starts_count =
+        input.peek2(syn::Lit)
+            || input.peek2(Token![#])
+            || input.peek2(syn::Ident)
+                && input.cursor().ident().and_then(|(_, rest)| rest.ident()).is_some_and(|(word, _)| {
+                    ["asc", "desc", "limit", "offset"].iter().all(|follower| word != follower)
+                });
+    match next_word(input).as_deref() {
+        Some("yield") => {}
+        Some("limit" | "offset") if starts_count => {}
+        _ => return Ok(()),
+    }
+    fail(comma, "remove this `,`: none follows the last key of `order by`")
+}
+
 /// The error for a token that starts no expression.
 pub(super) fn no_expression<T>(input: ParseStream) -> Result<T> {
     let message = if input.peek(Token![&]) {
@@ -93,6 +119,10 @@ pub(super) fn no_expression<T>(input: ParseStream) -> Result<T> {
         "a query has no `*` here; `yield x` gives the whole row, and nothing needs dereferencing"
     } else if input.peek(Token![?]) || input.peek(Token![$]) || input.peek(Token![@]) || input.peek(Token![:]) {
         "a parameter is written `#name`, where `name` is a Rust variable"
+    } else if input.peek(Token![..]) {
+        NO_RANGES
+    } else if input.peek(Token![let]) {
+        "`let` can only open a block or an `if`; test several patterns as `if let (Some(a), Some(b)) = (x, y) && …`"
     } else if input.peek(syn::Lifetime) {
         "text goes in double quotes"
     } else {

@@ -7,6 +7,7 @@ mod mistakes;
 mod operators;
 mod pattern;
 mod primary;
+mod range;
 mod types;
 mod write;
 
@@ -165,6 +166,7 @@ fn path(input: ParseStream) -> Result<Path> {
     let mut tokens = TokenStream::new();
     let mut text = String::new();
     loop {
+        mistakes::refuse_turbofish(input)?;
         if input.peek(Token![::]) {
             input.parse::<Token![::]>()?.to_tokens(&mut tokens);
             text.push_str("::");

@@ -8,6 +8,7 @@ use proc_macro2::{Spacing, TokenTree};
 use syn::parse::ParseStream;
 use syn::{Token, token};
 
+const CONJUNCTION: u8 = 2;
 const COMPARISON: u8 = 3;
 
 /// The binary operator that comes next, with its precedence and its number of tokens.
@@ -19,7 +20,7 @@ fn peek_operator(input: ParseStream) -> Result<Option<(Operator, u8, usize)>> {
     let compare = |comparison, tokens| (Operator::Compare(comparison), COMPARISON, tokens);
     Ok(Some(match (first.as_char(), second) {
         ('|', Some('|')) => (Operator::Or, 1, 2),
-        ('&', Some('&')) => (Operator::And, 2, 2),
+        ('&', Some('&')) => (Operator::And, CONJUNCTION, 2),
         ('=', Some('=')) => compare(Comparison::Eq, 2),
         ('!', Some('=')) => compare(Comparison::Ne, 2),
         ('<', Some('>')) => return fail(first.span(), "write `!=` for `<>`"),
@@ -44,6 +45,22 @@ impl Parser {
 
     pub(super) fn expr_in(&mut self, input: ParseStream, place: Place) -> Result<Expr> {
         self.nested(input.span(), |parser| parser.binary(input, place, 0))
+    }
+
+    /// What follows `if let pattern =`: the value, and the conditions that `&&` adds.
+    pub(super) fn value_and_guard(&mut self, input: ParseStream) -> Result<(Expr, Option<Expr>)> {
+        self.nested(input.span(), |parser| {
+            let value = parser.binary(input, Place::Head, COMPARISON)?;
+            let and = input.parse::<Option<Token![&&]>>()?;
+            let guard = and.map(|_| parser.binary(input, Place::Head, CONJUNCTION)).transpose()?;
+            if input.peek(Token![||]) {
+                return fail(
+                    input.span(),
+                    "after `if let`, `||` goes in parentheses: `if let Some(x) = y && (a || b)`",
+                );
+            }
+            Ok((value, guard))
+        })
     }
 
     fn binary(&mut self, input: ParseStream, place: Place, weakest: u8) -> Result<Expr> {
@@ -127,6 +144,7 @@ impl Parser {
             return fail(span, "the variable alone is the whole row; remove `.*`");
         }
         let member = name(input)?;
+        mistakes::refuse_turbofish(input)?;
         if !input.peek(token::Paren) {
             return node(ExprKind::Field(Box::new(receiver), Label::Name(member.text)), span);
         }

@@ -1,8 +1,9 @@
 //! Patterns.
 
-use super::{Parser, Place, eat_word, name, separated};
+use super::range::GUARD_INSTEAD;
+use super::{Parser, Place, eat_word, mistakes, name, separated};
 use crate::error::{Result, fail};
-use crate::syntax::{ExprKind, Pattern, PatternKind};
+use crate::syntax::{Expr, ExprKind, Pattern, PatternKind};
 use syn::parse::ParseStream;
 use syn::{Token, token};
 
@@ -25,6 +26,7 @@ impl Parser {
 
     pub(super) fn pattern(&mut self, input: ParseStream) -> Result<Pattern> {
         let span = input.span();
+        input.parse::<Option<Token![|]>>()?;
         let mut choices = vec![self.single_pattern(input)?];
         while input.parse::<Option<Token![|]>>()?.is_some() {
             choices.push(self.single_pattern(input)?);
@@ -48,16 +50,16 @@ impl Parser {
         } else if input.peek(token::Paren) {
             return self.bracketed_pattern(input);
         } else if eat_word(input, "None")? {
+            mistakes::refuse_turbofish(input)?;
             PatternKind::None
         } else if eat_word(input, "Some")? {
+            mistakes::refuse_turbofish(input)?;
             PatternKind::Some(Box::new(self.bracketed_pattern(input)?))
-        } else if input.peek(syn::Lit) || input.peek(Token![-]) || input.peek(Token![#]) {
-            let value = self.unary(input, Place::Head)?;
-            let constant = if let ExprKind::Negate(inner) = &value.kind { inner } else { &value };
-            if !matches!(constant.kind, ExprKind::Literal(_) | ExprKind::Host(_)) {
-                return fail(span, "expected a literal or a Rust value");
-            }
-            PatternKind::Equal(Box::new(value))
+        } else if peek_constant(input) {
+            let value = self.constant(input)?;
+            if input.peek(Token![..]) { self.range(input, Some(value))? } else { PatternKind::Equal(Box::new(value)) }
+        } else if input.peek(Token![..]) {
+            self.range(input, None)?
         } else if input.peek(Token![&]) || input.peek(Token![mut]) || input.peek(Token![ref]) {
             return fail(span, "a query has no references or mutation; write the name alone");
         } else {
@@ -68,9 +70,22 @@ impl Parser {
                     "a variable's name starts in lower case; a Rust constant is matched as `#(Type::Name)`",
                 );
             }
+            if input.peek(Token![@]) || input.peek(Token![..]) {
+                return fail(input.span(), GUARD_INSTEAD);
+            }
             PatternKind::Name(name)
         };
         Ok(Pattern { kind, span })
+    }
+
+    pub(super) fn constant(&mut self, input: ParseStream) -> Result<Expr> {
+        let span = input.span();
+        let value = self.unary(input, Place::Head)?;
+        let constant = if let ExprKind::Negate(inner) = &value.kind { inner } else { &value };
+        if !matches!(constant.kind, ExprKind::Literal(_) | ExprKind::Host(_)) {
+            return fail(span, "expected a literal or a Rust value");
+        }
+        Ok(value)
     }
 
     fn bracketed_pattern(&mut self, input: ParseStream) -> Result<Pattern> {
@@ -95,4 +110,8 @@ impl Parser {
             None => Ok(tuple),
         }
     }
+}
+
+pub(super) fn peek_constant(input: ParseStream) -> bool {
+    input.peek(syn::Lit) || input.peek(Token![-]) || input.peek(Token![#])
 }

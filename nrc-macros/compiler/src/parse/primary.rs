@@ -2,7 +2,7 @@
 
 use super::{Parser, Place, eat_word, mistakes, name, node, path, peek_path, peek_word, separated, type_expr};
 use crate::error::{Result, fail};
-use crate::syntax::{Arm, Binding, Expr, ExprKind, Literal, Name, Param, Path, Pattern, PatternKind};
+use crate::syntax::{Arm, Binding, Expr, ExprKind, Literal, Name, Param, Path, Pattern, PatternKind, TypeExpr};
 use crate::types::{Base, Label};
 use proc_macro2::{Delimiter, TokenTree};
 use quote::ToTokens;
@@ -39,6 +39,8 @@ impl Parser {
             self.matching(input)
         } else if peek_word(input, "set") && input.peek2(token::Brace) && (place != Place::Head || opens_set(input)) {
             self.set(input)
+        } else if peek_word(input, "None") && input.peek2(Token![::]) {
+            node(typed_none(input)?, span)
         } else if peek_path(input) {
             mistakes::foreign_opening(input, place)?;
             self.named(input, place)
@@ -109,7 +111,7 @@ impl Parser {
         let span = input.span();
         let inside;
         syn::braced!(inside in input);
-        if inside.is_empty() || peek_labelled(&inside) || peek_assigned(&inside) {
+        if inside.is_empty() || peek_labelled(&inside) || peek_assigned(&inside) || inside.peek(Token![..]) {
             return node(ExprKind::Record(None, self.fields(&inside, Vec::new())?), span);
         }
         let first = self.block_body(&inside)?;
@@ -123,6 +125,9 @@ impl Parser {
         fields.extend(separated(input, |input| {
             if peek_assigned(input) {
                 return fail(input.span(), "a field is written `name: value`");
+            }
+            if input.peek(Token![..]) {
+                return fail(input.span(), "a record has no `..`; list the other fields, as in `{ id: 1, row.name }`");
             }
             if !peek_labelled(input) {
                 return shorthand(self.expr(input)?);
@@ -145,7 +150,7 @@ impl Parser {
         let path = path(input)?;
         let span = path.last.span;
         let kind = match &*path.text {
-            "None" => ExprKind::None,
+            "None" => ExprKind::None(None),
             "Some" if input.peek(token::Paren) => match <[Expr; 1]>::try_from(self.arguments(input)?) {
                 Ok([value]) => ExprKind::Some(Box::new(value)),
                 Err(_) => return fail(span, "`Some` takes one value"),
@@ -192,7 +197,8 @@ impl Parser {
             pattern = Some(self.pattern(input)?);
             input.parse::<Token![=]>()?;
         }
-        let head = self.expr_in(input, Place::Head)?;
+        let (head, guard) =
+            if pattern.is_some() { self.value_and_guard(input)? } else { (self.expr_in(input, Place::Head)?, None) };
         mistakes::expect(input, input.peek(token::Brace), "`{`, as in `if condition { a } else { b }`")?;
         let then = self.braces(input)?;
         if input.parse::<Option<Token![else]>>()?.is_none() {
@@ -205,7 +211,7 @@ impl Parser {
         };
         let Some(pattern) = pattern else { return node(ExprKind::If(Box::new([head, then, otherwise])), span) };
         let rest = Arm { pattern: Pattern { kind: PatternKind::Wild, span }, guard: None, body: otherwise };
-        node(ExprKind::Match(Box::new(head), vec![Arm { pattern, guard: None, body: then }, rest]), span)
+        node(ExprKind::Match(Box::new(head), vec![Arm { pattern, guard, body: then }, rest]), span)
     }
 
     fn matching(&mut self, input: ParseStream) -> Result<Expr> {
@@ -219,7 +225,7 @@ impl Parser {
             let guard = inside.parse::<Option<Token![if]>>()?.map(|_| self.expr(&inside)).transpose()?;
             inside.parse::<Token![=>]>()?;
             // As in Rust, an arm that is a block needs no comma.
-            let is_block = inside.peek(token::Brace) && !inside.peek2(Token![.]);
+            let is_block = inside.peek(token::Brace) && (!inside.peek2(Token![.]) || inside.peek2(Token![..]));
             let body = if is_block { self.braces(&inside)? } else { self.expr(&inside)? };
             let has_comma = inside.parse::<Option<Token![,]>>()?.is_some();
             mistakes::expect(&inside, has_comma || is_block || inside.is_empty(), "`,`")?;
@@ -241,6 +247,16 @@ impl Parser {
         let set = self.comprehension(&inside, Place::Elsewhere, true)?;
         mistakes::expect_end(&inside).map(|()| set)
     }
+}
+
+/// `None::<T>`
+fn typed_none(input: ParseStream) -> Result<ExprKind> {
+    eat_word(input, "None")?;
+    input.parse::<Token![::]>()?;
+    input.parse::<Token![<]>()?;
+    let content = type_expr(input)?;
+    input.parse::<Token![>]>()?;
+    Ok(ExprKind::None((!matches!(content, TypeExpr::Infer)).then(|| Box::new(content))))
 }
 
 fn next_is_clause(input: ParseStream) -> bool {

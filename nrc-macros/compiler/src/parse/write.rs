@@ -1,6 +1,6 @@
 //! `insert!`, `update!` and `delete!`.
 
-use super::{Form, Parser, eat_word, expect_word, mistakes, name, path, separated};
+use super::{Form, Parser, eat_word, expect_word, mistakes, name, path, peek_word, separated};
 use crate::error::{Result, fail};
 use crate::limits;
 use crate::syntax::{Action, Clause, Conflict, Expr, Filter, Name, Path, Pattern, PatternKind, Write};
@@ -109,7 +109,8 @@ impl Parser {
                 return fail(input.span(), format!("expected `=`, as in `{row}.{0} = {row}.{0} + 1`", column.text));
             }
             assignments.push((column, self.expr(input)?));
-            if input.parse::<Option<Token![,]>>()?.is_none() || input.is_empty() {
+            let has_comma = input.parse::<Option<Token![,]>>()?.is_some();
+            if !has_comma || input.is_empty() || peek_word(input, "returning") && !input.peek2(Token![.]) {
                 mistakes::expect(input, !input.peek(Token![where]), "`where` before `set`")?;
                 return Ok(assignments);
             }

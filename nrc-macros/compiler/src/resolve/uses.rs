@@ -112,7 +112,8 @@ impl<'a> Walk<'a> {
     fn expr(&mut self, expr: &'a Expr, place: Place) -> Result<()> {
         let outer = self.bound.len();
         match &expr.kind {
-            ExprKind::Literal(_) | ExprKind::Host(_) | ExprKind::None => {}
+            ExprKind::Literal(_) | ExprKind::Host(_) => {}
+            ExprKind::None(content) => content.iter().for_each(|ty| self.ty(ty)),
             ExprKind::Path(path) => self.value(path, place)?,
             ExprKind::Some(content) => self.expr(content, place.of_parts())?,
             ExprKind::Tuple(items) | ExprKind::List(items) => self.each(items, place.of_parts())?,

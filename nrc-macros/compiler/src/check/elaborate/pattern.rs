@@ -1,7 +1,7 @@
 //! Patterns as tests and projections.
 
 use super::Elaborator;
-use super::build::{boolean, branch, combine, equal, is_some, item, not, payload, var, with};
+use super::build::{boolean, branch, combine, equal, is_some, item, not, payload, test, var, with};
 use crate::calculus::{Prim, Ref, Var};
 use crate::check::tree::{Arm, Node, NodeKind, Pattern, PatternKind};
 use crate::error::Result;
@@ -29,7 +29,11 @@ impl Elaborator<'_, '_> {
                     self.bind_names(inner, &part(item(value, index)), bound);
                 }
             }
-            PatternKind::Wild | PatternKind::None | PatternKind::Equal(_) | PatternKind::Either(_) => {}
+            PatternKind::Wild
+            | PatternKind::None
+            | PatternKind::Equal(_)
+            | PatternKind::Range(_)
+            | PatternKind::Either(_) => {}
         }
     }
 
@@ -45,6 +49,14 @@ impl Elaborator<'_, '_> {
                 NodeKind::Literal(Literal::Bool(false)) => not(value.clone()),
                 _ => equal(self.convert(value.clone(), pattern.ty, other.ty)?, self.term(other)?),
             }),
+            PatternKind::Range(bounds) => {
+                let mut conditions = Vec::new();
+                for (comparison, bound) in bounds {
+                    let operands = [self.convert(value.clone(), pattern.ty, bound.ty)?, self.term(bound)?];
+                    conditions.push(test(Prim::Compare(*comparison), operands));
+                }
+                Some(combine(&Prim::And, &conditions))
+            }
             PatternKind::Tuple(items) => {
                 let mut conditions = Vec::new();
                 for (index, inner) in items.iter().enumerate() {

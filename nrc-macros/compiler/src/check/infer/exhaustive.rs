@@ -24,6 +24,15 @@ pub(super) fn missing_case(arms: &[Arm], work: &mut usize) -> Option<String> {
     missing.filter(|_| !search.gave_up).or(Some("_".to_owned()))
 }
 
+/// The search takes a range to cover nothing, so an error must not blame ranges that leave no gap.
+pub(super) fn has_range(pattern: &Pattern) -> bool {
+    match &pattern.kind {
+        PatternKind::Tuple(parts) | PatternKind::Either(parts) => parts.iter().any(has_range),
+        PatternKind::Some(inner) => has_range(inner),
+        kind => matches!(kind, PatternKind::Range(_)),
+    }
+}
+
 struct Search<'a> {
     work: &'a mut usize,
     gave_up: bool,

@@ -6,7 +6,7 @@ use crate::check::tree::{Node, NodeKind};
 use crate::check::ty::{Freedom, Shape, Ty, Unknown};
 use crate::check::{Checker, Site};
 use crate::error::Result;
-use crate::syntax::{Arithmetic, Binding, Comparison, Expr, ExprKind, Literal, Name, Operator, Path};
+use crate::syntax::{Arithmetic, Binding, Comparison, Expr, ExprKind, Literal, Name, Operator, Path, TypeExpr};
 use crate::types::{Base, Int, Kind, Label, Struct, tuple};
 
 impl<'a> Checker<'a> {
@@ -17,8 +17,8 @@ impl<'a> Checker<'a> {
             ExprKind::Literal(literal) => checker.literal(literal, site),
             ExprKind::Path(path) => checker.path(path, env),
             ExprKind::Host(position) => checker.host(*position, env),
-            ExprKind::None => checker.option(None, env),
-            ExprKind::Some(content) => checker.option(Some(content), env),
+            ExprKind::None(content) => checker.none(content.as_deref(), env, site),
+            ExprKind::Some(content) => checker.some(content, env),
             ExprKind::Tuple(items) => checker.record(None, tuple(items), env),
             ExprKind::Record(name, fields) => checker.record(name.as_ref(), labelled(fields), env),
             ExprKind::List(items) => checker.list(items, env, site),
@@ -68,10 +68,10 @@ impl<'a> Checker<'a> {
     fn literal(&mut self, literal: &Literal, site: Site) -> Result<Node> {
         let ty = match literal {
             Literal::Bool(_) => Ty::BOOL,
-            Literal::Text(text) if text.contains('\0') => {
-                return self.fail(site, "SQL text cannot hold a NUL character; pass it as a Rust value");
+            Literal::Text(text) => {
+                self.first_nul = self.first_nul.or(text.contains('\0').then_some(site));
+                Ty::TEXT
             }
-            Literal::Text(_) => Ty::TEXT,
             Literal::Bytes(_) => self.base(&Base::Bytes, site),
             Literal::Int(value, suffix) => {
                 let int = if let Some(Base::Int(int)) = suffix { *int } else { Int::I64 };
@@ -97,12 +97,17 @@ impl<'a> Checker<'a> {
         Ok(Node { kind: NodeKind::Literal(literal.clone()), ty })
     }
 
-    fn option(&mut self, content: Option<&'a Expr>, env: Env<'a>) -> Result<Node> {
-        let (content, kind) = match content.map(|content| self.infer(content, env)).transpose()? {
-            Some(content) => (content.ty, NodeKind::Some(Box::new(content))),
-            None => (self.types.free(Freedom::default()), NodeKind::None),
+    fn none(&mut self, content: Option<&'a TypeExpr>, env: Env<'a>, site: Site) -> Result<Node> {
+        let content = match content {
+            Some(written) => self.annotation(written, env, site)?,
+            None => self.types.free(Freedom::default()),
         };
-        Ok(Node { kind, ty: self.types.option(content) })
+        Ok(Node { kind: NodeKind::None, ty: self.types.option(content) })
+    }
+
+    fn some(&mut self, content: &'a Expr, env: Env<'a>) -> Result<Node> {
+        let content = self.infer(content, env)?;
+        Ok(Node { ty: self.types.option(content.ty), kind: NodeKind::Some(Box::new(content)) })
     }
 
     fn record(&mut self, name: Option<&Path>, fields: Vec<(Label, &'a Expr)>, env: Env<'a>) -> Result<Node> {
@@ -121,6 +126,10 @@ impl<'a> Checker<'a> {
 
     fn list(&mut self, items: &'a [Expr], env: Env<'a>, site: Site) -> Result<Node> {
         let nodes = self.infer_all(items, env)?;
+        self.list_of(nodes, items, env, site)
+    }
+
+    pub(super) fn list_of(&mut self, nodes: Vec<Node>, items: &[Expr], env: Env<'a>, site: Site) -> Result<Node> {
         let element =
             match nodes.iter().zip(items).map(|(node, item)| (node.ty, env.site(item.span))).collect::<Vec<_>>() {
                 tys if tys.is_empty() => self.types.free(Freedom::default()),

@@ -69,7 +69,12 @@ impl<'a> Checker<'a> {
             }
             Contains | StartsWith | EndsWith | EqIgnoreAsciiCase | Like | Len | TrimAscii | Replace
             | ToAsciiLowercase | ToAsciiUppercase => {
+                self.uses_replace |= method == Replace;
+                let may_be_list = method == Contains && self.types.as_unknown(receiver).is_some();
                 self.require(Need::Text(name), receiver, site)?;
+                if may_be_list {
+                    self.require(Need::Sought, argument().0, site)?;
+                }
                 for (argument, site) in tys[1..].iter().zip(sites) {
                     self.coerce(*argument, Ty::TEXT, *site)?;
                 }

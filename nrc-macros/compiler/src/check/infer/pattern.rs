@@ -1,8 +1,8 @@
 //! Patterns and `match`.
 
-use super::exhaustive::missing_case;
+use super::exhaustive::{has_range, missing_case};
 use super::{Env, Meaning};
-use crate::check::solve::Rule;
+use crate::check::solve::{Need, Rule};
 use crate::check::tree::{Arm, Node, NodeKind, Pattern, PatternKind};
 use crate::check::ty::Ty;
 use crate::check::{Checker, Site};
@@ -45,6 +45,16 @@ impl<'a> Checker<'a> {
                 };
                 PatternKind::Equal(Box::new(value.converted(common)))
             }
+            syntax::PatternKind::Range(bounds) => {
+                self.require(Need::InRange, ty, site)?;
+                let mut nodes = Vec::new();
+                for (comparison, bound) in bounds {
+                    let node = self.infer(bound, *env)?;
+                    let common = self.join(ty, node.ty, env.site(bound.span))?;
+                    nodes.push((*comparison, node.converted(common)));
+                }
+                PatternKind::Range(nodes)
+            }
             syntax::PatternKind::Either(choices) => {
                 PatternKind::Either(choices.iter().map(|choice| self.pattern(choice, ty, env)).collect::<Result<_>>()?)
             }
@@ -70,7 +80,9 @@ impl<'a> Checker<'a> {
             arms.push(Arm { pattern, guard, body });
         }
         if let Some(case) = missing_case(written, &mut self.work) {
-            return self.fail(site, format!("this `match` does not cover every value; add an arm `{case} => …`"));
+            let ranges = if written.iter().any(|arm| has_range(&arm.pattern)) { " (ranges do not count)" } else { "" };
+            return self
+                .fail(site, format!("this `match` does not cover every value{ranges}; add an arm `{case} => …`"));
         }
         let ty = self.derive(Rule::Join(results), site)?;
         let arms = arms.into_iter().map(|arm| Arm { body: arm.body.converted(ty), ..arm }).collect();

@@ -1,6 +1,6 @@
 //! What to assume when no rule can go on. The safest guess comes first, and the rules run again after each.
 
-use super::{Pressure, Ranging, Rule};
+use super::{Pressure, Rule};
 use crate::check::ty::{Shape, Ty, Unknown};
 use crate::check::{Checker, Outcome, Site};
 use crate::checked::Failure;
@@ -21,10 +21,10 @@ impl Checker<'_> {
         }
     }
 
-    /// Settles enough to know the outer shape of a type.
+    /// Settles enough to know the outer shape of a type that is not to be an `Option`.
     pub(in crate::check) fn solve_for(&mut self, ty: Ty) -> Outcome<Shape> {
         while self.types.as_unknown(ty).is_some() {
-            if !self.deduce()? {
+            if !self.deduce()? && !self.assume_mapped_list(ty) {
                 self.find_tables(&[ty])?;
                 if !self.advance()? {
                     break;
@@ -109,26 +109,6 @@ impl Checker<'_> {
         progress
     }
 
-    /// `#x.map(f)` is an `Option` or a list, and `#x` is whichever of them that is used as.
-    fn shape_mapped(&mut self) -> bool {
-        let is_used_as_option = |result: Ty| {
-            self.pending.iter().inspect(|_| self.types.visit()).find_map(|pending| match pending.rule {
-                Rule::Content(ty) if self.types.root(ty) == result => Some(true),
-                Rule::Element(ty, Ranging::Bag | Ranging::Set) if self.types.root(ty) == result => Some(false),
-                _ => None,
-            })
-        };
-        let found = self.pending.iter().find_map(|pending| match pending.rule {
-            Rule::Mapped(source, _) if self.types.freedom(source).is_some() => {
-                Some((source, is_used_as_option(self.types.root(pending.result))?))
-            }
-            _ => None,
-        });
-        found
-            .map(|(source, option)| if option { self.assume_option(source) } else { self.assume_list(source) })
-            .is_some()
-    }
-
     /// Each Rust value that `lacks` a type, with the type of another that is spelt alike and `offers` one.
     ///
     /// The two are not simply given one type, because hygiene may make them different variables.
@@ -179,6 +159,13 @@ impl Checker<'_> {
         for (host, ty) in self.hosts.iter().zip(&self.host_tys) {
             let Some(ty) = ty.filter(|ty| self.is_ambiguous(*ty)) else { continue };
             let text = Some(host.tokens.to_string()).filter(|text| text.len() <= 30).unwrap_or("…".to_owned());
+            if self.mapped_sources().values().any(|source| *source == self.types.root(ty)) {
+                let forms = format!("`#({text}: [_])` for a collection, or `#({text}: Option<_>)` for an `Option`");
+                return crate::error::fail(
+                    host.span,
+                    format!("`map` does not tell what this Rust value is; write {forms}"),
+                );
+            }
             let projection = self.pending.iter().find_map(|pending| match &pending.rule {
                 Rule::Field(record, label) if self.types.root(*record) == self.types.root(ty) => Some(label),
                 _ => None,

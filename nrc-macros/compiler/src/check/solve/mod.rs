@@ -3,6 +3,7 @@
 mod coerce;
 mod defaults;
 mod join;
+mod mapped;
 mod project;
 mod require;
 

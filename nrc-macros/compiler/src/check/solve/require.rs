@@ -22,6 +22,10 @@ pub(in crate::check) enum Need {
         to_integer: bool,
     },
     Text(&'static str),
+    /// The argument of `contains`, where the receiver may have been meant as a collection.
+    Sought,
+    /// What a range pattern is matched against.
+    InRange,
     Emptiable,
     Collatable,
     Comparable(&'static str),
@@ -49,7 +53,7 @@ impl Checker<'_> {
             (Shape::Void, _) | (Shape::Collection(..), Need::Emptiable) | (Shape::User(..), Need::Scalar) => {
                 return HOLDS;
             }
-            (Shape::Unknown(Unknown::Free(_)), Need::Text(_)) => {
+            (Shape::Unknown(Unknown::Free(_)), Need::Text(_) | Need::Sought) => {
                 self.types.link(ty, Ty::TEXT);
                 return HOLDS;
             }
@@ -80,13 +84,13 @@ impl Checker<'_> {
             _ => return self.unmet(need, ty, site),
         };
         let holds = match need {
-            Need::Number(_) | Need::Numbers(_) => base.is_number(),
+            Need::Number(_) | Need::Numbers(_) | Need::InRange => base.is_number(),
             Need::Signed => base.is_number() && !matches!(base, Base::Int(int) if int.range().0 == 0),
             Need::Fractional(_) => base.is_float() || base == Base::Decimal,
             Need::Addable => base.is_number() || base == Base::Text,
             Need::Printable => matches!(base, Base::Int(_) | Base::Text),
             Need::Castable { to_integer } => base.is_number() || to_integer && base == Base::Bool,
-            Need::Text(_) | Need::Collatable => base == Base::Text,
+            Need::Text(_) | Need::Sought | Need::Collatable => base == Base::Text,
             Need::Emptiable => matches!(base, Base::Text | Base::Bytes),
             _ => true,
         };
@@ -103,6 +107,8 @@ impl Checker<'_> {
             Need::Printable => "`to_string` needs an integer".to_owned(),
             Need::Castable { .. } => "`as` needs a number".to_owned(),
             Need::Text(name) => format!("`{name}` needs text"),
+            Need::Sought => "`contains` looks for text in text".to_owned(),
+            Need::InRange => "a range matches a number".to_owned(),
             Need::Emptiable => "`is_empty` needs a collection or text".to_owned(),
             Need::Collatable => "`collate` needs text".to_owned(),
             Need::Comparable(name) | Need::Sortable(name) => format!("`{name}` needs values that have an order"),
@@ -116,6 +122,8 @@ impl Checker<'_> {
                 "pick a field, as in `x.field` or `xs.map(|x| x.field)`"
             }
             (Need::Text("len"), Shape::Collection(..)) => "write `.count()`",
+            (Need::Sought, _) => "to look in a collection, write `x in xs`",
+            (Need::InRange, Shape::Option(_)) => "put the range in `Some(…)`",
             (Need::Text("contains"), Shape::Collection(..)) => "write `x in xs`",
             (Need::Number(_) | Need::Addable | Need::Comparable(_), Shape::Collection(..)) => {
                 "get one value from a collection with `.count()`, `.sum()` or `.first()`"

@@ -30,6 +30,12 @@ fn branches_meet_at_any_depth() {
         ("[Line { n: 1 }, Line { n: 2 }]", "List<Line>"),
         ("[Line { n: 1 }, Other { n: 2 }]", "List<{n: i64}>"),
         ("if true { 1 } else { Some(1) }", "error: expected `Option<i64>`, found an integer"),
+        (
+            "([None::<u8>, Some(1)], None::<Option<Pet>>, [None::<_>, Some(1)])",
+            "(List<Option<u8>>, Option<Option<Pet>>, List<Option<i64>>)",
+        ),
+        ("[None::<String>, Some(1)]", "error: expected `String`"),
+        ("[\"\", None]", "error: `Some(value)`"),
         ("[{ a: 1 }, { b: 1 }]", "error: has no field `a`"),
         ("let xs: List<i64> = Pet.map(|p| p.id); xs", "error: `order by` makes a list"),
     ]);
@@ -90,6 +96,12 @@ fn a_match_covers_every_value() {
         ("match Some(1) { Some(n) if n > 0 => n, None => 0 }", "error: `Some(_) => …`"),
         ("match (true, Some(1)) { (true, _) => 1, (_, None) => 2 }", "error: `(false, Some(_)) => …`"),
         ("match 1 { 1 => 1 }", "error: `_ => …`"),
+        ("match 1u8 { 0..=9 => 1, 10.. => 2 }", "error: (ranges do not count); add an arm `_ => …`"),
+        ("match 1 { 1..1 => 1, _ => 2 }", "error: empty"),
+        ("match 1.0 { -0.5..=-1.5 => 1, _ => 2 }", "error: empty"),
+        ("match 1.0 { 0..=1 => 1, _ => 2 }", "error: write `0.0`"),
+        ("match 1 { 0..#n => 1, _ => 2 }", "error: write a guard"),
+        ("match \"b\" { \"a\"..=\"c\" => 1, _ => 2 }", "error: write a guard"),
         ("match 1 {}", "error: `_ => …`"),
         ("match Some(true) { true => 1, false => 2 }", "error: expected `bool`"),
     ]);

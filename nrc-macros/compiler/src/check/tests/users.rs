@@ -55,5 +55,6 @@ fn the_tables_decide_the_engine() {
     assert_eq!((engine("1"), engine("Remote.count()")), (Ok(Engine::Sqlite), Ok(Engine::Postgres)));
     let exact = check_text(Form::Query, "Remote.map(|_| 2 as Decimal * 1.5 + 1).sum()", &tables);
     assert_eq!(super::result(&exact.unwrap()), "Decimal");
+    assert!(engine(r#"("a\0", Remote.count())"#).unwrap_err().contains("cannot hold a NUL"));
     assert!(engine("Remote.count() + Pet.count()").unwrap_err().contains("different engines"));
 }
