@@ -28,11 +28,12 @@ impl Elaborator<'_, '_> {
             }
             Action::Update { filter, changes } => calculus::Action::Update {
                 filter: self.filter(filter, &mut bound)?,
-                changes: with(bound, self.term(changes)?),
+                changes: with(std::mem::take(&mut bound), self.term(changes)?),
             },
             Action::Delete { filter } => calculus::Action::Delete { filter: self.filter(filter, &mut bound)? },
         };
-        let returning = write.returning.as_ref().map(|node| self.term(node)).transpose()?;
+        // Only a delete has left its `let`s for `returning`.
+        let returning = write.returning.as_ref().map(|node| self.term(node)).transpose()?.map(|term| with(bound, term));
         Ok(calculus::Write { bindings, table: write.table.clone(), row: self.binder(&write.row).0, action, returning })
     }
 

@@ -41,6 +41,8 @@ pub(super) struct Local {
 enum Meaning {
     Value(Var, Ty),
     Template(usize),
+    /// A name that `returning` cannot use, and why. It still hides outer names.
+    Withheld(&'static str),
 }
 
 impl<'a> Env<'a> {
@@ -81,6 +83,9 @@ impl<'a> Checker<'a> {
         let template = match (meaning, env.scope.definitions.get(&path.text)) {
             (Some(Meaning::Value(var, ty)), _) => return Ok(Node { kind: NodeKind::Var(var.clone()), ty: *ty }),
             (Some(Meaning::Template(template)), _) => *template,
+            (Some(Meaning::Withheld(why)), _) => {
+                return self.fail(site, format!("`returning` cannot use `{}`, {why}", path.text));
+            }
             (None, Some(&position)) => match &self.definitions[position] {
                 Definition::Table(table, rust) => {
                     let row = self.use_table(table, rust, site)?;

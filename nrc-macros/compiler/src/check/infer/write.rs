@@ -1,6 +1,6 @@
 //! `insert!`, `update!` and `delete!`.
 
-use super::{Env, outcome_of};
+use super::{Env, Meaning, outcome_of};
 use crate::check::solve::{Need, Ranging, Rule, no_column};
 use crate::check::tree::{Action, Conflict, Node, Write};
 use crate::check::ty::{Shape, Ty, is_tuple};
@@ -11,6 +11,10 @@ use crate::schema::{Column, ColumnType, Key, Table, TableKind, Writing};
 use crate::syntax::{self, Expr, ExprKind, Name};
 use crate::types::{Kind, Label};
 use proc_macro2::Span;
+
+const OLD_ROW: &str = "which is bound before the row changes; return a column that is set to it, \
+    or move a `let` that does not need the row before `for`";
+const REJECTED_ROW: &str = "the row that was turned away; return the written row, which `into Table as row` names";
 
 /// The table being written, and its row type.
 #[derive(Clone, Copy)]
@@ -36,20 +40,27 @@ impl<'a> Checker<'a> {
         let target = Target { table, row: self.use_table(table, rust, outer.site(span))? };
         let mut env = outer;
         let row = self.pattern(&write.row, target.row, &mut env)?;
-        // The filter's own `let`s describe the old row, so `returning` does not see them.
-        let mut inner = env;
         let action = match &write.action {
             syntax::Action::Insert { values, conflict } => {
                 let (rows, given) = self.values(target, values, outer)?;
-                let conflict = conflict.as_ref().map(|it| self.conflict(target, it, &given, env)).transpose()?;
-                Action::Insert { rows, conflict }
+                let checked = conflict.as_ref().map(|it| self.conflict(target, it, &given, env)).transpose()?;
+                if let Some(syntax::Conflict { update: Some((rejected, _)), .. }) = conflict {
+                    self.withhold(rejected, REJECTED_ROW, &mut env);
+                }
+                Action::Insert { rows, conflict: checked }
             }
-            syntax::Action::Update { filter, assignments } => Action::Update {
-                filter: self.clauses(&filter.0, Ranging::Bag, &mut inner)?,
-                changes: self.assignments(target, assignments, inner)?,
-            },
+            syntax::Action::Update { filter, assignments } => {
+                let mut inner = env;
+                let clauses = self.clauses(&filter.0, Ranging::Bag, &mut inner)?;
+                for clause in &filter.0 {
+                    if let syntax::Clause::Let(binding) = clause {
+                        self.withhold(&binding.pattern, OLD_ROW, &mut env);
+                    }
+                }
+                Action::Update { filter: clauses, changes: self.assignments(target, assignments, inner)? }
+            }
             syntax::Action::Delete { filter } => {
-                Action::Delete { filter: self.clauses(&filter.0, Ranging::Bag, &mut inner)? }
+                Action::Delete { filter: self.clauses(&filter.0, Ranging::Bag, &mut env)? }
             }
         };
         let returning = write.returning.as_ref().map(|expr| {
@@ -59,9 +70,39 @@ impl<'a> Checker<'a> {
         Ok(Write { bindings, table: table.clone(), row, action, returning: returning.transpose()? })
     }
 
+    fn withhold(&mut self, pattern: &syntax::Pattern, why: &'static str, env: &mut Env<'a>) {
+        let mut names = Vec::new();
+        pattern.names(&mut names);
+        for (name, _) in names {
+            self.declare(name, Meaning::Withheld(why), env);
+        }
+    }
+
     /// The rows to insert, and the fields that they give.
     fn values(&mut self, target: Target, values: &'a Expr, env: Env<'a>) -> Outcome<(Node, Vec<Label>)> {
-        let node = self.infer(values, env)?;
+        let ExprKind::List(items) = &values.kind else {
+            let node = self.infer(values, env)?;
+            return self.stored(target, node, values, env);
+        };
+        let (nodes, site) = (self.infer_all(items, env)?, env.site(values.span));
+        // A Rust value that is a whole row takes its type from the other rows.
+        if nodes.is_empty() || nodes.iter().any(|node| self.types.freedom(node.ty).is_some()) {
+            let list = self.list_of(nodes, items, env, site)?;
+            return self.stored(target, list, values, env);
+        }
+        // Each row is converted before they meet, so that one may give a `T` where another gives `None`.
+        let (mut rows, mut given) = (Vec::new(), Vec::new());
+        for (node, item) in nodes.into_iter().zip(items) {
+            let (row, fields) = self.stored(target, node, item, env)?;
+            self.require(Need::Row, row.ty, env.site(item.span))?;
+            rows.push(row);
+            given = fields;
+        }
+        Ok((self.list_of(rows, items, env, site)?, given))
+    }
+
+    /// Converts a record, or a collection of them, to the types of its columns. Also gives its fields.
+    fn stored(&mut self, target: Target, node: Node, values: &Expr, env: Env<'a>) -> Outcome<(Node, Vec<Label>)> {
         let record = outcome_of(values);
         let site = env.site(record.span);
         let (kind, element) = match self.solve_for(node.ty)? {

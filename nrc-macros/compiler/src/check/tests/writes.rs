@@ -11,6 +11,10 @@ fn an_insert_fits_its_table() {
         ("into Owner values set { for p in Pet yield { p.name, } }", ""),
         ("into Owner values [].map(|x| x.row)", ""),
         ("into Tag values {}", ""),
+        ("into Owner values [#a, { name: #b }]", "{name: String}; String"),
+        ("into Tag values [{ uses: 1 }, { code: \"\" }]", "error: has no field `uses`"),
+        ("into Tag values [[{ uses: 1 }]]", "error: only flat values"),
+        ("into Owner values [{ name: \"\" }, { name: None }]", "error: cannot be `None`"),
         ("into Owner values #rows", "error: ambiguous"),
         ("into Owner values #(rows: [db::Person])", "error: needs the table db::Person"),
         ("into Owner values (1, \"a\")", "error: takes a record"),
@@ -43,7 +47,9 @@ fn an_update_fits_its_columns() {
         ("for p in Pet where true set p.name = p.nick", "error: unwrap_or"),
         ("for p in Pet where true set p.legs = p.id", "error: `x as i16`"),
         ("for p in Pet where true set p.paws = 1", "error: computed"),
-        ("for p in Pet let n = p.legs; where true set p.legs = 1 returning n", "error: not in scope"),
+        ("for p in Pet let n = p.legs; where true set p.legs = 1 returning n", "error: before the row changes"),
+        ("let n = 1; for p in Pet let n = p.legs; where true set p.legs = n returning n", "error: before the row"),
+        ("for p in Pet where true set p.owner = #a.map(|a| a + 1), returning p.id", "Option<i64>"),
     ];
     expect("", Form::Update, hosts, &cases);
 }
