@@ -98,6 +98,7 @@ impl Parameters {
         let holds = |switch: &Switch| match *switch {
             Switch::IsTrue(at) => matches!(self.iter().nth(at), Some(Parameter::Scalar(Cell::Integer(1)))),
             Switch::IsSome(at) => !matches!(self.iter().nth(at), Some(Parameter::Scalar(Cell::Null))),
+            Switch::HasRows(at) => matches!(self.iter().nth(at), Some(Parameter::Rows(rows)) if rows.len() > 0),
         };
         switches.iter().enumerate().map(|(bit, switch)| usize::from(holds(switch)) << bit).sum()
     }

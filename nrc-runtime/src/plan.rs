@@ -36,6 +36,7 @@ pub enum ParameterType {
 pub enum Switch {
     IsTrue(usize),
     IsSome(usize),
+    HasRows(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

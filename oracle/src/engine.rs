@@ -114,6 +114,7 @@ pub fn variant<'a>(compiled: &'a Compiled, arguments: &[Argument]) -> &'a compil
     let switches = compiled.switches.iter().map(|switch| match *switch {
         compiled::Switch::IsTrue(at) => Switch::IsTrue(at),
         compiled::Switch::IsSome(at) => Switch::IsSome(at),
+        compiled::Switch::HasRows(at) => Switch::HasRows(at),
     });
     &compiled.variants[parameters(arguments).variant(&switches.collect::<Vec<_>>())]
 }

@@ -56,6 +56,22 @@ fn division_by_zero_keeps_no_row_and_fails_a_result() {
 }
 
 #[test]
+fn a_search_for_an_undefined_value_is_undefined() {
+    let ones = [1];
+    assert_eq!(run!((Pet.filter(|p| 7 / p.age in [1]).count(), Pet.filter(|p| !(7 / p.age in [1])).count())), (2, 3));
+    assert_eq!(run!(Pet.filter(|p| !(7 / p.age in #ones)).count()), 3);
+    assert_eq!(run!(Pet.filter(|p| !((7 / p.age, 1) in Pet.map(|q| (q.id, 1)))).count()), 3);
+    assert!(query! { Pet.map(|p| 7 / p.age in [1, 2]) }.run(&connect()).is_err());
+    assert!(query! { Pet.map(|p| 7 / p.age).except([1, 2]) }.run(&connect()).is_err());
+}
+
+#[test]
+fn a_float_reaches_a_function_as_one() {
+    nrc_runtime::query_fn! { extern fn quote(value: f64) -> String; }
+    assert_eq!(run!(for p in Pet where p.id == 2 yield quote(p.weight)), ["2.0"]);
+}
+
+#[test]
 fn an_undefined_value_is_skipped_by_aggregates_and_is_none_in_keys_and_options() {
     assert_eq!(run!((Pet.map(|p| 7 / p.age).sum(), Pet.map(|p| 7 / p.age).min())), (7, Some(-2)));
     assert_eq!(run!(for p in Pet order by 7 / p.age limit 2 yield p.id), [5, 4]);

@@ -17,6 +17,16 @@ fn changes() {
 }
 
 #[test]
+fn replace_takes_any_text_for_any_other() {
+    let texts = ["", "a", "\0", "\0\0", "\0é", "é\0é\0\0\0𝄞"];
+    let expected = texts.iter().flat_map(|s| texts.iter().flat_map(move |from| texts.map(|to| s.replace(from, to))));
+    assert_eq!(
+        run!(let texts = #(texts: [String]); for s in texts for from in texts for to in texts yield s.replace(from, to)),
+        expected.collect::<Vec<_>>()
+    );
+}
+
+#[test]
 fn like_and_collate_are_the_engines() {
     assert_eq!(run!(Pet.filter(|p| p.name.like("r_x")).count()), 2);
     assert_eq!(run!(for p in Pet where p.legs < 8 order by p.name desc limit 2 yield p.id), [2, 1]);

@@ -11,3 +11,4 @@ CREATE INDEX sale_day ON sale (day);
 CREATE INDEX sale_code ON sale (code);
 CREATE TABLE refund (sale INTEGER NOT NULL REFERENCES sale, amount INTEGER NOT NULL);
 CREATE INDEX refund_sale ON refund (sale);
+CREATE TABLE shelf ("row" INTEGER, place INTEGER, PRIMARY KEY (row, place)) WITHOUT ROWID;

@@ -1,13 +1,12 @@
-//! A query about a few rows does the same work, in steps of SQLite's machine, in a database a hundred times larger.
+//! How a query's work, in steps of SQLite's machine, grows with the database.
 
 use crate::db::*;
 use nrc_runtime::query;
 use nrc_runtime::rusqlite::Connection;
-use std::fmt::Debug;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// Each shop has ten sales, and each sale a refund.
+/// Each shop has ten sales, and each sale a refund and a place on one of three shelves.
 fn database(shops: i64) -> Connection {
     let conn = Connection::open_in_memory().unwrap();
     conn.execute_batch(include_str!("schema.sql")).unwrap();
@@ -17,24 +16,39 @@ fn database(shops: i64) -> Connection {
          INSERT INTO sale SELECT s.id * 10 + d.value, s.id, date('2000-01-01', (s.id * 10 + d.value) || ' days'),
              printf('c%05d', s.id * 10 + d.value), d.value % 3
          FROM shop s, json_each('[0,1,2,3,4,5,6,7,8,9]') d;
-         INSERT INTO refund SELECT id, amount FROM sale;"
+         INSERT INTO refund SELECT id, amount FROM sale;
+         INSERT INTO shelf SELECT amount, id FROM sale;"
     ))
     .unwrap();
     conn
 }
 
+type Rows<T> = Result<Vec<T>, nrc_runtime::Error>;
+
+/// The number of rows, and the steps taken.
+fn measure<T>(shops: i64, run: impl Fn(&Connection) -> Rows<T>) -> (usize, u64) {
+    let mut conn = database(shops);
+    let rows = run(&conn).unwrap().len();
+    let steps = Arc::new(AtomicU64::new(0));
+    let counter = steps.clone();
+    conn.progress_handler(1, Some(move || counter.fetch_add(1, Relaxed) == u64::MAX)).unwrap();
+    run(&conn).unwrap();
+    (rows, steps.load(Relaxed))
+}
+
+/// A query about a few rows does the same work in a database a hundred times larger.
 #[track_caller]
-fn assert_scales<T: Debug>(rows: usize, run: impl Fn(&Connection) -> Result<Vec<T>, nrc_runtime::Error>) {
-    let [small, large] = [10, 1000].map(|shops| {
-        let mut conn = database(shops);
-        assert_eq!(run(&conn).unwrap().len(), rows);
-        let steps = Arc::new(AtomicU64::new(0));
-        let counter = steps.clone();
-        conn.progress_handler(1, Some(move || counter.fetch_add(1, Relaxed) == u64::MAX)).unwrap();
-        run(&conn).unwrap();
-        steps.load(Relaxed)
-    });
-    assert!(large <= small + 20, "{small} steps became {large}");
+fn assert_scales<T>(rows: usize, run: impl Fn(&Connection) -> Rows<T>) {
+    let [small, large] = [10, 1000].map(|shops| measure(shops, &run));
+    assert_eq!([small.0, large.0], [rows; 2]);
+    assert!(large.1 <= small.1 + 20, "{} steps became {}", small.1, large.1);
+}
+
+#[track_caller]
+fn assert_linear<T>(rows_per_shop: usize, run: impl Fn(&Connection) -> Rows<T>) {
+    let [small, large] = [10, 100].map(|shops| measure(shops, &run));
+    assert_eq!([small.0, large.0], [10 * rows_per_shop, 100 * rows_per_shop]);
+    assert!(large.1 <= small.1 * 11, "{} steps became {}", small.1, large.1);
 }
 
 #[test]
@@ -102,4 +116,53 @@ fn a_prefix_and_a_keyset_use_an_index() {
 fn a_list_uses_the_index_of_a_nullable_column() {
     assert_scales(20, |conn| query! { Sale.filter(|s| s.shop in #([1, 2])) }.run(conn));
     assert_scales(10, |conn| query! { Sale.filter(|s| s.shop in #([Some(1), None])) }.run(conn));
+}
+
+#[test]
+fn a_keyset_uses_every_column_of_a_key() {
+    assert_scales(5, |conn| {
+        query! { for s in Shelf where (s.row, s.place) < (#(1), #(60)) order by s.row desc, s.place desc limit 5 yield s }
+            .run(conn)
+    });
+}
+
+#[test]
+fn a_list_that_may_be_empty_keeps_its_index() {
+    let ids = [1_i64, 2];
+    assert_scales(2, |conn| query! { Shop.filter(|s| #(ids: [i64]).is_empty() || s.id in #ids) }.run(conn));
+}
+
+#[test]
+fn what_needs_only_the_first_rows_stops_there() {
+    assert_scales(1, |conn| query! { [Sale.filter(|s| s.amount == 1).count() > 0] }.run(conn));
+    assert_scales(3, |conn| query! { for s in Sale.map(|x| x.shop).distinct() order by s limit 3 yield s }.run(conn));
+}
+
+#[test]
+fn only_the_groups_that_a_join_selects_are_formed() {
+    assert_scales(1, |conn| {
+        query! {
+            for (shop, sales) in Sale.group_by(|x| x.shop) for s in Shop where s.id == shop && s.name == #("Shop 3")
+            yield sales.count()
+        }
+        .run(conn)
+    });
+}
+
+#[test]
+fn a_subquery_that_no_index_serves_is_computed_once() {
+    assert_linear(1, |conn| query! { for s in Shop yield Sale.filter(|x| x.id / 10 == s.id).count() }.run(conn));
+    assert_linear(1, |conn| {
+        query! {
+            for (_, sales) in Sale.group_by(|x| x.id / 10)
+            let best = for x in sales order by x.amount desc yield x.id;
+            yield (best.first(), best.take(3).sum(), sales.group_by(|x| x.amount).count())
+        }
+        .run(conn)
+    });
+}
+
+#[test]
+fn a_total_of_peers_is_computed_once_for_them_all() {
+    assert_linear(10, |conn| query! { for s in Shelf yield Shelf.filter(|o| o.row == s.row).count() }.run(conn));
 }

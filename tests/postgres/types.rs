@@ -153,3 +153,16 @@ fn caseless_text_is_compared_by_bytes() {
     let groups = query! { for (name, all) in Alias.group_by(|a| a.name) order by name yield all.map(|a| a.id) };
     assert_eq!(groups.run(client).unwrap(), [[2], [1]]);
 }
+
+#[test]
+fn a_function_sees_text_under_the_databases_collation() {
+    nrc_runtime::query_fn! { extern fn upper(text: String) -> String; }
+    let database = database();
+    let client = &mut database.connect();
+    client.batch_execute("INSERT INTO alias VALUES (1, 'Ölçü')").unwrap();
+    let upper = query! {
+        for a in Alias where a.name.to_ascii_uppercase() != upper(a.name.trim_ascii())
+        yield (upper(a.name), upper(a.name.to_ascii_lowercase()), Alias.map(|b| b.name).max().map(upper))
+    };
+    assert_eq!(upper.run(client).unwrap(), [("ÖLÇÜ".to_owned(), "ÖLÇÜ".to_owned(), Some("ÖLÇÜ".to_owned()))]);
+}

@@ -47,6 +47,7 @@ pub enum Parameter {
 pub enum Switch {
     IsTrue(usize),
     IsSome(usize),
+    HasRows(usize),
 }
 
 #[derive(Debug)]

@@ -44,8 +44,11 @@ impl Interpreter<'_> {
             Term::Promote(of) | Term::Unordered(of) => (Kind::Bag, self.eval(of, scope).parts()),
             Term::Ordered(of) => return Value::List(self.eval(of, scope).order().into()),
             Term::Contains(of, item) => {
-                let (items, item) = (self.defined(of, scope).parts(), self.defined(item, scope));
-                return Value::Bool(items.contains(&item));
+                let (items, item) = (self.defined(of, scope).parts(), self.eval(item, scope));
+                if item == Value::Undefined {
+                    return item;
+                }
+                return Value::Bool(items.contains(&self.require_defined(item)));
             }
             Term::ExceptAll(left, right) => {
                 let mut items = self.defined(left, scope).parts();

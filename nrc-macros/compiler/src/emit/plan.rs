@@ -49,6 +49,7 @@ pub(super) fn constructor(
         let (test, position) = match *switch {
             Switch::IsTrue(position) => (word("IsTrue"), number(position)),
             Switch::IsSome(position) => (word("IsSome"), number(position)),
+            Switch::HasRows(position) => (word("HasRows"), number(position)),
         };
         quote!(#runtime::__private::Switch::#test(#position))
     });

@@ -48,12 +48,8 @@ impl Domain {
         })
     }
 
-    /// Whether it is anything but a join of whole tables.
     pub fn is_restricted(&self) -> bool {
-        let is_own_column = |side: &Scalar| side.as_column().is_some_and(|(alias, _)| self.0.binds(alias));
-        let is_join = |filter: &Scalar| filter.equated().is_some_and(|sides| sides.into_iter().all(is_own_column));
-        !self.0.filters.iter().all(is_join)
-            || self.0.sources.iter().any(|it| !matches!(it.relation.shape, Shape::Table(_)))
+        !is_whole(&self.0)
     }
 
     /// Makes each block range over the distinct values first, and use them in place of the outer columns.
@@ -84,4 +80,15 @@ impl Domain {
         let keys = source.columns();
         (source, keys)
     }
+}
+
+/// Whether the block only joins whole tables, or their groups or distinct values.
+fn is_whole(block: &Block) -> bool {
+    let is_own_column = |side: &Scalar| side.as_column().is_some_and(|(alias, _)| block.binds(alias));
+    let is_join = |filter: &Scalar| filter.equated().is_some_and(|sides| sides.into_iter().all(is_own_column));
+    let is_whole_source = |source: &Source| match source.relation.select() {
+        Some((rows, Finish::Distinct | Finish::Group { .. })) => is_whole(rows),
+        _ => matches!(source.relation.shape, Shape::Table(_)),
+    };
+    block.filters.iter().all(is_join) && block.sources.iter().all(is_whole_source)
 }

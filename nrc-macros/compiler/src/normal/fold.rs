@@ -1,7 +1,7 @@
 //! Applies operators, computing what is constant: `c(c₁, …, cₙ) ⇝ ⟦c⟧(c₁, …, cₙ)`.
 
-use super::{Form, Op, Scalar};
-use crate::calculus::{Constant, Prim};
+use super::{Finish, Fold, Form, Op, Scalar};
+use crate::calculus::{Aggregate, Constant, Prim};
 use crate::syntax::{Arithmetic, Comparison};
 use crate::types::Base;
 use std::cmp::Ordering;
@@ -35,6 +35,11 @@ impl Scalar {
         if operands.iter().any(Scalar::is_null_constant) {
             return Scalar::undefined(base);
         }
+        if let Prim::Compare(comparison) = prim
+            && let Some(test) = as_emptiness(comparison, &operands)
+        {
+            return test;
+        }
         let constant = |operand: &Scalar| if let Form::Constant(it) = &operand.form { Some(it.clone()) } else { None };
         let constants: Option<Vec<Constant>> = operands.iter().map(constant).collect();
         match constants.and_then(|constants| compute(&prim, &constants, &base)) {
@@ -50,6 +55,15 @@ impl Scalar {
             _ => self.clone(),
         }
     }
+}
+
+/// `count > 0` and its like need only the first row.
+fn as_emptiness(comparison: Comparison, operands: &[Scalar]) -> Option<Scalar> {
+    let (Form::Only(total, at), Some(bound @ (0 | 1))) = (&operands[0].form, operands[1].as_int()) else { return None };
+    let (rows, Finish::Total(folds)) = total.select()? else { return None };
+    let counts_rows = *folds == [Fold::new(*at, Aggregate::Count)] && !rows.outputs[*at].domain.nullable;
+    let [none, one, more] = [0, 1, 2].map(|count| satisfies(count.cmp(&bound), comparison));
+    (counts_rows && none != one && one == more).then(|| if one { rows.has_rows() } else { rows.has_rows().not() })
 }
 
 /// `None` leaves the work, or the failure, to the engine.

@@ -26,7 +26,21 @@ impl Scalar {
         }
     }
 
+    /// This condition where the guard holds, and undefined elsewhere.
+    pub fn defined_if(self, guard: Scalar) -> Scalar {
+        Scalar::case(vec![(guard, self)], Scalar::undefined(Base::Bool))
+    }
+
+    /// The guard and the condition of `defined_if`.
+    pub fn guarded(&self) -> Option<&[Scalar; 2]> {
+        let (last, arm) = self.operands_of(&Op::Case)?.split_last()?;
+        arm.try_into().ok().filter(|_| matches!(last.form, Form::Undefined(_)))
+    }
+
     pub fn not(&self) -> Scalar {
+        if let Some([guard, condition]) = self.guarded() {
+            return condition.not().defined_if(guard.clone());
+        }
         match &self.form {
             Form::Apply(Op::Prim(Prim::Not), operands, _) => operands[0].clone(),
             Form::Apply(Op::Prim(Prim::Compare(comparison)), operands, _) => {
@@ -179,6 +193,9 @@ impl Block {
         let condition = Scalar::all(self.filters.iter().cloned());
         if self.sources.is_empty() || condition.as_bool() == Some(false) {
             return condition.holds();
+        }
+        if let Some(Shape::Rows { is_filled: true, .. }) = self.whole_source() {
+            return Scalar::bool(true);
         }
         if let Some(source) = self.sole_source()
             && let Shape::Values(rows) = &source.relation.shape

@@ -30,6 +30,8 @@ pub enum Shape {
         parameter: usize,
         /// For a collection of `Option`s in one column: whether it holds a `None`.
         holds_none: Option<Scalar>,
+        /// Whether this variant of the query runs only if there are rows.
+        is_filled: bool,
     },
     /// Rows of constants and parameters. Column 0 numbers them in order.
     Values(Vec<Vec<Scalar>>),
@@ -125,9 +127,9 @@ impl Relation {
         Relation::new(Shape::Table(table.clone()), columns.collect(), Extent::default())
     }
 
-    pub fn rows(parameter: usize, mut columns: Vec<Domain>, holds_none: Option<Scalar>) -> Relation {
+    pub fn rows(parameter: usize, mut columns: Vec<Domain>, holds_none: Option<Scalar>, is_filled: bool) -> Relation {
         columns.insert(0, Domain::total(Base::I64));
-        Relation::new(Shape::Rows { parameter, holds_none }, columns, Extent::default())
+        Relation::new(Shape::Rows { parameter, holds_none, is_filled }, columns, Extent::default())
     }
 
     pub fn values(rows: Vec<Vec<Scalar>>) -> Relation {
@@ -188,6 +190,16 @@ impl Relation {
 impl Fold {
     pub fn new(at: usize, function: Aggregate) -> Fold {
         Fold { at, function, filter: None, distinct: false }
+    }
+
+    /// The aggregate of any number of rows, given its column in a left join that finds no group where there are none.
+    pub fn or_total_of_none(&self, joined: Scalar) -> Scalar {
+        match self.function {
+            Aggregate::Count | Aggregate::Sum => {
+                Scalar::choose(&joined.not_null(), joined.clone(), Scalar::zero(&joined.base()))
+            }
+            Aggregate::Min | Aggregate::Max | Aggregate::Avg => joined,
+        }
     }
 
     /// Turns the domain of the operand into that of the aggregate.
@@ -259,6 +271,11 @@ impl Block {
     /// The source, if there is one only and it is not left-joined.
     pub fn sole_source(&self) -> Option<&Source> {
         self.sources.first().filter(|source| self.sources.len() == 1 && source.left_join.is_none())
+    }
+
+    /// The shape of the source, if the block has a row for each of its rows.
+    pub fn whole_source(&self) -> Option<&Shape> {
+        self.sole_source().filter(|_| self.filters.is_empty()).map(|source| &source.relation.shape)
     }
 
     pub fn binds(&self, alias: Alias) -> bool {

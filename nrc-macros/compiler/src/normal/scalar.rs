@@ -254,7 +254,14 @@ impl Scalar {
 fn needs_loop(op: &Op, operands: &[Scalar], base: &Base) -> bool {
     match op {
         Op::Prim(Prim::Arithmetic(Arithmetic::Rem)) => base.is_float(),
-        Op::Prim(Prim::Replace) => !matches!(&operands[1].form, Form::Constant(Constant::Text(it)) if !it.is_empty()),
+        Op::Prim(Prim::Replace) => !matches!(&operands[1].form, Form::Constant(it) if it.is_plain_pattern()),
         _ => false,
+    }
+}
+
+impl Constant {
+    /// Whether SQL's `replace` finds this where Rust's does.
+    pub(crate) fn is_plain_pattern(&self) -> bool {
+        matches!(self, Constant::Text(text) if !text.is_empty() && !text.starts_with('\0'))
     }
 }

@@ -118,7 +118,9 @@ impl Normaliser<'_> {
             Term::Union(..) => self.union(&values[0], &values[1]),
             Term::Where(..) => Value::collection(values[1].filtered(&values[0].scalar())),
             Term::IsEmpty(_) => Value::Scalar(self.has_element(&values[0], None).not()),
-            Term::Contains(..) => Value::Scalar(self.has_element(&values[0], Some(&values[1]))),
+            Term::Contains(..) => {
+                Value::Scalar(self.has_element(&values[0], Some(&values[1])).defined_if(values[1].is_defined()))
+            }
             // A set is its branches up to duplicates, which δ leaves to be removed by ι.
             Term::Distinct(_) | Term::Ordered(_) => values[0].clone(),
             Term::Promote(_) => Value::collection(self.enclosed(&values[0], Kind::Set).into_iter().collect()),

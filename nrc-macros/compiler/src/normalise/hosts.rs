@@ -51,12 +51,17 @@ struct Parameters<'a> {
     taken: Vec<Parameter>,
 }
 
+impl Parameters<'_> {
+    fn known(&self, switch: Switch) -> Option<bool> {
+        self.assumed.iter().find(|(it, _)| *it == switch).map(|(_, holds)| *holds)
+    }
+}
+
 impl Places for Parameters<'_> {
     fn scalar(&mut self, domain: Domain) -> Scalar {
         let position = self.taken.len();
         self.taken.push(Parameter::Scalar(domain.base.clone()));
-        let assumed = |switch: Switch| self.assumed.iter().find(|(it, _)| *it == switch).map(|(_, holds)| *holds);
-        match (assumed(Switch::IsSome(position)), assumed(Switch::IsTrue(position))) {
+        match (self.known(Switch::IsSome(position)), self.known(Switch::IsTrue(position))) {
             (Some(false), _) => Scalar::null(domain.base),
             (Some(true), None) => Scalar::parameter(position, Domain { nullable: false, ..domain }),
             (Some(true), Some(known)) | (None, Some(known @ true)) => Scalar::bool(known),
@@ -75,7 +80,12 @@ impl Places for Parameters<'_> {
         self.taken.push(Parameter::Rows(columns.taken.iter().map(|domain| domain.base.clone()).collect()));
         let is_nullable_column = matches!(element_type, Type::Option(content) if content.base().is_some());
         let holds_none = is_nullable_column.then(|| self.scalar(Domain::total(Base::Bool)));
-        let source = Source::new(columns.alias, Relation::rows(position, columns.taken, holds_none));
+        let has_rows = self.known(Switch::HasRows(position));
+        if has_rows == Some(false) {
+            return Value::collection(Vec::new());
+        }
+        let source =
+            Source::new(columns.alias, Relation::rows(position, columns.taken, holds_none, has_rows.is_some()));
         let order = vec![(source.column(0), Direction::default())];
         Value::collection(vec![Branch { order, ..Branch::over(source, element) }])
     }

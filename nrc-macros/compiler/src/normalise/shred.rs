@@ -91,9 +91,7 @@ impl Normaliser<'_> {
 /// `(key, element)` for all the parents without a join to them. That serves where they are a whole table and a foreign
 /// key of the child refers to it, since each row that refers to anything is then wanted.
 fn without_parent(parents: &Block, parent: &Scalar, child: &Branch, key: Value) -> Option<Branch> {
-    let Shape::Table(table) = &parents.sole_source().filter(|_| parents.filters.is_empty())?.relation.shape else {
-        return None;
-    };
+    let Shape::Table(table) = parents.whole_source()? else { return None };
     let sources = Block { sources: child.rows.sources.clone(), ..Block::default() };
     if !sources.extent().is_closed() || !parents.is_unique_on(std::slice::from_ref(parent)) {
         return None;

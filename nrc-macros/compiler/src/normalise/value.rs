@@ -159,6 +159,18 @@ impl Value {
         }
     }
 
+    pub fn is_defined(&self) -> Scalar {
+        let has_value = |scalar: &Scalar| if scalar.domain.partial { scalar.not_null() } else { Scalar::bool(true) };
+        match self {
+            Value::Scalar(scalar) => has_value(scalar),
+            Value::Record(fields) => Scalar::all(fields.iter().map(|(_, value)| value.is_defined())),
+            Value::Option(is_some, content) => {
+                Scalar::all([has_value(is_some), Scalar::any([is_some.not(), content.is_defined()])])
+            }
+            _ => Scalar::bool(true),
+        }
+    }
+
     /// Rust's `==`.
     pub fn equals(&self, other: &Value) -> Scalar {
         match (self, other) {

@@ -125,13 +125,8 @@ impl Groups<'_> {
         let conditions =
             keys.iter().zip(&self.keys).map(|(own, key)| source.column(*own).same(&self.source.column(*key)));
         source.left_join = Some(conditions.collect());
-        let value = source.column(0);
+        let value = Fold::new(0, function).or_total_of_none(source.column(0));
         self.joined.push(source);
-        match function {
-            Aggregate::Count | Aggregate::Sum => {
-                Scalar::choose(&value.not_null(), value.clone(), Scalar::zero(&value.base()))
-            }
-            _ => value,
-        }
+        value
     }
 }

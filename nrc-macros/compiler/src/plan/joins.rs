@@ -83,7 +83,8 @@ pub(super) fn join_firsts(mut block: Block, aliases: &Aliases) -> Block {
     block
 }
 
-fn find_firsts(scalar: &Scalar, uses: &mut Vec<(Relation, usize)>) {
+/// Lists each column of a one-row subquery that is read outside any other subquery.
+pub(super) fn find_firsts(scalar: &Scalar, uses: &mut Vec<(Relation, usize)>) {
     match &scalar.form {
         Form::Only(relation, at) if !uses.iter().any(|(other, read)| other == relation && read == at) => {
             uses.push((relation.clone(), *at));

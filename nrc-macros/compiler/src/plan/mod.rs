@@ -4,6 +4,8 @@ mod finish;
 mod groups;
 pub(crate) mod joins;
 mod membership;
+mod narrowing;
+mod scans;
 mod switches;
 mod ties;
 mod totals;
@@ -43,6 +45,18 @@ impl Simplify<'_> {
         let blocks = derived.blocks.iter().map(|block| joins::merge_sources(block.clone(), true, self.aliases));
         Relation::derive(blocks.collect(), derived.finish.clone())
     }
+
+    fn without_repeated_work(&self, relation: &Relation) -> Relation {
+        let may_gain = |block: &Block| block.sources.len() > 1 || block.scalars().any(|it| it.extent.has_subquery);
+        let Some(derived) = relation.derived().filter(|it| it.blocks.iter().any(may_gain)) else {
+            return relation.clone();
+        };
+        let stops_early = matches!(&derived.finish, Finish::Slice(slice) if slice.limit.is_some());
+        let improve = |block: &Block| {
+            scans::join_repeated(narrowing::narrow_groups(block.clone(), self.aliases), stops_early, self.aliases)
+        };
+        Relation::derive(derived.blocks.iter().map(improve).collect(), derived.finish.clone())
+    }
 }
 
 impl Rewrite for Simplify<'_> {
@@ -65,6 +79,9 @@ impl Rewrite for Simplify<'_> {
             let mut simple = self.inside_relation(relation);
             if derived.finish == Finish::Distinct {
                 simple = self.ignoring_duplicates(&simple);
+            }
+            if self.is_first {
+                simple = self.without_repeated_work(&simple);
             }
             let simple = finish::simplify(simple, self.aliases);
             self.done.insert(relation.clone(), simple.clone());

@@ -3,7 +3,7 @@
 use crate::calculus::Prim;
 use crate::compiled::Switch;
 use crate::limits;
-use crate::normal::{Action, Finish, Form, Op, Scalar, Statement};
+use crate::normal::{Action, Finish, Form, Op, Scalar, Shape, Statement};
 use std::collections::HashSet;
 
 pub(crate) fn switches(statement: &Statement) -> Vec<Switch> {
@@ -33,6 +33,10 @@ fn search(scalar: &Scalar, is_condition: bool, found: &mut Vec<Switch>) {
     let switch = match (&scalar.form, scalar.operands().first().map(|operand| &operand.form)) {
         (Form::Parameter(position), _) if is_condition => Switch::IsTrue(*position),
         (Form::Apply(Op::IsNull, ..), Some(Form::Parameter(position))) => Switch::IsSome(*position),
+        (Form::Exists(rows), _) => match rows.select().and_then(|(block, _)| block.whole_source()) {
+            Some(Shape::Rows { parameter, .. }) => Switch::HasRows(*parameter),
+            _ => return,
+        },
         (Form::Apply(op, operands, _), _) => {
             for (at, operand) in operands.iter().enumerate() {
                 let is_test = *op == Op::Case && (is_condition || at % 2 == 0 && at + 1 < operands.len());

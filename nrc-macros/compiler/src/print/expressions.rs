@@ -102,6 +102,15 @@ impl Printer<'_> {
             Kind::Parameter(position) => self.parameter(*position, 0),
             Kind::Apply(op, operands) => return self.apply(op, operands, &expr.base),
             Kind::Coalesce(a, b) => self.template("coalesce($0, $1)", Level::Atom, &[a.clone(), b.clone()]),
+            Kind::Row(items) => {
+                self.list("(", items, ", ", Self::free);
+                self.push(")");
+            }
+            Kind::WithoutAffinity(value) => {
+                self.push("+");
+                self.expr(value, Level::Atom);
+                return Level::Prefix;
+            }
             Kind::Declared(value, ty) => self.cast(value, ty),
             Kind::HashEqual(..) | Kind::InList(..) | Kind::InArray(..) | Kind::In(..) => {
                 self.membership(&expr.kind);
@@ -145,14 +154,14 @@ impl Printer<'_> {
         Level::Prefix
     }
 
-    fn cast(&mut self, value: &Expr, ty: &str) {
+    pub(super) fn cast(&mut self, value: &Expr, ty: &str) {
         self.push("CAST(");
         self.free(value);
         self.push(&format!(" AS {ty})"));
     }
 
     /// With exactly the type of its base, where PostgreSQL might take a literal or a column for another.
-    fn typed(&mut self, value: &Expr, base: &Base) {
+    pub(super) fn typed(&mut self, value: &Expr, base: &Base) {
         match quote::type_name(base).filter(|_| !self.is_sqlite()) {
             Some(ty) => self.cast(value, ty),
             None => self.free(value),
@@ -204,21 +213,7 @@ impl Printer<'_> {
                 self.list(" ELSE ", otherwise.iter().filter(|it| !matches!(*it.kind, Kind::Null)), "", Self::free);
                 self.push(" END");
             }
-            Op::Extern(name) => {
-                if operators::is_aggregate(name, operands.len()) {
-                    self.refuse(format!(
-                        "`{name}` is an aggregate in SQL; an `extern fn` must work on one row at a time"
-                    ));
-                }
-                let cast = quote::type_name(base).filter(|_| !self.is_sqlite());
-                self.push(&format!("{}(", quote::function(name, self.engine)));
-                self.list("", operands, ", ", |this, operand| match *operand.kind {
-                    // A literal may stand for any type that the function takes, such as an interval.
-                    Kind::Constant(_) if operand.base == Base::Text => this.free(operand),
-                    _ => this.typed(operand, &operand.base),
-                });
-                self.push(&cast.map_or(")".to_owned(), |ty| format!(")::{ty}")));
-            }
+            Op::Extern(name) => return self.call(name, operands, base),
             _ => match operators::spell(op, operands, base, self.engine) {
                 Ok(Spelling { template, level, operands }) => {
                     self.template(&template, level, operands);

@@ -1,5 +1,6 @@
 //! The SQL tree as text. No other stage spells a dialect.
 
+mod calls;
 mod expressions;
 mod operators;
 pub(crate) mod quote;

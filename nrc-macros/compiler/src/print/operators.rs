@@ -87,7 +87,7 @@ fn fixed(op: &Op, operands: &[Expr], base: &Base, engine: Engine) -> (Level, &'s
 }
 
 fn text(prim: &Prim, operands: &[Expr], engine: Engine) -> (Level, &'static str) {
-    let is_text = |operand: &Expr| matches!(&*operand.kind, Kind::Constant(Constant::Text(text)) if !text.is_empty());
+    let is_plain = |operand: &Expr| matches!(&*operand.kind, Kind::Constant(it) if it.is_plain_pattern());
     match (prim, engine) {
         (Prim::Concat, _) => (Sum, "^0 || @1"),
         (Prim::Contains, Sqlite) => (Compared, "instr($0, $1) > 0"),
@@ -100,13 +100,20 @@ fn text(prim: &Prim, operands: &[Expr], engine: Engine) -> (Level, &'static str)
         (Prim::Len, _) => (Atom, "octet_length($0)"),
         (Prim::Trim, Sqlite) => (Atom, "trim($0, char(32, 9, 10, 12, 13))"),
         (Prim::Trim, Postgres) => (Atom, "btrim($0, E' \\t\\n\\f\\r')"),
-        (Prim::Replace, _) if is_text(&operands[1]) => (Atom, "replace($0, $1, $2)"),
+        (Prim::Replace, _) if is_plain(&operands[1]) => (Atom, "replace($0, $1, $2)"),
         // Rust finds the empty text before and after each character. SQL finds it nowhere.
+        // SQLite takes text that starts with a NUL for empty too. The loops go by bytes, since `substr` stops at one.
         (Prim::Replace, Sqlite) => (
             Atom,
-            "CASE WHEN ~1 = '' THEN (WITH RECURSIVE nrc_loop(rest, done) AS (SELECT $0, $2 UNION ALL \
-             SELECT substr(rest, 2), done || substr(rest, 1, 1) || !2 FROM nrc_loop WHERE rest <> '') \
-             SELECT done FROM nrc_loop WHERE rest = '') ELSE replace($0, $1, $2) END",
+            "CASE WHEN ~1 = '' THEN (WITH RECURSIVE nrc_loop(rest, done) AS (SELECT CAST($0 AS blob), $2 UNION ALL \
+             SELECT substr(rest, 2), done || substr(rest, 1, 1) || \
+             CASE WHEN substr(rest, 2, 1) BETWEEN x'80' AND x'bf' THEN '' ELSE $2 END \
+             FROM nrc_loop WHERE rest <> x'') SELECT done FROM nrc_loop WHERE rest = x'') \
+             WHEN ~1 < char(1) THEN (WITH RECURSIVE nrc_loop(rest, done, sought) AS \
+             (SELECT CAST($0 AS blob), CASE WHEN ~2 IS NOT NULL THEN '' END, CAST($1 AS blob) UNION ALL \
+             SELECT substr(rest, instr(rest, sought) + length(sought)), \
+             done || substr(rest, 1, instr(rest, sought) - 1) || !2, sought FROM nrc_loop WHERE instr(rest, sought)) \
+             SELECT done || rest FROM nrc_loop WHERE NOT instr(rest, sought)) ELSE replace($0, $1, $2) END",
         ),
         (Prim::Replace, Postgres) => (
             Atom,
@@ -136,7 +143,7 @@ fn is_wide(expr: &Expr) -> bool {
 }
 
 /// Whether SQLite is sure to hold this float as one. Numeric affinity turns a whole float into an integer.
-fn is_real(expr: &Expr) -> bool {
+pub(super) fn is_real(expr: &Expr) -> bool {
     let is_computed = matches!(*expr.kind, Kind::Apply(Op::Prim(Prim::Arithmetic(_) | Prim::Cast), _));
     is_computed || matches!(*expr.kind, Kind::Parameter(_) | Kind::Constant(Constant::Float(_)))
 }
@@ -223,13 +230,4 @@ pub(super) fn aggregate(function: Aggregate, operand: &Base, engine: Engine) -> 
         ],
         _ => extreme("min($0)", "max($0)"),
     }
-}
-
-/// Calling one of these would fold the enclosing query's rows, or multiply them.
-pub(super) fn is_aggregate(name: &str, arguments: usize) -> bool {
-    let name = name.to_ascii_lowercase();
-    let always = "count sum total avg group_concat string_agg array_agg json_group_array json_group_object \
-                  jsonb_group_array jsonb_group_object json_agg jsonb_agg bool_and bool_or every bit_and bit_or \
-                  stddev stddev_pop stddev_samp variance var_pop var_samp median percentile";
-    always.split(' ').any(|it| it == name) || arguments == 1 && ["min", "max"].contains(&&*name)
 }

@@ -1,9 +1,10 @@
 //! Conditions, in which NULL and false are the same. That allows the forms that indexes and hash joins need.
 
 use super::scope::Lowering;
+use super::tuples::leading_bound;
 use super::{Expr, Kind};
 use crate::calculus::{Constant, Prim};
-use crate::normal::{Form, Op, Scalar};
+use crate::normal::{Form, Op, Scalar, Source};
 use crate::schema::{Column, Reading};
 use crate::syntax::Comparison;
 use crate::types::{Base, Engine};
@@ -29,8 +30,12 @@ impl Lowering<'_> {
         };
         let op = match op {
             Op::Prim(Prim::And | Prim::Holds) => return self.conditions(operands),
+            Op::Case if let Some(both) = condition.guarded() => return self.conditions(both),
             Op::Prim(Prim::Or) => {
-                let bound = self.conditions(leading_bound(operands).as_slice());
+                if let Some(rows) = self.row_comparison(condition) {
+                    return vec![rows];
+                }
+                let bound = self.conditions(leading_bound(condition).as_slice());
                 let exact = self.disjunction(operands, true);
                 return [bound, self.with_membership_hint(exact, condition)].concat();
             }
@@ -46,6 +51,28 @@ impl Lowering<'_> {
         }
         conditions.push(apply(op, sides));
         conditions
+    }
+
+    /// The conditions of a left join. SQLite indexes a subquery's computed column only for values with no affinity.
+    pub fn left_join_conditions(&mut self, source: &Source) -> Vec<Expr> {
+        let has_affinity = |it: &Scalar| it.domain.stored().is_some_and(|column| column.reading == Reading::Plain);
+        let is_own = |it: &Scalar| it.extent.mentions(source.alias);
+        let is_key = |(own, other): &(&Scalar, &Scalar)| {
+            is_own(own) && own.as_column().is_some() && !has_affinity(own) && !is_own(other) && has_affinity(other)
+        };
+        let (mut keys, mut rest) = (Vec::new(), Vec::new());
+        for condition in source.conditions() {
+            let sides = condition.equated().and_then(|[a, b]| [(a, b), (b, a)].into_iter().find(is_key));
+            match sides.filter(|_| self.engine == Engine::Sqlite && source.relation.derived().is_some()) {
+                Some((own, other)) => {
+                    let op = if condition.matches_nulls() { Op::Same } else { compare(Comparison::Eq) };
+                    let plain = Expr::new(Kind::WithoutAffinity(self.expr(other)), other.base(), true);
+                    keys.push(apply(op, vec![self.expr(own), plain]));
+                }
+                None => rest.push(condition.clone()),
+            }
+        }
+        [self.conditions(&rest), keys].concat()
     }
 
     /// Whether a bare column can be compared with this. PostgreSQL fails where two columns' collations differ.
@@ -159,7 +186,7 @@ fn listed(equality: &Scalar) -> Option<(&Scalar, &Scalar)> {
         .or(is_item(a).then_some((b, a)))
 }
 
-fn compare(comparison: Comparison) -> Op {
+pub(super) fn compare(comparison: Comparison) -> Op {
     Op::Prim(Prim::Compare(comparison))
 }
 
@@ -173,22 +200,12 @@ fn mirror(op: &Op) -> Option<Op> {
     }
 }
 
-fn apply(op: Op, operands: Vec<Expr>) -> Expr {
+pub(super) fn apply(op: Op, operands: Vec<Expr>) -> Expr {
     Expr::condition(Kind::Apply(op, operands))
 }
 
 fn connect(connective: Prim, mut operands: Vec<Expr>) -> Expr {
     if operands.len() == 1 { operands.remove(0) } else { apply(Op::Prim(connective), operands) }
-}
-
-/// `a > x OR a = x AND …`, the order of tuples, implies `a >= x`, which can use an index.
-fn leading_bound(disjuncts: &[Scalar]) -> Option<Scalar> {
-    let [first, second] = disjuncts else { return None };
-    let (bound, sides) = [(Comparison::Gt, Comparison::Ge), (Comparison::Lt, Comparison::Le)]
-        .into_iter()
-        .find_map(|(strict, bound)| Some((bound, first.operands_of(&compare(strict))?)))?;
-    let is_tie = second.conjuncts().first() == Some(&sides[0].equals(&sides[1]));
-    (is_tie && sides.iter().any(Scalar::is_indexed)).then(|| sides[0].compare(bound, &sides[1]))
 }
 
 /// An indexed column as its index holds it.

@@ -4,6 +4,7 @@ mod conditions;
 mod expressions;
 mod queries;
 mod scope;
+mod tuples;
 mod writes;
 
 pub(crate) use scope::statements;
@@ -116,6 +117,8 @@ pub(crate) enum Kind {
     Parameter(usize),
     Apply(Op, Vec<Expr>),
     Coalesce(Expr, Expr),
+    Row(Vec<Expr>),
+    WithoutAffinity(Expr),
     /// To a PostgreSQL column's own type.
     Declared(Expr, Name),
     /// Null-safe equality in a form that PostgreSQL can hash.

@@ -3,7 +3,7 @@
 use super::scope::{Binding, Columns, Lowering, Wanted, want};
 use super::{Expr, From, Join, Kind, Query, Select};
 use crate::calculus::Aggregate;
-use crate::normal::{Alias, Block, Finish, Fold, Form, Order, Relation, Scalar, Shape, Source};
+use crate::normal::{Alias, Block, Finish, Fold, Form, Order, Relation, Rewrite, Scalar, Shape, Source, Substitution};
 use crate::schema::TableKind;
 use crate::syntax::Direction;
 use crate::types::{Base, Engine};
@@ -24,6 +24,9 @@ impl Lowering<'_> {
     }
 
     pub fn query(&mut self, relation: &Relation, wanted: &Wanted) -> Query {
+        if let Some(merged) = self.sorted_set(relation, wanted) {
+            return Query { distinct: true, ..self.query(&merged, wanted) };
+        }
         let mut query = Query::default();
         let Some(derived) = relation.derived() else { return query };
         let mut wanted = wanted.clone();
@@ -54,6 +57,20 @@ impl Lowering<'_> {
             query.offset = slice.offset.as_ref().map(|offset| self.expr(offset));
         }
         query
+    }
+
+    /// A slice of a whole set as one SELECT, which gives it under DISTINCT and lets a limit stop an index early.
+    /// PostgreSQL would want each sort key, with its collation, in the list.
+    fn sorted_set(&self, relation: &Relation, wanted: &Wanted) -> Option<Relation> {
+        let (block, slice @ Finish::Slice(_)) = relation.select()? else { return None };
+        let set = block.sole_source().filter(|it| block.filters.is_empty() && !self.shared.contains(&it.relation))?;
+        let (rows, Finish::Distinct) = set.relation.select()? else { return None };
+        let columns = set.columns();
+        let is_whole = columns.iter().all(|column| wanted.iter().any(|(at, _)| block.outputs[*at] == *column));
+        (self.engine == Engine::Sqlite && is_whole && block.outputs.iter().all(|it| columns.contains(it))).then(|| {
+            let outputs = Substitution::of(set.alias, rows.outputs.clone()).scalars(&block.outputs);
+            Block { outputs, ..rows.clone() }.finish(slice.clone())
+        })
     }
 
     fn select(
@@ -161,7 +178,7 @@ impl Lowering<'_> {
             self.scope.push(Binding { alias: source.alias, name, columns: self.columns(source) });
         }
         let mut select = select(self);
-        let mut placed: Vec<Vec<Scalar>> = block.sources.iter().map(|source| source.conditions().to_vec()).collect();
+        let mut placed: Vec<Vec<Scalar>> = vec![Vec::new(); block.sources.len()];
         let mut filters = Vec::new();
         for filter in &block.filters {
             let mut joined =
@@ -171,7 +188,11 @@ impl Lowering<'_> {
                 _ => filters.push(filter.clone()),
             }
         }
-        let joins: Vec<Vec<Expr>> = placed.iter().map(|conditions| self.conditions(conditions)).collect();
+        let on = |(source, placed): (&Source, Vec<Scalar>)| match source.left_join {
+            Some(_) => self.left_join_conditions(source),
+            None => self.conditions(&placed),
+        };
+        let joins: Vec<Vec<Expr>> = block.sources.iter().zip(placed).map(on).collect();
         select.filters = self.conditions(&filters);
         // Last to first, since a lateral subquery reads columns of the sources before it.
         for (source, on) in block.sources.iter().zip(joins).rev() {

@@ -121,7 +121,9 @@ impl Elaborator<'_, '_> {
         }
         let x = self.fresh(None);
         let found = Term::Contains(b, var(&x)).into();
-        let body = only_if(if method == Method::Except { not(found) } else { found }, singleton(kind, var(&x)));
+        // An undefined element stays, so that it fails the result.
+        let is_kept = if method == Method::Except { not(test(Prim::Holds, [found])) } else { found };
+        let body = only_if(is_kept, singleton(kind, var(&x)));
         Ok(Term::For(kind, x, a, body).into())
     }
 

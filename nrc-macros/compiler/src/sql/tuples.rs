@@ -1,0 +1,50 @@
+//! The order of tuples reaches this stage as `a > x OR a = x AND b > y`, which no index can serve as it stands.
+
+use super::conditions::{apply, compare};
+use super::scope::Lowering;
+use super::{Expr, Kind};
+use crate::calculus::Prim;
+use crate::normal::{Op, Scalar};
+use crate::schema::Reading;
+use crate::syntax::Comparison;
+use crate::types::{Base, Engine};
+
+/// A strict comparison, and the same with equality.
+type Direction = [Comparison; 2];
+
+const DIRECTIONS: [Direction; 2] = [[Comparison::Gt, Comparison::Ge], [Comparison::Lt, Comparison::Le]];
+
+impl Lowering<'_> {
+    /// `(a, b) > (x, y)`, if the engine orders each item as Rust does.
+    pub fn row_comparison(&mut self, test: &Scalar) -> Option<Expr> {
+        let (comparison, pairs) = DIRECTIONS.into_iter().find_map(|direction| items(test, direction))?;
+        let compares_as_stored = |side: &Scalar| {
+            let is_plain = side.domain.stored().is_none_or(|it| it.reading == Reading::Plain && it.collation.is_none());
+            is_plain && side.extent.depth == 0 && (self.engine == Engine::Sqlite || side.domain.base != Base::Text)
+        };
+        pairs.iter().copied().flatten().all(compares_as_stored).then(|| {
+            let row = |side: usize| Kind::Row(pairs.iter().map(|pair| self.expr(&pair[side])).collect());
+            apply(compare(comparison), [0, 1].map(row).map(|row| Expr::new(row, Base::Unknown, true)).into())
+        })
+    }
+}
+
+/// `a >= x`, which the test implies, if an index can serve that.
+pub(super) fn leading_bound(test: &Scalar) -> Option<Scalar> {
+    let (pair, weak) = DIRECTIONS.into_iter().find_map(|[strict, weak]| Some((split(test, strict)?.0, weak)))?;
+    pair.iter().any(Scalar::is_indexed).then(|| pair[0].compare(weak, &pair[1]))
+}
+
+/// The first items of the two tuples, and the conditions for when they tie.
+fn split(test: &Scalar, strict: Comparison) -> Option<(&[Scalar], &[Scalar])> {
+    let [first, second] = test.operands_of(&Op::Prim(Prim::Or))? else { return None };
+    let (pair, (tie, rest)) = (first.operands_of(&compare(strict))?, second.conjuncts().split_first()?);
+    (*tie == pair[0].equals(&pair[1])).then_some((pair, rest))
+}
+
+fn items(test: &Scalar, direction: Direction) -> Option<(Comparison, Vec<&[Scalar]>)> {
+    match split(test, direction[0]) {
+        Some((pair, [rest])) => items(rest, direction).map(|(last, rest)| (last, [vec![pair], rest].concat())),
+        _ => direction.into_iter().find_map(|last| Some((last, vec![test.operands_of(&compare(last))?]))),
+    }
+}
