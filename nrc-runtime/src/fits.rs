@@ -10,7 +10,8 @@ use std::marker::PhantomData;
 
 #[diagnostic::on_unimplemented(
     message = "this Rust value has the type `{Self}`, but the query needs `{T}`",
-    label = "expected `{T}`"
+    label = "expected `{T}`",
+    note = "convert the value, or give its type, as in `#(value: Option<i64>)`"
 )]
 pub trait Fits<T> {
     fn put(&self, into: &mut Parameters) -> Result<(), Cause>;
@@ -120,7 +121,8 @@ impl<T, V: Fits<T>> Fits<Option<T>> for Option<V> {
 /// Like `Fits`, for users' types. A reference could itself be such a type, so rustc infers `Via` to tell them apart.
 #[diagnostic::on_unimplemented(
     message = "this Rust value has the type `{Self}`, but the query needs `{T}`",
-    label = "expected `{T}`"
+    label = "expected `{T}`",
+    note = "convert the value, or give its type, as in `#(value: Option<i64>)`"
 )]
 pub trait FitsUser<T, Via> {
     fn put(&self, storage: Storage, into: &mut Parameters) -> Result<(), Cause>;

@@ -24,6 +24,7 @@ fn replace_takes_any_text_for_any_other() {
         run!(let texts = #(texts: [String]); for s in texts for from in texts for to in texts yield s.replace(from, to)),
         expected.collect::<Vec<_>>()
     );
+    each!(p: p.name.replace("e", "\0").replace("\0", "-"));
 }
 
 #[test]

@@ -76,6 +76,23 @@ fn children_of_a_whole_table_need_no_join() {
 }
 
 #[test]
+fn members_of_all_the_groups_need_no_join() {
+    assert_eq!(
+        query! { for (amount, sales) in Sale.group_by(|x| x.amount) yield (amount, sales.map(|x| x.code)) }
+            .statements(),
+        ["SELECT DISTINCT x.amount FROM sale x", "SELECT x.code, x.amount FROM sale x"]
+    );
+}
+
+#[test]
+fn a_field_of_a_left_join_is_its_column() {
+    assert_eq!(
+        sql! { for s in Shop for x in Sale.filter(|x| x.shop == s.id).or_none() yield x.map(|x| x.code) },
+        "SELECT x.code FROM shop s LEFT JOIN sale x ON x.shop = s.id"
+    );
+}
+
+#[test]
 fn plain_writes_are_plain() {
     assert_eq!(insert! { into Shop values { name: #("a") } }.sql(), "INSERT INTO shop (name) VALUES (?1)");
     assert_eq!(

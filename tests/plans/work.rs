@@ -150,6 +150,14 @@ fn only_the_groups_that_a_join_selects_are_formed() {
 }
 
 #[test]
+fn only_the_groups_that_a_filter_selects_are_formed() {
+    assert_scales(1, |conn| {
+        query! { for (name, shops) in Shop.group_by(|s| s.name) where name == #("Shop 3") yield shops.count() }
+            .run(conn)
+    });
+}
+
+#[test]
 fn a_subquery_that_no_index_serves_is_computed_once() {
     assert_linear(1, |conn| query! { for s in Shop yield Sale.filter(|x| x.id / 10 == s.id).count() }.run(conn));
     assert_linear(1, |conn| {

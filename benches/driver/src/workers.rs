@@ -10,6 +10,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 const BATCH_SECONDS: f64 = 0.02;
+/// Where a process happens to lie in memory changes its speed, so each peer has several.
+const ROUNDS_PER_PROCESS: usize = 4;
 
 /// Times are in seconds for one repetition.
 pub struct Sample {
@@ -63,18 +65,20 @@ impl Drop for Worker {
 
 /// The samples of each entrant, which is a program and a workload. One that lacks the workload has none.
 pub fn race(entrants: &[(&Path, &str)], database: &OsStr, rounds: usize) -> Result<Vec<Vec<Sample>>> {
-    let mut workers = Vec::new();
-    for (place, &(program, workload)) in entrants.iter().enumerate() {
-        let mut worker = Worker::start(program, database)?;
-        if let Some(warm) = worker.ask(workload, 2)? {
-            workers.push((place, worker, (BATCH_SECONDS / warm.wall).ceil() as u32));
-        }
-    }
     let mut samples: Vec<Vec<Sample>> = entrants.iter().map(|_| Vec::new()).collect();
-    for _ in 0..rounds {
-        workers.reverse();
-        for (place, worker, repetitions) in &mut workers {
-            samples[*place].extend(worker.ask(entrants[*place].1, *repetitions)?);
+    for heat in &(0..rounds).chunks(ROUNDS_PER_PROCESS) {
+        let mut workers = Vec::new();
+        for (place, &(program, workload)) in entrants.iter().enumerate() {
+            let mut worker = Worker::start(program, database)?;
+            if let Some(warm) = worker.ask(workload, 2)? {
+                workers.push((place, worker, (BATCH_SECONDS / warm.wall).ceil() as u32));
+            }
+        }
+        for _ in heat {
+            workers.reverse();
+            for (place, worker, repetitions) in &mut workers {
+                samples[*place].extend(worker.ask(entrants[*place].1, *repetitions)?);
+            }
         }
     }
     ensure!(samples.iter().flatten().map(|sample| &sample.checksum).all_equal(), "{entrants:?} give different rows");

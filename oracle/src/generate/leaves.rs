@@ -38,6 +38,7 @@ impl Generator<'_> {
             let mut offer = |text: String, weight: usize| found.push((text, weight * nearness));
             match (&held, ty) {
                 _ if held.same(ty) => offer(text, if ty.kind().is_some() { 40 } else { 10 }),
+                (Type::Collection(Kind::Set, element), _) if !is_flat(element) => {}
                 (Type::Collection(..), Type::Base(Base::Int(Int::I64))) => offer(format!("{text}.count()"), 6),
                 (Type::Base(Base::Text), Type::Base(Base::Int(Int::I64))) => offer(format!("{text}.len()"), 1),
                 (Type::Base(Base::Int(_)), Type::Base(Base::Text)) => offer(format!("{text}.to_string()"), 1),

@@ -25,7 +25,6 @@ fn main() {
     query! { Item[0] };
     query! { Item.fliter(|i| i.stock > 0) };
     query! {};
-    query! { for i in Item yield i.name.replace("\0", "") };
     query! { for i in Item order by i.name, i.stock, yield i };
     query! { for i in Item order by i.name, limit 3 yield i };
     query! { for i in Item where #ids.contains(i.item_id) yield i };

@@ -101,7 +101,6 @@ struct Checker<'a> {
     first_table: Option<Rc<Table>>,
     first_decimal: Option<Site>,
     first_nul: Option<Site>,
-    uses_replace: bool,
 
     obligations: Vec<Obligation>,
     claimed: HashSet<String>,
@@ -152,10 +151,6 @@ impl<'a> Checker<'a> {
             Engine::Sqlite if let Some(site) = self.first_decimal => {
                 self.fail(site, "SQLite has no `Decimal`; use `f64` or an integer")
             }
-            Engine::Sqlite if let Some(site) = self.first_nul.filter(|_| self.uses_replace) => self.fail(
-                site,
-                "SQLite's `replace` misreads a NUL character; replace in Rust, inside `#(…)` or afterwards",
-            ),
             Engine::Postgres if let Some(site) = self.first_nul => {
                 self.fail(site, "PostgreSQL's text cannot hold a NUL character; remove it, or use bytes: `b\"…\"`")
             }

@@ -1,5 +1,6 @@
 //! Rewrites normal forms into those that a person would write. Each pass keeps the rows, and only changes the cost.
 
+mod domains;
 mod finish;
 mod groups;
 pub(crate) mod joins;
@@ -47,7 +48,10 @@ impl Simplify<'_> {
     }
 
     fn without_repeated_work(&self, relation: &Relation) -> Relation {
-        let may_gain = |block: &Block| block.sources.len() > 1 || block.scalars().any(|it| it.extent.has_subquery);
+        let may_gain = |block: &Block| {
+            block.sources.iter().any(|it| it.relation.derived().is_some())
+                || block.scalars().any(|it| it.extent.has_subquery)
+        };
         let Some(derived) = relation.derived().filter(|it| it.blocks.iter().any(may_gain)) else {
             return relation.clone();
         };
@@ -96,7 +100,7 @@ impl Rewrite for Simplify<'_> {
         } else {
             self.inside_block(block)
         };
-        joins::merge_sources(block, false, self.aliases)
+        domains::drop_implied(joins::merge_sources(block, false, self.aliases))
     }
 }
 

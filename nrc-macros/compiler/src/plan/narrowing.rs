@@ -1,6 +1,6 @@
-//! Groups only the rows whose key a join goes on to select, where an index finds them. Neither engine does so itself.
+//! Groups only the rows whose key a filter or a join goes on to select, where an index finds them.
 
-use crate::normal::{Aliases, Block, Finish, Rewrite, Scalar, Shape, Source, Substitution};
+use crate::normal::{Aliases, Block, Finish, Rewrite, Scalar, Shape, Source, Substitution, free_columns};
 
 pub(super) fn narrow_groups(mut block: Block, aliases: &Aliases) -> Block {
     for at in 0..block.sources.len() {
@@ -8,7 +8,16 @@ pub(super) fn narrow_groups(mut block: Block, aliases: &Aliases) -> Block {
         let Some((input, finish @ Finish::Group { keys, .. })) = groups.relation.select() else { continue };
         let indexed = keys.iter().filter(|key| input.outputs[**key].is_indexed() && groups.left_join.is_none());
         let tests = indexed.filter_map(|key| selection(&block, &groups.column(*key), &input.outputs[*key], aliases));
-        let tests: Vec<Scalar> = tests.collect();
+        let mut tests: Vec<Scalar> = tests.collect();
+        // The engines move other conditions on keys by themselves, but these need their hints for the index.
+        let is_hidden = |key: &Scalar| key.is_indexed() && key.domain.stored().is_some_and(|it| !it.is_plain());
+        for key in keys.iter().filter(|key| is_hidden(&input.outputs[**key]) && groups.left_join.is_none()) {
+            let column = groups.column(*key);
+            let on_key =
+                |it: &&Scalar| !it.extent.has_subquery && free_columns(&[], &[(*it).clone()]) == [column.clone()];
+            let moved = |test| Substitution::of_columns([(&column, input.outputs[*key].clone())]).apply(test);
+            tests.extend(block.filters.iter().filter(on_key).map(moved));
+        }
         if !tests.is_empty() {
             let filters = [&input.filters[..], &tests].concat();
             block.sources[at].relation = Block { filters, ..input.clone() }.finish(finish.clone());

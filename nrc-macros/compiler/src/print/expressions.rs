@@ -102,6 +102,7 @@ impl Printer<'_> {
             Kind::Parameter(position) => self.parameter(*position, 0),
             Kind::Apply(op, operands) => return self.apply(op, operands, &expr.base),
             Kind::Coalesce(a, b) => self.template("coalesce($0, $1)", Level::Atom, &[a.clone(), b.clone()]),
+            Kind::Key(key) => return self.bare(key),
             Kind::Row(items) => {
                 self.list("(", items, ", ", Self::free);
                 self.push(")");

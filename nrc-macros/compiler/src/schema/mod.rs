@@ -143,6 +143,11 @@ impl std::hash::Hash for Table {
 impl Eq for Table {}
 
 impl Column {
+    /// Whether the engine compares it as Rust would.
+    pub fn is_plain(&self) -> bool {
+        self.reading == Reading::Plain && self.collation.is_none()
+    }
+
     fn new(sql_name: &str, declared: &str, ty: ColumnType, nullable: bool) -> Column {
         Column {
             field: names::field_name(sql_name).into(),

@@ -18,6 +18,7 @@ impl Lowering<'_> {
             Form::Null(_) | Form::Undefined(_) => Kind::Null,
             Form::Parameter(position) => Kind::Parameter(*position),
             Form::Apply(Op::Prim(Prim::Or), operands, _) => return self.disjunction(operands, false),
+            Form::Apply(Op::Case, operands, _) if self.masks_nothing(operands) => return self.expr(&operands[1]),
             Form::Apply(Op::Case, operands, _) => self.case(operands),
             Form::Apply(op, operands, _) => Kind::Apply(op.clone(), self.exprs(operands)),
             Form::Exists(relation) => Kind::Exists(self.subquery(relation, 0..0)),
@@ -25,6 +26,14 @@ impl Lowering<'_> {
             Form::In(values, relation) => self.membership(values, relation),
         };
         Expr::new(kind, scalar.base(), scalar.domain.nullable)
+    }
+
+    /// Whether this is `CASE WHEN t.id IS NOT NULL THEN t.name END`, which is just `t.name`.
+    fn masks_nothing(&self, operands: &[Scalar]) -> bool {
+        let [test, value, otherwise] = operands else { return false };
+        let (marker, column) = (test.tested_not_null().and_then(Scalar::as_column), value.as_column());
+        otherwise.is_null_constant()
+            && marker.zip(column).is_some_and(|((alias, at), (own, _))| alias == own && self.marks_row(alias, at))
     }
 
     fn case(&mut self, operands: &[Scalar]) -> Kind {

@@ -117,6 +117,8 @@ pub(crate) enum Kind {
     Parameter(usize),
     Apply(Op, Vec<Expr>),
     Coalesce(Expr, Expr),
+    /// A key of the GROUP BY, which PostgreSQL accepts only as it is written there.
+    Key(Expr),
     Row(Vec<Expr>),
     WithoutAffinity(Expr),
     /// To a PostgreSQL column's own type.
@@ -151,6 +153,10 @@ impl Expr {
     }
 
     pub fn stored(&self) -> Option<&Column> {
-        if let Kind::Stored(_, table, at) = &*self.kind { Some(&table.columns[*at]) } else { None }
+        match &*self.kind {
+            Kind::Stored(_, table, at) => Some(&table.columns[*at]),
+            Kind::Key(key) => key.stored(),
+            _ => None,
+        }
     }
 }

@@ -99,6 +99,9 @@ impl Lowering<'_> {
             Columns::Table(table) => Kind::Stored(name.clone(), table.clone(), at),
             Columns::Rows => Kind::Listed(name.clone(), at),
             Columns::Values => Kind::Column(name.clone(), format!("column{}", at + 1).into()),
+            Columns::Merged(columns) if self.engine == Engine::Postgres && columns[&at].stored().is_some() => {
+                Kind::Key(columns[&at].clone())
+            }
             Columns::Merged(columns) => return columns[&at].clone(),
             Columns::Subquery(relation, wanted) => {
                 let known = wanted.iter().find(|(position, _)| *position == at).and_then(|(_, name)| name.clone());
@@ -107,6 +110,15 @@ impl Lowering<'_> {
             }
         };
         Expr::new(kind, domain.base.clone(), domain.nullable)
+    }
+
+    /// Whether the column is NULL only where a left join finds no row, and then all of its source's columns are.
+    pub fn marks_row(&self, alias: Alias, at: usize) -> bool {
+        match self.scope.iter().rfind(|binding| binding.alias == alias).map(|binding| &binding.columns) {
+            Some(Columns::Table(table)) => !table.columns[at].nullable,
+            Some(Columns::Subquery(relation, _)) => !relation.columns[at].nullable,
+            _ => false,
+        }
     }
 
     /// A closed subquery as a common table expression.

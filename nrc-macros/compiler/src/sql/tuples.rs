@@ -5,7 +5,7 @@ use super::scope::Lowering;
 use super::{Expr, Kind};
 use crate::calculus::Prim;
 use crate::normal::{Op, Scalar};
-use crate::schema::Reading;
+use crate::schema::Column;
 use crate::syntax::Comparison;
 use crate::types::{Base, Engine};
 
@@ -19,7 +19,7 @@ impl Lowering<'_> {
     pub fn row_comparison(&mut self, test: &Scalar) -> Option<Expr> {
         let (comparison, pairs) = DIRECTIONS.into_iter().find_map(|direction| items(test, direction))?;
         let compares_as_stored = |side: &Scalar| {
-            let is_plain = side.domain.stored().is_none_or(|it| it.reading == Reading::Plain && it.collation.is_none());
+            let is_plain = side.domain.stored().is_none_or(Column::is_plain);
             is_plain && side.extent.depth == 0 && (self.engine == Engine::Sqlite || side.domain.base != Base::Text)
         };
         pairs.iter().copied().flatten().all(compares_as_stored).then(|| {

@@ -69,7 +69,6 @@ impl<'a> Checker<'a> {
             }
             Contains | StartsWith | EndsWith | EqIgnoreAsciiCase | Like | Len | TrimAscii | Replace
             | ToAsciiLowercase | ToAsciiUppercase => {
-                self.uses_replace |= method == Replace;
                 let may_be_list = method == Contains && self.types.as_unknown(receiver).is_some();
                 self.require(Need::Text(name), receiver, site)?;
                 if may_be_list {
