@@ -1,7 +1,7 @@
 //! The sections on run time.
 
 use crate::report::{Table, duration, median};
-use crate::workers::{Sample, build, race, ratio};
+use crate::workers::{Sample, build, pinned, race, ratio};
 use crate::{Options, data, paths};
 use anyhow::{Context, Result, ensure};
 use std::ffi::OsStr;
@@ -107,11 +107,8 @@ pub fn postgres(options: &Options) -> Result<()> {
 }
 
 fn again_with_server(options: &Options) -> Result<()> {
-    // A round trip costs several times more between cores than on one, and the scheduler's choice would decide.
-    // SAFETY: the call has no preconditions.
-    let core = unsafe { libc::sched_getcpu() };
-    let mut again = Command::new("taskset");
-    again.args(["-c", &core.to_string()]).arg(paths::root().join(".ci/with-postgres")).arg(std::env::current_exe()?);
+    let mut again = pinned(paths::root().join(".ci/with-postgres"));
+    again.arg(std::env::current_exe()?);
     again.args(["postgres", "--rounds", &options.rounds.to_string()]).env(HAS_SERVER, "1");
     if let Some(chinook) = &options.chinook {
         again.arg("--chinook").arg(chinook);

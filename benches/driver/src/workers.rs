@@ -8,6 +8,7 @@ use std::ffi::OsStr;
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
+use std::sync::LazyLock;
 
 const BATCH_SECONDS: f64 = 0.02;
 /// Where a process happens to lie in memory changes its speed, so each peer has several.
@@ -29,6 +30,16 @@ pub fn build(package: &str, binary: &str) -> Result<PathBuf> {
     Ok(target.join("release").join(binary))
 }
 
+/// Runs a program on the core that this one is on. Virtual cores differ in speed from moment to moment, and a round
+/// trip to a server costs several times more between cores than on one.
+pub fn pinned(program: impl AsRef<OsStr>) -> Command {
+    // SAFETY: the call has no preconditions.
+    static CORE: LazyLock<i32> = LazyLock::new(|| unsafe { libc::sched_getcpu() });
+    let mut command = Command::new("taskset");
+    command.args(["-c", &CORE.to_string()]).arg(program);
+    command
+}
+
 /// Speaks the protocol of `shared/worker.rs`.
 struct Worker {
     process: Child,
@@ -37,7 +48,7 @@ struct Worker {
 
 impl Worker {
     fn start(program: &Path, database: &OsStr) -> Result<Worker> {
-        let mut process = Command::new(program).arg(database).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let mut process = pinned(program).arg(database).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let answers = BufReader::new(process.stdout.take().context("no pipe")?);
         Ok(Worker { process, answers })
     }
