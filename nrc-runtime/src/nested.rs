@@ -36,18 +36,17 @@ impl Nested {
     /// Adds the next part in pre-order with its descendants, and gives its position.
     fn add_part(&mut self) -> usize {
         let part = self.parts.len();
-        self.parts.push(PartRows::default());
+        self.parts.push(PartRows { width: self.plan[part].width, ..PartRows::default() });
         self.parts[part].children = self.plan[part].children.iter().map(|_| self.add_part()).collect();
         part
     }
 
-    /// Keeps a row, of `width` columns, of any part but the first.
+    /// Keeps a row of any part but the first.
     #[inline]
-    pub(crate) fn push(&mut self, part: usize, row: &impl Source, width: usize) {
+    pub(crate) fn push(&mut self, part: usize, row: &impl Source) {
         let rows = &mut self.parts[part];
         let start = rows.cells.len();
-        (0..width).for_each(|column| rows.cells.push(row.cell(column)));
-        rows.width = width;
+        (0..rows.width).for_each(|column| rows.cells.push(row.cell(column)));
         rows.index.push(Key::of(self.plan[part].key.iter().map(|column| rows.cells.get(start + column))));
     }
 

@@ -124,8 +124,11 @@ pub fn plan(compiled: &Compiled, statements: &[String], parts: &[compiled::Part]
         items.collect::<Vec<_>>().leak()
     }
     let positions = |positions: &Vec<usize>| leak(positions.iter().copied());
-    let parts =
-        parts.iter().map(|it| Part { key: positions(&it.key), children: leak(it.children.iter().map(positions)) });
+    let parts = parts.iter().map(|it| Part {
+        width: it.width,
+        key: positions(&it.key),
+        children: leak(it.children.iter().map(positions)),
+    });
     let parameters = compiled.parameters.iter().map(|parameter| match parameter {
         compiled::Parameter::Scalar(base) => ParameterType::Scalar(storage(base)),
         compiled::Parameter::Rows(bases) => ParameterType::Rows(leak(bases.iter().map(storage))),

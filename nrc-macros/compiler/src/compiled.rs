@@ -52,8 +52,8 @@ pub enum Switch {
 
 #[derive(Debug)]
 pub struct Variant {
-    /// One for each part. On PostgreSQL several parts travel as one statement instead, which gives one row with a
-    /// record for each, whose fields are the part's columns as arrays.
+    /// One for each part. On PostgreSQL several parts travel as one statement instead, which gives one row with an
+    /// array for each column of each part.
     pub statements: Vec<String>,
     /// The result itself, then each collection nested in its type, in pre-order.
     pub parts: Vec<Part>,
@@ -65,6 +65,8 @@ pub struct Variant {
 /// a key come in their list's order, but need not be adjacent. Any number of parents may have the same key.
 #[derive(Debug, Default)]
 pub struct Part {
+    /// The number of columns. A part that has none selects a constant.
+    pub width: usize,
     /// The columns that say whose child a row is.
     pub key: Vec<usize>,
     /// For each collection directly in the element, the columns that hold the key of its rows.

@@ -4,6 +4,7 @@
 //! ours, and none can be left open.
 
 mod arguments;
+mod arrays;
 #[cfg(feature = "tokio")]
 mod asynchronous;
 mod blocking;

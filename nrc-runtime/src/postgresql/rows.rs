@@ -1,10 +1,11 @@
 //! Reads results from PostgreSQL's binary format.
 
+use super::arrays::Arrays;
 use super::numeric;
 use crate::cell::{Cell, Source, Storage};
 use crate::error::{Cause, Error, ErrorKind};
 use crate::nested::Nested;
-use crate::plan::Plan;
+use crate::plan::{Part, Plan};
 use crate::row::{Row, Sink};
 use postgres::types::{FromSql, Oid, Type};
 
@@ -18,18 +19,20 @@ pub(super) fn feed(row: &postgres::Row, plan: &Plan, sink: Sink<'_>) -> Result<b
 #[inline]
 fn feed_with(row: &postgres::Row, nested: &mut Nested, sink: Sink<'_>) -> Result<bool, Error> {
     if nested.plan.len() <= 1 {
-        let value = |column| row.try_get(column).map_or((0, Some(&[][..])), |Raw(oid, bytes)| (oid, bytes));
-        return visit(&Values::new(value), nested, sink);
+        return visit(&Values::new(row), nested, sink);
     }
-    // The one row has a record of arrays for each part.
+    // The one row has an array for each column of each part.
+    let mut arrays = (0..row.len()).map(|column| row.field(column));
+    let mut next_part = |part: &Part| Arrays::read(arrays.by_ref().take(part.width.max(1)));
+    let result = next_part(&nested.plan[0])?;
     for part in 1..nested.plan.len() {
-        each_row(row, part, |fields| {
-            let values = Values::new(|column| fields[column]);
-            nested.push(part, &values, fields.len());
+        next_part(&nested.plan[part])?.each_row(|fields| {
+            let values = Values::new(fields);
+            nested.push(part, &values);
             values.check(nested, part).map(|()| true)
         })?;
     }
-    each_row(row, 0, |fields| visit(&Values::new(|column| fields[column]), nested, sink))
+    result.each_row(|fields| visit(&Values::new(fields), nested, sink))
 }
 
 pub(super) fn feed_all(rows: Vec<postgres::Row>, plan: &Plan, sink: Sink<'_>) -> Result<(), Error> {
@@ -39,7 +42,7 @@ pub(super) fn feed_all(rows: Vec<postgres::Row>, plan: &Plan, sink: Sink<'_>) ->
 }
 
 #[inline]
-fn visit<'a>(values: &Values<'a, impl Fn(usize) -> Field<'a>>, nested: &Nested, sink: Sink<'_>) -> Result<bool, Error> {
+fn visit<'a>(values: &Values<'a, impl Fields<'a>>, nested: &Nested, sink: Sink<'_>) -> Result<bool, Error> {
     let mut row = Row::new(values, nested);
     let goes_on = sink(&mut row);
     values.check(nested, 0)?;
@@ -47,7 +50,25 @@ fn visit<'a>(values: &Values<'a, impl Fn(usize) -> Field<'a>>, nested: &Nested, 
 }
 
 /// A value's type, and its bytes unless it is NULL.
-type Field<'a> = (Oid, Option<&'a [u8]>);
+pub(super) type Field<'a> = (Oid, Option<&'a [u8]>);
+
+trait Fields<'a> {
+    fn field(&self, column: usize) -> Field<'a>;
+}
+
+impl<'a> Fields<'a> for &'a postgres::Row {
+    #[inline(always)]
+    fn field(&self, column: usize) -> Field<'a> {
+        self.try_get(column).map_or((0, Some(&[])), |Raw(oid, bytes)| (oid, bytes))
+    }
+}
+
+impl<'a> Fields<'a> for &[Field<'a>] {
+    #[inline(always)]
+    fn field(&self, column: usize) -> Field<'a> {
+        self[column]
+    }
+}
 
 struct Raw<'a>(Oid, Option<&'a [u8]>);
 
@@ -68,16 +89,15 @@ impl<'a> FromSql<'a> for Raw<'a> {
     }
 }
 
-/// A row or a record.
 struct Values<'a, F> {
-    field: F,
+    fields: F,
     /// The first column that was asked for and has no cell.
     unreadable: std::cell::Cell<Option<(usize, Field<'a>)>>,
 }
 
-impl<'a, F: Fn(usize) -> Field<'a>> Values<'a, F> {
-    fn new(field: F) -> Self {
-        Values { field, unreadable: None.into() }
+impl<'a, F: Fields<'a>> Values<'a, F> {
+    fn new(fields: F) -> Self {
+        Values { fields, unreadable: None.into() }
     }
 
     #[inline]
@@ -86,10 +106,10 @@ impl<'a, F: Fn(usize) -> Field<'a>> Values<'a, F> {
     }
 }
 
-impl<'a, F: Fn(usize) -> Field<'a>> Source for Values<'a, F> {
+impl<'a, F: Fields<'a>> Source for Values<'a, F> {
     #[inline(always)]
     fn cell(&self, column: usize) -> Cell<'_> {
-        let field @ (oid, Some(bytes)) = (self.field)(column) else { return Cell::Null };
+        let field @ (oid, Some(bytes)) = self.fields.field(column) else { return Cell::Null };
         cell(oid, bytes).unwrap_or_else(|| {
             self.unreadable.set(self.unreadable.get().or(Some((column, field))));
             // No Rust type reads this, so the row goes no further.
@@ -113,11 +133,13 @@ fn unreadable(field: &str, oid: Oid) -> Error {
 fn cell(oid: Oid, bytes: &[u8]) -> Option<Cell<'_>> {
     const INT8: Oid = 20;
     const INT4: Oid = 23;
+    const FLOAT8: Oid = 701;
     const TEXT: Oid = 25;
     const VARCHAR: Oid = 1043;
     match oid {
         INT8 => bytes.try_into().ok().map(|bytes| Cell::Integer(i64::from_be_bytes(bytes))),
         INT4 => bytes.try_into().ok().map(|bytes| Cell::Integer(i32::from_be_bytes(bytes).into())),
+        FLOAT8 => bytes.try_into().ok().map(|bytes| Cell::Real(f64::from_be_bytes(bytes))),
         TEXT | VARCHAR => Some(Cell::Text(bytes)),
         _ => rarer_cell(oid, bytes),
     }
@@ -131,7 +153,6 @@ fn rarer_cell(oid: Oid, bytes: &[u8]) -> Option<Cell<'_>> {
         Type::INT2 => Cell::Integer(i16::from_be_bytes(bytes.try_into().ok()?).into()),
         Type::OID => Cell::Integer(word()?.cast_unsigned().into()),
         Type::FLOAT4 => Cell::Real(f32::from_bits(word()?.cast_unsigned()).into()),
-        Type::FLOAT8 => Cell::Real(f64::from_bits(long()?.cast_unsigned())),
         Type::NUMERIC => Cell::Decimal(numeric::read(bytes)?),
         Type::BPCHAR | Type::NAME | Type::JSON | Type::UNKNOWN => Cell::Text(bytes),
         Type::JSONB => Cell::Text(bytes.strip_prefix(&[JSONB_VERSION])?),
@@ -142,59 +163,4 @@ fn rarer_cell(oid: Oid, bytes: &[u8]) -> Option<Cell<'_>> {
         Type::TIMESTAMPTZ => Cell::Moment(Storage::Timestamptz, long()?),
         _ => return None,
     })
-}
-
-/// Visits the rows that a record of equally long arrays holds, until `visit` says to stop.
-fn each_row<'a>(
-    row: &'a postgres::Row,
-    column: usize,
-    mut visit: impl FnMut(&[Field<'a>]) -> Result<bool, Error>,
-) -> Result<bool, Error> {
-    let malformed = || Error::new(ErrorKind::Decode, "the database sent a malformed record of arrays", None);
-    let Raw(_, record) = row.try_get(column)?;
-    let mut arrays = record.and_then(arrays).ok_or_else(malformed)?;
-    let mut fields: Vec<Field<'a>> = arrays.iter().map(|array| (array.element_type, None)).collect();
-    for _ in 0..arrays.first().map_or(0, |array| array.length) {
-        for (array, (_, field)) in arrays.iter_mut().zip(&mut fields) {
-            *field = value(&mut array.elements).ok_or_else(malformed)?;
-        }
-        if !visit(&fields)? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
-}
-
-#[derive(Default)]
-struct Array<'a> {
-    element_type: Oid,
-    length: u32,
-    elements: &'a [u8],
-}
-
-fn word(input: &mut &[u8]) -> Option<u32> {
-    let (word, rest) = input.split_first_chunk()?;
-    *input = rest;
-    Some(u32::from_be_bytes(*word))
-}
-
-/// A length and that many bytes, or NULL.
-fn value<'a>(input: &mut &'a [u8]) -> Option<Option<&'a [u8]>> {
-    match word(input)? {
-        u32::MAX => Some(None),
-        length => input.split_off(..length as usize).map(Some),
-    }
-}
-
-fn arrays(mut record: &[u8]) -> Option<Vec<Array<'_>>> {
-    let count = word(&mut record)?;
-    let mut next = || {
-        // Of no rows, `array_agg` makes NULL.
-        let (_array_type, Some(mut elements)) = (word(&mut record)?, value(&mut record)?) else {
-            return Some(Array::default());
-        };
-        let [dimensions, _flags, element_type, length, _lower_bound] = [(); 5].map(|()| word(&mut elements));
-        (dimensions? == 1).then_some(Array { element_type: element_type?, length: length?, elements })
-    };
-    (0..count).map(|_| next()).collect()
 }

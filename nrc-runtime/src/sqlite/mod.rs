@@ -69,9 +69,8 @@ pub fn execute(conn: &Connection, plan: &Plan, parameters: &Parameters, sink: Si
     let mut nested = Nested::new(plan);
     for (part, sql) in plan.statements.iter().enumerate().skip(1) {
         let mut statement = session.cached(sql, parameters)?;
-        let width = statement.width();
         while statement.step()? {
-            nested.push(part, &statement, width);
+            nested.push(part, &statement);
         }
     }
     let mut statement = session.cached(plan.statements[0], parameters)?;

@@ -75,11 +75,11 @@ fn parameter_type(target: Target, parameter: &Parameter) -> TokenStream {
     }
 }
 
-fn part(runtime: &TokenStream, Part { key, children }: &Part) -> TokenStream {
+fn part(runtime: &TokenStream, Part { width, key, children }: &Part) -> TokenStream {
     let columns = |positions: &Vec<usize>| {
         let positions = positions.iter().copied().map(Literal::usize_unsuffixed);
         quote!(&[#(#positions),*])
     };
-    let (key, children) = (columns(key), children.iter().map(columns));
-    quote!(#runtime::__private::Part { key: #key, children: &[#(#children),*] })
+    let (width, key, children) = (number(*width), columns(key), children.iter().map(columns));
+    quote!(#runtime::__private::Part { width: #width, key: #key, children: &[#(#children),*] })
 }

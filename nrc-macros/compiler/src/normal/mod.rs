@@ -56,10 +56,8 @@ pub enum Statement {
 /// A closed query whose rows leave the database, or enter a table.
 #[derive(Debug)]
 pub struct Output {
-    /// If it ends in a slice, the order counts.
+    /// If it ends in a slice, the order counts. Any columns beyond the part's width only serve to sort.
     pub rows: Relation,
-    /// Any columns after this many only serve to sort.
-    pub width: usize,
     pub part: Part,
 }
 

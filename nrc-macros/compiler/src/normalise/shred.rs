@@ -42,7 +42,7 @@ impl Normaliser<'_> {
         });
         let layout = Layout::of(&element, ty);
         let mut block = Block { outputs: layout.columns, ..rows.clone() };
-        let mut part = Part { key: key.iter().map(|column| block.expose(column)).collect(), children: Vec::new() };
+        let mut part = Part { key: key.iter().map(|column| block.expose(column)).collect(), ..Part::default() };
         let mut children = Vec::new();
         for nested in &layout.nested {
             let mut parents = rows.clone();
@@ -51,8 +51,8 @@ impl Normaliser<'_> {
             part.children.push(parent_key.iter().map(|column| block.expose(column)).collect());
             children.push((child, parent_key.len()));
         }
-        let width = block.outputs.len();
-        outputs.push(Output { rows: sorted(block, &order), width, part });
+        part.width = block.outputs.len();
+        outputs.push(Output { rows: sorted(block, &order), part });
         outputs[outputs.len() - 1].rows.extent.check()?;
         for ((child, key_width), nested) in children.into_iter().zip(layout.nested) {
             let pair = child.as_ref().map_or(Value::Absent, |child| child.element.clone());

@@ -42,7 +42,7 @@ impl Printer<'_> {
         }
     }
 
-    /// A value in a PostgreSQL record or array, whose type must be exact.
+    /// A value in a PostgreSQL array, whose type must be exact.
     pub(super) fn element(&mut self, expr: &Expr) {
         self.typed(expr, if let Base::Int(_) = expr.base { &Base::I64 } else { &expr.base });
     }

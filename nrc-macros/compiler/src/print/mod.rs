@@ -18,38 +18,43 @@ pub(crate) fn print(
     parameters: &[Parameter],
     engine: Engine,
 ) -> Result<Vec<String>, Refusal> {
-    let in_records = engine == Engine::Postgres && statements.len() > 1;
+    let in_arrays = engine == Engine::Postgres && statements.len() > 1;
     let print = |statement: &Statement| {
         let mut printer =
-            Printer { engine, parameters, in_records, hides_lists: false, text: String::new(), refusal: None };
+            Printer { engine, parameters, in_arrays, hides_lists: false, text: String::new(), refusal: None };
         printer.statement(statement);
         printer.refusal.map_or(Ok(printer.text), Err)
     };
     let texts = statements.iter().map(print).collect::<Result<Vec<String>, Refusal>>()?;
-    if !in_records {
+    if !in_arrays {
         return Ok(texts);
     }
+    let widths: Vec<usize> = statements.iter().map(width).collect();
+    if widths.iter().sum::<usize>() > limits::COLUMNS {
+        return Err(Refusal(too_large("columns", limits::COLUMNS)));
+    }
     // Under READ COMMITTED, only a single statement reads a single snapshot.
-    let records: Vec<String> = texts.iter().zip(statements).map(|(text, part)| as_record(text, part)).collect();
-    Ok(vec![format!("SELECT {}", records.join(", "))])
+    let part = |(at, (text, width)): (usize, (&String, usize))| format!("({}) part{at}", as_arrays(text, width));
+    Ok(vec![format!("SELECT * FROM {}", texts.iter().zip(widths).enumerate().map(part).collect::<Vec<_>>().join(", "))])
 }
 
-/// The rows as one record with an array for each column, which the server sends much faster than an array of records.
-fn as_record(text: &str, part: &Statement) -> String {
-    let width = match &part.body {
-        Body::Query(query) => query.selects.first().map_or(0, |select| select.columns.len()),
-        Body::Write { returning, .. } => returning.as_ref().map_or(0, Vec::len),
-    };
-    let columns: Vec<String> = (0..width.max(1)).map(|column| format!("c{column}")).collect();
+fn width(part: &Statement) -> usize {
+    let Body::Query(query) = &part.body else { return 1 };
+    query.selects.first().map_or(1, |select| select.columns.len().max(1))
+}
+
+/// The rows as one, with an array for each column, which the server sends much faster than an array of records.
+fn as_arrays(text: &str, width: usize) -> String {
+    let columns: Vec<String> = (0..width).map(|column| format!("c{column}")).collect();
     let arrays: Vec<String> = columns.iter().map(|column| format!("array_agg({column})")).collect();
-    format!("(SELECT ROW({}) FROM ({text}) part ({}))", arrays.join(", "), columns.join(", "))
+    format!("SELECT {} FROM ({text}) part ({})", arrays.join(", "), columns.join(", "))
 }
 
 struct Printer<'a> {
     engine: Engine,
     parameters: &'a [Parameter],
-    /// Whether the rows travel as records, in which PostgreSQL would name a domain and not its base type.
-    in_records: bool,
+    /// Whether the rows travel as arrays, in which PostgreSQL would name a domain and not its base type.
+    in_arrays: bool,
     /// Set inside an OR, and in a subquery's columns, which may end up inside one. SQLite must not look each side of an
     /// OR up in a Rust collection: it would then compare the collection's pointer, which equals nothing.
     hides_lists: bool,

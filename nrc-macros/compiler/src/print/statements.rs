@@ -119,7 +119,7 @@ impl Printer<'_> {
         }
         let opening = if query.distinct && query.selects.len() == 1 { "SELECT DISTINCT " } else { "SELECT " };
         let column: fn(&mut Self, &Expr) = match is_result {
-            true if self.in_records => Self::element,
+            true if self.in_arrays => Self::element,
             true if !query.distinct => Self::result,
             _ => |this, value| this.comparand(value, Level::Or),
         };

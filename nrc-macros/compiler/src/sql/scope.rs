@@ -26,7 +26,7 @@ pub(crate) fn statements(statement: &normal::Statement, engine: Engine, aliases:
         normal::Statement::Read(outputs) => {
             let read = |output: &normal::Output| {
                 let shared = repeated(|mut enter| output.rows.each_relation(&mut enter));
-                lower(shared, &|it| Body::Query(it.output(&output.rows, output.width)))
+                lower(shared, &|it| Body::Query(it.output(&output.rows, output.part.width)))
             };
             outputs.iter().map(read).collect()
         }

@@ -61,11 +61,6 @@ impl<'a> Statement<'a> {
             code => Err(self.session.error(code)),
         }
     }
-
-    pub(in crate::sqlite) fn width(&self) -> usize {
-        // SAFETY: the statement is live.
-        unsafe { ffi::sqlite3_column_count(self.raw) as usize }
-    }
 }
 
 impl Source for Statement<'_> {
