@@ -1,5 +1,9 @@
 //! Procedural macros of nrc. Depend on nrc-runtime, which re-exports them.
 
+#[cfg(not(feature = "sqlite"))]
+use nrc_compiler::NoSqlite as Sqlite;
+#[cfg(feature = "sqlite")]
+use nrc_compiler_sqlite::Linked as Sqlite;
 use proc_macro::TokenStream;
 
 /// Implements `ColumnType` for a newtype, or for an enum without fields.
@@ -23,5 +27,5 @@ pub fn column_type(input: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro]
 pub fn expand(input: TokenStream) -> TokenStream {
-    nrc_compiler::expand::expand(input.into()).into()
+    nrc_compiler::expand::expand(input.into(), &Sqlite).into()
 }

@@ -15,7 +15,8 @@ pub fn ddl(engine: Engine) -> &'static str {
 }
 
 pub fn tables(engine: Engine) -> Vec<Rc<Table>> {
-    let read = schema::read(engine, &Source::text("schema.sql", ddl(engine))).expect("the schema loads");
+    let read = schema::read(engine, &Source::text("schema.sql", ddl(engine)), &nrc_compiler_sqlite::Linked)
+        .expect("the schema loads");
     let mapped = schema::map_tables(read, &[], 0, Span::call_site()).expect("the names are valid");
     mapped.into_iter().map(|it| it.table.into()).collect()
 }

@@ -15,6 +15,7 @@ use nrc_compiler::normal::{Aliases, Statement::Read};
 use nrc_compiler::normalise::normalise;
 use nrc_compiler::parse::Form;
 use nrc_compiler::types::{Engine, Kind, Label};
+use nrc_compiler_sqlite::Linked;
 use nrc_runtime::ErrorKind;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -165,7 +166,7 @@ impl Tester {
     /// The engine gives the term's value, from the variant for these Rust values and from the general form.
     fn sql(&mut self, subject: Subject, arguments: &[Argument]) -> Result<(), Stop> {
         let compiled =
-            nrc_compiler::compile(subject.program, self.engine).map_err(|it| refused("the back end", it.0))?;
+            nrc_compiler::compile(subject.program, self.engine, &Linked).map_err(|it| refused("the back end", it.0))?;
         let variant = engine::variant(&compiled, arguments);
         // The general form comes without the keys that would stitch a nested result.
         let general = (compiled.general != variant.statements && variant.parts.len() <= 1).then_some(&compiled.general);
@@ -211,7 +212,7 @@ impl Tester {
         };
         let Some(write) = write else { return Ok(value) };
         let reading = self.frontend.check(Form::Query, &write.table.name).expect("a table is a query");
-        let compiled = nrc_compiler::compile(&reading, self.engine).expect("a table compiles");
+        let compiled = nrc_compiler::compile(&reading, self.engine, &Linked).expect("a table compiles");
         let table =
             self.connection.run(engine::plan(&compiled, &compiled.general, &[], true), &[], reading.result.as_ref());
         let table = table.map_err(|error| fail(stage, error, "when the table was read back\n".to_owned()))?;

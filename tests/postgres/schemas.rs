@@ -6,10 +6,10 @@ use nrc_runtime::{ErrorKind, query, schema};
 use nrc_workspace::scratch::{SHOP, Scratch};
 use std::process::Command;
 
-const HISTORY: &str = "nrc-macros/compiler/src/schema/tests/history.sql";
+const HISTORY: &str = "nrc-macros/compiler/tests/schema/history.sql";
 
 schema! {
-    mod history = postgres("nrc-macros/compiler/src/schema/tests/history.sql");
+    mod history = postgres("nrc-macros/compiler/tests/schema/history.sql");
     Computed.median: Option<f64>;
     Computed.sign_of: Option<i32>;
     Computed.since: Option<String>;
@@ -42,7 +42,8 @@ fn the_reader_agrees_with_the_catalogue() {
 #[test]
 fn a_dump_gives_the_schema_that_its_history_gives() {
     let tables = |ddl: &str| {
-        let mut tables: Vec<Table> = read(Engine::Postgres, &Source::text("dump", ddl)).unwrap();
+        let mut tables: Vec<Table> =
+            read(Engine::Postgres, &Source::text("dump", ddl), &nrc_compiler::NoSqlite).unwrap();
         for column in tables.iter_mut().flat_map(|table| &mut table.columns) {
             // A dump names the schema of an extension's type.
             column.declared = column.declared.replace("\"public\".", "").into();

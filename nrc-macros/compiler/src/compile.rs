@@ -7,10 +7,10 @@ use crate::limits::{self, too_large};
 use crate::normal::{Action, Aliases, Statement};
 use crate::normalise::{Normalised, normalise};
 use crate::types::{Base, Engine};
-use crate::{lift, plan, print, sql};
+use crate::{Sqlite, lift, plan, print, rehearse, sql};
 
-pub fn compile(program: &Program, engine: Engine) -> Result<Compiled, Refusal> {
-    let (Normalised { statement, parameters, mut counts }, general) = compile_variant(program, engine, &[])?;
+pub fn compile(program: &Program, engine: Engine, sqlite: &dyn Sqlite) -> Result<Compiled, Refusal> {
+    let (Normalised { statement, parameters, mut counts }, general) = compile_variant(program, engine, sqlite, &[])?;
     check_parameters(&parameters, engine)?;
     let mut switches = plan::switches(&statement);
     // The variants together stay within the size of one query.
@@ -25,7 +25,7 @@ pub fn compile(program: &Program, engine: Engine) -> Result<Compiled, Refusal> {
         for bits in 0..1_usize << switches.len() {
             let assumed: Vec<_> =
                 switches.iter().enumerate().map(|(at, switch)| (*switch, bits >> at & 1 == 1)).collect();
-            let (normalised, statements) = compile_variant(program, engine, &assumed)?;
+            let (normalised, statements) = compile_variant(program, engine, sqlite, &assumed)?;
             counts.extend(normalised.counts);
             variants.push(variant(normalised.statement, statements));
         }
@@ -38,6 +38,7 @@ pub fn compile(program: &Program, engine: Engine) -> Result<Compiled, Refusal> {
 fn compile_variant(
     program: &Program,
     engine: Engine,
+    sqlite: &dyn Sqlite,
     assumed: &[(Switch, bool)],
 ) -> Result<(Normalised, Vec<String>), Refusal> {
     let aliases = Aliases::default();
@@ -51,9 +52,8 @@ fn compile_variant(
     plan::polish(statement, was_lifted, engine, &aliases);
     statement.extent().check()?;
     let texts = print::print(&sql::statements(statement, engine, &aliases), &normalised.parameters, engine)?;
-    #[cfg(feature = "sqlite")]
     if engine == Engine::Sqlite {
-        crate::rehearse::large_statements(&texts, statement)?;
+        rehearse::large_statements(&texts, statement, sqlite)?;
     }
     Ok((normalised, texts))
 }

@@ -16,13 +16,14 @@ pub mod normalise;
 pub mod parse;
 mod plan;
 mod print;
-#[cfg(feature = "sqlite")]
 mod rehearse;
 pub mod resolve;
 pub mod schema;
 mod sql;
+mod sqlite;
 pub mod syntax;
 pub mod types;
 
 pub use check::check_text;
 pub use compile::compile;
+pub use sqlite::{NoSqlite, Sqlite};

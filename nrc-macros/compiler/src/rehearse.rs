@@ -1,12 +1,12 @@
 //! Has SQLite prepare large statements at compile time. Its limits apply after its own rewriting, such as the
 //! flattening of subqueries into one join, so only it can say whether a statement is within them.
 
+use crate::Sqlite;
 use crate::error::Refusal;
 use crate::limits;
 use crate::normal::{Shape, Statement};
 use crate::print::quote;
 use crate::schema::Table;
-use crate::schema::sqlite::{scratch_database, with_stand_ins, words};
 use crate::types::Engine;
 use std::rc::Rc;
 
@@ -14,25 +14,18 @@ use std::rc::Rc;
 const SAFE_BYTES: usize = 1_500;
 const SAFE_JOINS: usize = limits::JOINED_TABLES / 2;
 
-pub(crate) fn large_statements(texts: &[String], statement: &Statement) -> Result<(), Refusal> {
+pub(crate) fn large_statements(texts: &[String], statement: &Statement, sqlite: &dyn Sqlite) -> Result<(), Refusal> {
     let expands = statement.extent().expanded_size as usize > SAFE_BYTES;
     let is_large = |text: &&String| expands || text.len() > SAFE_BYTES || text.matches(" JOIN ").count() > SAFE_JOINS;
-    if !texts.iter().any(|text| is_large(&text)) {
+    let large: Vec<String> = texts.iter().filter(is_large).map(|text| without_arguments(text)).collect();
+    if large.is_empty() {
         return Ok(());
     }
-    let rehearse = || {
-        let scratch = scratch_database()?;
-        tables(statement).iter().try_for_each(|table| scratch.execute_batch(&definition(table)))?;
-        let columns: Vec<String> = (0..limits::LIST_COLUMNS).map(|at| format!("c{at}")).collect();
-        scratch.execute_batch(&format!("CREATE TABLE nrc_rows ({})", columns.join(", ")))?;
-        let prepare = |text: &String| with_stand_ins(&scratch, || scratch.prepare(&without_arguments(text)).map(drop));
-        texts.iter().filter(is_large).try_for_each(prepare)
-    };
-    rehearse().map_err(|error| {
-        Refusal(format!(
-            "this query is too large for SQLite, which says: {}; split it into smaller queries",
-            words(&error)
-        ))
+    let mut definitions: Vec<String> = tables(statement).iter().map(|table| definition(table)).collect();
+    let columns: Vec<String> = (0..limits::LIST_COLUMNS).map(|at| format!("c{at}")).collect();
+    definitions.push(format!("CREATE TABLE nrc_rows ({})", columns.join(", ")));
+    sqlite.prepare(&definitions, &large).map_err(|words| {
+        Refusal(format!("this query is too large for SQLite, which says: {words}; split it into smaller queries"))
     })
 }
 

@@ -1,10 +1,10 @@
 //! Large queries stay small in SQL, or are refused with the limit that they pass.
-#![cfg(feature = "sqlite")]
 
 use nrc_compiler::parse::Form;
 use nrc_compiler::schema::source::Source;
 use nrc_compiler::types::Engine;
 use nrc_compiler::{check_text, compile, schema};
+use nrc_compiler_sqlite::Linked;
 use proc_macro2::Span;
 use std::rc::Rc;
 
@@ -14,11 +14,11 @@ const IDS: &str = "Node.map(|n| n.id)";
 /// The SQL of each variant. It is compiled on a stack of the size that rustc gives a macro.
 fn variants(query: &str) -> Result<Vec<String>, String> {
     let run = || {
-        let tables = schema::read(Engine::Sqlite, &Source::text("schema.sql", SCHEMA)).unwrap();
+        let tables = schema::read(Engine::Sqlite, &Source::text("schema.sql", SCHEMA), &Linked).unwrap();
         let tables = schema::map_tables(tables, &[], 0, Span::call_site()).unwrap();
         let tables: Vec<_> = tables.into_iter().map(|mapped| Rc::new(mapped.table)).collect();
         let checked = check_text(Form::Query, query, &tables).map_err(|error| error.to_string())?;
-        let compiled = compile(&checked.program, Engine::Sqlite).map_err(|refusal| refusal.0)?;
+        let compiled = compile(&checked.program, Engine::Sqlite, &Linked).map_err(|refusal| refusal.0)?;
         Ok(compiled.variants.into_iter().map(|variant| variant.statements.join(";")).collect())
     };
     std::thread::scope(|scope| {

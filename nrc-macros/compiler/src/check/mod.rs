@@ -10,8 +10,6 @@ mod elaborate;
 mod infer;
 mod show;
 mod solve;
-#[cfg(all(test, feature = "sqlite"))]
-mod tests;
 mod tree;
 mod ty;
 
@@ -60,7 +58,7 @@ pub fn check_text(form: Form, source: &str, tables: &[Rc<Table>]) -> Result<Chec
     })
 }
 
-fn tables_in_scope(tables: &[Rc<Table>]) -> (Scope, Vec<Definition>) {
+pub fn tables_in_scope(tables: &[Rc<Table>]) -> (Scope, Vec<Definition>) {
     let definition = |table: &Rc<Table>| {
         let route = Route::Written(schema::names::ident(&table.name, Span::call_site()).into_token_stream());
         Definition::Table(table.clone(), RustType { name: table.name.clone(), route: route.into() })

@@ -10,24 +10,25 @@ mod functions;
 mod query;
 mod schema;
 
+use crate::Sqlite;
 use crate::parse::Form;
 use call::Call;
 use proc_macro2::{Span, TokenStream};
 
 /// Expands a call of any of nrc-runtime's macros.
-pub fn expand(input: TokenStream) -> TokenStream {
+pub fn expand(input: TokenStream, sqlite: &dyn Sqlite) -> TokenStream {
     let Some(call) = Call::read(input) else {
         return syn::Error::new(Span::call_site(), "call this through nrc-runtime's macros").into_compile_error();
     };
     let form = match &*call.name.to_string() {
-        "schema" => return schema::expand(&call),
+        "schema" => return schema::expand(&call, sqlite),
         "query_fn" => return functions::expand(&call),
         "insert" => Form::Insert,
         "update" => Form::Update,
         "delete" => Form::Delete,
         _ => Form::Query,
     };
-    query::expand(&call, form).unwrap_or_else(|error| {
+    query::expand(&call, form, sqlite).unwrap_or_else(|error| {
         let errors = error.into_compile_error();
         quote::quote!({ #errors })
     })

@@ -5,11 +5,11 @@ use crate::checked::Failure;
 use crate::error::Result;
 use crate::parse::{self, Form};
 use crate::resolve::{Library, Uses, with_visible_groups};
-use crate::{check, emit};
+use crate::{Sqlite, check, emit};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-pub(super) fn expand(call: &Call, form: Form) -> Result<TokenStream> {
+pub(super) fn expand(call: &Call, form: Form, sqlite: &dyn Sqlite) -> Result<TokenStream> {
     if let Some(name) = call.broken_name() {
         return Ok(quote!(<#name>::BROKEN));
     }
@@ -29,7 +29,8 @@ pub(super) fn expand(call: &Call, form: Form) -> Result<TokenStream> {
             return Ok(call.ask(&[path]));
         }
     };
-    let compiled = crate::compile(&checked.program, checked.engine).map_err(|refusal| refusal.at(program.span))?;
+    let compiled =
+        crate::compile(&checked.program, checked.engine, sqlite).map_err(|refusal| refusal.at(program.span))?;
     if call.name == "sql" {
         return Ok(emit::sql(&compiled));
     }

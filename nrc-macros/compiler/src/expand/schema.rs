@@ -2,18 +2,18 @@
 
 use super::call::Call;
 use super::carrier::{Named, erroneous_type, refers, stubs};
-use crate::emit;
 use crate::error::Result;
 use crate::resolve::Bundle;
 use crate::schema::declaration::{self, Declaration};
 use crate::schema::source::Source;
 use crate::schema::{self, Mapped, map_tables, names};
 use crate::types::Route;
+use crate::{Sqlite, emit};
 use proc_macro2::{Literal, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use std::path::PathBuf;
 
-pub(super) fn expand(call: &Call) -> TokenStream {
+pub(super) fn expand(call: &Call, sqlite: &dyn Sqlite) -> TokenStream {
     let (declaration, mistake) = match declaration::parse(call.input()) {
         Ok(declaration) => (declaration, None),
         Err(error) => match sound_lines(call.input()) {
@@ -23,7 +23,7 @@ pub(super) fn expand(call: &Call) -> TokenStream {
     };
     let identity = call.identity();
     let mut known = Vec::new();
-    let defined = define(call, &declaration, identity, &mut known);
+    let defined = define(call, &declaration, identity, sqlite, &mut known);
     let (inside, beside) = mistake.map_or(defined, Err).unwrap_or_else(|error| {
         (broken(&declaration, known, &erroneous_type(&call.runtime, error), identity), TokenStream::new())
     });
@@ -58,6 +58,7 @@ fn define(
     call: &Call,
     declaration: &Declaration,
     identity: u64,
+    sqlite: &dyn Sqlite,
     known: &mut Vec<String>,
 ) -> Result<(TokenStream, TokenStream)> {
     let span = declaration.path.span();
@@ -65,7 +66,7 @@ fn define(
     let root = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
     let root = std::path::absolute(&root).or_else(|_| std::env::current_dir()).unwrap_or(root);
     let source = Source::open(&root, &declaration.path.value()).map_err(at_path)?;
-    let tables = schema::read(declaration.engine, &source).inspect_err(|_| *known = apparent_tables(&source));
+    let tables = schema::read(declaration.engine, &source, sqlite).inspect_err(|_| *known = apparent_tables(&source));
     let tables = tables.map_err(at_path)?;
     known.extend(tables.iter().map(|table| table.name.to_string()));
     let mut mapped = map_tables(tables, &declaration.overrides, identity, span)?;

@@ -105,15 +105,26 @@ fn a_bundle_holds_what_its_function_reaches_and_each_type_once() {
     assert!(Library::of(&[answer("f", &of_another_version)]).is_err());
 }
 
-#[cfg(feature = "sqlite")]
 #[test]
 fn a_table_comes_back_as_it_went() {
-    use crate::schema::{read, source::Source};
-    let ddl = r#"CREATE TABLE "o~d^d`'\é" (id INTEGER PRIMARY KEY, "a ""b""" TEXT COLLATE NOCASE UNIQUE DEFAULT '',
-        at DATETIME NOT NULL, twice REAL AS (id * 2), anything); CREATE VIEW v AS SELECT 1 AS one;"#;
-    let tables = read(crate::types::Engine::Sqlite, &Source::text("schema.sql", ddl)).unwrap();
-    assert_eq!(tables.len(), 2);
-    for table in tables {
+    use crate::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+    use crate::types::{Base, Engine};
+    let name = Column {
+        collation: Some("NOCASE".into()),
+        reading: Reading::NumericAffinity,
+        writing: Writing::Defaulted,
+        indexed: true,
+        refers_to: Some("other".into()),
+        ..Column::new("a \"b\"", "DATETIME", ColumnType::Base(Base::Text), true)
+    };
+    let unusable = Column::new("anything", "", ColumnType::Unusable("has no declared type".into()), false);
+    let table = Table {
+        columns: vec![name, unusable],
+        keys: vec![Key { columns: vec![(0, Some("NOCASE".into())), (1, None)], holds_in_queries: true }],
+        ..Table::new(Engine::Sqlite, "o~d^d`'\\é", TableKind::Table)
+    };
+    let view = Table { namespace: Some("shop".into()), ..Table::new(Engine::Postgres, "v", TableKind::View) };
+    for table in [table, view] {
         let text = Bundle::of_table(&table).text;
         assert_eq!(proc_macro2::Literal::string(&text).to_string(), format!("\"{text}\""));
         let library = Library::of(&[answer("T", &text)]).unwrap();

@@ -1,22 +1,16 @@
 //! What the compiler knows of a database, and how it learns it.
 
-// With no engine, nothing reads a schema.
-#![cfg_attr(not(any(feature = "sqlite", feature = "postgres")), allow(dead_code, unused_variables))]
-
 pub mod declaration;
 mod library;
 mod mapping;
 pub mod names;
-#[cfg(any(feature = "postgres", test))]
+#[cfg(feature = "postgres")]
 mod postgres;
 pub mod source;
-#[cfg(feature = "sqlite")]
-pub(crate) mod sqlite;
-#[cfg(test)]
-mod tests;
 
 pub use mapping::{Mapped, map_tables};
 
+use crate::Sqlite;
 use crate::types::{Base, Engine, Label};
 use source::Source;
 use std::rc::Rc;
@@ -109,7 +103,7 @@ pub struct Key {
 }
 
 impl Table {
-    fn new(engine: Engine, sql_name: &str, kind: TableKind) -> Table {
+    pub fn new(engine: Engine, sql_name: &str, kind: TableKind) -> Table {
         let (name, sql_name) = (names::type_name(sql_name).into(), sql_name.into());
         Table { id: 0, engine, name, namespace: None, sql_name, kind, columns: vec![], keys: vec![], problem: None }
     }
@@ -148,7 +142,7 @@ impl Column {
         self.reading == Reading::Plain && self.collation.is_none()
     }
 
-    fn new(sql_name: &str, declared: &str, ty: ColumnType, nullable: bool) -> Column {
+    pub fn new(sql_name: &str, declared: &str, ty: ColumnType, nullable: bool) -> Column {
         Column {
             field: names::field_name(sql_name).into(),
             sql_name: sql_name.into(),
@@ -177,13 +171,12 @@ impl Column {
 }
 
 /// The tables as the database has them, before names are checked and overrides applied.
-pub fn read(engine: Engine, source: &Source) -> Result<Vec<Table>, String> {
+pub fn read(engine: Engine, source: &Source, sqlite: &dyn Sqlite) -> Result<Vec<Table>, String> {
     match engine {
-        #[cfg(feature = "sqlite")]
-        Engine::Sqlite => sqlite::read(source),
-        #[cfg(any(feature = "postgres", test))]
+        Engine::Sqlite => sqlite.tables(source),
+        #[cfg(feature = "postgres")]
         Engine::Postgres => postgres::read(source),
-        #[cfg(not(all(feature = "sqlite", any(feature = "postgres", test))))]
-        _ => Err(format!("this schema needs nrc-runtime's `{}` feature", format!("{engine:?}").to_lowercase())),
+        #[cfg(not(feature = "postgres"))]
+        Engine::Postgres => Err("this schema needs nrc-runtime's `postgres` feature".to_owned()),
     }
 }

@@ -38,7 +38,7 @@ fn opening_words(sql: &str) -> Vec<String> {
 }
 
 /// Each statement with its offset. The sqlite3 shell's dot commands are passed over.
-pub(super) fn split(text: &str) -> Vec<(usize, &str)> {
+pub(crate) fn split(text: &str) -> Vec<(usize, &str)> {
     let mut statements = Vec::new();
     let mut start = None;
     let mut skip_to = 0;
@@ -67,7 +67,7 @@ pub(super) fn split(text: &str) -> Vec<(usize, &str)> {
     statements
 }
 
-pub(super) enum Purpose {
+pub(crate) enum Purpose {
     Definition,
     /// Anything that leaves the tables' shapes alone.
     Data,
@@ -79,7 +79,7 @@ pub(super) enum Purpose {
     End,
 }
 
-pub(super) fn classify(sql: &str) -> Purpose {
+pub(crate) fn classify(sql: &str) -> Purpose {
     let words = opening_words(sql);
     let words: Vec<&str> = words.iter().map(String::as_str).collect();
     match words[..] {
@@ -103,7 +103,7 @@ pub(super) fn classify(sql: &str) -> Purpose {
 }
 
 /// Makes `CREATE TABLE … AS SELECT` compute no rows, which might never end.
-pub(super) fn without_rows(sql: &str) -> Cow<'_, str> {
+pub(crate) fn without_rows(sql: &str) -> Cow<'_, str> {
     let header: Vec<_> = tokens(sql).take_while(|(_, token)| *token != "(").collect();
     let position = |word: &str| header.iter().position(|(_, token)| token.eq_ignore_ascii_case(word));
     match (position("CREATE"), position("TABLE"), position("AS")) {
@@ -116,7 +116,7 @@ pub(super) fn without_rows(sql: &str) -> Cow<'_, str> {
 }
 
 /// The table that a statement creates or drops.
-pub(super) fn subject(sql: &str) -> String {
+pub(crate) fn subject(sql: &str) -> String {
     let is_keyword = |token: &str| {
         ["CREATE", "DROP", "VIRTUAL", "TABLE", "IF", "NOT", "EXISTS", "MAIN", "."].contains(&&*token.to_uppercase())
     };

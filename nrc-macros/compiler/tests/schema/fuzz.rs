@@ -1,8 +1,8 @@
 //! Mutated DDL loads or gives an error with a line. `NRC_FUZZ_CASES` makes the run longer.
 
 use super::{HISTORY, read};
-use crate::schema::{map_tables, names};
-use crate::types::Engine;
+use nrc_compiler::schema::{map_tables, names};
+use nrc_compiler::types::Engine;
 use proc_macro2::Span;
 
 const SPLINTERS: [&str; 16] =
@@ -60,7 +60,6 @@ fn postgres() {
 }
 
 #[test]
-#[cfg(feature = "sqlite")]
 fn sqlite() {
     fuzz(Engine::Sqlite, super::sqlite::SHOP);
 }

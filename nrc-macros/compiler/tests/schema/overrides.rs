@@ -1,8 +1,8 @@
 //! The lines of `schema!` after the first, and names that clash.
 
 use super::{line, read};
-use crate::schema::{ColumnType, Table, declaration, map_tables};
-use crate::types::Engine;
+use nrc_compiler::schema::{ColumnType, Table, declaration, map_tables};
+use nrc_compiler::types::Engine;
 use proc_macro2::Span;
 
 fn mapped(ddl: &str, overrides: &str) -> Result<Vec<Table>, String> {

@@ -1,8 +1,8 @@
 //! The PostgreSQL tests of the root package also compare `history.sql` with a server's catalogue and dump.
 
 use super::{HISTORY, assert_errors, line, lines, read};
-use crate::schema::Table;
-use crate::types::Engine::Postgres;
+use nrc_compiler::schema::Table;
+use nrc_compiler::types::Engine::Postgres;
 
 fn from_history(name: &str) -> Table {
     let mut tables = read(Postgres, HISTORY).unwrap().into_iter();

@@ -1,9 +1,9 @@
 //! Files, folders and encodings.
 
 use super::line;
-use crate::schema::source::Source;
-use crate::schema::{map_tables, read};
-use crate::types::Engine;
+use nrc_compiler::schema::source::Source;
+use nrc_compiler::schema::{map_tables, read};
+use nrc_compiler::types::Engine;
 use proc_macro2::Span;
 use std::fs;
 use std::path::PathBuf;
@@ -24,7 +24,7 @@ impl Folder {
     }
 
     fn read(&self, engine: Engine, path: &str) -> Result<Vec<String>, String> {
-        let tables = read(engine, &Source::open(&self.0, path)?)?;
+        let tables = read(engine, &Source::open(&self.0, path)?, &nrc_compiler_sqlite::Linked)?;
         let mapped = map_tables(tables, &[], 0, Span::call_site()).map_err(|error| error.to_string())?;
         Ok(mapped.iter().map(|it| line(&it.table)).collect())
     }

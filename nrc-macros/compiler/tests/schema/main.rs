@@ -3,19 +3,18 @@
 mod fuzz;
 mod overrides;
 mod postgres;
-#[cfg(feature = "sqlite")]
 mod sources;
-#[cfg(feature = "sqlite")]
 mod sqlite;
 
-use super::source::Source;
-use super::{Column, ColumnType, Reading, Table, TableKind, Writing};
-use crate::types::Engine;
+use nrc_compiler::schema::source::Source;
+use nrc_compiler::schema::{Column, ColumnType, Reading, Table, TableKind, Writing};
+use nrc_compiler::types::Engine;
+use nrc_compiler_sqlite::Linked;
 
 const HISTORY: &str = include_str!("history.sql");
 
 fn read(engine: Engine, ddl: &str) -> Result<Vec<Table>, String> {
-    super::read(engine, &Source::text("schema.sql", ddl))
+    nrc_compiler::schema::read(engine, &Source::text("schema.sql", ddl), &Linked)
 }
 
 /// `Name(field: type, …) key(field, …)`; a key that does not hold in queries is `weak`.

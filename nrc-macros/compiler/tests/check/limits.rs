@@ -1,5 +1,5 @@
 use super::{Form, expect, expect_types, result};
-use crate::limits;
+use nrc_compiler::limits;
 
 /// Runs on a stack half the size of rustc's.
 fn with_stack(test: fn()) {

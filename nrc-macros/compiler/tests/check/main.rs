@@ -1,3 +1,5 @@
+//! Tests of the checker, which see a type as its spelling and an error as its words.
+
 mod functions;
 mod hosts;
 mod limits;
@@ -5,10 +7,15 @@ mod types;
 mod users;
 mod writes;
 
-use super::ty::is_tuple;
-use super::*;
-use crate::schema::{declaration, map_tables, source::Source};
-use crate::types::Type;
+use nrc_compiler::check::{check_text, function, program, tables_in_scope};
+use nrc_compiler::checked::{Checked, Failure};
+use nrc_compiler::definitions::{Definition, Scope};
+use nrc_compiler::parse::{self, Form};
+use nrc_compiler::schema::{self, Table, declaration, map_tables, source::Source};
+use nrc_compiler::types::{Engine, Label, Type};
+use nrc_compiler_sqlite::Linked;
+use proc_macro2::Span;
+use std::rc::Rc;
 
 const SCHEMA: &str = "
     CREATE TABLE pet (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, owner INTEGER, legs INTEGER NOT NULL,
@@ -22,7 +29,7 @@ const SCHEMA: &str = "
 fn tables() -> Vec<Rc<Table>> {
     let lines = r#"mod db = sqlite(""); Pet.legs: i16; Visit.id: VisitId; Visit.mood: Mood; Visit.vet: Option<VetId>;"#;
     let overrides = declaration::parse(lines.parse().unwrap()).unwrap().overrides;
-    let tables = schema::read(Engine::Sqlite, &Source::text("pets.sql", SCHEMA)).unwrap();
+    let tables = schema::read(Engine::Sqlite, &Source::text("pets.sql", SCHEMA), &Linked).unwrap();
     map_tables(tables, &overrides, 0, Span::call_site()).unwrap().into_iter().map(|it| it.table.into()).collect()
 }
 
@@ -34,7 +41,7 @@ fn message(failure: Failure) -> String {
 }
 
 /// Checks the functions, each of which sees the earlier ones, and then the statement.
-fn checked(functions: &str, form: Form, source: &str) -> std::result::Result<Checked, String> {
+fn checked(functions: &str, form: Form, source: &str) -> Result<Checked, String> {
     let (mut scope, mut definitions) = tables_in_scope(&tables());
     for item in parse::functions(functions.parse().unwrap()).map_err(|error| error.to_string())? {
         let (name, own) =
@@ -48,16 +55,16 @@ fn checked(functions: &str, form: Form, source: &str) -> std::result::Result<Che
 }
 
 fn spell(ty: &Type) -> String {
-    let fields = |show: &dyn Fn(&(crate::types::Label, Type)) -> String| {
-        ty.fields().iter().map(show).collect::<Vec<_>>().join(", ")
-    };
+    let fields = |show: &dyn Fn(&(Label, Type)) -> String| ty.fields().iter().map(show).collect::<Vec<_>>().join(", ");
     match ty {
         Type::Base(base) => base.rust_name().to_owned(),
         Type::User(rust, base) => format!("{} as {}", rust.name, base.rust_name()),
         Type::Option(content) => format!("Option<{}>", spell(content)),
         Type::Collection(kind, element) => format!("{kind:?}<{}>", spell(element)),
         Type::Record(Some(name), _) => name.rust.name.to_string(),
-        Type::Record(None, items) if is_tuple(items) => format!("({})", fields(&|(_, ty)| spell(ty))),
+        Type::Record(None, items) if items.iter().all(|(label, _)| matches!(label, Label::Index(_))) => {
+            format!("({})", fields(&|(_, ty)| spell(ty)))
+        }
         Type::Record(..) => format!("{{{}}}", fields(&|(label, ty)| format!("{label}: {}", spell(ty)))),
         Type::Function(..) => "fn".to_owned(),
         Type::Void => "!".to_owned(),

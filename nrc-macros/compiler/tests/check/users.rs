@@ -1,6 +1,6 @@
 use super::{Checked, Form, Rc, Table, check_text, expect, expect_types, tables};
-use crate::checked::Claim;
-use crate::types::Engine;
+use nrc_compiler::checked::Claim;
+use nrc_compiler::types::Engine;
 
 fn claims(checked: &Checked) -> String {
     let claims = checked.obligations.iter().map(|obligation| match &obligation.claim {

@@ -1,6 +1,6 @@
 use super::{assert_errors, lines, read};
-use crate::schema::Reading;
-use crate::types::Engine::Sqlite;
+use nrc_compiler::schema::Reading;
+use nrc_compiler::types::Engine::Sqlite;
 
 pub(super) const SHOP: &str = r#"
     CREATE TABLE "order" (id INTEGER PRIMARY KEY AUTOINCREMENT, [Unit Count] INT NOT NULL DEFAULT 1, `type` TEXT);

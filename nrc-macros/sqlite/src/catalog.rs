@@ -1,16 +1,16 @@
 //! Reads tables, columns and keys from SQLite's pragmas.
 
-use super::{with_stand_ins, words};
-use crate::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
-use crate::types::{Base, Engine};
+use crate::scratch::{with_stand_ins, words};
+use nrc_compiler::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+use nrc_compiler::types::{Base, Engine};
 use rusqlite::{Connection, Result};
 use std::rc::Rc;
 
-pub(super) fn is_shadow(scratch: &Connection, name: &str) -> Result<bool> {
+pub(crate) fn is_shadow(scratch: &Connection, name: &str) -> Result<bool> {
     scratch.prepare("SELECT 1 FROM pragma_table_list(?1) WHERE type = 'shadow'")?.exists([name])
 }
 
-pub(super) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
+pub(crate) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
     let sql = "SELECT name, type, wr FROM pragma_table_list
                WHERE schema = 'main' AND type <> 'shadow' AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY name";
     let listed: Vec<(String, String, bool)> =
