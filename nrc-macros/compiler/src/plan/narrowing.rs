@@ -1,22 +1,20 @@
 //! Groups only the rows whose key a filter or a join goes on to select, where an index finds them.
 
 use crate::normal::{Aliases, Block, Finish, Rewrite, Scalar, Shape, Source, Substitution, free_columns};
+use std::slice::from_ref;
 
 pub(super) fn narrow_groups(mut block: Block, aliases: &Aliases) -> Block {
     for at in 0..block.sources.len() {
         let groups = &block.sources[at];
         let Some((input, finish @ Finish::Group { keys, .. })) = groups.relation.select() else { continue };
-        let indexed = keys.iter().filter(|key| input.outputs[**key].is_indexed() && groups.left_join.is_none());
-        let tests = indexed.filter_map(|key| selection(&block, &groups.column(*key), &input.outputs[*key], aliases));
-        let mut tests: Vec<Scalar> = tests.collect();
-        // The engines move other conditions on keys by themselves, but these need their hints for the index.
-        let is_hidden = |key: &Scalar| key.is_indexed() && key.domain.stored().is_some_and(|it| !it.is_plain());
-        for key in keys.iter().filter(|key| is_hidden(&input.outputs[**key]) && groups.left_join.is_none()) {
-            let column = groups.column(*key);
-            let on_key =
-                |it: &&Scalar| !it.extent.has_subquery && free_columns(&[], &[(*it).clone()]) == [column.clone()];
-            let moved = |test| Substitution::of_columns([(&column, input.outputs[*key].clone())]).apply(test);
-            tests.extend(block.filters.iter().filter(on_key).map(moved));
+        let mut tests = Vec::new();
+        for key in keys.iter().filter(|key| input.outputs[**key].is_indexed() && groups.left_join.is_none()) {
+            let (key, value) = (groups.column(*key), &input.outputs[*key]);
+            tests.extend(selection(&block, &key, value, aliases));
+            // The engines move other filters on a key by themselves, but these need their hints for the index.
+            if value.domain.stored().is_some_and(|column| !column.is_plain()) {
+                tests.extend(filters_on(&block, &key, value));
+            }
         }
         if !tests.is_empty() {
             let filters = [&input.filters[..], &tests].concat();
@@ -24,6 +22,13 @@ pub(super) fn narrow_groups(mut block: Block, aliases: &Aliases) -> Block {
         }
     }
     block
+}
+
+/// The block's filters on the key alone, as filters on `value`.
+fn filters_on(block: &Block, key: &Scalar, value: &Scalar) -> Vec<Scalar> {
+    let mut filters = block.filters.clone();
+    filters.retain(|it| !it.extent.has_subquery && free_columns(&[], from_ref(it)) == from_ref(key));
+    Substitution::of_columns([(key, value.clone())]).scalars(&filters)
 }
 
 /// Whether `value` is that of a row to which the block joins `key`, if an equality picks those rows from their table.
