@@ -4,9 +4,9 @@ use crate::error::{Error, ErrorKind};
 
 /// A collection: `run` gives `Vec<T>`.
 pub enum Many {}
-/// An `Option` of a row, a record, a tuple, a collection or another `Option`: `run` gives `Option<T>`.
+/// An `Option`: `run` gives `Option<T>`.
 pub enum AtMostOne {}
-/// Any other value, such as an `i64` or an `Option<String>`: `run` gives `T`.
+/// Any other value, such as a number or a tuple: `run` gives `T`.
 pub enum One {}
 /// A write without `returning`: `run` gives the number of rows, and `T` is `()`.
 pub enum Count {}

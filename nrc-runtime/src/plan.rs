@@ -20,6 +20,8 @@ pub struct Plan {
 #[derive(Clone, Copy, Debug)]
 pub struct Part {
     pub width: usize,
+    /// The columns of computed decimals, which may be rounded to fit.
+    pub rounded: &'static [usize],
     /// The columns that say whose child a row is.
     pub key: &'static [usize],
     /// For each collection directly in the element, the columns that hold the key of its rows.

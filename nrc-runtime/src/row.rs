@@ -9,7 +9,7 @@ use crate::key::{Group, Key};
 use crate::nested::Nested;
 use crate::types::{Stored, Unfit};
 
-/// Gives `None` only if the row has noted a failure.
+/// Gives `None` if the row has noted a failure, or if the whole result is `None`.
 pub type Decoder<T> = fn(&mut Row<'_>) -> Option<T>;
 
 /// Takes each row of a result, and says whether to go on.

@@ -126,6 +126,7 @@ pub fn plan(compiled: &Compiled, statements: &[String], parts: &[compiled::Part]
     let positions = |positions: &Vec<usize>| leak(positions.iter().copied());
     let parts = parts.iter().map(|it| Part {
         width: it.width,
+        rounded: positions(&it.rounded),
         key: positions(&it.key),
         children: leak(it.children.iter().map(positions)),
     });

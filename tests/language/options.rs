@@ -25,3 +25,12 @@ fn none_sorts_first() {
     assert_eq!(run!(for p in Pet order by (p.town, p.id) desc yield p.id), [6, 3, 2, 1, 5, 4]);
     assert_eq!(run!((Pet.map(|p| p.town).min(), Pet.map(|p| (p.legs, p.town)).max())), (Some(None), Some((8, None))));
 }
+
+#[test]
+fn every_option_is_at_most_one() {
+    type Optional<T> = nrc_runtime::Query<T, nrc_runtime::marker::AtMostOne>;
+    let oldest = |legs: i16| -> Optional<i64> {
+        nrc_runtime::query! { Pet.filter(|p| p.legs == #legs).map(|p| p.age).max() }
+    };
+    assert_eq!([4, 5].map(|legs| oldest(legs).run(&crate::connect()).unwrap()), [Some(7), None]);
+}

@@ -18,3 +18,6 @@ INSERT INTO pet VALUES
     (4, '50%_off', NULL, 0, -3, -2.5, 'Bath', 0),
     (5, '', NULL, 8, 0, 1.5, NULL, 1),
     (6, 'Nemo', 2, 0, 1, 0, 'Nemo', 1);
+
+CREATE VIRTUAL TABLE story USING fts5(title, body);
+INSERT INTO story VALUES ('Lost', 'A dog went missing'), ('Found', 'A dogged search');

@@ -33,3 +33,12 @@ fn like_and_collate_are_the_engines() {
     assert_eq!(run!(for p in Pet where p.legs < 8 order by p.name desc limit 2 yield p.id), [2, 1]);
     assert_eq!(run!(for p in Pet order by p.name.collate("NOCASE") desc, p.id limit 2 yield p.id), [1, 2]);
 }
+
+#[test]
+fn a_full_text_table_can_be_searched() {
+    nrc_runtime::query_fn! {
+        #[sql_name = "match"]
+        extern fn finds(search: String, text: Option<String>) -> bool;
+    }
+    assert_eq!(run!(for s in crate::db::Story where finds(#("dog"), s.body) yield s.title), [Some("Lost".to_owned())]);
+}

@@ -171,6 +171,15 @@ fn a_subquery_that_no_index_serves_is_computed_once() {
 }
 
 #[test]
+fn a_subquery_keeps_the_later_columns_of_an_index() {
+    assert_scales(2, |conn| {
+        query! { for s in Shop.take(2) yield Shelf.filter(|x| x.row == 1 && x.place == s.id).count() }.run(conn)
+    });
+    let for_all = nrc_runtime::sql! { for s in Shop yield Shelf.filter(|x| x.row == 1 && x.place == s.id).count() };
+    assert!(!for_all.contains("JOIN"), "{for_all}");
+}
+
+#[test]
 fn a_total_of_peers_is_computed_once_for_them_all() {
     assert_linear(10, |conn| query! { for s in Shelf yield Shelf.filter(|o| o.row == s.row).count() }.run(conn));
 }

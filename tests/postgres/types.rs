@@ -1,4 +1,4 @@
-use nrc_runtime::{ColumnType, Decimal, ErrorKind, insert, query, schema};
+use nrc_runtime::{ColumnType, Decimal, ErrorKind, insert, query, schema, update};
 use nrc_workspace::scratch::{SHOP, Scratch};
 
 schema! {
@@ -7,7 +7,7 @@ schema! {
     Sample.host: Option<String>;
     Sample.tags: Option<String>;
 }
-use db::{Alias, Amount, Sample};
+use db::{Alias, Amount, City, Sample};
 
 #[derive(ColumnType, Clone, Copy, Debug, PartialEq)]
 enum Mood {
@@ -165,4 +165,35 @@ fn a_function_sees_text_under_the_databases_collation() {
         yield (upper(a.name), upper(a.name.to_ascii_lowercase()), Alias.map(|b| b.name).max().map(upper))
     };
     assert_eq!(upper.run(client).unwrap(), [("ÖLÇÜ".to_owned(), "ÖLÇÜ".to_owned(), Some("ÖLÇÜ".to_owned()))]);
+}
+
+#[test]
+fn a_computed_decimal_is_rounded_to_fit() {
+    let database = database();
+    let client = &mut database.connect();
+    client.batch_execute("INSERT INTO amount VALUES (1, 1.98), (2, -1234567.89)").unwrap();
+    let third = Decimal::ONE / Decimal::from(3);
+    let expected = [Decimal::new(198, 2), Decimal::new(-123_456_789, 2)].map(|value| Some(value * third));
+    let thirds = query! { for a in Amount order by a.id yield a.value.map(|value| value * #third) };
+    assert_eq!(thirds.run(client).unwrap(), expected);
+    let nested = query! { [for a in Amount order by a.id yield a.value.map(|value| value * #third)] };
+    assert_eq!(nested.run(client).unwrap(), [expected]);
+
+    update! { for a in Amount where true set a.value = a.value.map(|value| value * #third) }.run(client).unwrap();
+    let stored = query! { for a in Amount order by a.id yield a.value }.run(client).unwrap();
+    let to_20_places = |value: &Option<Decimal>| value.unwrap().round_dp(20);
+    assert!(stored.iter().map(to_20_places).eq(expected.iter().map(to_20_places)), "{stored:?}");
+
+    let most = Decimal::MAX;
+    let error = query! { Amount.map(|a| a.value.map(|value| value * #most)) }.run(client).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Decode);
+}
+
+#[test]
+fn a_collated_varchar_is_a_key_in_any_expression() {
+    let database = database();
+    let client = &mut database.connect();
+    client.batch_execute("INSERT INTO city VALUES ('Izmir'), ('Izmir')").unwrap();
+    let groups = query! { for (name, all) in City.group_by(|c| c.name) yield (name.len(), all.count(), [name]) };
+    assert_eq!(groups.run(client).unwrap(), [(5, 2, vec!["Izmir".to_owned()])]);
 }

@@ -15,3 +15,4 @@ CREATE DOMAIN nickname AS text COLLATE caseless;
 CREATE TABLE alias (id bigint PRIMARY KEY, name nickname NOT NULL);
 
 CREATE TABLE amount (id bigint PRIMARY KEY, value numeric);
+CREATE TABLE city (name varchar(20) NOT NULL COLLATE "tr-x-icu");

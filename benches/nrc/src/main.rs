@@ -16,7 +16,7 @@ macro_rules! distinct_lookups {
     ($hundreds:tt [$($units:tt)*]) => {
         [$((|id| query! {
             (for t in db::Track where t.track_id == #id yield t.milliseconds + ($hundreds + $units)).first()
-        }) as fn(i64) -> Query<Option<i64>, nrc_runtime::marker::One>),*]
+        }) as fn(i64) -> Query<i64, nrc_runtime::marker::AtMostOne>),*]
     };
 }
 

@@ -1,11 +1,11 @@
 //! Takes a checked program through the stages of the back end, once for each variant.
 
 use crate::calculus::Program;
-use crate::compiled::{Compiled, Effect, Parameter, Switch, Variant};
+use crate::compiled::{Compiled, Effect, Parameter, Part, Switch, Variant};
 use crate::error::Refusal;
 use crate::limits::{self, too_large};
 use crate::normal::{Action, Aliases, Statement};
-use crate::normalise::{Normalised, normalise};
+use crate::normalise::{Normalised, computed_decimals, normalise};
 use crate::types::{Base, Engine};
 use crate::{Sqlite, lift, plan, print, rehearse, sql};
 
@@ -51,7 +51,11 @@ fn compile_variant(
     statement.extent().check()?;
     plan::polish(statement, was_lifted, engine, &aliases);
     statement.extent().check()?;
-    let texts = print::print(&sql::statements(statement, engine, &aliases), &normalised.parameters, engine)?;
+    let parts = match &*statement {
+        Statement::Read(outputs) => outputs.iter().map(|output| &output.part).collect(),
+        Statement::Write(_) => Vec::new(),
+    };
+    let texts = print::print(&sql::statements(statement, engine, &aliases), &parts, &normalised.parameters, engine)?;
     if engine == Engine::Sqlite {
         rehearse::large_statements(&texts, statement, sqlite)?;
     }
@@ -61,7 +65,9 @@ fn compile_variant(
 fn variant(statement: Statement, statements: Vec<String>) -> Variant {
     let parts = match statement {
         Statement::Read(outputs) => outputs.into_iter().map(|output| output.part).collect(),
-        Statement::Write(_) => vec![Default::default()],
+        Statement::Write(write) => {
+            vec![Part { rounded: computed_decimals(&write.returning.unwrap_or_default()), ..Part::default() }]
+        }
     };
     Variant { statements, parts }
 }

@@ -67,6 +67,8 @@ pub struct Variant {
 pub struct Part {
     /// The number of columns. A part that has none selects a constant.
     pub width: usize,
+    /// The columns of computed decimals, which are rounded to the digits that a `Decimal` holds, as Rust's would be.
+    pub rounded: Vec<usize>,
     /// The columns that say whose child a row is.
     pub key: Vec<usize>,
     /// For each collection directly in the element, the columns that hold the key of its rows.

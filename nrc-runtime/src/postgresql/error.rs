@@ -40,8 +40,9 @@ fn kind(state: &SqlState) -> ErrorKind {
         SqlState::NUMERIC_VALUE_OUT_OF_RANGE | SqlState::DIVISION_BY_ZERO | SqlState::DATETIME_FIELD_OVERFLOW => {
             ErrorKind::Undefined
         }
-        // The first is about a string that holds NUL.
+        // The first two are about a string that holds NUL, and one that is no value of its column's type.
         SqlState::CHARACTER_NOT_IN_REPERTOIRE
+        | SqlState::INVALID_TEXT_REPRESENTATION
         | SqlState::INVALID_ROW_COUNT_IN_LIMIT_CLAUSE
         | SqlState::INVALID_ROW_COUNT_IN_RESULT_OFFSET_CLAUSE => ErrorKind::Parameter,
         SqlState::UNDEFINED_TABLE | SqlState::UNDEFINED_COLUMN => ErrorKind::SchemaMismatch,

@@ -1,10 +1,11 @@
-//! PostgreSQL's `numeric`, converted without rounding.
+//! PostgreSQL's `numeric`.
 //!
 //! It travels as 16-bit words: the number of digits, the power of the first, the sign, the decimal places to show, and
 //! the digits, in base 10,000.
 
 use bytes::{BufMut, BytesMut};
 use rust_decimal::Decimal;
+use std::ops::RangeInclusive;
 
 const BASE: u128 = 10_000;
 const POSITIVE: u16 = 0;
@@ -26,9 +27,7 @@ pub(super) fn write(value: Decimal, out: &mut BytesMut) {
 
 /// `None` for a NaN, an infinity, or a number with more digits than a `Decimal` holds.
 pub(super) fn read(bytes: &[u8]) -> Option<Decimal> {
-    let ([_, weight, sign @ ([0, 0] | [0x40, 0]), places], digits) = bytes.as_chunks().0.split_first_chunk()? else {
-        return None;
-    };
+    let ([_, weight, sign, places], digits) = finite(bytes)?;
     let add =
         |sum: i128, digit: &[u8; 2]| sum.checked_mul(BASE as i128)?.checked_add(u16::from_be_bytes(*digit).into());
     let mut mantissa = digits.iter().try_fold(0, add)?;
@@ -44,4 +43,25 @@ pub(super) fn read(bytes: &[u8]) -> Option<Decimal> {
     }
     let mantissa = if u16::from_be_bytes(*sign) == NEGATIVE { -mantissa } else { mantissa };
     Decimal::try_from_i128_with_scale(mantissa, scale.try_into().ok()?).ok()
+}
+
+/// Like `read`, but drops the decimal places that do not fit.
+pub(super) fn read_rounded(bytes: &[u8]) -> Option<Decimal> {
+    let ([_, weight, sign, _], digits) = finite(bytes)?;
+    let weight = i32::from(i16::from_be_bytes(*weight));
+    let digit = |power: i32| usize::try_from(weight - power).ok().and_then(|at| digits.get(at)).unwrap_or(&[0, 0]);
+    let spell = |powers: RangeInclusive<i32>| -> String {
+        powers.rev().map(|power| format!("{:04}", u16::from_be_bytes(*digit(power)))).collect()
+    };
+    // Eight digits after the point are 32 places, more than a `Decimal` has.
+    let value: Decimal = format!("{}.{}", spell(0..=weight.max(0)), spell(-8..=-1)).parse().ok()?;
+    Some(if u16::from_be_bytes(*sign) == NEGATIVE { -value } else { value })
+}
+
+type Word = [u8; 2];
+
+/// The header and the digits.
+fn finite(bytes: &[u8]) -> Option<(&[Word; 4], &[Word])> {
+    let words = bytes.as_chunks().0.split_first_chunk();
+    words.filter(|([_, _, sign, _], _)| matches!(u16::from_be_bytes(*sign), POSITIVE | NEGATIVE))
 }

@@ -19,7 +19,7 @@ pub(super) fn feed(row: &postgres::Row, plan: &Plan, sink: Sink<'_>) -> Result<b
 #[inline]
 fn feed_with(row: &postgres::Row, nested: &mut Nested, sink: Sink<'_>) -> Result<bool, Error> {
     if nested.plan.len() <= 1 {
-        return visit(&Values::new(row), nested, sink);
+        return visit(&Values::new(row, nested, 0), nested, sink);
     }
     // The one row has an array for each column of each part.
     let mut arrays = (0..row.len()).map(|column| row.field(column));
@@ -27,12 +27,12 @@ fn feed_with(row: &postgres::Row, nested: &mut Nested, sink: Sink<'_>) -> Result
     let result = next_part(&nested.plan[0])?;
     for part in 1..nested.plan.len() {
         next_part(&nested.plan[part])?.each_row(|fields| {
-            let values = Values::new(fields);
+            let values = Values::new(fields, nested, part);
             nested.push(part, &values);
             values.check(nested, part).map(|()| true)
         })?;
     }
-    result.each_row(|fields| visit(&Values::new(fields), nested, sink))
+    result.each_row(|fields| visit(&Values::new(fields, nested, 0), nested, sink))
 }
 
 pub(super) fn feed_all(rows: Vec<postgres::Row>, plan: &Plan, sink: Sink<'_>) -> Result<(), Error> {
@@ -91,13 +91,26 @@ impl<'a> FromSql<'a> for Raw<'a> {
 
 struct Values<'a, F> {
     fields: F,
+    part: Option<&'static Part>,
     /// The first column that was asked for and has no cell.
     unreadable: std::cell::Cell<Option<(usize, Field<'a>)>>,
 }
 
 impl<'a, F: Fields<'a>> Values<'a, F> {
-    fn new(fields: F) -> Self {
-        Values { fields, unreadable: None.into() }
+    fn new(fields: F, nested: &Nested, part: usize) -> Self {
+        Values { fields, part: nested.plan.get(part), unreadable: None.into() }
+    }
+
+    /// The cell for a value that has no exact one.
+    #[cold]
+    fn unfit(&self, column: usize, field: Field<'a>) -> Cell<'static> {
+        let may_round = field.0 == Type::NUMERIC.oid() && self.part.is_some_and(|part| part.rounded.contains(&column));
+        if let Some(rounded) = field.1.filter(|_| may_round).and_then(numeric::read_rounded) {
+            return Cell::Decimal(rounded);
+        }
+        self.unreadable.set(self.unreadable.get().or(Some((column, field))));
+        // No Rust type reads this, so the row goes no further.
+        Cell::Moment(Storage::Unknown, 0)
     }
 
     #[inline]
@@ -110,11 +123,7 @@ impl<'a, F: Fields<'a>> Source for Values<'a, F> {
     #[inline(always)]
     fn cell(&self, column: usize) -> Cell<'_> {
         let field @ (oid, Some(bytes)) = self.fields.field(column) else { return Cell::Null };
-        cell(oid, bytes).unwrap_or_else(|| {
-            self.unreadable.set(self.unreadable.get().or(Some((column, field))));
-            // No Rust type reads this, so the row goes no further.
-            Cell::Moment(Storage::Unknown, 0)
-        })
+        cell(oid, bytes).unwrap_or_else(|| self.unfit(column, field))
     }
 }
 

@@ -16,8 +16,8 @@ pub(super) struct Decoder {
     pub fields: String,
 }
 
-/// `element` is the type of each row, if there are any.
-pub(super) fn decoder(target: Target, program: &Program, element: Option<&Type>) -> Decoder {
+/// `element` is the type of each row, if there are any. Where it `is_whole_option`, a `None` counts as no row.
+pub(super) fn decoder(target: Target, program: &Program, element: Option<&Type>, is_whole_option: bool) -> Decoder {
     let runtime = target.runtime;
     let Some(element) = element else {
         return Decoder { function: quote!(|_| #runtime::__private::Some(())), fields: String::new() };
@@ -30,7 +30,12 @@ pub(super) fn decoder(target: Target, program: &Program, element: Option<&Type>)
         records: vec![],
         aliases: 0,
     };
-    let function = writer.function(element, false);
+    let function = if is_whole_option {
+        let (row, value) = (local("row"), writer.value(element, false));
+        quote!(|#row| #value)
+    } else {
+        writer.function(element, false)
+    };
     let mut parts = vec![vec![]];
     paths(element, "", 0, &mut parts);
     let fields = parts.iter().map(|columns| columns.join(",")).collect::<Vec<_>>().join(";");

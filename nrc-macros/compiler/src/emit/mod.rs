@@ -29,11 +29,14 @@ pub fn query(runtime: &TokenStream, program: &Program, checked: &Checked, compil
         (Statement::Query(_), Some(result)) => match Rows::of(result) {
             (Rows::Many, row) => ("Many", Some(row)),
             (Rows::AtMostOne, row) => ("AtMostOne", Some(row)),
+            (Rows::One, row @ crate::types::Type::Option(_)) => ("AtMostOne", Some(row)),
             (Rows::One, row) => ("One", Some(row)),
         },
     };
     let parameters = bind::parameters(target, &program.hosts, &checked.program.hosts, &compiled.counts);
-    let decoder = decode::decoder(target, program, element);
+    let is_whole_option =
+        shape == "AtMostOne" && checked.program.result.as_ref().is_some_and(|it| Rows::of(it).0 == Rows::One);
+    let decoder = decode::decoder(target, program, element, is_whole_option);
     let call = plan::constructor(target, &word(shape), compiled, &parameters, &decoder);
     match &checked.obligations[..] {
         [] => call,

@@ -35,7 +35,7 @@ pub(super) fn constructor(
     let types: Vec<_> = types.map(|parameter| parameter_type(target, parameter)).collect();
     let plans = compiled.variants.iter().map(|Variant { statements, parts }| {
         let sql = joined(statements);
-        let parts = parts.iter().filter(|_| parts.len() > 1).map(|it| part(runtime, it));
+        let parts = parts.iter().filter(|part| parts.len() > 1 || !part.rounded.is_empty()).map(|it| part(runtime, it));
         quote!(#runtime::__private::Plan {
             sql: #sql,
             statements: &[#(#statements),*],
@@ -75,11 +75,12 @@ fn parameter_type(target: Target, parameter: &Parameter) -> TokenStream {
     }
 }
 
-fn part(runtime: &TokenStream, Part { width, key, children }: &Part) -> TokenStream {
+fn part(runtime: &TokenStream, Part { width, rounded, key, children }: &Part) -> TokenStream {
     let columns = |positions: &Vec<usize>| {
         let positions = positions.iter().copied().map(Literal::usize_unsuffixed);
         quote!(&[#(#positions),*])
     };
     let (width, key, children) = (number(*width), columns(key), children.iter().map(columns));
-    quote!(#runtime::__private::Part { width: #width, key: #key, children: &[#(#children),*] })
+    let rounded = columns(rounded);
+    quote!(#runtime::__private::Part { width: #width, rounded: #rounded, key: #key, children: &[#(#children),*] })
 }

@@ -14,6 +14,8 @@ pub struct Extent {
     pub expanded_size: u32,
     pub depth: u32,
     pub has_subquery: bool,
+    /// It fails the statement on purpose for some rows, so it must not be computed for more than it was meant for.
+    pub may_raise: bool,
 }
 
 impl Extent {
@@ -27,6 +29,7 @@ impl Extent {
         self.expanded_size = self.expanded_size.saturating_add(part.expanded_size);
         self.depth = self.depth.max(part.depth);
         self.has_subquery |= part.has_subquery;
+        self.may_raise |= part.may_raise;
     }
 
     /// Adds a subquery.

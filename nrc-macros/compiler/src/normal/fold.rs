@@ -15,7 +15,7 @@ impl Scalar {
             Op::Prim(prim) => Scalar::prim(prim, operands, base),
             Op::IsNull => operands[0].is_null(),
             Op::Same => operands[0].same(&operands[1]),
-            Op::InRange => operands[0].in_range(base),
+            Op::InRange if base != Base::Decimal => operands[0].in_range(base),
             Op::Case if !operands.iter().any(|it| matches!(it.form, Form::Apply(Op::Raise(_), ..))) => {
                 let (arms, otherwise) = operands.as_chunks::<2>();
                 Scalar::case(arms.iter().cloned().map(Into::into).collect(), otherwise[0].clone())
@@ -62,8 +62,11 @@ fn as_emptiness(comparison: Comparison, operands: &[Scalar]) -> Option<Scalar> {
     let (Form::Only(total, at), Some(bound @ (0 | 1))) = (&operands[0].form, operands[1].as_int()) else { return None };
     let (rows, Finish::Total(folds)) = total.select()? else { return None };
     let counts_rows = *folds == [Fold::new(*at, Aggregate::Count)] && !rows.outputs[*at].domain.nullable;
+    // The count of a group's distinct values is found in the pass that finds the groups.
+    let is_of_set = rows.sources.iter().any(|it| matches!(it.relation.select(), Some((_, Finish::Distinct))));
     let [none, one, more] = [0, 1, 2].map(|count| satisfies(count.cmp(&bound), comparison));
-    (counts_rows && none != one && one == more).then(|| if one { rows.has_rows() } else { rows.has_rows().not() })
+    (counts_rows && !is_of_set && none != one && one == more)
+        .then(|| if one { rows.has_rows() } else { rows.has_rows().not() })
 }
 
 /// `None` leaves the work, or the failure, to the engine.

@@ -49,6 +49,12 @@ impl Block {
         all.split_off(known.len()).into_iter().filter(|column| !known.contains(column)).collect()
     }
 
+    /// Whether an equality lets an index lead to the rows.
+    pub fn is_looked_up(&self) -> bool {
+        let leads = |(column, value): (&Scalar, &Scalar)| column.is_indexed() && !self.varies(&value.extent);
+        self.filters.iter().filter_map(Scalar::equated).any(|[a, b]| leads((a, b)) || leads((b, a)))
+    }
+
     /// Whether no two rows agree on these values.
     pub fn is_unique_on(&self, known: &[Scalar]) -> bool {
         self.fixed_sources(known).len() == self.sources.len()

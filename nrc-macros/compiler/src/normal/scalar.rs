@@ -48,7 +48,7 @@ pub enum Op {
     IsNull,
     /// Equality under which NULL equals NULL and nothing else.
     Same,
-    /// The operand, or NULL if it has left the range of the result's integer type.
+    /// The operand, or NULL if it has left the range of the result's integer type. A decimal is rounded to fit.
     InRange,
     /// Whether SQLite would store this text as a number in a column of numeric affinity.
     LooksNumeric,
@@ -113,7 +113,8 @@ impl Scalar {
                 extent.enclose();
             }
             Form::Apply(op, operands, base) => {
-                extent.has_subquery |= needs_loop(op, operands, base);
+                extent.has_subquery |= needs_subquery(op, operands, base);
+                extent.may_raise |= matches!(op, Op::Raise(_));
                 extent.enclose();
             }
             _ => {}
@@ -245,15 +246,16 @@ impl Scalar {
         self.as_column().is_some() && self.domain.stored().is_some_and(|column| column.indexed)
     }
 
-    /// Whether a recursive subquery has to stand in for an operator that the engines lack.
-    pub fn needs_loop(&self) -> bool {
-        matches!(&self.form, Form::Apply(op, operands, base) if needs_loop(op, operands, base))
+    /// Whether a subquery has to stand in for an operator that the engines lack.
+    pub fn needs_subquery(&self) -> bool {
+        matches!(&self.form, Form::Apply(op, operands, base) if needs_subquery(op, operands, base))
     }
 }
 
-fn needs_loop(op: &Op, operands: &[Scalar], base: &Base) -> bool {
+fn needs_subquery(op: &Op, operands: &[Scalar], base: &Base) -> bool {
     match op {
         Op::Prim(Prim::Arithmetic(Arithmetic::Rem)) => base.is_float(),
+        Op::InRange => *base == Base::Decimal,
         Op::Prim(Prim::Replace) => !matches!(&operands[1].form, Form::Constant(it) if it.is_plain_pattern()),
         _ => false,
     }

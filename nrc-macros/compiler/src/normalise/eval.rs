@@ -102,6 +102,13 @@ impl Normaliser<'_> {
                 let element = row(table, &source);
                 Value::collection(vec![Branch::over(source, element)])
             }
+            // An undefined value is found nowhere, and without its guard a search can be an anti-join.
+            Term::Prim(Prim::Holds, operands, _)
+                if matches!(*operands[0], Term::Contains(..))
+                    && let Some([_, found]) = values[0].scalar().guarded() =>
+            {
+                Value::Scalar(found.clone())
+            }
             Term::Prim(prim, _, base) => Value::Scalar(primitive(prim, values, base)),
             Term::Extern(name, _, result) => call(name, values, result),
             Term::Record(fields) => {

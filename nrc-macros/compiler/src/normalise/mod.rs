@@ -13,6 +13,8 @@ mod shred;
 mod value;
 mod write;
 
+pub(crate) use shred::computed_decimals;
+
 use crate::calculus::{self, Program};
 use crate::compiled::{Parameter, Switch};
 use crate::error::Refusal;

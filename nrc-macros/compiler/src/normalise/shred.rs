@@ -52,6 +52,7 @@ impl Normaliser<'_> {
             children.push((child, parent_key.len()));
         }
         part.width = block.outputs.len();
+        part.rounded = computed_decimals(&block.outputs);
         outputs.push(Output { rows: sorted(block, &order), part });
         outputs[outputs.len() - 1].rows.extent.check()?;
         for ((child, key_width), nested) in children.into_iter().zip(layout.nested) {
@@ -110,6 +111,11 @@ fn without_parent(parents: &Block, parent: &Scalar, child: &Branch, key: Value) 
     let mut child = Branch { element: Value::tuple([key, child.element.clone()]), ..child.clone() };
     child.rows.filters[at] = reference.not_null();
     Some(child.rebind(&mut Substitution::of_columns([(parent, reference)])))
+}
+
+pub(crate) fn computed_decimals(columns: &[Scalar]) -> Vec<usize> {
+    let is_computed = |column: &Scalar| column.domain.computed && column.domain.base == Base::Decimal;
+    (0..columns.len()).filter(|at| is_computed(&columns[*at])).collect()
 }
 
 /// Keys are matched by their bytes, and these types have equal values whose bytes differ.

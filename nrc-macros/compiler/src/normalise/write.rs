@@ -4,10 +4,11 @@ use super::eval::row;
 use super::shred::{Layout, sorted};
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
-use crate::calculus::{self, Ref, Var};
+use crate::calculus::{self, Prim, Ref, Var};
 use crate::compiled::Fault;
-use crate::normal::{Action, Block, Changes, Conflict, Op, Relation, Scalar, Source, Write};
+use crate::normal::{Action, Block, Changes, Conflict, Form, Op, Relation, Scalar, Source, Write};
 use crate::schema::{Column, Reading, Table, Writing};
+use crate::syntax::Arithmetic;
 use crate::types::{Base, Type};
 use std::rc::Rc;
 
@@ -80,6 +81,9 @@ fn stored_value(column: &Column, value: &Value) -> Scalar {
         }
         _ => defined(&value.scalar(), &base, &fault),
     };
+    if base == Base::Decimal && may_gain_places(&stored) {
+        return Scalar::apply(Op::InRange, vec![stored], base);
+    }
     if stored.is_null_constant() {
         return Scalar::null(base);
     }
@@ -89,6 +93,15 @@ fn stored_value(column: &Column, value: &Value) -> Scalar {
         return stored.failing_if(Scalar::apply(Op::LooksNumeric, vec![stored.clone()], Base::Bool), &fault);
     }
     stored
+}
+
+/// Whether a decimal may have more places than Rust could read back.
+fn may_gain_places(value: &Scalar) -> bool {
+    match &value.form {
+        Form::Apply(Op::Prim(Prim::Arithmetic(Arithmetic::Mul | Arithmetic::Div)), ..) => true,
+        Form::Apply(_, operands, _) => operands.iter().any(may_gain_places),
+        _ => value.domain.computed,
+    }
 }
 
 fn defined(value: &Scalar, base: &Base, fault: &Fault) -> Scalar {

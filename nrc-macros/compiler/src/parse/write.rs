@@ -54,7 +54,14 @@ impl Parser {
             return fail(span, "write `on conflict ignore`, or `on conflict (key) as new set row.column = new.column`");
         }
         let rejected = self.alias(input)?;
-        Ok(Conflict { target, update: Some((rejected, self.assignments(input, row)?)) })
+        let assignments = self.assignments(input, row)?;
+        if input.peek(Token![where]) {
+            return fail(
+                input.span(),
+                "a conflict has no `where`; write `set row.column = if c { a } else { row.column }`",
+            );
+        }
+        Ok(Conflict { target, update: Some((rejected, assignments)) })
     }
 
     fn change(&mut self, form: Form, input: ParseStream) -> Result<(Path, Pattern, Action)> {
@@ -83,6 +90,7 @@ impl Parser {
             Form::Update => Action::Update { filter, assignments: self.assignments(input, &row)? },
             _ => Action::Delete { filter },
         };
+        mistakes::expect(input, !input.peek(Token![where]), "`where` before `set`")?;
         Ok((table, row, action))
     }
 
@@ -111,7 +119,6 @@ impl Parser {
             assignments.push((column, self.expr(input)?));
             let has_comma = input.parse::<Option<Token![,]>>()?.is_some();
             if !has_comma || input.is_empty() || peek_word(input, "returning") && !input.peek2(Token![.]) {
-                mistakes::expect(input, !input.peek(Token![where]), "`where` before `set`")?;
                 return Ok(assignments);
             }
         }

@@ -1,6 +1,6 @@
 //! Drops a DISTINCT or a LIMIT that keys make needless, and a SELECT that only wraps another.
 
-use crate::normal::{Aliases, Block, Finish, Form, Op, Order, Relation, Rewrite, Scalar, Slice, Source, Substitution};
+use crate::normal::{Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Slice, Source, Substitution};
 
 pub(super) fn simplify(mut relation: Relation, aliases: &Aliases) -> Relation {
     while let Some(simpler) = relation.select().and_then(|(block, finish)| step(block, finish, aliases)) {
@@ -56,7 +56,7 @@ fn merge_slices(block: &Block, outer: &Slice, source: &Source, aliases: &Aliases
     // The outer limit would choose among ties by the identity of the rows, as the inner slice does.
     let takes_over = slice.limit.is_none() && outer.order.len() == slice.order.len() && rows.identity().is_some();
     // The engines may compute the outputs of rows that they then cut, and those must not fail.
-    if slice.cuts() && block.outputs.iter().any(may_raise) {
+    if slice.cuts() && block.outputs.iter().any(|output| output.extent.may_raise) {
         return None;
     }
     if outer.offset.is_some() || outer.limit.is_some() && !takes_over {
@@ -81,8 +81,4 @@ fn sorted_values(block: &Block, slice: &Slice) -> Vec<Scalar> {
         .filter(|key| key.direction.collation.is_none())
         .map(|key| block.outputs[key.at].clone())
         .collect()
-}
-
-fn may_raise(output: &Scalar) -> bool {
-    matches!(output.form, Form::Apply(Op::Raise(_), ..)) || output.operands().iter().any(may_raise)
 }

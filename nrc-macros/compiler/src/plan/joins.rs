@@ -1,8 +1,7 @@
 //! Turns subqueries into joins.
 
-use super::Replace;
 use crate::limits;
-use crate::normal::{Aliases, Block, Finish, Form, Relation, Rewrite, Scalar, Source, Substitution};
+use crate::normal::{Aliases, Block, Finish, Rewrite, Scalar, Source, Substitution};
 
 /// `FROM (SELECT e FROM t WHERE c) x ⇝ FROM t WHERE c`, with `e` for `x`'s columns.
 pub(super) fn merge_sources(mut block: Block, ignoring_duplicates: bool, aliases: &Aliases) -> Block {
@@ -61,35 +60,5 @@ fn tighten_left_join(block: &mut Block, at: usize) {
         let source = &mut block.sources[at];
         block.filters.extend(source.left_join.take().unwrap_or_default());
         *block = Substitution::of(source.alias, source.columns()).inside_block(block);
-    }
-}
-
-/// Reads a `first()` of which several columns are used by one left join, in place of a subquery for each column.
-pub(super) fn join_firsts(mut block: Block, aliases: &Aliases) -> Block {
-    let mut uses: Vec<(Relation, usize)> = Vec::new();
-    block.filters.iter().chain(&block.outputs).for_each(|scalar| find_firsts(scalar, &mut uses));
-    while let Some((relation, _)) = uses.first().cloned() {
-        let before = uses.len();
-        uses.retain(|(other, _)| *other != relation);
-        if before - uses.len() > 1 && block.sources.len() < limits::JOINED_TABLES / 2 {
-            let name = relation.select().and_then(|(inner, _)| aliases.name(inner.sources.last()?.alias));
-            let source = Source { alias: aliases.fresh(name), relation: relation.clone(), left_join: Some(Vec::new()) };
-            let column = |at| (Scalar::only(relation.clone(), at), source.column(at));
-            let mut columns = Replace((0..relation.columns.len()).map(column).collect());
-            (block.filters, block.outputs) = (columns.conditions(&block.filters), columns.scalars(&block.outputs));
-            block.sources.push(source);
-        }
-    }
-    block
-}
-
-/// Lists each column of a one-row subquery that is read outside any other subquery.
-pub(super) fn find_firsts(scalar: &Scalar, uses: &mut Vec<(Relation, usize)>) {
-    match &scalar.form {
-        Form::Only(relation, at) if !uses.iter().any(|(other, read)| other == relation && read == at) => {
-            uses.push((relation.clone(), *at));
-        }
-        _ if scalar.extent.has_subquery => scalar.operands().iter().for_each(|operand| find_firsts(operand, uses)),
-        _ => {}
     }
 }

@@ -36,10 +36,7 @@ impl Rewrite for Membership {
     }
 
     fn block(&mut self, block: &Block) -> Block {
-        let is_lookup =
-            |[a, b]: [&Scalar; 2]| [(a, b), (b, a)].iter().any(|(x, y)| x.is_indexed() && !block.varies(&y.extent));
-        let is_looked_up = block.filters.iter().filter_map(Scalar::equated).any(is_lookup);
-        let enclosing = std::mem::replace(&mut self.is_looked_up, is_looked_up);
+        let enclosing = std::mem::replace(&mut self.is_looked_up, block.is_looked_up());
         let block = self.inside_block(block);
         self.is_looked_up = enclosing;
         block

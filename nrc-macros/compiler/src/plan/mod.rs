@@ -6,7 +6,7 @@ mod groups;
 pub(crate) mod joins;
 mod membership;
 mod narrowing;
-mod scans;
+mod subqueries;
 mod switches;
 mod ties;
 mod totals;
@@ -55,9 +55,14 @@ impl Simplify<'_> {
         let Some(derived) = relation.derived().filter(|it| it.blocks.iter().any(may_gain)) else {
             return relation.clone();
         };
-        let stops_early = matches!(&derived.finish, Finish::Slice(slice) if slice.limit.is_some());
+        // A limit or an EXISTS may leave most of the rows unread.
+        let stops_early = match &derived.finish {
+            Finish::Slice(slice) => slice.limit.is_some(),
+            _ => relation.columns.is_empty(),
+        };
         let improve = |block: &Block| {
-            scans::join_repeated(narrowing::narrow_groups(block.clone(), self.aliases), stops_early, self.aliases)
+            let block = narrowing::narrow_groups(block.clone(), self.aliases);
+            if stops_early { block } else { subqueries::join_repeated(block, self.aliases) }
         };
         Relation::derive(derived.blocks.iter().map(improve).collect(), derived.finish.clone())
     }
@@ -96,7 +101,7 @@ impl Rewrite for Simplify<'_> {
     fn block(&mut self, block: &Block) -> Block {
         let block = if self.is_first {
             let block = self.inside_block(&groups::fold_aggregates(block, self.aliases));
-            joins::join_firsts(totals::share_scans(block, self.aliases), self.aliases)
+            subqueries::join_firsts(totals::share_scans(block, self.aliases), self.aliases)
         } else {
             self.inside_block(block)
         };

@@ -2,6 +2,8 @@
 
 use super::expressions::Level;
 use super::{Printer, operators, quote};
+use crate::calculus::Prim;
+use crate::normal::Op;
 use crate::sql::{Expr, Kind};
 use crate::types::Base;
 
@@ -25,6 +27,8 @@ impl Printer<'_> {
     fn argument(&mut self, argument: &Expr) {
         match *argument.kind {
             _ if self.is_sqlite() && may_be_integer(argument) => self.cast(argument, "real"),
+            // An index on the call, and a full-text search, need the bare column.
+            _ if self.is_sqlite() => self.result(argument),
             // A literal may stand for any type that the function takes, such as an interval.
             Kind::Constant(_) if argument.base == Base::Text => self.free(argument),
             _ => self.typed(argument, &argument.base),
@@ -37,9 +41,14 @@ impl Printer<'_> {
 
 /// Whether this is text that may carry the collation "C", under which a function such as `upper` knows only ASCII.
 fn may_go_by_bytes(text: &Expr) -> bool {
-    let is_plain = matches!(*text.kind, Kind::Constant(_) | Kind::Parameter(_) | Kind::Null)
-        || text.stored().is_some_and(|column| column.collation.is_none());
-    text.base == Base::Text && !is_plain
+    text.base == Base::Text
+        && match &*text.kind {
+            Kind::Constant(_) | Kind::Parameter(_) | Kind::Null | Kind::Listed(..) => false,
+            Kind::Apply(Op::Prim(Prim::Lowercase | Prim::Uppercase), _) => true,
+            Kind::Apply(_, operands) => operands.iter().any(may_go_by_bytes),
+            Kind::Coalesce(a, b) => may_go_by_bytes(a) || may_go_by_bytes(b),
+            _ => text.stored().is_none_or(|column| column.collation.is_some()),
+        }
 }
 
 /// Whether this is a float that SQLite may hold as an integer.

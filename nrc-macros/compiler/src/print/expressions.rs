@@ -104,7 +104,7 @@ impl Printer<'_> {
             Kind::Coalesce(a, b) => self.template("coalesce($0, $1)", Level::Atom, &[a.clone(), b.clone()]),
             Kind::Key(key) => return self.bare(key),
             Kind::Row(items) => {
-                self.list("(", items, ", ", Self::free);
+                self.list("(", items, ", ", |this, item| this.comparand(item, Level::Or));
                 self.push(")");
             }
             Kind::WithoutAffinity(value) => {
@@ -144,7 +144,9 @@ impl Printer<'_> {
     }
 
     fn stored(&mut self, alias: &str, column: &Column, base: &Base) -> Level {
-        let cast = quote::type_name(base).filter(|_| column.reading == Reading::Cast);
+        // PostgreSQL would put a cast to text under the COLLATE, and no longer recognise the column as a group's key.
+        let is_collated_variety = !self.is_sqlite() && *base == Base::Text && column.collation.is_some();
+        let cast = quote::type_name(base).filter(|_| column.reading == Reading::Cast || is_collated_variety);
         self.push(if cast.is_some() { "CAST(" } else { "" });
         self.qualified(alias, &column.sql_name);
         self.list(" AS ", cast, "", |this, ty| this.push(&format!("{ty})")));

@@ -6,15 +6,16 @@ mod operators;
 pub(crate) mod quote;
 mod statements;
 
-use crate::compiled::Parameter;
+use crate::compiled::{Parameter, Part};
 use crate::error::Refusal;
 use crate::limits::{self, too_large};
-use crate::sql::{Body, Statement};
+use crate::sql::Statement;
 use crate::types::Engine;
 
 /// The statements to execute for these.
 pub(crate) fn print(
     statements: &[Statement],
+    parts: &[&Part],
     parameters: &[Parameter],
     engine: Engine,
 ) -> Result<Vec<String>, Refusal> {
@@ -29,18 +30,13 @@ pub(crate) fn print(
     if !in_arrays {
         return Ok(texts);
     }
-    let widths: Vec<usize> = statements.iter().map(width).collect();
+    let widths: Vec<usize> = parts.iter().map(|part| part.width.max(1)).collect();
     if widths.iter().sum::<usize>() > limits::COLUMNS {
         return Err(Refusal(too_large("columns", limits::COLUMNS)));
     }
     // Under READ COMMITTED, only a single statement reads a single snapshot.
     let part = |(at, (text, width)): (usize, (&String, usize))| format!("({}) part{at}", as_arrays(text, width));
     Ok(vec![format!("SELECT * FROM {}", texts.iter().zip(widths).enumerate().map(part).collect::<Vec<_>>().join(", "))])
-}
-
-fn width(part: &Statement) -> usize {
-    let Body::Query(query) = &part.body else { return 1 };
-    query.selects.first().map_or(1, |select| select.columns.len().max(1))
 }
 
 /// The rows as one, with an array for each column, which the server sends much faster than an array of records.

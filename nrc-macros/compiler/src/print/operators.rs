@@ -105,15 +105,17 @@ fn text(prim: &Prim, operands: &[Expr], engine: Engine) -> (Level, &'static str)
         // SQLite takes text that starts with a NUL for empty too. The loops go by bytes, since `substr` stops at one.
         (Prim::Replace, Sqlite) => (
             Atom,
-            "CASE WHEN ~1 = '' THEN (WITH RECURSIVE nrc_loop(rest, done) AS (SELECT CAST($0 AS blob), $2 UNION ALL \
+            "CASE WHEN ~1 < char(1) THEN (SELECT CASE WHEN sought = x'' \
+             THEN (WITH RECURSIVE nrc_loop(rest, done) AS (SELECT whole, put UNION ALL \
              SELECT substr(rest, 2), done || substr(rest, 1, 1) || \
-             CASE WHEN substr(rest, 2, 1) BETWEEN x'80' AND x'bf' THEN '' ELSE $2 END \
+             CASE WHEN substr(rest, 2, 1) BETWEEN x'80' AND x'bf' THEN '' ELSE put END \
              FROM nrc_loop WHERE rest <> x'') SELECT done FROM nrc_loop WHERE rest = x'') \
-             WHEN ~1 < char(1) THEN (WITH RECURSIVE nrc_loop(rest, done, sought) AS \
-             (SELECT CAST($0 AS blob), CASE WHEN ~2 IS NOT NULL THEN '' END, CAST($1 AS blob) UNION ALL \
+             WHEN put IS NOT NULL THEN (WITH RECURSIVE nrc_loop(rest, done) AS (SELECT whole, '' UNION ALL \
              SELECT substr(rest, instr(rest, sought) + length(sought)), \
-             done || substr(rest, 1, instr(rest, sought) - 1) || !2, sought FROM nrc_loop WHERE instr(rest, sought)) \
-             SELECT done || rest FROM nrc_loop WHERE NOT instr(rest, sought)) ELSE replace($0, $1, $2) END",
+             done || substr(rest, 1, instr(rest, sought) - 1) || put FROM nrc_loop WHERE instr(rest, sought)) \
+             SELECT done || rest FROM nrc_loop WHERE NOT instr(rest, sought)) END \
+             FROM (SELECT CAST($0 AS blob) AS whole, CAST($1 AS blob) AS sought, $2 AS put)) \
+             ELSE replace($0, $1, $2) END",
         ),
         (Prim::Replace, Postgres) => (
             Atom,
@@ -201,6 +203,12 @@ fn cast(from: &Base, to: &Base, engine: Engine) -> String {
 
 /// When 64 bits overflow, SQLite goes on in floating point and PostgreSQL fails.
 fn in_range(base: &Base, engine: Engine) -> String {
+    if *base == Base::Decimal {
+        return "(SELECT CASE WHEN scale(v) <= 28 AND abs(v) * 10::numeric ^ scale(v) < 2::numeric ^ 96 THEN v \
+            ELSE round(v, greatest(0, 28 - length(ltrim(CAST(trunc(abs(v)) AS text), '0')))) END \
+            FROM (SELECT $0) nrc_given (v))"
+            .to_owned();
+    }
     let mut tests = Vec::from_iter((engine == Sqlite).then(|| "typeof($0) = 'integer'".to_owned()));
     if let Base::Int(int) = base
         && *int != Int::I64

@@ -7,7 +7,7 @@ use crate::error::{Result, fail, suggestion};
 use crate::syntax::TypeExpr;
 use crate::types::{Base, Engine};
 use proc_macro2::{Span, TokenStream};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
@@ -18,7 +18,8 @@ pub struct Mapped {
 }
 
 /// `salt` tells this schema from the crate's others.
-pub fn map_tables(tables: Vec<Table>, overrides: &[Override], salt: u64, span: Span) -> Result<Vec<Mapped>> {
+pub fn map_tables(mut tables: Vec<Table>, overrides: &[Override], salt: u64, span: Span) -> Result<Vec<Mapped>> {
+    prefix_shadowed_tables(&mut tables);
     let originals = tables.clone();
     let mut mapped: Vec<_> = tables.into_iter().map(|table| Mapped { table, user_types: HashMap::new() }).collect();
     for line in overrides {
@@ -50,7 +51,8 @@ fn select(selector: &Selector, names: Vec<[Rc<str>; 3]>, noun: &str) -> Result<u
     let Selector { name, is_sql } = selector;
     let spellings: &[usize] = if *is_sql { &[2] } else { &[0, 1] };
     for spelling in spellings {
-        let found: Vec<usize> = (0..names.len()).filter(|at| names[*at][*spelling] == name.text).collect();
+        let is_meant = |known: &str| known == &*name.text || name.text.strip_prefix("public.") == Some(known);
+        let found: Vec<usize> = (0..names.len()).filter(|at| is_meant(&names[*at][*spelling])).collect();
         match found[..] {
             [] => {}
             [only] => return Ok(only),
@@ -167,17 +169,22 @@ fn explain_unusable_columns(table: &mut Table) {
     }
 }
 
-/// Keeps one table of each name. A table of the default schema wins over those of others; any other clash is an error at use.
+/// A table of the default schema keeps its name, and one of another schema takes that schema's as a prefix.
+fn prefix_shadowed_tables(tables: &mut [Table]) {
+    let taken: HashSet<Rc<str>> = tables.iter().filter(|it| it.namespace.is_none()).map(|it| it.name.clone()).collect();
+    for table in tables {
+        if let Some(space) = table.namespace.as_ref().filter(|_| taken.contains(&table.name)) {
+            table.name = super::names::type_name(&format!("{space}_{}", table.sql_name)).into();
+        }
+    }
+}
+
+/// Keeps one table of each name, whose use is an error if there were more.
 fn set_aside_clashing_tables(mapped: &mut Vec<Mapped>) {
     mapped.sort_by_key(|it| it.table.namespace.is_some());
     let mut kept: Vec<Mapped> = Vec::new();
     let mut owners: HashMap<Rc<str>, usize> = HashMap::new();
-    for mut next in mapped.drain(..) {
-        if let (Some(owner), Some(space)) = (owners.get(&next.table.name), &next.table.namespace)
-            && kept[*owner].table.namespace.is_none()
-        {
-            next.table.name = super::names::type_name(&format!("{space}_{}", next.table.sql_name)).into();
-        }
+    for next in mapped.drain(..) {
         let owner = *owners.entry(next.table.name.clone()).or_insert(kept.len());
         let Some(Mapped { table: first, .. }) = kept.get_mut(owner) else {
             kept.push(next);

@@ -48,6 +48,9 @@ impl Source {
         let script = |path: PathBuf| {
             let name = path.strip_prefix(root).unwrap_or(&path).display().to_string();
             let bytes = fs::read(&path).map_err(|error| format!("cannot read `{name}`: {error}"))?;
+            if bytes.starts_with(b"PGDMP") {
+                return Err(format!("`{name}` is an archive of pg_dump; give it `--schema-only --format=plain`"));
+            }
             let text = decode(&bytes).map_err(|problem| format!("{name}: {problem}"))?;
             Ok(Script { path, name, text: up_section(text) })
         };
@@ -78,7 +81,9 @@ fn migrations(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
         let path = entry?.path();
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let is_undo = name.strip_prefix('u').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-        let is_down = name == "down.sql" || name.ends_with(".down.sql") || is_undo && name.contains("__");
+        let is_down = name == "down.sql"
+            || [".down.sql", ".rollback.sql"].iter().any(|end| name.ends_with(end))
+            || is_undo && name.contains("__");
         let script = match path.is_dir() {
             _ if name.starts_with('.') => None,
             true => ["up.sql", "migration.sql"].iter().map(|file| path.join(file)).find(|file| file.is_file()),
@@ -102,12 +107,15 @@ fn version(name: &str) -> (bool, Vec<u128>) {
     (numbers.is_empty(), numbers)
 }
 
-/// Cuts off the down script that dbmate, goose and sql-migrate keep in the same file.
+/// Cuts off the down script that dbmate, goose, sql-migrate and tern keep in the same file.
 fn up_section(mut text: String) -> String {
     let is_marker = |line: &str| {
         let comment = line.trim().strip_prefix("--").map(|comment| comment.trim().to_lowercase());
-        comment
-            .is_some_and(|it| ["migrate:down", "+goose down", "+migrate down"].iter().any(|mark| it.starts_with(mark)))
+        comment.is_some_and(|it| {
+            ["migrate:down", "+goose down", "+migrate down", "-- create above / drop below"]
+                .iter()
+                .any(|mark| it.starts_with(mark))
+        })
     };
     text.truncate(text.split_inclusive('\n').take_while(|line| !is_marker(line)).map(str::len).sum());
     text

@@ -32,11 +32,14 @@ impl Lowering<'_> {
             Op::Prim(Prim::And | Prim::Holds) => return self.conditions(operands),
             Op::Case if let Some(both) = condition.guarded() => return self.conditions(both),
             Op::Prim(Prim::Or) => {
-                if let Some(rows) = self.row_comparison(condition) {
-                    return vec![rows];
-                }
-                let bound = self.conditions(leading_bound(condition).as_slice());
-                let exact = self.disjunction(operands, true);
+                let rows = self.row_comparison(condition);
+                // PostgreSQL neither prunes partitions by a comparison of rows, nor sends one to a shard.
+                let helps = |bound: &Scalar| match rows {
+                    Some(_) => self.engine == Engine::Postgres,
+                    None => bound.operands().iter().any(Scalar::is_indexed),
+                };
+                let bound = self.conditions(leading_bound(condition).filter(helps).as_slice());
+                let exact = rows.unwrap_or_else(|| self.disjunction(operands, true));
                 return [bound, self.with_membership_hint(exact, condition)].concat();
             }
             Op::Same if !condition.matches_nulls() => compare(Comparison::Eq),

@@ -119,7 +119,9 @@ pub(crate) enum Kind {
     Coalesce(Expr, Expr),
     /// A key of the GROUP BY, which PostgreSQL accepts only as it is written there.
     Key(Expr),
+    /// One side of a comparison of rows.
     Row(Vec<Expr>),
+    /// A SQLite column as a plain value, which converts nothing that it is compared with.
     WithoutAffinity(Expr),
     /// To a PostgreSQL column's own type.
     Declared(Expr, Name),

@@ -108,7 +108,7 @@ impl Lowering<'_> {
     /// Whether the block can be the SELECT list and the HAVING of the GROUP BY that it ranges over.
     fn merges_with(&self, block: &Block, source: &Source) -> bool {
         fn in_subquery(scalar: &Scalar, alias: Alias) -> bool {
-            let is_subquery = scalar.subquery().is_some() || scalar.needs_loop();
+            let is_subquery = scalar.subquery().is_some() || scalar.needs_subquery();
             scalar.extent.mentions(alias) && (is_subquery || scalar.operands().iter().any(|it| in_subquery(it, alias)))
         }
         let Some((input, Finish::Group { keys, .. })) = source.relation.select() else { return false };

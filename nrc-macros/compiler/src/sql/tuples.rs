@@ -10,14 +10,14 @@ use crate::syntax::Comparison;
 use crate::types::{Base, Engine};
 
 /// A strict comparison, and the same with equality.
-type Direction = [Comparison; 2];
+type Sense = [Comparison; 2];
 
-const DIRECTIONS: [Direction; 2] = [[Comparison::Gt, Comparison::Ge], [Comparison::Lt, Comparison::Le]];
+const SENSES: [Sense; 2] = [[Comparison::Gt, Comparison::Ge], [Comparison::Lt, Comparison::Le]];
 
 impl Lowering<'_> {
     /// `(a, b) > (x, y)`, if the engine orders each item as Rust does.
     pub fn row_comparison(&mut self, test: &Scalar) -> Option<Expr> {
-        let (comparison, pairs) = DIRECTIONS.into_iter().find_map(|direction| items(test, direction))?;
+        let (comparison, pairs) = SENSES.into_iter().find_map(|sense| items(test, sense))?;
         let compares_as_stored = |side: &Scalar| {
             let is_plain = side.domain.stored().is_none_or(Column::is_plain);
             is_plain && side.extent.depth == 0 && (self.engine == Engine::Sqlite || side.domain.base != Base::Text)
@@ -29,10 +29,10 @@ impl Lowering<'_> {
     }
 }
 
-/// `a >= x`, which the test implies, if an index can serve that.
+/// `a >= x`, which the test implies.
 pub(super) fn leading_bound(test: &Scalar) -> Option<Scalar> {
-    let (pair, weak) = DIRECTIONS.into_iter().find_map(|[strict, weak]| Some((split(test, strict)?.0, weak)))?;
-    pair.iter().any(Scalar::is_indexed).then(|| pair[0].compare(weak, &pair[1]))
+    let (pair, weak) = SENSES.into_iter().find_map(|[strict, weak]| Some((split(test, strict)?.0, weak)))?;
+    Some(pair[0].compare(weak, &pair[1]))
 }
 
 /// The first items of the two tuples, and the conditions for when they tie.
@@ -42,9 +42,9 @@ fn split(test: &Scalar, strict: Comparison) -> Option<(&[Scalar], &[Scalar])> {
     (*tie == pair[0].equals(&pair[1])).then_some((pair, rest))
 }
 
-fn items(test: &Scalar, direction: Direction) -> Option<(Comparison, Vec<&[Scalar]>)> {
-    match split(test, direction[0]) {
-        Some((pair, [rest])) => items(rest, direction).map(|(last, rest)| (last, [vec![pair], rest].concat())),
-        _ => direction.into_iter().find_map(|last| Some((last, vec![test.operands_of(&compare(last))?]))),
+fn items(test: &Scalar, sense: Sense) -> Option<(Comparison, Vec<&[Scalar]>)> {
+    match split(test, sense[0]) {
+        Some((pair, [rest])) => items(rest, sense).map(|(last, rest)| (last, [vec![pair], rest].concat())),
+        _ => sense.into_iter().find_map(|last| Some((last, vec![test.operands_of(&compare(last))?]))),
     }
 }

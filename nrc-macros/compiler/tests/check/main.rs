@@ -24,6 +24,7 @@ const SCHEMA: &str = "
     CREATE TABLE visit (id INTEGER PRIMARY KEY, mood TEXT NOT NULL, vet INTEGER);
     CREATE TABLE note (id INTEGER PRIMARY KEY, body);
     CREATE TABLE tag (code TEXT PRIMARY KEY DEFAULT 'x', uses INTEGER);
+    CREATE VIRTUAL TABLE story USING fts5(body);
     CREATE VIEW heavy AS SELECT name FROM pet;";
 
 fn tables() -> Vec<Rc<Table>> {

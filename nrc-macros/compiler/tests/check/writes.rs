@@ -53,3 +53,18 @@ fn an_update_fits_its_columns() {
     ];
     expect("", Form::Update, hosts, &cases);
 }
+
+#[test]
+fn what_no_engine_could_run_is_refused() {
+    let inserts = [
+        (r#"into Story as s values { body: "a" } returning s.body"#, ""),
+        (r#"into Story values { body: "a" } on conflict ignore"#, "error: no `on conflict` for a virtual table"),
+        (
+            r#"into Tag as t values { code: "a" } on conflict (code) as n set t.uses = 1 where true"#,
+            "error: has no `where`",
+        ),
+        ("into Owner values for o in #owners yield { o.name, }", "error: `#(owners: [{ name: Type, … }])`"),
+    ];
+    expect("", Form::Insert, |_| String::new(), &inserts);
+    expect("", Form::Delete, |_| String::new(), &[("for s in Story where true returning s", "error: virtual table")]);
+}

@@ -60,4 +60,6 @@ fn tables_that_clash_do_not_stop_the_others() {
     };
     assert_eq!(names("\"AB\" as AB;"), ["AB!", "Note", "AuditNote", "Item!"]);
     assert_eq!(names("\"y.item\" as Other;"), ["Ab", "AB", "Note", "AuditNote", "Item", "Other"]);
+    assert_eq!(names("Note as A; AuditNote as B;")[2..4], ["A", "B"]);
+    assert_eq!(names("\"public.note\" as A;")[2..4], ["A", "AuditNote"]);
 }

@@ -74,6 +74,7 @@ fn migrations_run_in_version_order_without_their_down_scripts() {
             ["2023-12-31-090000_z/up.sql", "20240101000000_y/up.sql", "2024-02-01-000000_x/up.sql"],
             "2024-02-01-000000_x/down.sql",
         ),
+        (["1.a.sql", "2.b.sql", "10.c.sql"], "10.c.rollback.sql"),
         (["V1__z.sql", "V1.1__y.sql", "V1_10__x.sql"], "U1__z.sql"),
     ];
     for (names, ignored) in layouts {
@@ -90,12 +91,21 @@ fn migrations_run_in_version_order_without_their_down_scripts() {
 }
 
 #[test]
+fn terns_down_section_is_cut_and_an_archive_is_refused() {
+    let folder = Folder::new("tern");
+    folder.write("1.sql", "CREATE TABLE t (a bigint);\n---- create above / drop below ----\nDROP TABLE t;");
+    assert_eq!(folder.read(Engine::Postgres, "1.sql").unwrap(), ["T(a: i64?)"]);
+    folder.write("dump", b"PGDMP\x01\x0e\0");
+    assert!(folder.read(Engine::Postgres, "dump").unwrap_err().contains("--format=plain"));
+}
+
+#[test]
 fn errors_name_the_file() {
     let folder = Folder::new("errors");
     folder.write("m/1_a.sql", "CREATE TABLE t (a int);");
     folder.write("m/2_b.sql", "\nALTER TABLE u ADD b int;");
     folder.write("empty/notes.txt", "");
-    folder.write("archive", b"PGDMP\x01\x0e\0\x04\x08");
+    folder.write("archive", b"PK\x03\x04\x01\x0e\0\x04\x08");
     for engine in [Engine::Sqlite, Engine::Postgres] {
         assert!(folder.read(engine, "m").unwrap_err().contains("2_b.sql:2: no "));
         assert!(folder.read(engine, "empty").unwrap_err().contains("holds no migrations"));

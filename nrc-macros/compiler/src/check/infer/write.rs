@@ -37,6 +37,9 @@ impl<'a> Checker<'a> {
                 format!("`{}` is a view, which cannot be written to; write to its tables", table.name),
             )?);
         }
+        if table.kind == TableKind::Virtual {
+            refuse_for_virtual_table(write)?;
+        }
         let target = Target { table, row: self.use_table(table, rust, outer.site(span))? };
         let mut env = outer;
         let row = self.pattern(&write.row, target.row, &mut env)?;
@@ -183,6 +186,15 @@ impl<'a> Checker<'a> {
     }
 }
 
+fn refuse_for_virtual_table(write: &syntax::Write) -> Result<()> {
+    let clause = match (&write.action, &write.returning) {
+        (syntax::Action::Insert { conflict: Some(_), .. }, _) => "`on conflict`",
+        (syntax::Action::Insert { .. }, _) | (_, None) => return Ok(()),
+        (_, Some(_)) => "`returning` in an update or a delete",
+    };
+    fail(write.table.last.span, format!("SQLite has no {clause} for a virtual table; query it first"))
+}
+
 /// Where the field's name and its value are written, as near as can be told.
 fn spans_of_field(record: &Expr, label: &Label) -> (Span, Span) {
     let fields = if let ExprKind::Record(_, fields) = &record.kind { &fields[..] } else { &[] };
@@ -212,5 +224,8 @@ fn find_key(table: &Table, names: &[Name]) -> Result<usize> {
     let keys: Vec<_> =
         table.keys.iter().map(spell).filter(|key| !key.is_empty()).map(|key| format!("`({key})`")).collect();
     let advice = if keys.is_empty() { "it has none".to_owned() } else { format!("write {}", keys.join(" or ")) };
-    fail(names[0].span, format!("a conflict needs a primary or unique key of `{}`; {advice}", table.name))
+    fail(
+        names[0].span,
+        format!("a conflict needs a primary or unique key on all the rows of `{}`; {advice}", table.name),
+    )
 }

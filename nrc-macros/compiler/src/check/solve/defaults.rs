@@ -6,7 +6,7 @@ use crate::check::{Checker, Outcome, Site};
 use crate::checked::Failure;
 use crate::definitions::Definition;
 use crate::error::Result;
-use crate::types::{Base, Kind};
+use crate::types::{Base, Kind, Label};
 use std::collections::HashMap;
 
 impl Checker<'_> {
@@ -166,14 +166,21 @@ impl Checker<'_> {
                     format!("`map` does not tell what this Rust value is; write {forms}"),
                 );
             }
-            let projection = self.pending.iter().find_map(|pending| match &pending.rule {
-                Rule::Field(record, label) if self.types.root(*record) == self.types.root(ty) => Some(label),
-                _ => None,
-            });
+            let field_read_from = |ty: Ty| {
+                self.pending.iter().find_map(|pending| match &pending.rule {
+                    Rule::Field(record, label) if self.types.root(*record) == self.types.root(ty) => Some(label),
+                    _ => None,
+                })
+            };
+            let projection = field_read_from(ty);
+            // The macro cannot see a struct's fields, so its type is written as a record.
+            let content = self.types.parts(&[ty]).into_iter().find_map(field_read_from);
+            let content = content.filter(|label| matches!(label, Label::Name(_)));
+            let content = content.map_or("Type".to_owned(), |label| format!("{{ {label}: Type, … }}"));
             let example = match self.types.shape(ty) {
-                Shape::Option(_) => "Option<Type>",
-                Shape::Collection(..) => "[Type]",
-                _ => "Type",
+                Shape::Option(_) => format!("Option<{content}>"),
+                Shape::Collection(..) => format!("[{content}]"),
+                _ => content,
             };
             let other =
                 projection.map(|label| format!(", or `#({text}.{label})` for the field alone")).unwrap_or_default();

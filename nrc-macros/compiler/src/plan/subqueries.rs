@@ -1,30 +1,58 @@
-//! A subquery that would read the same rows again for each outer row becomes a left join, which lifting computes once.
+//! Makes left joins of the subqueries that give one row, where that saves work. Lifting then computes each once.
 
 use super::Replace;
-use super::joins::find_firsts;
 use crate::limits;
-use crate::normal::{Aliases, Block, Finish, Relation, Rewrite, Scalar, Shape, Source, free_columns};
+use crate::normal::{Aliases, Block, Finish, Form, Relation, Rewrite, Scalar, Shape, Source, free_columns};
 use crate::schema::TableKind;
 
-/// `stops_early` says that a limit may leave most of the block's rows unread.
-pub(super) fn join_repeated(mut block: Block, stops_early: bool, aliases: &Aliases) -> Block {
-    let mut uses = Vec::new();
-    block.filters.iter().chain(&block.outputs).for_each(|scalar| find_firsts(scalar, &mut uses));
-    if uses.is_empty() || !block.extent().is_closed() || block.is_unique_on(&[]) {
-        return block;
-    }
-    let mut joined = Vec::new();
-    for (relation, _) in uses {
-        let pays = is_scanned_for_each(&relation) || !stops_early && is_total_of_peers(&relation, &block);
-        if pays && !joined.contains(&relation) && block.sources.len() < limits::JOINED_TABLES / 2 {
-            join(&mut block, &relation, aliases);
-            joined.push(relation);
+/// Joins a `first()` of which several columns are read, in place of a subquery for each column.
+pub(super) fn join_firsts(mut block: Block, aliases: &Aliases) -> Block {
+    for (subquery, columns) in movable(&block) {
+        if columns.len() > 1 {
+            join(&mut block, &subquery, aliases);
         }
     }
     block
 }
 
+/// Joins the subqueries that would read the same rows again for each of the block's.
+pub(super) fn join_repeated(mut block: Block, aliases: &Aliases) -> Block {
+    let subqueries = movable(&block);
+    if subqueries.is_empty() || !block.extent().is_closed() || block.is_unique_on(&[]) {
+        return block;
+    }
+    let is_page = |source: &Source| matches!(source.relation.select(), Some((_, Finish::Slice(_))));
+    let has_few_rows = block.is_looked_up() || block.sources.iter().any(is_page);
+    for (subquery, _) in subqueries {
+        if !has_few_rows && is_scanned_for_each(&subquery) || is_total_of_peers(&subquery, &block) {
+            join(&mut block, &subquery, aliases);
+        }
+    }
+    block
+}
+
+/// The block's own one-row subqueries that need no guard, each with the columns that are read.
+fn movable(block: &Block) -> Vec<(Relation, Vec<usize>)> {
+    fn find(scalar: &Scalar, found: &mut Vec<(Relation, Vec<usize>)>) {
+        match &scalar.form {
+            Form::Only(relation, at) => match found.iter_mut().find(|(other, _)| other == relation) {
+                Some((_, columns)) => columns.extend((!columns.contains(at)).then_some(*at)),
+                None => found.push((relation.clone(), vec![*at])),
+            },
+            _ if scalar.extent.has_subquery => scalar.operands().iter().for_each(|operand| find(operand, found)),
+            _ => {}
+        }
+    }
+    let mut found = Vec::new();
+    block.filters.iter().chain(&block.outputs).for_each(|scalar| find(scalar, &mut found));
+    found.retain(|(relation, _)| !relation.extent.may_raise);
+    found
+}
+
 fn join(block: &mut Block, subquery: &Relation, aliases: &Aliases) {
+    if block.sources.len() >= limits::JOINED_TABLES / 2 {
+        return;
+    }
     let (relation, folds) = match subquery.select() {
         // Lifting could not give a total its row where nothing matches, and a group has none there.
         Some((rows, Finish::Total(folds))) => {
@@ -32,7 +60,9 @@ fn join(block: &mut Block, subquery: &Relation, aliases: &Aliases) {
         }
         _ => (subquery.clone(), &[][..]),
     };
-    let source = Source { alias: aliases.fresh(None), relation, left_join: Some(Vec::new()) };
+    let name =
+        subquery.select().filter(|_| folds.is_empty()).and_then(|(rows, _)| aliases.name(rows.sources.last()?.alias));
+    let source = Source { alias: aliases.fresh(name), relation, left_join: Some(Vec::new()) };
     let column = |at| {
         let fold = folds.iter().find(|fold| fold.at == at);
         (
@@ -61,6 +91,8 @@ fn is_scanned_for_each(relation: &Relation) -> bool {
             rows.sources.iter().all(is_table)
                 && correlated().filter_map(Scalar::equated).any(is_key)
                 && !correlated().any(uses_index)
+// An index that starts with another column may go on with the key.
+&& !rows.is_looked_up()
         }
     }
 }
