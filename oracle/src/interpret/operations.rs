@@ -152,5 +152,6 @@ pub fn compare_keys(a: &[Value], b: &[Value], directions: &[Direction]) -> Order
         let ordering = if direction.collation.is_some() { a.without_case().cmp(&b.without_case()) } else { a.cmp(b) };
         if direction.descending { ordering.reverse() } else { ordering }
     });
-    orderings.fold(Ordering::Equal, Ordering::then)
+    // A case that has been given up may have no keys.
+    orderings.fold(Ordering::Equal, Ordering::then).then(a.len().cmp(&b.len()))
 }

@@ -133,6 +133,15 @@ impl Substitution {
         })
     }
 
+    /// Whether the block binds an alias that would be substituted into it.
+    fn is_captured_by(&self, block: &Block) -> bool {
+        let is_bound = |target: &Target| match target {
+            Target::Alias(alias) => block.binds(*alias),
+            Target::Columns(columns) => columns.values().any(|value| block.varies(&value.extent)),
+        };
+        self.targets.iter().any(|(alias, target)| is_bound(target) && block.extent().mentions(*alias))
+    }
+
     /// Rewrites a block whose own sources are among those renamed.
     pub fn rebind(&mut self, block: &Block) -> Block {
         let mut block = self.inside_block(block);
@@ -170,6 +179,7 @@ impl Rewrite for Substitution {
     }
 
     fn block(&mut self, block: &Block) -> Block {
+        debug_assert!(!self.is_captured_by(block), "a substitution would capture an alias");
         match self.shadowed_by(block) {
             Some(mut rest) => rest.inside_block(block),
             None => self.inside_block(block),

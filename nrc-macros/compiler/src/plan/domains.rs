@@ -1,10 +1,14 @@
 //! `FROM (SELECT DISTINCT k FROM t) d JOIN t ON t.k = d.k ⇝ FROM t`, as each row of `t` finds exactly one of `d`.
 
-use crate::normal::{Block, Finish, Relation, Rewrite, Scalar, Shape, Source, Substitution};
+use crate::normal::{Aliases, Block, Finish, Relation, Rewrite, Scalar, Shape, Source, Substitution};
 use crate::types::Base;
 
-pub(super) fn drop_implied(mut block: Block) -> Block {
+pub(super) fn drop_implied(mut block: Block, aliases: &Aliases) -> Block {
     for at in (0..block.sources.len()).rev() {
+        // The values move into subqueries, which may bind the block's aliases again.
+        if implied_by(&block, &block.sources[at]).is_some() {
+            block = block.refreshed(aliases);
+        }
         if let Some(values) = implied_by(&block, &block.sources[at]) {
             let alias = block.sources.remove(at).alias;
             let is_trivial = |filter: &Scalar| filter.equated().filter(|[a, b]| a == b).map(|[a, _]| a.not_null());

@@ -29,7 +29,8 @@ pub(crate) fn merge_source(block: &mut Block, at: usize, aliases: &Aliases) -> b
     if let Some(conditions) = source.left_join {
         let Some(only) = inner.sole_source() else { return false };
         let joined = Source { left_join: Some(Vec::new()), ..only.clone() };
-        let marker = joined.relation.columns.iter().position(|column| !column.nullable).map(|at| joined.column(at));
+        let is_marker = |at: &usize| joined.relation.is_readable(*at) && !joined.relation.columns[*at].nullable;
+        let marker = (0..joined.relation.columns.len()).find(is_marker).map(|at| joined.column(at));
         let columns = joined.columns();
         let mut nullable = Substitution::of(joined.alias, columns.clone());
         // Each output must still be NULL where the join finds no row.

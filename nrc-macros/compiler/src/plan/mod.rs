@@ -105,7 +105,7 @@ impl Rewrite for Simplify<'_> {
         } else {
             self.inside_block(block)
         };
-        domains::drop_implied(joins::merge_sources(block, false, self.aliases))
+        domains::drop_implied(joins::merge_sources(block, false, self.aliases), self.aliases)
     }
 }
 
