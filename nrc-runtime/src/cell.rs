@@ -82,10 +82,10 @@ impl Cell<'_> {
 }
 
 #[cfg(feature = "sqlite")]
-use crate::sqlite::utf8;
+pub(crate) use crate::sqlite::utf8;
 
 #[cfg(not(feature = "sqlite"))]
-fn utf8(bytes: &[u8]) -> Option<&str> {
+pub(crate) fn utf8(bytes: &[u8]) -> Option<&str> {
     str::from_utf8(bytes).ok()
 }
 

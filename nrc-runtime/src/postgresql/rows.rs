@@ -2,7 +2,7 @@
 
 use super::arrays::Arrays;
 use super::numeric;
-use crate::cell::{Cell, Source, Storage};
+use crate::cell::{Cell, Source, Storage, utf8};
 use crate::error::{Cause, Error, ErrorKind};
 use crate::nested::Nested;
 use crate::plan::{Part, Plan};
@@ -125,6 +125,28 @@ impl<'a, F: Fields<'a>> Source for Values<'a, F> {
         let field @ (oid, Some(bytes)) = self.fields.field(column) else { return Cell::Null };
         cell(oid, bytes).unwrap_or_else(|| self.unfit(column, field))
     }
+
+    fn integer(&self, column: usize) -> Option<Option<i64>> {
+        match self.fields.field(column) {
+            (INT8, Some(bytes)) => Some(Some(i64::from_be_bytes(bytes.try_into().ok()?))),
+            (INT4, Some(bytes)) => Some(Some(i32::from_be_bytes(bytes.try_into().ok()?).into())),
+            (_, bytes) => bytes.is_none().then_some(None),
+        }
+    }
+
+    fn real(&self, column: usize) -> Option<Option<f64>> {
+        match self.fields.field(column) {
+            (FLOAT8, Some(bytes)) => Some(Some(f64::from_be_bytes(bytes.try_into().ok()?))),
+            (_, bytes) => bytes.is_none().then_some(None),
+        }
+    }
+
+    fn text(&self, column: usize) -> Option<Option<&str>> {
+        match self.fields.field(column) {
+            (TEXT | VARCHAR, Some(bytes)) => utf8(bytes).map(Some),
+            (_, bytes) => bytes.is_none().then_some(None),
+        }
+    }
 }
 
 #[cold]
@@ -137,14 +159,15 @@ fn unreadable(field: &str, oid: Oid) -> Error {
     Error::new(ErrorKind::Decode, format!("cannot read {field}: {why}"), None)
 }
 
-/// `Type::from_oid` is a call and a second match, which the commonest types skip.
+// `Type::from_oid` is a call and a second match, which the commonest types skip.
+const INT8: Oid = 20;
+const INT4: Oid = 23;
+const FLOAT8: Oid = 701;
+const TEXT: Oid = 25;
+const VARCHAR: Oid = 1043;
+
 #[inline(always)]
 fn cell(oid: Oid, bytes: &[u8]) -> Option<Cell<'_>> {
-    const INT8: Oid = 20;
-    const INT4: Oid = 23;
-    const FLOAT8: Oid = 701;
-    const TEXT: Oid = 25;
-    const VARCHAR: Oid = 1043;
     match oid {
         INT8 => bytes.try_into().ok().map(|bytes| Cell::Integer(i64::from_be_bytes(bytes))),
         INT4 => bytes.try_into().ok().map(|bytes| Cell::Integer(i32::from_be_bytes(bytes).into())),
