@@ -16,26 +16,24 @@ use crate::checked::{Checked, Claim, Obligation};
 use crate::compiled::{Compiled, Rows};
 use crate::schema::names::ident;
 use crate::syntax::{Program, Statement};
-use crate::types::{Base, Engine, Route, RustType};
+use crate::types::{Base, Engine, Route, RustType, Type};
 use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
 /// An expression whose value is a `Query`. `runtime` is the path of nrc-runtime.
 pub fn query(runtime: &TokenStream, program: &Program, checked: &Checked, compiled: &Compiled) -> TokenStream {
     let target = Target { runtime, engine: checked.engine };
-    let (shape, element) = match (&program.statement, &checked.program.result) {
-        (_, None) => ("Count", None),
-        (Statement::Write(_), Some(row)) => ("Returning", Some(row)),
+    let (shape, element, is_whole_option) = match (&program.statement, &checked.program.result) {
+        (_, None) => ("Count", None, false),
+        (Statement::Write(_), Some(row)) => ("Returning", Some(row), false),
         (Statement::Query(_), Some(result)) => match Rows::of(result) {
-            (Rows::Many, row) => ("Many", Some(row)),
-            (Rows::AtMostOne, row) => ("AtMostOne", Some(row)),
-            (Rows::One, row @ crate::types::Type::Option(_)) => ("AtMostOne", Some(row)),
-            (Rows::One, row) => ("One", Some(row)),
+            (Rows::Many, row) => ("Many", Some(row), false),
+            (Rows::AtMostOne, row) => ("AtMostOne", Some(row), false),
+            (Rows::One, row @ Type::Option(_)) => ("AtMostOne", Some(row), true),
+            (Rows::One, row) => ("One", Some(row), false),
         },
     };
     let parameters = bind::parameters(target, &program.hosts, &checked.program.hosts, &compiled.counts);
-    let is_whole_option =
-        shape == "AtMostOne" && checked.program.result.as_ref().is_some_and(|it| Rows::of(it).0 == Rows::One);
     let decoder = decode::decoder(target, program, element, is_whole_option);
     let call = plan::constructor(target, &word(shape), compiled, &parameters, &decoder);
     match &checked.obligations[..] {

@@ -102,8 +102,7 @@ fn by_equalities(block: &Block, outer: &[Scalar]) -> Option<Keyed> {
     let mut keys = Vec::new();
     for column in outer {
         let (filter, key) = block.filters.iter_mut().find_map(|filter| {
-            let [a, b] = filter.equated()?;
-            let (_, key) = [(a, b), (b, a)].into_iter().find(|(x, y)| *x == column && is_inner(&y.extent.free))?;
+            let (_, key) = filter.equated_both_ways().find(|(x, y)| *x == column && is_inner(&y.extent.free))?;
             let key = key.clone();
             Some((filter, key))
         })?;

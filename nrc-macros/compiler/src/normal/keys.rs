@@ -52,7 +52,7 @@ impl Block {
     /// Whether an equality lets an index lead to the rows.
     pub fn is_looked_up(&self) -> bool {
         let leads = |(column, value): (&Scalar, &Scalar)| column.is_indexed() && !self.varies(&value.extent);
-        self.filters.iter().filter_map(Scalar::equated).any(|[a, b]| leads((a, b)) || leads((b, a)))
+        self.filters.iter().flat_map(Scalar::equated_both_ways).any(leads)
     }
 
     /// Whether no two rows agree on these values.
@@ -107,9 +107,8 @@ impl Facts<'_> {
             return false;
         }
         let is_joined_on = |column: &Scalar| {
-            let mut equalities = conditions.iter().filter_map(Scalar::equated);
-            equalities
-                .any(|[a, b]| [(a, b), (b, a)].iter().any(|(x, y)| *x == column && !y.extent.mentions(source.alias)))
+            let mut equalities = conditions.iter().flat_map(Scalar::equated_both_ways);
+            equalities.any(|(own, other)| own == column && !other.extent.mentions(source.alias))
         };
         let is_known = |at: &usize| self.knows(&source.column(*at)) || is_joined_on(&source.column(*at));
         source.relation.keys().iter().any(|key| key.iter().all(is_known))

@@ -106,6 +106,11 @@ impl Scalar {
         }
     }
 
+    /// The two sides of an equality, as they stand and then swapped.
+    pub fn equated_both_ways(&self) -> impl Iterator<Item = (&Scalar, &Scalar)> {
+        self.equated().into_iter().flat_map(|[a, b]| [(a, b), (b, a)])
+    }
+
     /// Whether this is an equality that two NULLs can satisfy.
     pub fn matches_nulls(&self) -> bool {
         self.operands_of(&Op::Same).is_some_and(|sides| sides.iter().all(|side| side.domain.nullable))

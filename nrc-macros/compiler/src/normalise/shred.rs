@@ -102,9 +102,8 @@ fn without_parent(parents: &Block, parent: &Scalar, child: &Branch, key: Value) 
         sources.varies(&column.extent) && target.is_some_and(|target| target.eq_ignore_ascii_case(&table.sql_name))
     };
     let (at, reference) = child.rows.filters.iter().enumerate().find_map(|(at, filter)| {
-        let [a, b] = filter.equated()?;
-        [(a, b), (b, a)]
-            .into_iter()
+        filter
+            .equated_both_ways()
             .find(|(own, other)| *other == parent && refers(own))
             .map(|(own, _)| (at, own.clone()))
     })?;

@@ -5,10 +5,11 @@ use crate::types::Base;
 
 pub(super) fn drop_implied(mut block: Block, aliases: &Aliases) -> Block {
     for at in (0..block.sources.len()).rev() {
-        // The values move into subqueries, which may bind the block's aliases again.
-        if implied_by(&block, &block.sources[at]).is_some() {
-            block = block.refreshed(aliases);
+        if implied_by(&block, &block.sources[at]).is_none() {
+            continue;
         }
+        // The values move into subqueries, which may bind the block's aliases again.
+        block = block.refreshed(aliases);
         if let Some(values) = implied_by(&block, &block.sources[at]) {
             let alias = block.sources.remove(at).alias;
             let is_trivial = |filter: &Scalar| filter.equated().filter(|[a, b]| a == b).map(|[a, _]| a.not_null());
@@ -34,7 +35,7 @@ fn implied_by(block: &Block, set: &Source) -> Option<Vec<Scalar>> {
         return None;
     }
     let partner = |column: Scalar| {
-        let mut pairs = block.filters.iter().filter_map(Scalar::equated).flat_map(|[a, b]| [(a, b), (b, a)]);
+        let mut pairs = block.filters.iter().flat_map(Scalar::equated_both_ways);
         pairs.find(|(own, other)| **own == column && !other.extent.mentions(set.alias)).map(|(_, other)| other.clone())
     };
     let values = set.columns().into_iter().map(partner).collect::<Option<Vec<_>>>()?;

@@ -53,8 +53,7 @@ impl Membership {
                 inner.filters.push(filter.clone());
                 continue;
             }
-            let [a, b] = filter.equated()?;
-            let (own, other) = [(a, b), (b, a)].into_iter().find(|(x, y)| is_local(x) && !block.varies(&y.extent))?;
+            let (own, other) = filter.equated_both_ways().find(|(x, y)| is_local(x) && !block.varies(&y.extent))?;
             inner.outputs.push(own.clone());
             outer.push(other.clone());
             matches_nulls |= filter.matches_nulls();

@@ -36,8 +36,7 @@ fn selection(block: &Block, key: &Scalar, value: &Scalar, aliases: &Aliases) -> 
     let is_table = |source: &&Source| source.left_join.is_none() && matches!(source.relation.shape, Shape::Table(_));
     block.sources.iter().filter(is_table).find_map(|table| {
         let is_own = |scalar: &Scalar| scalar.extent.free == [table.alias] && !scalar.extent.has_subquery;
-        let joins =
-            |filter: &&Scalar| filter.equated().is_some_and(|[a, b]| a == key && is_own(b) || b == key && is_own(a));
+        let joins = |filter: &&Scalar| filter.equated_both_ways().any(|(a, b)| a == key && is_own(b));
         let picks =
             |filter: &Scalar| filter.equated().is_some_and(|sides| sides.iter().any(|it| it.extent.is_closed()));
         let mut filters: Vec<Scalar> = block.filters.iter().filter(|it| is_own(it) && picks(it)).cloned().collect();

@@ -88,11 +88,9 @@ fn is_scanned_for_each(relation: &Relation) -> bool {
     match rows.sole_source() {
         Some(source) if !source.relation.extent.is_closed() => is_scanned_for_each(&source.relation),
         _ => {
-            rows.sources.iter().all(is_table)
-                && correlated().filter_map(Scalar::equated).any(is_key)
-                && !correlated().any(uses_index)
-// An index that starts with another column may go on with the key.
-&& !rows.is_looked_up()
+            // An index that starts with another column may go on with the key.
+            let may_use_index = correlated().any(uses_index) || rows.is_looked_up();
+            rows.sources.iter().all(is_table) && correlated().filter_map(Scalar::equated).any(is_key) && !may_use_index
         }
     }
 }
@@ -103,8 +101,8 @@ fn is_total_of_peers(relation: &Relation, outer: &Block) -> bool {
     let used = free_columns(std::slice::from_ref(relation), &[]);
     let is_shared = |column: &Scalar| {
         let is_peer = |own: &Scalar| rows.varies(&own.extent) && own.domain.origin == column.domain.origin;
-        let matches = |[a, b]: [&Scalar; 2]| a == column && is_peer(b) || b == column && is_peer(a);
-        column.domain.origin.is_some() && rows.filters.iter().filter_map(Scalar::equated).any(matches)
+        let mut equalities = rows.filters.iter().flat_map(Scalar::equated_both_ways);
+        column.domain.origin.is_some() && equalities.any(|(outer, own)| outer == column && is_peer(own))
     };
     !used.is_empty()
         && used.iter().all(is_shared)

@@ -65,7 +65,7 @@ impl Lowering<'_> {
         };
         let (mut keys, mut rest) = (Vec::new(), Vec::new());
         for condition in source.conditions() {
-            let sides = condition.equated().and_then(|[a, b]| [(a, b), (b, a)].into_iter().find(is_key));
+            let sides = condition.equated_both_ways().find(is_key);
             match sides.filter(|_| self.engine == Engine::Sqlite && source.relation.derived().is_some()) {
                 Some((own, other)) => {
                     let op = if condition.matches_nulls() { Op::Same } else { compare(Comparison::Eq) };
