@@ -12,6 +12,18 @@ pub(crate) struct Table {
     pub(crate) columns: Vec<Column>,
     /// The columns of each primary or unique key.
     pub(crate) keys: Vec<Vec<String>>,
+    /// Of the schema's table: queries take it that no two of the rows they read share a key.
+    pub(crate) trusts_keys: bool,
+    /// Of a live table: those that inherit from it, at any depth.
+    pub(crate) children: Vec<Child>,
+}
+
+/// A table whose rows a query of its parent reads too, though the parent's constraints do not cover them.
+#[derive(Debug)]
+#[cfg_attr(not(feature = "postgres"), allow(dead_code))]
+pub(crate) struct Child {
+    pub(crate) name: String,
+    pub(crate) nullable_columns: Vec<String>,
 }
 
 #[derive(Debug, Default)]
@@ -48,6 +60,8 @@ pub(crate) fn expected(description: &str) -> Vec<Table> {
             collation: words.word(),
         }),
         keys: words.list(|words| words.list(Words::word)),
+        trusts_keys: words.word() == "true",
+        children: Vec::new(),
     })
 }
 
@@ -116,5 +130,16 @@ fn compare_table(table: &str, expected: &Table, live: &Table, same: fn(&str, &st
         for key in from.keys.iter().filter(|key| !to.keys.iter().any(|it| within(key, it) && within(it, key))) {
             found.push(format!("the unique key `{table}({})` {verdict}", key.join(", ")));
         }
+    }
+    live.children.iter().for_each(|child| compare_child(table, expected, child, found));
+}
+
+fn compare_child(table: &str, expected: &Table, child: &Child, found: &mut Vec<String>) {
+    let subject = format!("the table `{}` inherits from `{table}`", child.name);
+    if expected.trusts_keys {
+        found.push(format!("{subject} and may repeat its keys, but in the schema no table does"));
+    }
+    for column in expected.columns.iter().filter(|it| !it.nullable && child.nullable_columns.contains(&it.name)) {
+        found.push(format!("{subject} and allows NULL in `{}`, but in the schema that is NOT NULL", column.name));
     }
 }

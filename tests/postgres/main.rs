@@ -2,6 +2,7 @@
 
 mod asynchronous;
 mod clients;
+mod inheritance;
 mod plans;
 mod schemas;
 mod shards;

@@ -1,7 +1,7 @@
 //! Reads the live tables for `verify`, in one statement.
 
 use crate::error::Error;
-use crate::verify::{Column, Table, compare, expected};
+use crate::verify::{Child, Column, Table, compare, expected};
 use postgres::Row;
 use postgres::types::{ToSql, Type};
 
@@ -39,6 +39,9 @@ impl Check {
             let table = live[position].get_or_insert_default();
             table.is_view = row.try_get("is_view")?;
             table.keys.extend(row.try_get::<_, Option<Vec<String>>>("key")?);
+            if let Some(name) = row.try_get("child")? {
+                table.children.push(Child { name, nullable_columns: row.try_get("nullable_in_child")? });
+            }
             if let Some(name) = row.try_get("name")? {
                 table.columns.push(column(name, row, &self.expected[position])?);
             }
@@ -66,6 +69,6 @@ fn column(name: String, row: &Row, table: &Table) -> Result<Column, postgres::Er
         _ => known.collation.clone(),
     };
     // The schema counts a column as nullable if a child table's is.
-    live.nullable |= table.is_view || known.nullable && row.try_get("has_children")?;
+    live.nullable |= table.is_view || known.nullable && row.try_get("may_have_children")?;
     Ok(live)
 }

@@ -148,6 +148,7 @@ fn describe(tables: &[Mapped]) -> String {
             write(&[&key.len().to_string()]);
             write(&key.iter().map(|column| &*column.sql_name).collect::<Vec<_>>());
         }
+        write(&[&table.keys.iter().any(|key| key.holds_in_queries).to_string()]);
     }
     text
 }
