@@ -5,7 +5,7 @@ use nrc_runtime::tokio_postgres::{self, Client, NoTls};
 use nrc_runtime::{Cached, Error, ErrorKind, Query, marker, query, update};
 use nrc_workspace::scratch::{SHOP, Scratch};
 
-async fn connect(database: &Scratch) -> Client {
+pub async fn connect(database: &Scratch) -> Client {
     let (client, connection) = tokio_postgres::connect(&database.url, NoTls).await.unwrap();
     tokio::spawn(connection);
     client

@@ -2,11 +2,15 @@
 
 mod asynchronous;
 mod clients;
+mod drift;
+mod early_stops;
 mod inheritance;
 mod plans;
+mod poolers;
 mod schemas;
 mod shards;
 mod types;
+mod unsendable;
 mod writes;
 
 nrc_runtime::schema! { pub mod shop = postgres("tests/postgres/shop.sql"); }

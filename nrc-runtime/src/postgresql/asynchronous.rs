@@ -1,7 +1,10 @@
 //! Runs queries through tokio-postgres.
 
-use super::arguments::{arguments, typed};
+use super::arguments::{Argument, arguments, typed};
 use super::cached::{Cached, Statements};
+use super::error::statement_error;
+use super::savepoint::within_savepoint;
+use super::seal::sealed_values;
 use super::verify::{CATALOGUE, Check};
 use super::{Itself, Pointer, Wrapper, explanation, rows};
 use crate::error::Error;
@@ -24,12 +27,20 @@ type Parts<'a> = (&'a Client, Option<&'a Statements>);
 pub trait AsyncClient<Via> {
     /// The driver's client, with the prepared statements if any are kept.
     fn parts(&self) -> Parts<'_>;
+
+    /// Whether this is a `Transaction`. The driver does not show one that plain SQL began.
+    fn is_transaction(&self) -> bool;
 }
 
 #[diagnostic::do_not_recommend]
 impl<C: GenericClient> AsyncClient<Itself> for C {
     fn parts(&self) -> Parts<'_> {
         (self.client(), None)
+    }
+
+    fn is_transaction(&self) -> bool {
+        // The driver's trait is sealed, and of its two types only a client is its own client.
+        !std::ptr::addr_eq(self, self.client())
     }
 }
 
@@ -38,6 +49,10 @@ impl<Via, P: Deref<Target: AsyncClient<Via>>> AsyncClient<Pointer<Via>> for P {
     fn parts(&self) -> Parts<'_> {
         P::Target::parts(self)
     }
+
+    fn is_transaction(&self) -> bool {
+        P::Target::is_transaction(self)
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -45,13 +60,19 @@ impl<Via, C: AsyncClient<Via>> AsyncClient<Wrapper<Via>> for Cached<C> {
     fn parts(&self) -> Parts<'_> {
         (self.client.parts().0, Some(&self.statements))
     }
+
+    fn is_transaction(&self) -> bool {
+        self.client.is_transaction()
+    }
 }
 
 impl<T, S: Shape> Query<T, S, Postgres> {
     /// Runs the query or the write, as one statement. `client` is a client or a transaction of tokio-postgres, a pool's
     /// object for one, or a [`Cached`] one.
     ///
-    /// Dropping the future does not cancel a statement that was sent: a write then happens wholly or not at all.
+    /// Dropping the future does not cancel a statement that was sent: a write then happens wholly or not at all. If
+    /// the statement fails, it aborts the transaction unseen, and the driver's own `commit` says `Ok` of an aborted
+    /// transaction. So after dropping the future, roll back, or commit through [`Cached`], which reports it.
     ///
     /// # Errors
     ///
@@ -69,7 +90,9 @@ impl<T, S: Shape> Query<T, S, Postgres> {
     /// If a Rust value cannot be sent, or the server or the connection fails.
     pub async fn explain_async<Via>(&self, client: &impl AsyncClient<Via>) -> Result<Explanation, Error> {
         let arguments = arguments(&self.plan, &self.parameters)?;
-        explanation(&client.parts().0.query_typed(&format!("EXPLAIN {}", self.sql()), &typed(&arguments)).await?)
+        let sql = format!("EXPLAIN {}", self.sql());
+        let lines = client.parts().0.query_typed(&sql, &typed(&arguments)).await;
+        explanation(&lines.map_err(|error| statement_error(error, &sql, &arguments))?)
     }
 }
 
@@ -78,6 +101,11 @@ impl<T> Query<T, Many, Postgres> {
     ///
     /// The client answers in order, so whatever else runs on it waits until the stream ends or is dropped.
     ///
+    /// The server goes on when the stream is dropped, and may fail. On a `Transaction` the query therefore runs in a
+    /// savepoint, and its failure leaves the transaction alive. Two cases are not covered, and need the care that a
+    /// dropped [`run_async`](Self::run_async) does: a transaction that is reached through a `Client`, as after a plain
+    /// `BEGIN`, and dropping this future while a [`Cached`] client prepares the statement.
+    ///
     /// # Errors
     ///
     /// Those of [`run_async`](Self::run_async), here or as an item.
@@ -85,11 +113,12 @@ impl<T> Query<T, Many, Postgres> {
         &self,
         client: &C,
     ) -> Result<impl Stream<Item = Result<T, Error>> + Unpin + use<T, Via, C>, Error> {
-        let (plan, decoder) = (self.plan, self.decoder);
-        let rows = Box::pin(start(client.parts(), &plan, &self.parameters).await?);
+        let (plan, decoder, parameters) = (self.plan, self.decoder, self.parameters.clone());
+        let arguments = arguments(&plan, &self.parameters)?;
+        let rows = Box::pin(start(client.parts(), plan.sql, &arguments, client.is_transaction()).await?);
         Ok(rows.flat_map(move |row| {
             let mut items = Vec::with_capacity(1);
-            let fed = row.map_err(Error::from).and_then(|row| {
+            let fed = row.map_err(|error| row_error(error, &plan, &parameters)).and_then(|row| {
                 rows::feed(&row, &plan, &mut |row| row.decode(decoder).map(|item| items.push(Ok(item))).is_some())
             });
             stream::iter(items.into_iter().chain(fed.err().map(Err)))
@@ -97,23 +126,37 @@ impl<T> Query<T, Many, Postgres> {
     }
 }
 
-async fn start((client, statements): Parts<'_>, plan: &Plan, parameters: &Parameters) -> Result<RowStream, Error> {
-    let arguments = arguments(plan, parameters)?;
+async fn start(
+    (client, statements): Parts<'_>,
+    sql: &'static str,
+    arguments: &[Argument<'_>],
+    in_savepoint: bool,
+) -> Result<RowStream, Error> {
+    let failed = |error| statement_error(error, sql, arguments);
     let Some(statements) = statements else {
         let typed: Vec<_> = arguments.iter().map(|argument| (argument, argument.ty())).collect();
-        return Ok(client.query_typed_raw(plan.sql, typed).await?);
+        let query = client.query_typed_raw(sql, typed);
+        return if in_savepoint { within_savepoint(client, query).await } else { query.await }.map_err(failed);
     };
-    let statement = match statements.find(plan.sql, &arguments) {
+    let statement = match statements.find(sql, arguments) {
         Ok(statement) => statement,
-        Err(types) => statements.keep(plan.sql, client.prepare_typed(plan.sql, &types).await?),
+        Err(types) => statements.keep(sql, client.prepare_typed(sql, &types).await.map_err(failed)?),
     };
-    client.query_raw(&statement, &arguments).await.map_err(|error| statements.failed(error))
+    let query = client.query_raw(&statement, sealed_values(arguments));
+    let rows = if in_savepoint { within_savepoint(client, query).await } else { query.await };
+    rows.map_err(|error| statements.failed(error, sql, arguments))
+}
+
+#[cold]
+fn row_error(error: postgres::Error, plan: &Plan, parameters: &Parameters) -> Error {
+    statement_error(error, plan.sql, &arguments(plan, parameters).unwrap_or_default())
 }
 
 /// The rows, and the number that a write changed.
 async fn fetch(parts: Parts<'_>, plan: &Plan, parameters: &Parameters) -> Result<(Vec<postgres::Row>, u64), Error> {
-    let mut stream = pin!(start(parts, plan, parameters).await?);
-    let rows = stream.as_mut().try_collect().await?;
+    let arguments = arguments(plan, parameters)?;
+    let mut stream = pin!(start(parts, plan.sql, &arguments, false).await?);
+    let rows = stream.as_mut().try_collect().await.map_err(|error| statement_error(error, plan.sql, &arguments))?;
     Ok((rows, stream.rows_affected().unwrap_or(0)))
 }
 

@@ -2,6 +2,9 @@
 
 use super::arguments::{Argument, arguments, typed};
 use super::cached::{Cached, Statements};
+use super::commit::PROBE;
+use super::error::statement_error;
+use super::seal::sealed_values;
 use super::verify::{CATALOGUE, Check};
 use super::{Itself, Pointer, Wrapper, explanation, rows};
 use crate::error::Error;
@@ -11,7 +14,6 @@ use crate::plan::{Effect, Plan};
 use crate::query::{Explanation, Flow, Query};
 use crate::row::Sink;
 use postgres::fallible_iterator::FallibleIterator;
-use postgres::types::ToSql;
 use postgres::{GenericClient, Statement};
 use std::ops::DerefMut;
 
@@ -51,6 +53,7 @@ impl<Via, C: Client<Via>> Client<Wrapper<Via>> for Cached<C> {
     type Driver = C::Driver;
 
     fn parts(&mut self) -> (&mut Self::Driver, Option<&Statements>) {
+        self.statements.set_last_succeeded(false);
         (self.client.parts().0, Some(&*self.statements))
     }
 }
@@ -74,7 +77,9 @@ impl<T, S: Shape> Query<T, S, Postgres> {
     /// If a Rust value cannot be sent, or the server or the connection fails.
     pub fn explain<Via>(&self, client: &mut impl Client<Via>) -> Result<Explanation, Error> {
         let arguments = arguments(&self.plan, &self.parameters)?;
-        explanation(&client.parts().0.query_typed(&format!("EXPLAIN {}", self.sql()), &typed(&arguments))?)
+        let sql = format!("EXPLAIN {}", self.sql());
+        let lines = client.parts().0.query_typed(&sql, &typed(&arguments));
+        explanation(&lines.map_err(|error| statement_error(error, &sql, &arguments))?)
     }
 }
 
@@ -82,17 +87,26 @@ impl<T> Query<T, Many, Postgres> {
     /// Hands the rows to `visit` one by one. A flat collection takes constant memory.
     ///
     /// `visit` returns `()`, a `ControlFlow<()>` to stop early, or a `Result` of either to fail. Stopping does not stop
-    /// the server: the client discards the remaining rows before it runs anything else.
+    /// the server, so this waits for the remaining rows and discards them.
+    ///
+    /// A panic in `visit` does not wait, and hides whether the server went on to fail. After catching one, roll the
+    /// transaction back or commit it through [`Cached`]: the driver's own `commit` says `Ok` of an aborted transaction.
     ///
     /// # Errors
     ///
-    /// The error of `visit`, or one that `run` would give, converted to its type.
+    /// The error of `visit`, or one that `run` would give, converted to its type. If the server fails after the loop has
+    /// stopped, and so aborts a transaction, its error takes the place of any other outcome.
     pub fn for_each<Via, F: Flow>(
         &self,
         client: &mut impl Client<Via>,
         visit: impl FnMut(T) -> F,
     ) -> Result<(), F::Error> {
-        self.visit(visit, |sink| stream(client, &self.plan, &self.parameters, sink))
+        let mut failure = None;
+        let visited = self.visit(visit, |sink| {
+            failure = stream(client, &self.plan, &self.parameters, sink).err();
+            Ok(0)
+        });
+        failure.map_or(visited, |error| Err(error.into()))
     }
 }
 
@@ -102,7 +116,10 @@ fn prepared(
     sql: &'static str,
     arguments: &[Argument<'_>],
 ) -> Result<Statement, Error> {
-    statements.find(sql, arguments).or_else(|types| Ok(statements.keep(sql, client.prepare_typed(sql, &types)?)))
+    statements.find(sql, arguments).or_else(|types| {
+        let statement = client.prepare_typed(sql, &types).map_err(|error| statement_error(error, sql, arguments))?;
+        Ok(statements.keep(sql, statement))
+    })
 }
 
 /// Feeds the rows of the result to `sink`. For a write, gives the number of rows that it changed.
@@ -119,11 +136,15 @@ pub fn execute<Via>(
     }
     let ((client, statements), arguments) = (client.parts(), arguments(plan, parameters)?);
     let rows = match statements {
-        None => client.query_typed(plan.sql, &typed(&arguments))?,
+        None => {
+            let rows = client.query_typed(plan.sql, &typed(&arguments));
+            rows.map_err(|error| statement_error(error, plan.sql, &arguments))?
+        }
         Some(statements) => {
             let statement = prepared(client, statements, plan.sql, &arguments)?;
-            let values: Vec<&(dyn ToSql + Sync)> = arguments.iter().map(|argument| argument as _).collect();
-            client.query(&statement, &values).map_err(|error| statements.failed(error))?
+            let rows = client.query(&statement, &sealed_values(&arguments));
+            statements.set_last_succeeded(rows.is_ok());
+            rows.map_err(|error| statements.failed(error, plan.sql, &arguments))?
         }
     };
     rows::feed_all(rows, plan, sink).map(|()| 0)
@@ -136,17 +157,33 @@ fn stream<Via>(
     sink: Sink<'_>,
 ) -> Result<u64, Error> {
     let ((client, statements), arguments) = (client.parts(), arguments(plan, parameters)?);
+    let failed = |error| statement_error(error, plan.sql, &arguments);
     let mut rows = match statements {
-        None => client.query_typed_raw(plan.sql, typed(&arguments))?,
+        None => client.query_typed_raw(plan.sql, typed(&arguments)).map_err(failed)?,
         Some(statements) => {
             let statement = prepared(client, statements, plan.sql, &arguments)?;
-            client.query_raw(&statement, &arguments).map_err(|error| statements.failed(error))?
+            let rows = client.query_raw(&statement, sealed_values(&arguments));
+            rows.map_err(|error| statements.failed(error, plan.sql, &arguments))?
         }
     };
-    while let Some(row) = rows.next()?
-        && rows::feed(&row, plan, sink)?
-    {}
-    Ok(rows.rows_affected().unwrap_or(0))
+    let mut wants_more = Ok(true);
+    let ending = loop {
+        match rows.next() {
+            Ok(Some(row)) if matches!(wants_more, Ok(true)) => wants_more = rows::feed(&row, plan, sink),
+            Ok(Some(_)) => {}
+            Ok(None) => break Ok(rows.rows_affected().unwrap_or(0)),
+            Err(error) => break Err(error),
+        }
+    };
+    drop(rows);
+    statements.inspect(|statements| statements.set_last_succeeded(ending.is_ok()));
+    let is_unwanted_read = plan.effect == Effect::Read && !matches!(wants_more, Ok(true));
+    let changed = match ending {
+        // Outside a transaction, a failure among the rows that nobody wanted loses nothing.
+        Err(_) if is_unwanted_read && client.batch_execute(PROBE).is_ok() => 0,
+        ending => ending.map_err(failed)?,
+    };
+    wants_more.map(|_| changed)
 }
 
 /// Compares the database with the tables that `schema!` described.

@@ -1,13 +1,16 @@
 //! Keeps prepared statements beside a client, which itself has no place for them.
 
 use super::arguments::Argument;
-use crate::error::Error;
+use super::error::statement_error;
+use super::seal;
+use crate::error::{Error, ErrorKind};
 use foldhash::fast::RandomState;
 use postgres::Statement;
 use postgres::error::SqlState;
 use postgres::types::Type;
 use std::collections::HashMap;
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// A PostgreSQL client, blocking or async, on which each query is prepared once.
@@ -15,6 +18,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 /// On a bare client the server parses and plans a query at every run. Here the first run takes one more round trip, and
 /// later ones skip that work. Statements are kept until the `Cached` is dropped. If the server forgets them, or a
 /// migration changes a result's type, one run fails and the next prepares again.
+///
+/// **Do not use it behind a pooler in transaction mode**, unless the pooler tracks prepared statements. The driver
+/// names statements alike in every process, so a run may find its statement missing, or another in its place. It then
+/// fails, and the other statement does not run. A bare client works behind any pooler.
 ///
 /// ```no_run
 /// use nrc_runtime::Cached;
@@ -44,6 +51,7 @@ impl<C> Cached<C> {
 
     /// The client itself.
     pub fn get_mut(&mut self) -> &mut C {
+        self.statements.set_last_succeeded(false);
         &mut self.client
     }
 
@@ -65,15 +73,6 @@ macro_rules! transactions {
         transactions!(@begin $driver::Transaction<'_>, $driver $($async $await)?);
 
         impl Cached<$driver::Transaction<'_>> {
-            /// Commits the transaction.
-            ///
-            /// # Errors
-            ///
-            /// If a deferred constraint is broken, or the server or the connection fails.
-            pub $($async)? fn commit(self) -> Result<(), Error> {
-                Ok(self.client.commit()$(.$await)??)
-            }
-
             /// Rolls the transaction back, as dropping it would.
             ///
             /// # Errors
@@ -92,6 +91,7 @@ macro_rules! transactions {
             ///
             /// If the server or the connection fails.
             pub $($async)? fn transaction(&mut self) -> Result<Cached<$driver::Transaction<'_>>, Error> {
+                self.statements.set_last_succeeded(false);
                 Ok(Cached { client: self.client.transaction()$(.$await)??, statements: self.statements.clone() })
             }
         }
@@ -106,19 +106,34 @@ transactions!(tokio_postgres async await);
 type ByText = HashMap<(usize, usize), Vec<Statement>, RandomState>;
 
 #[derive(Default)]
-pub struct Statements(Mutex<ByText>);
+pub struct Statements {
+    prepared: Mutex<ByText>,
+    /// Spares a blocking commit the round trip that asks whether the transaction is alive.
+    last_succeeded: AtomicBool,
+}
 
 impl Statements {
     fn lock(&self) -> MutexGuard<'_, ByText> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.prepared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether the last thing that a blocking client did was to run one of these statements to its end.
+    pub(super) fn last_succeeded(&self) -> bool {
+        self.last_succeeded.load(Relaxed)
+    }
+
+    pub(super) fn set_last_succeeded(&self, succeeded: bool) {
+        self.last_succeeded.store(succeeded, Relaxed);
     }
 
     /// The statement, or else the types to prepare it with.
     pub(super) fn find(&self, sql: &'static str, arguments: &[Argument<'_>]) -> Result<Statement, Vec<Type>> {
-        let types = || arguments.iter().map(Argument::ty);
-        let fits = |statement: &&Statement| statement.params().iter().cloned().eq(types());
+        let fits = |statement: &&Statement| {
+            let types = statement.params();
+            types.len() == arguments.len() + seal::LENGTH && arguments.iter().zip(types).all(|(it, ty)| it.ty() == *ty)
+        };
         let found = self.lock().get(&(sql.as_ptr().addr(), sql.len())).and_then(|all| all.iter().find(fits).cloned());
-        found.ok_or_else(|| types().collect())
+        found.ok_or_else(|| seal::sealed_types(sql, arguments))
     }
 
     pub(super) fn keep(&self, sql: &'static str, statement: Statement) -> Statement {
@@ -130,11 +145,17 @@ impl Statements {
         statement
     }
 
-    /// Forgets all statements if the error may say that one of them is stale.
-    pub(super) fn failed(&self, error: postgres::Error) -> Error {
+    /// Forgets all statements if the error of running one may say that it is stale.
+    pub(super) fn failed(&self, error: postgres::Error, sql: &str, arguments: &[Argument<'_>]) -> Error {
+        if error.as_db_error().is_some_and(seal::is_broken) {
+            self.lock().clear();
+            let words = "the server has another statement under this one's name, and ran neither; \
+                         behind a pooler in transaction mode, use a client that is not `Cached`";
+            return Error::new(ErrorKind::Database, words, Some(error.into()));
+        }
         if let Some(&SqlState::INVALID_SQL_STATEMENT_NAME | &SqlState::FEATURE_NOT_SUPPORTED) = error.code() {
             self.lock().clear();
         }
-        error.into()
+        statement_error(error, sql, arguments)
     }
 }

@@ -1,7 +1,9 @@
 //! Sorts PostgreSQL's errors into kinds.
 
+use super::arguments::Argument;
+use super::unsendable::{is_refused_on_arrival, is_refused_text};
 use crate::error::{Error, ErrorKind};
-use postgres::error::SqlState;
+use postgres::error::{ErrorPosition, SqlState};
 use std::error::Error as _;
 
 /// Lets `?` take the drivers' errors, as from `Client::transaction`, in a function that returns ours.
@@ -9,7 +11,10 @@ impl From<postgres::Error> for Error {
     fn from(error: postgres::Error) -> Error {
         let Some(reported) = error.as_db_error() else {
             let words = error.source().map_or_else(|| error.to_string(), |cause| format!("{error}: {cause}"));
-            return Error::new(ErrorKind::Database, words, Some(error.into()));
+            // The driver shows what kind of error it has only in its words.
+            let is_unsendable = words.starts_with("error serializing parameter");
+            let kind = if is_unsendable { ErrorKind::Parameter } else { ErrorKind::Database };
+            return Error::new(kind, words, Some(error.into()));
         };
         let words = reported.message().to_owned();
         match *reported.code() {
@@ -18,9 +23,37 @@ impl From<postgres::Error> for Error {
             SqlState::CARDINALITY_VIOLATION if reported.routine() == Some("ExecOnConflictUpdate") => {
                 Error::repeated_key(error.into())
             }
+            _ if is_refused_on_arrival(reported) => Error::new(ErrorKind::Parameter, words, Some(error.into())),
             _ => Error::new(kind(reported.code()), words, Some(error.into())),
         }
     }
+}
+
+/// The failure of one of our statements, whose text and values say more than the code does.
+#[cold]
+pub(super) fn statement_error(error: postgres::Error, sql: &str, arguments: &[Argument<'_>]) -> Error {
+    let Some(reported) = error.as_db_error() else { return error.into() };
+    let (words, state) = (reported.message().to_owned(), reported.code());
+    let (kind, words) = match (state, reported.position()) {
+        _ if is_refused_on_arrival(reported) || is_refused_text(reported, sql, arguments) => {
+            (ErrorKind::Parameter, words)
+        }
+        // What could not be read came from the database.
+        (&SqlState::INVALID_TEXT_REPRESENTATION, _) => (ErrorKind::Database, words),
+        // These name only types, and the likely cause is a column whose type has changed.
+        (
+            &SqlState::DATATYPE_MISMATCH | &SqlState::CANNOT_COERCE | &SqlState::UNDEFINED_FUNCTION,
+            Some(&ErrorPosition::Original(position)),
+        ) => (kind(state), format!("{words}, near `{}`", words_around(sql, position as usize))),
+        _ => return error.into(),
+    };
+    Error::new(kind, words, Some(error.into()))
+}
+
+/// The word at a position, which counts characters from one, with its neighbours.
+fn words_around(sql: &str, position: usize) -> String {
+    let word = sql.chars().take(position).filter(|character| *character == ' ').count();
+    sql.split(' ').take(word + 3).skip(word.saturating_sub(1)).collect::<Vec<_>>().join(" ")
 }
 
 fn kind(state: &SqlState) -> ErrorKind {

@@ -9,9 +9,14 @@ mod arrays;
 mod asynchronous;
 mod blocking;
 mod cached;
+mod commit;
 mod error;
 mod numeric;
 mod rows;
+#[cfg(feature = "tokio")]
+mod savepoint;
+mod seal;
+mod unsendable;
 mod verify;
 
 #[cfg(feature = "tokio")]

@@ -1,0 +1,7 @@
+CREATE TABLE gauge (id bigint PRIMARY KEY, level bigint NOT NULL);
+CREATE TABLE memo (
+    id bigint PRIMARY KEY,
+    size bigint NOT NULL DEFAULT 1000,
+    gauge_id bigint REFERENCES gauge DEFERRABLE INITIALLY DEFERRED
+);
+INSERT INTO gauge SELECT n, CASE n WHEN 20000 THEN 9223372036854775807 ELSE n * 1000 END FROM generate_series(1, 20000) n;
