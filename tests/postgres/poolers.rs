@@ -10,7 +10,7 @@ use nrc_workspace::scratch::{SHOP, Scratch};
 fn usurp(parameters: &str, text: &str) -> String {
     format!(
         "DO $$ DECLARE victim text; BEGIN
-            SELECT name INTO STRICT victim FROM pg_prepared_statements WHERE statement LIKE 'SELECT count%';
+            SELECT name INTO STRICT victim FROM pg_prepared_statements WHERE statement LIKE 'SELECT %';
             EXECUTE format('DEALLOCATE %I', victim);
             EXECUTE format('PREPARE %I %s AS %s', victim, '{parameters}', $text${text}$text$);
         END $$"
