@@ -48,4 +48,9 @@ pub enum Effect {
     /// An insert of at most one row that returns nothing.
     WriteOne,
     WriteMany,
+    /// The statements run in order as one atomic write, each with the same parameters. The rows of the `reported` one
+    /// are the result, and their number is the count. The plan has no `parts`. For SQLite only.
+    WriteInSteps {
+        reported: usize,
+    },
 }

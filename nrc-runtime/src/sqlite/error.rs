@@ -2,6 +2,7 @@
 
 use crate::error::{Error, ErrorKind};
 use rusqlite::ffi;
+use std::error::Error as _;
 
 /// Lets `?` take the driver's errors, as from `Connection::transaction`, in a function that returns ours.
 impl From<rusqlite::Error> for Error {
@@ -13,6 +14,24 @@ impl From<rusqlite::Error> for Error {
         };
         Error::from_engine(kind(code, &words), words, error.into())
     }
+}
+
+/// SQLite's extended code, or `SQLITE_OK` if the error is not SQLite's.
+pub(super) fn extended_code(error: &Error) -> i32 {
+    match error.source().and_then(|source| source.downcast_ref()) {
+        Some(rusqlite::Error::SqliteFailure(code, _)) => code.extended_code.get(),
+        _ => ffi::SQLITE_OK,
+    }
+}
+
+pub(super) fn primary_code(error: &Error) -> i32 {
+    extended_code(error) & 0xff
+}
+
+/// SQLite calls the progress handler once more after a statement has ended, and if told to stop gives this code in
+/// place of the statement's own. A statement that had failed keeps its message, which tells the two apart.
+pub(super) fn is_only_an_interrupt(error: &Error) -> bool {
+    primary_code(error) == ffi::SQLITE_INTERRUPT && error.to_string() == "interrupted"
 }
 
 fn kind(code: i32, words: &str) -> ErrorKind {

@@ -2,24 +2,25 @@
 
 mod error;
 mod explain;
+mod program;
 #[allow(unsafe_code)]
 mod raw;
-mod transaction;
+mod read;
+mod savepoint;
 mod verify;
+mod write;
 
 pub(crate) use raw::utf8;
 pub use verify::verify;
 
 use crate::error::Error;
 use crate::marker::{Many, Shape, Sqlite};
-use crate::nested::Nested;
 use crate::parameters::Parameters;
 use crate::plan::{Effect, Plan};
 use crate::query::{Explanation, Flow, Query};
-use crate::row::{Row, Sink};
+use crate::row::Sink;
 use raw::Session;
 use rusqlite::Connection;
-use transaction::Transaction;
 
 impl<T, S: Shape> Query<T, S, Sqlite> {
     /// Runs the query or the write. `conn` may also be a transaction, a savepoint or a pool's guard.
@@ -61,31 +62,8 @@ impl<T> Query<T, Many, Sqlite> {
 pub fn execute(conn: &Connection, plan: &Plan, parameters: &Parameters, sink: Sink<'_>) -> Result<u64, Error> {
     parameters.check()?;
     let session = Session::open(conn)?;
-    let mut transaction = match plan.effect {
-        Effect::Read if plan.statements.len() > 1 => Transaction::for_snapshot(&session)?,
-        Effect::Read | Effect::WriteOne => None,
-        Effect::WriteMany => Some(Transaction::for_write(&session)?),
-    };
-    let mut nested = Nested::new(plan);
-    for (part, sql) in plan.statements.iter().enumerate().skip(1) {
-        let mut statement = session.cached(sql, parameters)?;
-        while statement.step()? {
-            nested.push(part, &statement);
-        }
+    match plan.effect {
+        Effect::Read => read::read(&session, plan, parameters, sink).map(|()| 0),
+        _ => write::write(&session, plan, parameters, sink),
     }
-    let mut statement = session.cached(plan.statements[0], parameters)?;
-    let mut has_row = statement.step()?;
-    // A statement under way keeps its snapshot, and whatever the sink writes must not join our transaction.
-    if let Some(snapshot) = transaction.take_if(|_| plan.effect == Effect::Read) {
-        snapshot.commit()?;
-    }
-    while has_row {
-        let mut row = Row::new(&statement, &nested);
-        let goes_on = sink(&mut row);
-        row.finish()?;
-        has_row = goes_on && statement.step()?;
-    }
-    drop(statement);
-    let changed = if plan.effect == Effect::Read { 0 } else { conn.changes() };
-    transaction.map_or(Ok(()), Transaction::commit).map(|()| changed)
 }

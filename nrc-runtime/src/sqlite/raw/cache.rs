@@ -2,7 +2,7 @@
 //!
 //! `sqlite3_close` refuses to close while statements exist, and frees client data only after that check. But first it
 //! disconnects virtual tables, so that they can finalize statements of their own. So the cache has an "anchor": an
-//! empty virtual table that no statement keeps in use, and whose disconnection empties the cache.
+//! empty virtual table that no statement keeps in use, and whose disconnection finalizes the idle statements.
 
 use super::{Handle, Session, failure, list_table};
 use crate::error::Error;
@@ -16,16 +16,32 @@ use std::sync::LazyLock;
 
 #[derive(Default)]
 pub(super) struct Cache {
-    /// The slot for each text, by its address and length, which never change.
-    slots: RefCell<HashMap<(usize, usize), Slot, RandomState>>,
+    /// The slot for each text, by its address and length, which never change. Nor does the slot, since a statement in
+    /// use holds on to it whatever becomes of the anchor.
+    slots: RefCell<HashMap<(usize, usize, Planning), Slot, RandomState>>,
     /// A statement in use leaves `None`.
     statements: RefCell<Vec<Option<Handle>>>,
-    /// Nothing is kept unless the anchor is connected.
+    /// Nothing is kept unless an anchor is connected.
     is_anchored: Cell<bool>,
 }
 
+/// What becomes of a statement that has gone stale.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Planning {
+    /// SQLite prepares it again as it starts.
+    Renewed,
+    /// It fails.
+    Fixed,
+}
+
 #[derive(Clone, Copy)]
-pub(super) struct Slot(usize);
+pub(super) struct Slot(usize, Planning);
+
+impl Slot {
+    pub(super) fn is_fixed(self) -> bool {
+        self.1 == Planning::Fixed
+    }
+}
 
 /// The name of the client data and of the anchor. The address tells this copy of the crate from any other.
 static NAME: LazyLock<CString> =
@@ -54,36 +70,31 @@ impl Cache {
             drop(unsafe { Box::from_raw(cache.cast::<Cache>()) });
         }
         let check = |code| if code == ffi::SQLITE_OK { Ok(()) } else { Err(failure(code)) };
-        // SAFETY: the modules are static, and SQLite copies the names. It owns the box from here, even if it fails.
+        // SAFETY: the connection is open, and SQLite copies the name. It owns the box from here, even if it fails.
         unsafe {
-            check(ffi::sqlite3_create_module_v2(
-                db,
-                list_table::NAME.as_ptr(),
-                &list_table::MODULE,
-                ptr::null_mut(),
-                None,
-            ))?;
-            check(ffi::sqlite3_create_module_v2(db, NAME.as_ptr(), &ANCHOR, ptr::null_mut(), None))?;
+            check(list_table::register(db))?;
             let cache = Box::into_raw(Box::<Cache>::default());
             check(ffi::sqlite3_set_clientdata(db, NAME.as_ptr(), cache.cast(), Some(destroy)))?;
             Ok(&*cache)
         }
     }
 
-    /// Connects the anchor, if it is new or a failed `close` disconnected it.
+    /// Connects the anchor, if it is new or SQLite has disconnected it.
     pub(super) fn anchor(&self, session: &Session<'_>) {
         if !self.is_anchored.get() {
+            // SAFETY: the connection is open, the module is static, and SQLite copies the name.
+            unsafe { ffi::sqlite3_create_module_v2(session.db, NAME.as_ptr(), &ANCHOR, ptr::null_mut(), None) };
             // Naming the table connects it. If that fails, statements are not kept this time.
-            let _ = session.prepare(&format!("PRAGMA table_info({})", NAME.to_string_lossy()));
+            let _ = session.prepare(&format!("PRAGMA table_info({})", NAME.to_string_lossy()), Planning::Renewed);
         }
     }
 
     #[inline]
-    pub(super) fn take(&self, sql: &'static str) -> (Slot, Option<Handle>) {
+    pub(super) fn take(&self, sql: &'static str, planning: Planning) -> (Slot, Option<Handle>) {
         let mut statements = self.statements.borrow_mut();
-        let slot = *self.slots.borrow_mut().entry((sql.as_ptr().addr(), sql.len())).or_insert_with(|| {
+        let slot = *self.slots.borrow_mut().entry((sql.as_ptr().addr(), sql.len(), planning)).or_insert_with(|| {
             statements.push(None);
-            Slot(statements.len() - 1)
+            Slot(statements.len() - 1, planning)
         });
         (slot, statements[slot.0].take())
     }
@@ -139,7 +150,8 @@ unsafe extern "C" fn disconnect(table: *mut ffi::sqlite3_vtab) -> c_int {
     // SAFETY: this is the box of `connect`, and its connection is not yet freed.
     if let Some(cache) = unsafe { Cache::find(Box::from_raw(table.cast::<Anchor>()).db) } {
         cache.is_anchored.set(false);
-        drop((cache.slots.take(), cache.statements.take()));
+        let idle: Vec<Handle> = cache.statements.borrow_mut().iter_mut().filter_map(Option::take).collect();
+        drop(idle);
     }
     ffi::SQLITE_OK
 }

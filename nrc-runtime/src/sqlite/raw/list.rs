@@ -1,4 +1,8 @@
 //! A Rust collection that is bound to a statement, for `list_table` to read.
+//!
+//! It is bound as a blob. A bound pointer would be NULL to SQL, and once a table has sixteen other constraints SQLite
+//! insists on comparing the argument with its column. The blob counts by its address, which must be that of a list in
+//! the connection's chain of bound lists.
 
 use super::read;
 use crate::cell::Cell;
@@ -6,17 +10,25 @@ use crate::key::{Group, Key, KeyIndex};
 use crate::parameters::Rows;
 use rusqlite::ffi;
 use std::ffi::{CStr, c_int, c_void};
+use std::ptr;
 
 /// The plan that reads every row. Any other is the column that it looks up.
 pub(super) const SCAN: c_int = -2;
 
-/// Names the layout of [`List`], which must not change under this name: every copy of the crate in a program registers
-/// the module, and the last one serves them all.
-pub(super) const POINTER_TYPE: &CStr = c"nrc_rows 1";
+/// The client data that holds the first of the chain. It names the layout of [`List`], which must not change under this
+/// name: every copy of the crate in a program registers the module, and the last one serves them all.
+const CHAIN: &CStr = c"nrc_rows 2";
 
-/// What is bound. It is read only through its own functions.
+/// The one byte of every such blob.
+pub(super) static BLOB: u8 = 0;
+
+/// What is bound. Its rows are read only through its own functions.
 #[repr(C)]
 pub(super) struct List<'a> {
+    /// First, so that it has the list's address.
+    blob: u8,
+    db: *mut ffi::sqlite3,
+    next: *mut List<'a>,
     /// Starts a scan, or with a value a lookup, whose rows may include some that are not equal to it.
     pub(super) start: unsafe extern "C" fn(*mut List<'a>, c_int, *mut ffi::sqlite3_value, &mut Position),
     pub(super) advance: unsafe extern "C" fn(*mut List<'a>, &mut Position),
@@ -38,20 +50,66 @@ pub(super) struct Position {
 
 /// # Safety
 ///
-/// The statement must be live, and unbound before `rows` ends.
-pub(super) unsafe fn bind(statement: *mut ffi::sqlite3_stmt, at: c_int, rows: Rows<'_>) -> c_int {
-    unsafe extern "C" fn destroy(list: *mut c_void) {
-        // SAFETY: SQLite calls this once, with the box below.
-        drop(unsafe { Box::from_raw(list.cast::<List<'_>>()) });
+/// The statement must be live, belong to `db`, and be unbound before `rows` ends.
+pub(super) unsafe fn bind(
+    db: *mut ffi::sqlite3,
+    statement: *mut ffi::sqlite3_stmt,
+    at: c_int,
+    rows: Rows<'_>,
+) -> c_int {
+    // SAFETY: as the caller promises. Once asked to bind the box, SQLite owns it, even if it fails.
+    unsafe {
+        let list = List { blob: BLOB, db, next: first(db), start, advance, result, rows, indexes: Vec::new() };
+        let list = Box::into_raw(Box::new(list));
+        match ffi::sqlite3_set_clientdata(db, CHAIN.as_ptr(), list.cast(), None) {
+            ffi::SQLITE_OK => ffi::sqlite3_bind_blob(statement, at, list.cast(), 1, Some(unbind)),
+            code => {
+                drop(Box::from_raw(list));
+                code
+            }
+        }
     }
-    let list = Box::into_raw(Box::new(List { start, advance, result, rows, indexes: Vec::new() }));
-    // SAFETY: as the caller promises. SQLite owns the box from here, even if it fails.
-    unsafe { ffi::sqlite3_bind_pointer(statement, at, list.cast(), POINTER_TYPE.as_ptr(), Some(destroy)) }
+}
+
+unsafe extern "C" fn unbind(list: *mut c_void) {
+    // SAFETY: SQLite calls this once, with the box of `bind`, while the connection is open. Changing client data that
+    // exists cannot fail.
+    unsafe {
+        let list = list.cast::<List<'_>>();
+        let (db, next) = ((*list).db, (*list).next);
+        match chain(db).find(|before| (**before).next == list) {
+            Some(before) => (*before).next = next,
+            None => _ = ffi::sqlite3_set_clientdata(db, CHAIN.as_ptr(), next.cast(), None),
+        }
+        drop(Box::from_raw(list));
+    }
+}
+
+/// The bound list whose blob has this address.
+///
+/// # Safety
+///
+/// `db` must be open.
+pub(super) unsafe fn find<'a>(db: *mut ffi::sqlite3, blob: *const c_void) -> Option<*mut List<'a>> {
+    // SAFETY: as the caller promises.
+    unsafe { chain(db) }.find(|list| ptr::addr_eq(*list, blob))
+}
+
+unsafe fn first<'a>(db: *mut ffi::sqlite3) -> *mut List<'a> {
+    // SAFETY: the connection is open.
+    unsafe { ffi::sqlite3_get_clientdata(db, CHAIN.as_ptr()).cast() }
+}
+
+unsafe fn chain<'a>(db: *mut ffi::sqlite3) -> impl Iterator<Item = *mut List<'a>> {
+    let present = |list: *mut List<'a>| (!list.is_null()).then_some(list);
+    // SAFETY: the connection is open, and a list leaves the chain before it is freed.
+    unsafe { std::iter::successors(present(first(db)), move |list| present((**list).next)) }
 }
 
 unsafe extern "C" fn start(list: *mut List<'_>, column: c_int, value: *mut ffi::sqlite3_value, at: &mut Position) {
     // SAFETY: the list is bound, and no other reference to it outlives a call. `value` is an argument of `xFilter`.
-    let (List { rows, indexes, .. }, wanted) = unsafe { (&mut *list, if column == SCAN { None } else { read(value) }) };
+    let (rows, indexes, wanted) =
+        unsafe { (&(*list).rows, &mut (*list).indexes, if column == SCAN { None } else { read(value) }) };
     *at = match (usize::try_from(column), wanted) {
         (Err(_), Some(Cell::Integer(row))) => {
             let row = usize::try_from(row).unwrap_or(usize::MAX);

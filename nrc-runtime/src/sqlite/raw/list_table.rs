@@ -1,8 +1,9 @@
 //! `nrc_rows(?n)`: a Rust collection as a table, with the columns `c0`, `c1`… and its positions as `rowid`.
 
-use super::list::{List, POINTER_TYPE, Position, SCAN};
+use super::list::{self, BLOB, List, Position, SCAN};
 use rusqlite::ffi;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ptr;
 
 pub(super) const NAME: &CStr = c"nrc_rows";
 /// The compiler's `limits::LIST_COLUMNS`. The argument is a hidden column after these.
@@ -29,7 +30,21 @@ pub(super) const MODULE_METHODS: ffi::sqlite3_module = ffi::sqlite3_module {
     ..unsafe { std::mem::zeroed() }
 };
 
-pub(super) static MODULE: ffi::sqlite3_module = MODULE_METHODS;
+static MODULE: ffi::sqlite3_module = MODULE_METHODS;
+
+/// # Safety
+///
+/// `db` must be open.
+pub(super) unsafe fn register(db: *mut ffi::sqlite3) -> c_int {
+    // SAFETY: as the caller promises, and the module is static.
+    unsafe { ffi::sqlite3_create_module_v2(db, NAME.as_ptr(), &MODULE, ptr::null_mut(), None) }
+}
+
+#[repr(C)]
+struct Table {
+    base: ffi::sqlite3_vtab,
+    db: *mut ffi::sqlite3,
+}
 
 #[repr(C)]
 struct Cursor<'a> {
@@ -49,11 +64,11 @@ unsafe extern "C" fn connect(
 ) -> c_int {
     let columns: String = (0..COLUMNS).map(|column| format!("c{column}, ")).collect();
     let sql = CString::new(format!("CREATE TABLE list({columns}list HIDDEN)")).unwrap_or_default();
-    // SAFETY: SQLite passes its connection and a place for the table, which starts as zeros.
+    // SAFETY: SQLite passes its connection and a place for the table, whose base starts as zeros.
     unsafe {
         let code = ffi::sqlite3_declare_vtab(db, sql.as_ptr());
         if code == ffi::SQLITE_OK {
-            *table = Box::into_raw(Box::new(std::mem::zeroed()));
+            *table = Box::into_raw(Box::new(Table { base: std::mem::zeroed(), db })).cast();
         }
         code
     }
@@ -61,7 +76,7 @@ unsafe extern "C" fn connect(
 
 unsafe extern "C" fn disconnect(table: *mut ffi::sqlite3_vtab) -> c_int {
     // SAFETY: this is the box of `connect`.
-    drop(unsafe { Box::from_raw(table) });
+    drop(unsafe { Box::from_raw(table.cast::<Table>()) });
     ffi::SQLITE_OK
 }
 
@@ -111,12 +126,15 @@ unsafe extern "C" fn filter(
     count: c_int,
     arguments: *mut *mut ffi::sqlite3_value,
 ) -> c_int {
-    // SAFETY: the cursor is from `open`, `best_index` asked for one or two arguments, and only `bind` makes such pointers.
+    // SAFETY: the cursor is from `open`, and `best_index` asked for one or two arguments. A list stays bound while a
+    // cursor of its statement is open.
     unsafe {
-        let Cursor { list, at, .. } = &mut *cursor.cast();
-        (*list, *at) = (ffi::sqlite3_value_pointer(*arguments, POINTER_TYPE.as_ptr()).cast(), Position::default());
-        if list.is_null() {
-            return ffi::SQLITE_MISMATCH;
+        let Cursor { base, list, at } = &mut *cursor.cast();
+        *at = Position::default();
+        let blob = ffi::sqlite3_value_blob(*arguments);
+        if list.is_null() || !ptr::addr_eq(*list, blob) {
+            let Some(found) = list::find((*base.pVtab.cast::<Table>()).db, blob) else { return ffi::SQLITE_MISMATCH };
+            *list = found;
         }
         ((**list).start)(*list, plan, *arguments.add(count as usize - 1), at);
     }
@@ -142,9 +160,10 @@ unsafe extern "C" fn column(
     context: *mut ffi::sqlite3_context,
     column: c_int,
 ) -> c_int {
-    // A plan that reads the argument back would find NULL, and silently drop every row.
     if column == COLUMNS {
-        return ffi::SQLITE_MISMATCH;
+        // SAFETY: the byte is static. It equals the argument, but its address gives no list away.
+        unsafe { ffi::sqlite3_result_blob(context, (&raw const BLOB).cast(), 1, ffi::SQLITE_STATIC()) };
+        return ffi::SQLITE_OK;
     }
     // SAFETY: the cursor is on a row.
     unsafe {

@@ -1,11 +1,21 @@
 //! All the unsafe code of nrc: statements, their cache and Rust collections, over SQLite's C interface.
 //!
 //! rusqlite does not expose its statements, so it could not read a column in one call, and its cache is small and
-//! belongs to the user. Everything here rests on three facts:
+//! belongs to the user. Everything here rests on these facts:
 //!
 //! - A [`Session`] borrows the `Connection`, which is not `Sync`, so the handle stays open and on this thread.
 //! - A session holds the connection's mutex, if it has one, which makes the values of columns "protected".
 //! - A statement in use is out of the cache, and borrows what is bound to it until it clears its bindings.
+//! - The user's code may run in any call into SQLite, and between rows, and may run queries. So no borrow of the
+//!   cache's contents lasts across such a call.
+//! - SQLite may disconnect the cache's anchor in any call: after a failed close, `sqlite3_deserialize` or
+//!   `sqlite3_drop_modules`. That finalizes the idle statements, but a slot stands for one text for good.
+//! - SQLite notices a stale statement itself, after a change of schema or authorizer, a restore or a DETACH.
+//! - A Rust collection is found by the address of a bound blob, which SQL cannot forge.
+//!
+//! Unsafe code of the user's must in turn leave alone what is not its own: the statements that `sqlite3_next_stmt`
+//! shows it, and the client data named `nrc_…`. Nor may it close the connection, or replace a database that is being
+//! read, from inside a query.
 
 mod cache;
 mod list;
@@ -14,13 +24,25 @@ mod statement;
 
 pub(super) use statement::Statement;
 
+use super::program::Program;
 use crate::cell::{Cell, Source};
 use crate::error::{Error, ErrorKind};
 use crate::parameters::Parameters;
-use cache::Cache;
+use cache::{Cache, Planning};
 use rusqlite::{Connection, ffi};
-use std::ffi::{CStr, c_int};
+use std::ffi::{CStr, CString, c_char, c_int};
 use std::ptr;
+
+unsafe extern "C" {
+    /// Every SQLite has it, but rusqlite's bindings leave it out.
+    fn sqlite3_prepare(
+        db: *mut ffi::sqlite3,
+        sql: *const c_char,
+        length: c_int,
+        statement: *mut *mut ffi::sqlite3_stmt,
+        tail: *mut *const c_char,
+    ) -> c_int;
+}
 
 /// The use of a connection for one call.
 pub(super) struct Session<'a> {
@@ -55,11 +77,11 @@ impl<'a> Session<'a> {
     /// The statement for this text, which the connection keeps for next time.
     #[inline]
     pub(super) fn cached<'s>(&'s self, sql: &'static str, parameters: &'s Parameters) -> Result<Statement<'s>, Error> {
-        let (slot, kept) = self.cache.take(sql);
+        let (slot, kept) = self.cache.take(sql, Planning::Renewed);
         let handle = match kept {
             Some(handle) => handle,
             None => {
-                let handle = self.prepare_to_keep(sql)?;
+                let handle = self.prepare_to_keep(sql, Planning::Renewed)?;
                 // By now SQLite has read the file's encoding.
                 self.require_utf8()?;
                 handle
@@ -68,15 +90,45 @@ impl<'a> Session<'a> {
         Statement::bind(self, handle, Some(slot), parameters)
     }
 
-    /// Runs a statement that starts or ends a transaction.
-    pub(super) fn command(&self, sql: &'static str) -> Result<(), Error> {
-        let (slot, kept) = self.cache.take(sql);
-        let handle = kept.map_or_else(|| self.prepare_to_keep(sql), Ok)?;
-        Statement::bind(self, handle, Some(slot), &Parameters::new())?.step().map(drop)
+    /// A kept statement that only ever runs as its [`Statement::program`] says. Where SQLite would prepare another
+    /// again, this one fails with `SQLITE_SCHEMA` before it does anything, and is not kept.
+    #[inline]
+    pub(super) fn fixed<'s>(&'s self, sql: &'static str, parameters: &'s Parameters) -> Result<Statement<'s>, Error> {
+        let (slot, kept) = self.cache.take(sql, Planning::Fixed);
+        let handle = match kept {
+            Some(handle) => handle,
+            None => {
+                let mut handle = self.prepare_to_keep(sql, Planning::Fixed)?;
+                handle.program = Program::of(self, sql)?;
+                self.require_utf8()?;
+                handle
+            }
+        };
+        Statement::bind(self, handle, Some(slot), parameters)
+    }
+
+    /// A kept statement that has no parameters and reads no text.
+    pub(super) fn command(&self, sql: &'static str) -> Result<Statement<'_>, Error> {
+        let (slot, kept) = self.cache.take(sql, Planning::Renewed);
+        let handle = kept.map_or_else(|| self.prepare_to_keep(sql, Planning::Renewed), Ok)?;
+        Ok(Statement::new(self, handle, Some(slot)))
+    }
+
+    /// Two commands. The first is as a [`fixed`](Self::fixed) statement, and if it runs, the second is not stale.
+    pub(super) fn command_pair(&self, first: &'static str, second: &'static str) -> Result<[Statement<'_>; 2], Error> {
+        let (slot, kept) = self.cache.take(first, Planning::Fixed);
+        let handle = match kept {
+            Some(handle) => handle,
+            None => {
+                drop(self.cache.take(second, Planning::Renewed));
+                self.prepare_to_keep(first, Planning::Fixed)?
+            }
+        };
+        Ok([Statement::new(self, handle, Some(slot)), self.command(second)?])
     }
 
     pub(super) fn uncached<'s>(&'s self, sql: &str, parameters: &'s Parameters) -> Result<Statement<'s>, Error> {
-        Statement::bind(self, self.prepare(sql)?, None, parameters)
+        Statement::bind(self, self.prepare(sql, Planning::Renewed)?, None, parameters)
     }
 
     /// In UTF-16, SQLite would order and measure text differently from Rust.
@@ -92,31 +144,73 @@ impl<'a> Session<'a> {
     }
 
     #[cold]
-    fn prepare_to_keep(&self, sql: &str) -> Result<Handle, Error> {
+    fn prepare_to_keep(&self, sql: &str, planning: Planning) -> Result<Handle, Error> {
+        let handle = self.prepare(sql, planning)?;
+        // Preparing is when SQLite gets round to disconnecting an old anchor.
         self.cache.anchor(self);
-        self.prepare(sql)
+        Ok(handle)
     }
 
-    fn prepare(&self, sql: &str) -> Result<Handle, Error> {
-        let length = c_int::try_from(sql.len()).map_err(|_| failure(ffi::SQLITE_TOOBIG))?;
-        let (flags, mut statement) = (ffi::SQLITE_PREPARE_PERSISTENT, ptr::null_mut());
-        // SAFETY: the connection is open, and `sql` has `length` bytes.
-        let code = unsafe {
-            ffi::sqlite3_prepare_v3(self.db, sql.as_ptr().cast(), length, flags, &mut statement, ptr::null_mut())
+    fn prepare(&self, sql: &str, planning: Planning) -> Result<Handle, Error> {
+        let sql = CString::new(sql).map_err(|_| failure(ffi::SQLITE_MISUSE))?;
+        let attempt = || {
+            let (text, flags, mut raw) = (sql.as_ptr(), ffi::SQLITE_PREPARE_PERSISTENT, ptr::null_mut());
+            // SAFETY: the connection is open, and the text ends in NUL.
+            self.check(unsafe {
+                match planning {
+                    Planning::Renewed => ffi::sqlite3_prepare_v3(self.db, text, -1, flags, &mut raw, ptr::null_mut()),
+                    Planning::Fixed => sqlite3_prepare(self.db, text, -1, &mut raw, ptr::null_mut()),
+                }
+            })?;
+            // Text without a statement gives null.
+            if raw.is_null() { Err(failure(ffi::SQLITE_MISUSE)) } else { Ok(Handle { raw, program: Program::UNKNOWN }) }
         };
-        self.check(code)?;
-        // Text without a statement gives null.
-        if statement.is_null() { Err(failure(ffi::SQLITE_MISUSE)) } else { Ok(Handle(statement)) }
+        attempt().or_else(|error| self.restore_list_table(error).and_then(|()| attempt()))
+    }
+
+    /// Mends the error that follows `sqlite3_drop_modules`, and gives any other back.
+    #[cold]
+    fn restore_list_table(&self, error: Error) -> Result<(), Error> {
+        if error.to_string().strip_prefix("no such table: ") != list_table::NAME.to_str().ok() {
+            return Err(error);
+        }
+        // SAFETY: the connection is open.
+        self.check(unsafe { list_table::register(self.db) })
     }
 
     pub(super) fn is_autocommit(&self) -> bool {
         self.conn.is_autocommit()
     }
 
-    /// Whether a transaction, or a statement under way, has begun to read the main database.
+    /// Whether any statement is under way. It looks at each one that the connection has.
+    pub(super) fn has_open_statement(&self) -> bool {
+        self.conn.is_busy()
+    }
+
+    /// The rows that the last write changed itself; 0 if SQLite undid it.
+    pub(super) fn changes(&self) -> u64 {
+        self.conn.changes()
+    }
+
+    pub(super) fn total_changes(&self) -> u64 {
+        self.conn.total_changes()
+    }
+
+    /// Whether a transaction, or a statement under way, has begun to read any database.
     pub(super) fn holds_snapshot(&self) -> bool {
         // SAFETY: the connection is open.
-        unsafe { ffi::sqlite3_txn_state(self.db, c"main".as_ptr()) != ffi::SQLITE_TXN_NONE }
+        unsafe { ffi::sqlite3_txn_state(self.db, ptr::null()) != ffi::SQLITE_TXN_NONE }
+    }
+
+    pub(super) fn holds_write_lock(&self) -> bool {
+        // SAFETY: the connection is open.
+        unsafe { ffi::sqlite3_txn_state(self.db, ptr::null()) == ffi::SQLITE_TXN_WRITE }
+    }
+
+    /// Stops every statement, until none is under way.
+    pub(super) fn interrupt(&self) {
+        // SAFETY: the connection is open.
+        unsafe { ffi::sqlite3_interrupt(self.db) };
     }
 
     #[inline]
@@ -144,12 +238,16 @@ fn failure(code: c_int) -> Error {
 }
 
 /// Owns a prepared statement. It is dropped before its connection closes.
-struct Handle(*mut ffi::sqlite3_stmt);
+struct Handle {
+    raw: *mut ffi::sqlite3_stmt,
+    /// Known only for a fixed statement.
+    program: Program,
+}
 
 impl Drop for Handle {
     fn drop(&mut self) {
         // SAFETY: nothing else refers to the statement.
-        unsafe { ffi::sqlite3_finalize(self.0) };
+        unsafe { ffi::sqlite3_finalize(self.raw) };
     }
 }
 

@@ -5,6 +5,7 @@ use super::{Handle, Session, list, read};
 use crate::cell::{Cell, Source};
 use crate::error::Error;
 use crate::parameters::{Parameter, Parameters};
+use crate::sqlite::program::Program;
 use rusqlite::ffi;
 use std::ffi::{CStr, c_int};
 
@@ -16,9 +17,15 @@ pub(in crate::sqlite) struct Statement<'a> {
     handle: Option<Handle>,
     /// Where it goes back to in the cache.
     slot: Option<Slot>,
+    has_given_a_row: bool,
 }
 
 impl<'a> Statement<'a> {
+    #[inline]
+    pub(super) fn new(session: &'a Session<'a>, handle: Handle, slot: Option<Slot>) -> Statement<'a> {
+        Statement { session, raw: handle.raw, handle: Some(handle), slot, has_given_a_row: false }
+    }
+
     #[inline]
     pub(super) fn bind(
         session: &'a Session<'a>,
@@ -26,8 +33,7 @@ impl<'a> Statement<'a> {
         slot: Option<Slot>,
         parameters: &'a Parameters,
     ) -> Result<Statement<'a>, Error> {
-        let raw = handle.0;
-        let statement = Statement { session, raw, handle: Some(handle), slot };
+        let (raw, statement) = (handle.raw, Statement::new(session, handle, slot));
         // SAFETY: the statement is live and reset. What is bound lives for `'a`, and `drop` unbinds it. The pointer of an
         // empty slice is not null, which SQLite would take for NULL.
         unsafe {
@@ -44,7 +50,7 @@ impl<'a> Statement<'a> {
                     }
                     Parameter::Scalar(Cell::Null) => ffi::SQLITE_OK,
                     Parameter::Scalar(_) => return Err(super::failure(ffi::SQLITE_MISMATCH)),
-                    Parameter::Rows(rows) => list::bind(raw, at, rows),
+                    Parameter::Rows(rows) => list::bind(session.db, raw, at, rows),
                 })?;
             }
         }
@@ -56,10 +62,66 @@ impl<'a> Statement<'a> {
     pub(in crate::sqlite) fn step(&mut self) -> Result<bool, Error> {
         // SAFETY: the statement is live, and no cell of the last row is still borrowed.
         match unsafe { ffi::sqlite3_step(self.raw) } {
-            ffi::SQLITE_ROW => Ok(true),
+            ffi::SQLITE_ROW => {
+                self.has_given_a_row = true;
+                Ok(true)
+            }
             ffi::SQLITE_DONE => Ok(false),
-            code => Err(self.session.error(code)),
+            code => self.fail(code),
         }
+    }
+
+    #[cold]
+    fn fail(&mut self, returned: c_int) -> Result<bool, Error> {
+        let error = self.take_error(returned);
+        if self.has_given_a_row {
+            return Err(error);
+        }
+        self.session.restore_list_table(error)?;
+        // SAFETY: as in `step`.
+        match unsafe { ffi::sqlite3_step(self.raw) } {
+            code @ (ffi::SQLITE_ROW | ffi::SQLITE_DONE) => Ok(code == ffi::SQLITE_ROW),
+            code => Err(self.take_error(code)),
+        }
+    }
+
+    /// Resets the statement, which is when a fixed one tells how it failed.
+    fn take_error(&mut self, returned: c_int) -> Error {
+        let general = self.session.error(returned);
+        // SAFETY: the statement is live, and no cell is borrowed.
+        let code = unsafe { ffi::sqlite3_reset(self.raw) };
+        if !self.slot.is_some_and(Slot::is_fixed) || code == ffi::SQLITE_OK {
+            return general;
+        }
+        if code == ffi::SQLITE_SCHEMA {
+            self.slot = None;
+        }
+        self.session.error(code)
+    }
+
+    pub(in crate::sqlite) fn program(&self) -> Program {
+        self.handle.as_ref().map_or(Program::UNKNOWN, |handle| handle.program)
+    }
+
+    pub(in crate::sqlite) fn is_read_only(&self) -> bool {
+        // SAFETY: the statement is live.
+        unsafe { ffi::sqlite3_stmt_readonly(self.raw) != 0 }
+    }
+
+    pub(in crate::sqlite) fn has_columns(&self) -> bool {
+        // SAFETY: the statement is live.
+        unsafe { ffi::sqlite3_column_count(self.raw) > 0 }
+    }
+
+    /// The instructions run since the last call. SQLite times the progress handler by the same count.
+    pub(in crate::sqlite) fn take_instruction_count(&mut self) -> c_int {
+        // SAFETY: the statement is live.
+        unsafe { ffi::sqlite3_stmt_status(self.raw, ffi::SQLITE_STMTSTATUS_VM_STEP, 1) }
+    }
+
+    /// Drops the statement without keeping it for next time.
+    pub(in crate::sqlite) fn discard(mut self) {
+        self.slot = None;
     }
 }
 
