@@ -26,6 +26,7 @@ enum Kind {
     Text,
     Bytes,
     Moment(Storage),
+    FinerMoment(Storage),
     #[cfg(feature = "postgres")]
     Decimal,
 }
@@ -45,6 +46,10 @@ impl Buffer {
             Cell::Text(bytes) => (Kind::Text, self.store(bytes)),
             Cell::Bytes(bytes) => (Kind::Bytes, self.store(bytes)),
             Cell::Moment(storage, count) => (Kind::Moment(storage), count.to_ne_bytes()),
+            Cell::FinerMoment(storage, count, nanos) => (
+                Kind::FinerMoment(storage),
+                self.store(&(i128::from(count) << u16::BITS | i128::from(nanos)).to_ne_bytes()),
+            ),
             #[cfg(feature = "postgres")]
             Cell::Decimal(value) => (Kind::Decimal, self.store(&value.serialize())),
         };
@@ -70,6 +75,10 @@ impl Buffer {
             Kind::Text => Cell::Text(self.load(word)),
             Kind::Bytes => Cell::Bytes(self.load(word)),
             Kind::Moment(storage) => Cell::Moment(storage, i64::from_ne_bytes(word)),
+            Kind::FinerMoment(storage) => {
+                let both = i128::from_ne_bytes(self.load(word).try_into().expect("16 bytes"));
+                Cell::FinerMoment(storage, (both >> u16::BITS) as i64, both as u16)
+            }
             #[cfg(feature = "postgres")]
             Kind::Decimal => Cell::Decimal(crate::Decimal::deserialize(self.load(word).try_into().expect("16 bytes"))),
         }

@@ -14,6 +14,8 @@ pub enum Cell<'a> {
     Bytes(&'a [u8]),
     /// One of PostgreSQL's dates and times, as it counts them: days or microseconds since 2000, or since midnight.
     Moment(Storage, i64),
+    /// A Rust time that lies this many nanoseconds after such a count. No row holds one.
+    FinerMoment(Storage, i64, u16),
     #[cfg(feature = "postgres")]
     Decimal(rust_decimal::Decimal),
 }
@@ -98,7 +100,9 @@ impl fmt::Display for Cell<'_> {
             Cell::Real(value) => write!(f, "the real number {value:?}"),
             Cell::Text(_) => f.write_str("text"),
             Cell::Bytes(bytes) => write!(f, "a blob of {} bytes", bytes.len()),
-            Cell::Moment(storage, _) => write!(f, "a {}", format!("{storage:?}").to_lowercase()),
+            Cell::Moment(storage, _) | Cell::FinerMoment(storage, ..) => {
+                write!(f, "a {}", format!("{storage:?}").to_lowercase())
+            }
             #[cfg(feature = "postgres")]
             Cell::Decimal(value) => write!(f, "the decimal {value}"),
         }

@@ -67,6 +67,7 @@ fn append(cell: Cell<'_>, key: &mut Vec<u8>) {
     match cell {
         Cell::Null => write(0, 0, &[]),
         Cell::Integer(value) | Cell::Moment(_, value) => write(1, value.cast_unsigned(), &[]),
+        Cell::FinerMoment(_, value, nanos) => write(6, value.cast_unsigned(), &nanos.to_le_bytes()),
         Cell::Real(value) => write(2, value.to_bits(), &[]),
         Cell::Text(bytes) => write(3, bytes.len() as u64, bytes),
         Cell::Bytes(bytes) => write(4, bytes.len() as u64, bytes),

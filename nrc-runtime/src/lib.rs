@@ -102,8 +102,8 @@ pub mod __private {
     pub use crate::fits::{Fits, FitsUser};
     pub use crate::macros::{Is, Refers};
     pub use crate::parameters::Parameters;
-    pub use crate::plan::{Effect, ParameterType, Part, Plan, Switch};
-    pub use crate::query::{flat, query};
+    pub use crate::plan::{Effect, Finer, ParameterType, Part, Plan, Switch};
+    pub use crate::query::{alternative, flat, query, unless};
     pub use crate::row::{Row, Sink, TableRow};
     pub use crate::support::{Ordered, SameAs, debug};
     pub use crate::types::{Stored, can_hold, unknown_variant};

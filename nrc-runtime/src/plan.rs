@@ -32,6 +32,15 @@ pub struct Part {
 pub enum ParameterType {
     Scalar(Storage),
     Rows(&'static [Storage]),
+    /// More of the time in a column of the parameter at a position. These follow the parameters themselves.
+    Digits(usize, usize, Finer),
+}
+
+/// What PostgreSQL needs of a Rust time, beside the time rounded down to a microsecond.
+#[derive(Clone, Copy, Debug)]
+pub enum Finer {
+    Ceiling,
+    Nanos,
 }
 
 /// A test of the parameter at a position, which picks among variants.

@@ -44,6 +44,37 @@ pub fn flat<S, T>(
     Query { plan, parameters, decoder, markers: PhantomData }
 }
 
+/// The position of the plan for these wrong guesses about the user's types, unless none is wrong.
+///
+/// # Panics
+///
+/// If no plan was compiled for them. It runs at compile time.
+#[must_use]
+pub const fn alternative(wrong_guesses: &[bool], compiled: &[usize]) -> Option<usize> {
+    let (mut wanted, mut at) = (0, 0);
+    while at < wrong_guesses.len() {
+        wanted |= (wrong_guesses[at] as usize) << at;
+        at += 1;
+    }
+    if wanted == 0 {
+        return None;
+    }
+    at = 0;
+    while at < compiled.len() {
+        if compiled[at] == wanted {
+            return Some(at);
+        }
+        at += 1;
+    }
+    panic!("this query compares too many types of your own that wrap JSON or a UUID; give their columns the inner type")
+}
+
+/// The query, or the same with one of the other plans.
+#[inline]
+pub fn unless<T, S, E>(query: Query<T, S, E>, alternative: Option<usize>, plans: &[Plan]) -> Query<T, S, E> {
+    Query { plan: alternative.map_or(query.plan, |at| plans[at]), ..query }
+}
+
 impl<T, S, E> Query<T, S, E> {
     /// The SQL that `run` executes: its [`statements`](Self::statements), joined by `;\n`.
     #[must_use]

@@ -4,6 +4,8 @@ mod asynchronous;
 mod clients;
 mod drift;
 mod early_stops;
+mod edges;
+mod forms;
 mod inheritance;
 mod plans;
 mod poolers;

@@ -3,6 +3,7 @@
 //! Terms are simply typed. Generic functions have been instantiated, and every conversion is explicit.
 
 use crate::schema::Table;
+use crate::stored::Question;
 use crate::syntax::{Arithmetic, Comparison, Direction};
 use crate::types::{Base, Kind, Label, Type};
 use std::rc::Rc;
@@ -145,6 +146,7 @@ pub struct Program {
     pub hosts: Vec<Option<Type>>,
     /// The type of the query, or of each row that a write returns.
     pub result: Option<Type>,
+    pub questions: Vec<Question>,
 }
 
 #[derive(Debug)]

@@ -1,48 +1,65 @@
 //! Takes a checked program through the stages of the back end, once for each variant.
 
 use crate::calculus::Program;
-use crate::compiled::{Compiled, Effect, Parameter, Part, Switch, Variant};
+use crate::compiled::{Compiled, Effect, Parameter, Part, Variant};
 use crate::error::Refusal;
 use crate::limits::{self, too_large};
-use crate::normal::{Action, Aliases, Statement};
-use crate::normalise::{Normalised, computed_decimals, normalise};
+use crate::normal::{Action, Aliases, Report, Statement};
+use crate::normalise::{Assumed, Normalised, computed_decimals, normalise};
 use crate::types::{Base, Engine};
 use crate::{Sqlite, lift, plan, print, rehearse, sql};
 
 pub fn compile(program: &Program, engine: Engine, sqlite: &dyn Sqlite) -> Result<Compiled, Refusal> {
-    let (Normalised { statement, parameters, mut counts }, general) = compile_variant(program, engine, sqlite, &[])?;
-    check_parameters(&parameters, engine)?;
+    let variant = |assumed| compile_variant(program, engine, sqlite, assumed);
+    let (Normalised { statement, parameters, mut counts }, general) = variant(Assumed::default())?;
     let mut switches = plan::switches(&statement);
     // The variants together stay within the size of one query.
     while !switches.is_empty() && statement.extent().expanded_size << switches.len() > limits::SIZE {
         switches.pop();
     }
-    let effect = effect(&statement);
     let mut variants = Vec::new();
     if switches.is_empty() {
-        variants.push(variant(statement, general.clone()));
+        variants.push(general.clone());
     } else {
         for bits in 0..1_usize << switches.len() {
-            let assumed: Vec<_> =
-                switches.iter().enumerate().map(|(at, switch)| (*switch, bits >> at & 1 == 1)).collect();
-            let (normalised, statements) = compile_variant(program, engine, sqlite, &assumed)?;
+            let switches = switches.iter().enumerate().map(|(at, switch)| (*switch, bits >> at & 1 == 1)).collect();
+            let (normalised, specialised) = variant(Assumed { switches, ..Assumed::default() })?;
             counts.extend(normalised.counts);
-            variants.push(variant(normalised.statement, statements));
+            variants.push(specialised);
         }
     }
     counts.sort_unstable();
     counts.dedup();
-    Ok(Compiled { parameters, counts, switches, variants, general, effect })
+    let alternative = |wrong_guesses| Ok((wrong_guesses, variant(Assumed { wrong_guesses, ..Assumed::default() })?.1));
+    let alternatives =
+        wrong_guesses(program.questions.len())?.into_iter().map(alternative).collect::<Result<_, _>>()?;
+    Ok(Compiled { parameters, counts, switches, variants, general, alternatives })
+}
+
+/// What `sql!` gives. Whoever runs it binds one value to each placeholder, so a time has no finer digits.
+pub fn general_sql(program: &Program, engine: Engine, sqlite: &dyn Sqlite) -> Result<Vec<String>, Refusal> {
+    let assumed = Assumed { has_whole_microseconds: true, ..Assumed::default() };
+    Ok(compile_variant(program, engine, sqlite, assumed)?.1.statements)
+}
+
+/// The sets of guesses that may be wrong together: any of a few, or else one at a time.
+fn wrong_guesses(questions: usize) -> Result<Vec<usize>, Refusal> {
+    match questions {
+        ..=limits::COMBINED_QUESTIONS => Ok((1..1 << questions).collect()),
+        _ if questions <= limits::QUESTIONS => Ok((0..questions).map(|bit| 1 << bit).collect()),
+        _ => Err(Refusal(too_large("types of your own that are compared as text", limits::QUESTIONS))),
+    }
 }
 
 fn compile_variant(
     program: &Program,
     engine: Engine,
     sqlite: &dyn Sqlite,
-    assumed: &[(Switch, bool)],
-) -> Result<(Normalised, Vec<String>), Refusal> {
+    assumed: Assumed,
+) -> Result<(Normalised, Variant), Refusal> {
     let aliases = Aliases::default();
-    let mut normalised = normalise(program, assumed, &aliases)?;
+    let mut normalised = normalise(program, &assumed, &aliases)?;
+    check_parameters(&normalised.parameters, engine)?;
     let statement = &mut normalised.statement;
     statement.extent().check()?;
     plan::arrange(statement, &aliases);
@@ -51,31 +68,29 @@ fn compile_variant(
     statement.extent().check()?;
     plan::polish(statement, was_lifted, engine, &aliases);
     statement.extent().check()?;
-    let parts = match &*statement {
-        Statement::Read(outputs) => outputs.iter().map(|output| &output.part).collect(),
-        Statement::Write(_) => Vec::new(),
-    };
-    let texts = print::print(&sql::statements(statement, engine, &aliases), &parts, &normalised.parameters, engine)?;
+    let (statements, digits) =
+        print::print(&sql::statements(statement, engine, &aliases)?, &normalised.parameters, engine)?;
     if engine == Engine::Sqlite {
-        rehearse::large_statements(&texts, statement, sqlite)?;
+        rehearse::large_statements(&statements, statement, sqlite)?;
     }
-    Ok((normalised, texts))
+    let variant = Variant { statements, parts: parts(statement), digits, effect: effect(statement) };
+    Ok((normalised, variant))
 }
 
-fn variant(statement: Statement, statements: Vec<String>) -> Variant {
-    let parts = match statement {
-        Statement::Read(outputs) => outputs.into_iter().map(|output| output.part).collect(),
+fn parts(statement: &Statement) -> Vec<Part> {
+    match statement {
+        Statement::Read(outputs) => outputs.iter().map(|output| output.part.clone()).collect(),
         Statement::Write(write) => {
-            vec![Part { rounded: computed_decimals(&write.returning.unwrap_or_default()), ..Part::default() }]
+            vec![Part { rounded: computed_decimals(write.returning.as_deref().unwrap_or_default()), ..Part::default() }]
         }
-    };
-    Variant { statements, parts }
+    }
 }
 
 fn effect(statement: &Statement) -> Effect {
     let Statement::Write(write) = statement else { return Effect::Read };
     match &write.action {
-        Action::Insert { rows, .. } if rows.keys().iter().any(Vec::is_empty) => Effect::WriteOne,
+        _ if write.report.is_some() => Effect::WriteInSteps { reported: Report::POSITION },
+        Action::Insert { rows, .. } if rows.has_at_most_one_row() => Effect::WriteOne,
         _ => Effect::WriteMany,
     }
 }

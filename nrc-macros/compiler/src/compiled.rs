@@ -26,9 +26,11 @@ pub struct Compiled {
     pub switches: Vec<Switch>,
     /// Bit `i` of a position here is set where `switches[i]` holds.
     pub variants: Vec<Variant>,
-    /// The statements that are right for all values of the parameters, which `sql!` gives.
-    pub general: Vec<String>,
-    pub effect: Effect,
+    /// What is right for all values of the parameters.
+    pub general: Variant,
+    /// The variants above rest on a guess for each of the program's questions. These are for when some are wrong: those
+    /// whose bits are set. A combination that is not here is a compile error.
+    pub alternatives: Vec<(usize, Variant)>,
 }
 
 /// SQLite calls the parameter at position `i` `?{i + 1}`, and reads rows from the table-valued function
@@ -42,6 +44,24 @@ pub enum Parameter {
     Rows(Vec<Base>),
 }
 
+/// PostgreSQL takes a Rust time rounded down to a microsecond. Where a statement needs more of it, this is one more
+/// placeholder, after those of all the parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Digits {
+    pub parameter: usize,
+    /// 0 for a scalar.
+    pub column: usize,
+    pub part: Finer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Finer {
+    /// The time, rounded up.
+    Ceiling,
+    /// The nanoseconds that rounding down takes off.
+    Nanos,
+}
+
 /// A test of the parameter at a position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Switch {
@@ -50,20 +70,22 @@ pub enum Switch {
     HasRows(usize),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Variant {
     /// One for each part. On PostgreSQL several parts travel as one statement instead, which gives one row with an
     /// array for each column of each part.
     pub statements: Vec<String>,
     /// The result itself, then each collection nested in its type, in pre-order.
     pub parts: Vec<Part>,
+    pub digits: Vec<Digits>,
+    pub effect: Effect,
 }
 
 /// The rows of one collection in a result. The element's columns come first; keys may be among them or follow them.
 ///
 /// Keys match if they are equal column by column, where NULL equals NULL and numbers go by value. The rows that share
 /// a key come in their list's order, but need not be adjacent. Any number of parents may have the same key.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Part {
     /// The number of columns. A part that has none selects a constant.
     pub width: usize,
@@ -81,6 +103,10 @@ pub enum Effect {
     /// An insert of at most one row.
     WriteOne,
     WriteMany,
+    /// The statements run in order, as one write. The rows of one of them are what it returns, or counts.
+    WriteInSteps {
+        reported: usize,
+    },
 }
 
 /// How the rows of the first part make up a query's value. A write's `returning` always gives `Many`.

@@ -15,15 +15,16 @@ pub mod normal;
 pub mod normalise;
 pub mod parse;
 mod plan;
-mod print;
+pub mod print;
 mod rehearse;
 pub mod resolve;
 pub mod schema;
 mod sql;
 mod sqlite;
+pub mod stored;
 pub mod syntax;
 pub mod types;
 
 pub use check::check_text;
-pub use compile::compile;
+pub use compile::{compile, general_sql};
 pub use sqlite::{NoSqlite, Sqlite};

@@ -37,6 +37,7 @@ pub enum Action {
 pub struct Filter(pub Vec<Clause>);
 
 pub struct Conflict {
+    pub span: Span,
     pub target: Vec<Name>,
     /// The name of the rejected row and what to set; `None` for `ignore`.
     pub update: Option<(Pattern, Vec<(Name, Expr)>)>,
@@ -229,6 +230,14 @@ pub enum Operator {
 impl Comparison {
     pub fn symbol(self) -> &'static str {
         ["==", "!=", "<", "<=", ">", ">="][self as usize]
+    }
+}
+
+impl Comparison {
+    /// The same test with its operands swapped.
+    pub fn mirrored(self) -> Comparison {
+        use Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
+        [Eq, Ne, Gt, Ge, Lt, Le][self as usize]
     }
 }
 

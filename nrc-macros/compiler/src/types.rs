@@ -1,6 +1,7 @@
 //! The types of checked terms, shared by every stage after the checker.
 
 use crate::schema::Table;
+use crate::stored::StoredForm;
 use proc_macro2::TokenStream;
 use std::fmt;
 use std::rc::Rc;
@@ -72,8 +73,8 @@ pub enum Base {
     Decimal,
     Text,
     Bytes,
-    /// A PostgreSQL type that the language only compares, by its SQL name.
-    Other(Rc<str>),
+    /// A form of a user's type that is not one of the language's own.
+    Other(StoredForm),
     /// The storage of a user's type that no column of the query reveals.
     Unknown,
 }
@@ -96,9 +97,19 @@ impl Base {
             Base::Decimal => "Decimal",
             Base::Text => "String",
             Base::Bytes => "Vec<u8>",
-            Base::Other(name) => name,
+            Base::Other(form) => form.sql_type(),
             Base::Unknown => "_",
         }
+    }
+
+    /// Whether the engine holds it as text, and so under a collation.
+    pub fn is_text(&self) -> bool {
+        use StoredForm::{CanonicalJson, Json, JsonText};
+        matches!(self, Base::Text | Base::Other(Json | JsonText | CanonicalJson))
+    }
+
+    pub fn form(&self) -> Option<StoredForm> {
+        if let Base::Other(form) = self { Some(*form) } else { None }
     }
 
     pub fn is_float(&self) -> bool {
@@ -148,6 +159,14 @@ pub struct RustType {
     /// How messages spell it.
     pub name: Rc<str>,
     pub route: Rc<Route>,
+}
+
+impl RustType {
+    /// The name without its path, which is all that a column records of its type.
+    pub fn short_name(&self) -> &str {
+        let path = self.name.split('<').next().unwrap_or_default();
+        &self.name[path.rfind("::").map_or(0, |at| at + 2)..]
+    }
 }
 
 /// How generated code reaches a Rust type.

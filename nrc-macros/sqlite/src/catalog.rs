@@ -11,19 +11,19 @@ pub(crate) fn is_shadow(scratch: &Connection, name: &str) -> Result<bool> {
 }
 
 pub(crate) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
-    let sql = "SELECT name, type, wr FROM pragma_table_list
+    let sql = "SELECT name, type, wr, strict FROM pragma_table_list
                WHERE schema = 'main' AND type <> 'shadow' AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY name";
-    let listed: Vec<(String, String, bool)> =
+    let listed: Vec<(String, String, bool, bool)> =
         scratch.prepare(sql)?.query_map([], |row| row.try_into())?.collect::<Result<_>>()?;
     let has_collations = scratch.prepare("SELECT 1 FROM sqlite_schema WHERE sql LIKE '%collate%'")?.exists([])?;
-    let read = |(name, kind, without_rowid): (String, String, bool)| {
+    let read = |(name, kind, without_rowid, is_strict): (String, String, bool, bool)| {
         let kind = match &*kind {
             "view" => TableKind::View,
             "virtual" => TableKind::Virtual,
             _ => TableKind::Table,
         };
         let mut table = Table::new(Engine::Sqlite, &name, kind);
-        match with_stand_ins(scratch, || columns(scratch, &table, has_collations)) {
+        match with_stand_ins(scratch, || columns(scratch, &table, has_collations, is_strict)) {
             Ok((columns, primary)) => {
                 table.columns = columns;
                 if kind == TableKind::Table {
@@ -39,7 +39,12 @@ pub(crate) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
 }
 
 /// The columns, and the positions of those in the primary key.
-fn columns(scratch: &Connection, table: &Table, has_collations: bool) -> Result<(Vec<Column>, Vec<usize>)> {
+fn columns(
+    scratch: &Connection,
+    table: &Table,
+    has_collations: bool,
+    is_strict: bool,
+) -> Result<(Vec<Column>, Vec<usize>)> {
     let sql = "SELECT name, type, \"notnull\", dflt_value, pk, hidden FROM pragma_table_xinfo(?1) WHERE hidden <> 1";
     let mut statement = scratch.prepare_cached(sql)?;
     let mut rows = statement.query([&*table.sql_name])?;
@@ -48,6 +53,8 @@ fn columns(scratch: &Connection, table: &Table, has_collations: bool) -> Result<
         let (name, declared, not_null, default, key, hidden): (String, String, bool, Option<String>, i64, i64) =
             row.try_into()?;
         let (ty, reading) = column_type(&declared, table.kind);
+        // A STRICT table's only unknown type is ANY, which converts nothing there.
+        let reading = if is_strict { Reading::Plain } else { reading };
         let is_text = !matches!(&ty, ColumnType::Base(base) if *base != Base::Text);
         let collation = match table.kind {
             _ if !has_collations || !is_text => None,
@@ -65,7 +72,15 @@ fn columns(scratch: &Connection, table: &Table, has_collations: bool) -> Result<
         };
         primary.extend((key > 0).then_some(columns.len()));
         let nullable = table.kind == TableKind::View || !not_null && key == 0;
-        columns.push(Column { reading, collation, writing, ..Column::new(&name, &declared, ty, nullable) });
+        // SQLite itself says NOT NULL of the keys of STRICT and WITHOUT ROWID tables.
+        let is_in_lax_key = key > 0 && !not_null;
+        columns.push(Column {
+            reading,
+            collation,
+            writing,
+            is_in_lax_key,
+            ..Column::new(&name, &declared, ty, nullable)
+        });
     }
     Ok((columns, primary))
 }
@@ -108,6 +123,7 @@ fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_
     if let Some(rowid) = rowid {
         table.columns[rowid].writing = Writing::Numbered;
         table.columns[rowid].indexed = true;
+        table.columns[rowid].is_in_lax_key = false;
         table.keys.push(Key { columns: vec![(rowid, None)], holds_in_queries: true });
     }
     for (index, is_unique, _) in indexes {

@@ -1,6 +1,7 @@
 //! What the compiler asks of SQLite itself. It is a crate of its own so that the compiler builds while SQLite's C does.
 
 mod catalog;
+mod ripples;
 mod schema;
 mod scratch;
 mod statements;

@@ -1,7 +1,7 @@
 //! Lets SQLite read SQLite: runs the DDL in memory, then asks what it made.
 
 use crate::scratch::{self, with_stand_ins, words};
-use crate::{catalog, statements};
+use crate::{catalog, ripples, statements};
 use nrc_compiler::schema::source::{Script, Source};
 use nrc_compiler::schema::{Table, TableKind};
 use nrc_compiler::types::Engine;
@@ -9,7 +9,7 @@ use rusqlite::{Connection, OpenFlags};
 use std::path::Path;
 
 pub(crate) fn read(source: &Source) -> Result<Vec<Table>, String> {
-    let scratch = scratch::open().map_err(|error| words(&error))?;
+    let mut scratch = scratch::open().map_err(|error| words(&error))?;
     let mut missing = Vec::new();
     match source {
         Source::Scripts(scripts) => {
@@ -17,24 +17,32 @@ pub(crate) fn read(source: &Source) -> Result<Vec<Table>, String> {
         }
         Source::Database(path) => {
             let failed = |error: rusqlite::Error| format!("cannot read `{}`: {}", path.display(), words(&error));
-            for sql in stored_definitions(path).map_err(failed)? {
+            let (definitions, triggers) = stored_definitions(path).map_err(failed)?;
+            for sql in definitions {
                 define(&scratch, &sql, &mut missing).map_err(failed)?;
             }
+            // A trigger on a table that could not be defined is of no concern.
+            triggers.iter().for_each(|sql| drop(scratch.execute_batch(sql)));
         }
     }
     let mut tables = catalog::tables(&scratch).map_err(|error| words(&error))?;
+    ripples::add(&mut scratch, &mut tables).map_err(|error| words(&error))?;
     tables.append(&mut missing);
     Ok(tables)
 }
 
-fn stored_definitions(path: &Path) -> rusqlite::Result<Vec<String>> {
+/// The triggers come apart from the rest.
+fn stored_definitions(path: &Path) -> rusqlite::Result<(Vec<String>, Vec<String>)> {
     // Reading a WAL database makes side files, unless it is opened as immutable; that is right when it has no log.
     let has_log = Path::new(&format!("{}-wal", path.display())).exists();
     let escaped = path.to_string_lossy().replace('%', "%25").replace('?', "%3f").replace('#', "%23");
     let uri = format!("file:{escaped}?immutable={}", u8::from(!has_log));
     let database = Connection::open_with_flags(uri, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI)?;
-    let sql = "SELECT sql FROM sqlite_schema WHERE sql NOT NULL AND type <> 'trigger' ORDER BY type <> 'table', rowid";
-    database.prepare(sql)?.query_map([], |row| row.get(0))?.collect()
+    let sql =
+        "SELECT sql FROM sqlite_schema WHERE sql NOT NULL AND (type = 'trigger') = ?1 ORDER BY type <> 'table', rowid";
+    let mut statement = database.prepare(sql)?;
+    let mut read = |triggers: bool| statement.query_map([triggers], |row| row.get(0))?.collect::<rusqlite::Result<_>>();
+    Ok((read(false)?, read(true)?))
 }
 
 fn run_script(scratch: &Connection, script: &Script, missing: &mut Vec<Table>) -> Result<(), String> {

@@ -4,7 +4,7 @@ use super::numeric;
 use crate::cell::{Cell, Storage};
 use crate::error::{Cause, Error};
 use crate::parameters::{Parameter, Parameters, Rows};
-use crate::plan::{ParameterType, Plan};
+use crate::plan::{Finer, ParameterType, Plan};
 use bytes::{BufMut, BytesMut};
 use postgres::types::{IsNull, ToSql, Type, to_sql_checked};
 use std::fmt;
@@ -13,8 +13,11 @@ use std::fmt;
 pub(super) struct Argument<'a> {
     value: Value<'a>,
     storage: Storage,
+    /// What to send of a time, if not the time rounded down.
+    finer: Option<Finer>,
 }
 
+#[derive(Clone, Copy)]
 enum Value<'a> {
     Scalar(Cell<'a>),
     /// One column of a Rust collection, which travels as an array.
@@ -23,20 +26,32 @@ enum Value<'a> {
 
 pub(super) fn arguments<'a>(plan: &Plan, parameters: &'a Parameters) -> Result<Vec<Argument<'a>>, Error> {
     parameters.check()?;
-    let mut arguments = Vec::with_capacity(plan.parameters.len());
-    for (parameter, ty) in parameters.iter().zip(plan.parameters) {
-        let storages = match ty {
-            ParameterType::Scalar(storage) => std::slice::from_ref(storage),
+    let mut arguments: Vec<Argument> = Vec::with_capacity(plan.parameters.len());
+    let mut given = parameters.iter();
+    for ty in plan.parameters {
+        let storages = match *ty {
+            ParameterType::Scalar(ref storage) => std::slice::from_ref(storage),
             ParameterType::Rows(storages) => storages,
-        };
-        arguments.extend(storages.iter().enumerate().map(|(column, storage)| match parameter {
-            Parameter::Scalar(cell) => Argument { value: Value::Scalar(cell), storage: settle(*storage, [cell]) },
-            Parameter::Rows(rows) => {
-                Argument { value: Value::Column(rows, column), storage: settle(*storage, cells(rows, column)) }
+            ParameterType::Digits(position, column, finer) => {
+                let time = &arguments[plan.parameters[..position].iter().map(width).sum::<usize>() + column];
+                arguments.push(time.digits(finer));
+                continue;
             }
+        };
+        let parameter = given.next().expect("the binder gives a value for each parameter");
+        arguments.extend(storages.iter().enumerate().map(|(column, storage)| {
+            let (value, storage) = match parameter {
+                Parameter::Scalar(cell) => (Value::Scalar(cell), settle(*storage, [cell])),
+                Parameter::Rows(rows) => (Value::Column(rows, column), settle(*storage, cells(rows, column))),
+            };
+            Argument { value, storage, finer: None }
         }));
     }
     Ok(arguments)
+}
+
+fn width(ty: &ParameterType) -> usize {
+    if let ParameterType::Rows(storages) = ty { storages.len() } else { 1 }
 }
 
 /// The arguments as the driver takes them for a statement that is not prepared.
@@ -58,7 +73,7 @@ fn settle<'a>(storage: Storage, values: impl IntoIterator<Item = Cell<'a>>) -> S
         Some(Cell::Real(_)) => Storage::F64,
         Some(Cell::Bytes(_)) => Storage::Bytes,
         Some(Cell::Decimal(_)) => Storage::Decimal,
-        Some(Cell::Moment(storage, _)) => storage,
+        Some(Cell::Moment(storage, _) | Cell::FinerMoment(storage, ..)) => storage,
         Some(Cell::Text(_) | Cell::Null) | None => Storage::Text,
     }
 }
@@ -82,7 +97,22 @@ fn types(storage: Storage) -> (Type, Type) {
     }
 }
 
-impl Argument<'_> {
+impl<'a> Argument<'a> {
+    fn digits(&self, finer: Finer) -> Argument<'a> {
+        let storage = if let Finer::Nanos = finer { Storage::Integer } else { self.storage };
+        Argument { value: self.value, storage, finer: Some(finer) }
+    }
+
+    fn part<'c>(&self, cell: Cell<'c>) -> Cell<'c> {
+        match (cell, self.finer) {
+            (Cell::FinerMoment(storage, micros, _), None) => Cell::Moment(storage, micros),
+            (Cell::FinerMoment(storage, micros, _), Some(Finer::Ceiling)) => Cell::Moment(storage, micros + 1),
+            (Cell::FinerMoment(.., nanos), Some(Finer::Nanos)) => Cell::Integer(nanos.into()),
+            (Cell::Moment(..), Some(Finer::Nanos)) => Cell::Integer(0),
+            _ => cell,
+        }
+    }
+
     pub(super) fn ty(&self) -> Type {
         match self.value {
             Value::Scalar(_) => types(self.storage).0,
@@ -94,8 +124,11 @@ impl Argument<'_> {
 impl ToSql for Argument<'_> {
     fn to_sql(&self, _: &Type, out: &mut BytesMut) -> Result<IsNull, Cause> {
         match self.value {
-            Value::Scalar(cell) => write(cell, self.storage, out),
-            Value::Column(rows, column) => write_array(rows, column, self.storage, out).map(|()| IsNull::No),
+            Value::Scalar(cell) => write(self.part(cell), self.storage, out),
+            Value::Column(rows, column) => {
+                write_array(rows.len(), cells(rows, column).map(|cell| self.part(cell)), self.storage, out)
+                    .map(|()| IsNull::No)
+            }
         }
     }
 
@@ -134,12 +167,17 @@ fn write(cell: Cell<'_>, storage: Storage, out: &mut BytesMut) -> Result<IsNull,
     Ok(IsNull::No)
 }
 
-fn write_array(rows: Rows<'_>, column: usize, storage: Storage, out: &mut BytesMut) -> Result<(), Cause> {
+fn write_array<'a>(
+    length: usize,
+    cells: impl Iterator<Item = Cell<'a>>,
+    storage: Storage,
+    out: &mut BytesMut,
+) -> Result<(), Cause> {
     let (dimensions, flags, lower_bound) = (1, 0, 1);
-    for word in [dimensions, flags, types(storage).0.oid(), rows.len().try_into()?, lower_bound] {
+    for word in [dimensions, flags, types(storage).0.oid(), length.try_into()?, lower_bound] {
         out.put_u32(word);
     }
-    for cell in cells(rows, column) {
+    for cell in cells {
         out.put_i32(-1);
         let start = out.len();
         if let IsNull::No = write(cell, storage, out)? {

@@ -2,6 +2,8 @@
 
 mod error;
 mod explain;
+#[cfg(feature = "serde")]
+mod json;
 mod program;
 #[allow(unsafe_code)]
 mod raw;

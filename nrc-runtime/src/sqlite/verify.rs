@@ -37,7 +37,9 @@ fn live_table(conn: &Connection, expected: &Table) -> Result<Option<Table>> {
             _ => String::new(),
         };
         primary.extend(is_primary.then(|| column.clone()));
-        let nullable = table.is_view || !not_null && !is_primary;
+        // Such a key takes NULL, but the schema counts on that only where the user has said so.
+        let is_declared_optional = known.is_some_and(|it| it.nullable);
+        let nullable = table.is_view || !not_null && (!is_primary || is_declared_optional);
         table.columns.push(Column { name: column, declared, nullable, collation });
     }
     if kind == "table" {

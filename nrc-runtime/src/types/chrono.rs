@@ -20,6 +20,16 @@ trait Moment: Sized {
     fn parse(text: &str) -> Option<Self>;
     fn count(&self) -> Option<i64>;
     fn from_count(count: i64) -> Option<Self>;
+    fn nanos_beyond_count(&self) -> u16;
+    /// From the time since 1970, or since midnight, which is how a query gives a time that may have finer digits.
+    #[cfg(feature = "postgres")]
+    fn from_unix(span: TimeDelta) -> Option<Self>;
+}
+
+#[cfg(feature = "postgres")]
+fn span(seconds: crate::Decimal) -> Option<TimeDelta> {
+    let nanos = (seconds - seconds.floor()) * crate::Decimal::from(NANOS_PER_SECOND);
+    TimeDelta::new(seconds.floor().try_into().ok()?, nanos.try_into().ok()?)
 }
 
 macro_rules! stored {
@@ -33,7 +43,11 @@ macro_rules! stored {
             fn encode(&self, storage: Storage, into: &mut Parameters) -> Result<(), Cause> {
                 match storage {
                     $native | Storage::Native => {
-                        into.push(Cell::Moment($native, self.count().ok_or("PostgreSQL cannot hold it")?));
+                        let count = self.count().ok_or("PostgreSQL cannot hold it")?;
+                        into.push(match self.nanos_beyond_count() {
+                            0 => Cell::Moment($native, count),
+                            nanos => Cell::FinerMoment($native, count, nanos),
+                        });
                     }
                     _ => into.push(Cell::Text(self.spell()?.as_bytes())),
                 }
@@ -41,8 +55,14 @@ macro_rules! stored {
             }
 
             fn decode(cell: Cell<'_>, _: Storage) -> Result<Self, Unfit> {
-                if let Cell::Moment($native, count) = cell {
-                    return Self::from_count(count).ok_or_else(|| Unfit::Invalid("it is out of chrono's range".into()));
+                let out_of_range = || Unfit::Invalid("it is out of chrono's range".into());
+                match cell {
+                    Cell::Moment($native, count) => return Self::from_count(count).ok_or_else(out_of_range),
+                    #[cfg(feature = "postgres")]
+                    Cell::Decimal(seconds) => {
+                        return span(seconds).and_then(Self::from_unix).ok_or_else(out_of_range);
+                    }
+                    _ => {}
                 }
                 let stored = text(cell, Self::FORMAT)?;
                 Self::parse(stored).ok_or_else(|| Unfit::Invalid(format!("{stored:?} is not {}", Self::FORMAT).into()))
@@ -91,6 +111,15 @@ impl Moment for NaiveDate {
     fn from_count(days: i64) -> Option<Self> {
         EPOCH.date().checked_add_signed(TimeDelta::try_days(days)?)
     }
+
+    fn nanos_beyond_count(&self) -> u16 {
+        0
+    }
+
+    #[cfg(feature = "postgres")]
+    fn from_unix(_: TimeDelta) -> Option<Self> {
+        None
+    }
 }
 
 impl Moment for NaiveTime {
@@ -128,6 +157,16 @@ impl Moment for NaiveTime {
         let (time, wrapped) = NaiveTime::MIN.overflowing_add_signed(TimeDelta::microseconds(micros));
         (wrapped == 0).then_some(time)
     }
+
+    fn nanos_beyond_count(&self) -> u16 {
+        (self.nanosecond() % 1000) as u16
+    }
+
+    #[cfg(feature = "postgres")]
+    fn from_unix(span: TimeDelta) -> Option<Self> {
+        let (time, wrapped) = NaiveTime::MIN.overflowing_add_signed(span);
+        (wrapped == 0).then_some(time)
+    }
 }
 
 impl Moment for NaiveDateTime {
@@ -149,6 +188,15 @@ impl Moment for NaiveDateTime {
     fn from_count(micros: i64) -> Option<Self> {
         EPOCH.checked_add_signed(TimeDelta::microseconds(micros))
     }
+
+    fn nanos_beyond_count(&self) -> u16 {
+        self.time().nanos_beyond_count()
+    }
+
+    #[cfg(feature = "postgres")]
+    fn from_unix(span: TimeDelta) -> Option<Self> {
+        DateTime::from_unix(span).map(|time| time.naive_utc())
+    }
 }
 
 impl Moment for DateTime<Utc> {
@@ -168,5 +216,14 @@ impl Moment for DateTime<Utc> {
 
     fn from_count(micros: i64) -> Option<Self> {
         NaiveDateTime::from_count(micros).map(|time| time.and_utc())
+    }
+
+    fn nanos_beyond_count(&self) -> u16 {
+        self.time().nanos_beyond_count()
+    }
+
+    #[cfg(feature = "postgres")]
+    fn from_unix(span: TimeDelta) -> Option<Self> {
+        DateTime::UNIX_EPOCH.checked_add_signed(span)
     }
 }

@@ -5,14 +5,22 @@ use super::{Stored, Unfit};
 use crate::cell::{Cell, Storage};
 use crate::error::Cause;
 use crate::parameters::Parameters;
-use serde_json::Value;
+use serde::Serialize;
+use serde_json::ser::Formatter;
+use serde_json::{Serializer, Value};
+use std::io::{self, Write};
 
 #[diagnostic::do_not_recommend]
 impl Stored for Value {
     const COLUMNS: &[Storage] = &[Storage::Jsonb, Storage::Text];
 
-    fn encode(&self, _: Storage, into: &mut Parameters) -> Result<(), Cause> {
-        into.push(Cell::Text(&serde_json::to_vec(self)?));
+    fn encode(&self, storage: Storage, into: &mut Parameters) -> Result<(), Cause> {
+        let mut text = Vec::new();
+        match storage {
+            Storage::Jsonb => self.serialize(&mut Serializer::with_formatter(&mut text, FloatsWithPoint))?,
+            _ => serde_json::to_writer(&mut text, self)?,
+        }
+        into.push(Cell::Text(&text));
         Ok(())
     }
 
@@ -24,4 +32,33 @@ impl Stored for Value {
             _ => serde_json::from_str(text(cell, "JSON text")?).map_err(|error| Unfit::Invalid(error.into())),
         }
     }
+}
+
+/// `jsonb` keeps no exponent, so it would give `1e16` back as an integer.
+struct FloatsWithPoint;
+
+impl Formatter for FloatsWithPoint {
+    fn write_f64<W: Write + ?Sized>(&mut self, writer: &mut W, value: f64) -> io::Result<()> {
+        write!(writer, "{value}{}", if value.fract() == 0.0 { ".0" } else { "" })
+    }
+}
+
+/// The text that a stored value shares with those equal to it, and with no other.
+#[cfg(feature = "sqlite")]
+pub(crate) fn canonical(cell: Cell<'_>) -> Result<String, Cause> {
+    fn settle(value: &mut Value) {
+        match value {
+            Value::Number(number) if number.is_f64() && number.as_f64() == Some(0.0) => *value = 0.0.into(),
+            Value::Array(items) => items.iter_mut().for_each(settle),
+            Value::Object(members) => members.values_mut().for_each(settle),
+            _ => {}
+        }
+    }
+    let mut value = Value::decode(cell, Storage::Unknown).map_err(|unfit| match unfit {
+        Unfit::Expected(expected) => format!("expected {expected}, found {cell}").into(),
+        Unfit::Invalid(cause) => cause,
+    })?;
+    value.sort_all_objects();
+    settle(&mut value);
+    Ok(value.to_string())
 }

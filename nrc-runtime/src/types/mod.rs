@@ -9,6 +9,8 @@ mod json;
 mod uuid;
 
 pub(crate) use builtin::exact_integer;
+#[cfg(all(feature = "serde", feature = "sqlite"))]
+pub(crate) use json::canonical as canonical_json;
 
 use crate::cell::{Cell, Storage};
 use crate::error::Cause;

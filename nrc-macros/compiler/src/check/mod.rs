@@ -12,6 +12,7 @@ mod show;
 mod solve;
 mod tree;
 mod ty;
+mod users;
 
 use crate::calculus::Var;
 use crate::checked::{Checked, Failure, Obligation};
@@ -20,7 +21,7 @@ use crate::error::{Result, fail};
 use crate::parse::{self, Form};
 use crate::schema::Table;
 use crate::syntax::{Host, Program};
-use crate::types::{Base, Engine, Route, RustType};
+use crate::types::{Engine, Route, RustType};
 use crate::{limits, schema};
 use proc_macro2::Span;
 use quote::ToTokens;
@@ -94,8 +95,7 @@ struct Checker<'a> {
     functions: tree::Functions<'a>,
     /// The row type of each table, by its id.
     rows: HashMap<u64, Ty>,
-    /// How columns store the user's types, by the types' names.
-    storage: HashMap<Rc<str>, Base>,
+    users: users::UserTypes,
     first_table: Option<Rc<Table>>,
     first_decimal: Option<Site>,
     first_nul: Option<Site>,

@@ -15,6 +15,7 @@ pub use rows::rows;
 use crate::checked::{Checked, Claim, Obligation};
 use crate::compiled::{Compiled, Rows};
 use crate::schema::names::ident;
+use crate::stored::{Clock, StoredForm};
 use crate::syntax::{Program, Statement};
 use crate::types::{Base, Engine, Route, RustType, Type};
 use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
@@ -35,7 +36,7 @@ pub fn query(runtime: &TokenStream, program: &Program, checked: &Checked, compil
     };
     let parameters = bind::parameters(target, &program.hosts, &checked.program.hosts, &compiled.counts);
     let decoder = decode::decoder(target, program, element, is_whole_option);
-    let call = plan::constructor(target, &word(shape), compiled, &parameters, &decoder);
+    let call = plan::constructor(target, &word(shape), compiled, &checked.program.questions, &parameters, &decoder);
     match &checked.obligations[..] {
         [] => call,
         claims => {
@@ -46,8 +47,8 @@ pub fn query(runtime: &TokenStream, program: &Program, checked: &Checked, compil
 }
 
 /// A string literal.
-pub fn sql(compiled: &Compiled) -> TokenStream {
-    Literal::string(&plan::joined(&compiled.general)).into_token_stream()
+pub fn sql(statements: &[String]) -> TokenStream {
+    Literal::string(&plan::joined(statements)).into_token_stream()
 }
 
 /// Statements that compile only if the claims hold.
@@ -114,10 +115,14 @@ impl Target<'_> {
             Base::Decimal => "Decimal",
             Base::Text => "Text",
             Base::Bytes => "Bytes",
-            Base::Other(name) => {
-                let natives = ["Timestamp", "Timestamptz", "Date", "Time", "Uuid", "Jsonb"];
-                natives.into_iter().find(|native| native.eq_ignore_ascii_case(name)).unwrap_or(unknown)
-            }
+            Base::Other(StoredForm::Micros(Clock::Timestamp)) => "Timestamp",
+            Base::Other(StoredForm::Micros(Clock::Timestamptz)) => "Timestamptz",
+            Base::Other(StoredForm::Micros(Clock::Time)) => "Time",
+            Base::Other(StoredForm::Seconds(_)) => "Decimal",
+            Base::Other(StoredForm::Date) => "Date",
+            Base::Other(StoredForm::Uuid) => "Uuid",
+            Base::Other(StoredForm::Jsonb) => "Jsonb",
+            Base::Other(StoredForm::Json | StoredForm::JsonText | StoredForm::CanonicalJson) => "Text",
             Base::Unknown => unknown,
         };
         let (runtime, name) = (self.runtime, word(name));

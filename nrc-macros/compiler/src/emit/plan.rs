@@ -1,8 +1,9 @@
 //! The constant part of a query: its SQL, and how its rows fit together.
 
 use super::decode::Decoder;
-use super::{Target, number, word};
-use crate::compiled::{Compiled, Effect, Parameter, Part, Switch, Variant};
+use super::{Target, number, route, word};
+use crate::compiled::{Compiled, Digits, Effect, Finer, Parameter, Part, Switch, Variant};
+use crate::stored::{Family, Question};
 use crate::types::Engine;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
@@ -16,49 +17,85 @@ pub(super) fn constructor(
     target: Target,
     shape: &Ident,
     compiled: &Compiled,
+    questions: &[Question],
     parameters: &TokenStream,
     Decoder { function, fields }: &Decoder,
 ) -> TokenStream {
     let runtime = target.runtime;
-    if let ([Variant { statements, .. }], Engine::Sqlite, Effect::Read) =
-        (&compiled.variants[..], target.engine, compiled.effect)
+    let plan = |variant| plan(target, shape, compiled, variant, fields);
+    let call = if let ([Variant { statements, effect: Effect::Read, .. }], Engine::Sqlite) =
+        (&compiled.variants[..], target.engine)
         && let [sql] = &statements[..]
     {
-        return quote!(#runtime::__private::flat::<#runtime::marker::#shape, _>(#parameters, &[#sql], #fields, #function));
+        quote!(#runtime::__private::flat::<#runtime::marker::#shape, _>(#parameters, &[#sql], #fields, #function))
+    } else {
+        let (switches, plans) =
+            (compiled.switches.iter().map(|it| switch(runtime, *it)), compiled.variants.iter().map(plan));
+        let engine = word(if target.engine == Engine::Sqlite { "Sqlite" } else { "Postgres" });
+        quote! {
+            #runtime::__private::query::<#runtime::marker::#shape, #runtime::marker::#engine, _>(
+                #parameters, &[#(#switches),*], &[#(#plans),*], #function
+            )
+        }
+    };
+    if questions.is_empty() {
+        return call;
     }
-    let effect = word(match compiled.effect {
-        Effect::Read => "Read",
-        Effect::WriteOne if shape == "Count" => "WriteOne",
-        Effect::WriteOne | Effect::WriteMany => "WriteMany",
+    let wrong = questions.iter().map(|question| is_guessed_wrongly(runtime, question));
+    let (combinations, plans): (Vec<_>, Vec<_>) =
+        compiled.alternatives.iter().map(|(combination, variant)| (number(*combination), plan(variant))).unzip();
+    let choice = quote!(const { #runtime::__private::alternative(&[#(#wrong),*], &[#(#combinations),*]) });
+    quote!(#runtime::__private::unless(#call, #choice, &[#(#plans),*]))
+}
+
+fn is_guessed_wrongly(runtime: &TokenStream, question: &Question) -> TokenStream {
+    let native = word(match question.family {
+        Family::Json => "Jsonb",
+        Family::Uuid => "Uuid",
     });
+    let (types, guess) = (question.types.iter().map(|ty| route(runtime, &ty.route)), question.guess());
+    let private = quote!(#runtime::__private);
+    quote!(#guess != (#(#private::can_hold(<#types as #private::Stored>::COLUMNS, #private::Storage::#native))||*))
+}
+
+fn plan(target: Target, shape: &Ident, compiled: &Compiled, variant: &Variant, fields: &str) -> TokenStream {
+    let (runtime, Variant { statements, parts, digits, effect }) = (target.runtime, variant);
+    let sql = joined(statements);
+    let parts = parts.iter().filter(|part| parts.len() > 1 || !part.rounded.is_empty()).map(|it| part(runtime, it));
     let types = compiled.parameters.iter().filter(|_| target.engine == Engine::Postgres);
-    let types: Vec<_> = types.map(|parameter| parameter_type(target, parameter)).collect();
-    let plans = compiled.variants.iter().map(|Variant { statements, parts }| {
-        let sql = joined(statements);
-        let parts = parts.iter().filter(|part| parts.len() > 1 || !part.rounded.is_empty()).map(|it| part(runtime, it));
-        quote!(#runtime::__private::Plan {
-            sql: #sql,
-            statements: &[#(#statements),*],
-            parts: &[#(#parts),*],
-            fields: #fields,
-            parameters: &[#(#types),*],
-            effect: #runtime::__private::Effect::#effect,
-        })
+    let types = types.map(|it| parameter_type(target, it)).chain(digits.iter().map(|it| digits_type(runtime, *it)));
+    let effect = match *effect {
+        Effect::Read => quote!(Read),
+        Effect::WriteOne if shape == "Count" => quote!(WriteOne),
+        Effect::WriteOne | Effect::WriteMany => quote!(WriteMany),
+        Effect::WriteInSteps { reported } => quote!(WriteInSteps { reported: #reported }),
+    };
+    quote!(#runtime::__private::Plan {
+        sql: #sql,
+        statements: &[#(#statements),*],
+        parts: &[#(#parts),*],
+        fields: #fields,
+        parameters: &[#(#types),*],
+        effect: #runtime::__private::Effect::#effect,
+    })
+}
+
+fn switch(runtime: &TokenStream, switch: Switch) -> TokenStream {
+    let (test, position) = match switch {
+        Switch::IsTrue(position) => (word("IsTrue"), number(position)),
+        Switch::IsSome(position) => (word("IsSome"), number(position)),
+        Switch::HasRows(position) => (word("HasRows"), number(position)),
+    };
+    quote!(#runtime::__private::Switch::#test(#position))
+}
+
+fn digits_type(runtime: &TokenStream, Digits { parameter, column, part }: Digits) -> TokenStream {
+    let part = word(match part {
+        Finer::Ceiling => "Ceiling",
+        Finer::Nanos => "Nanos",
     });
-    let switches = compiled.switches.iter().map(|switch| {
-        let (test, position) = match *switch {
-            Switch::IsTrue(position) => (word("IsTrue"), number(position)),
-            Switch::IsSome(position) => (word("IsSome"), number(position)),
-            Switch::HasRows(position) => (word("HasRows"), number(position)),
-        };
-        quote!(#runtime::__private::Switch::#test(#position))
-    });
-    let engine = word(if target.engine == Engine::Sqlite { "Sqlite" } else { "Postgres" });
-    quote! {
-        #runtime::__private::query::<#runtime::marker::#shape, #runtime::marker::#engine, _>(
-            #parameters, &[#(#switches),*], &[#(#plans),*], #function
-        )
-    }
+    let (parameter, column) = (number(parameter), number(column));
+    quote!(#runtime::__private::ParameterType::Digits(#parameter, #column, #runtime::__private::Finer::#part))
 }
 
 fn parameter_type(target: Target, parameter: &Parameter) -> TokenStream {

@@ -41,7 +41,7 @@ fn row_struct(target: Target, declaration: &Declaration, mapped: &Mapped, derive
         let doc = format!("The column {:?}.", column.sql_name);
         declared.push(quote!(#[doc = #doc] pub #field: #ty));
         let mut read = decode::column(target, base, user_type, column.optional);
-        if let (Some(ty), ColumnType::User(type_name, _)) = (user_type, &column.ty) {
+        if let (Some(ty), ColumnType::User(type_name, base)) = (user_type, &column.ty) {
             let position = number(position);
             checks.push(quote!(impl #runtime::__private::Refers<#position> for #name { type Type = #ty; }));
             let span = override_span(declaration, table, column, type_name);

@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use crate::checked::Failure;
-use crate::error::Result;
+use crate::error::{Refusal, Result};
 use crate::parse::{self, Form};
 use crate::resolve::{Library, Uses, with_visible_groups};
 use crate::{Sqlite, check, emit};
@@ -29,11 +29,11 @@ pub(super) fn expand(call: &Call, form: Form, sqlite: &dyn Sqlite) -> Result<Tok
             return Ok(call.ask(&[path]));
         }
     };
-    let compiled =
-        crate::compile(&checked.program, checked.engine, sqlite).map_err(|refusal| refusal.at(program.span))?;
+    let refused = |refusal: Refusal| refusal.at(program.span);
     if call.name == "sql" {
-        return Ok(emit::sql(&compiled));
+        return Ok(emit::sql(&crate::general_sql(&checked.program, checked.engine, sqlite).map_err(refused)?));
     }
+    let compiled = crate::compile(&checked.program, checked.engine, sqlite).map_err(refused)?;
     for host in &mut program.hosts {
         host.tokens = with_visible_groups(std::mem::take(&mut host.tokens));
     }

@@ -17,7 +17,7 @@ pub(super) fn refuse_repeated_keys(statement: &mut Statement, aliases: &Aliases)
     });
     // The engine gives each row a number of its own for a key that is left out.
     let Some(partition) = given.collect::<Option<Vec<Order>>>() else { return };
-    if rows.keys().iter().any(Vec::is_empty) {
+    if rows.has_at_most_one_row() {
         return;
     }
     let input = Source::new(aliases.fresh(None), rows.clone());

@@ -16,6 +16,10 @@ impl Scalar {
             Op::IsNull => operands[0].is_null(),
             Op::Same => operands[0].same(&operands[1]),
             Op::InRange if base != Base::Decimal => operands[0].in_range(base),
+            Op::Checked => operands[0].checked(),
+            Op::Convert(_) | Op::Ceiling | Op::Precise if operands[0].is_null_constant() => operands[0].null_as(base),
+            Op::Convert(from) if from != Base::Decimal => operands[0].in_form(&base),
+            Op::Ceiling => operands[0].rounded_up(&base),
             Op::Case if !operands.iter().any(|it| matches!(it.form, Form::Apply(Op::Raise(_), ..))) => {
                 let (arms, otherwise) = operands.as_chunks::<2>();
                 Scalar::case(arms.iter().cloned().map(Into::into).collect(), otherwise[0].clone())
@@ -48,7 +52,15 @@ impl Scalar {
         }
     }
 
-    /// This value, but undefined if it overflowed. Operators that would hide an overflow take their operands so.
+    /// This value, but an error if it overflowed. Operators that would hide an overflow take their operands so.
+    pub fn checked(&self) -> Scalar {
+        match self.base() {
+            base @ Base::Int(_) if self.domain.computed => Scalar::node(Op::Checked, vec![self.clone()], base),
+            _ => self.clone(),
+        }
+    }
+
+    /// This value, but undefined if it overflowed.
     pub fn in_range(&self, base: Base) -> Scalar {
         match base {
             Base::Int(_) if self.domain.computed => Scalar::node(Op::InRange, vec![self.clone()], base),

@@ -66,6 +66,9 @@ impl Scalar {
     }
 
     pub fn is_null(&self) -> Scalar {
+        if let Form::Apply(Op::Convert(_) | Op::Ceiling | Op::Precise, operands, _) = &self.form {
+            return operands[0].is_null();
+        }
         if self.is_null_constant() || !self.domain.nullable {
             return Scalar::bool(self.is_null_constant());
         }
@@ -169,7 +172,11 @@ impl Scalar {
         match &self.form {
             _ if self == operand => true,
             Form::Apply(Op::Prim(Prim::And | Prim::Or | Prim::Holds), ..) => false,
-            Form::Apply(Op::Prim(_) | Op::InRange, operands, _) => operands.iter().any(|it| it.is_strict_in(operand)),
+            Form::Apply(
+                Op::Prim(_) | Op::InRange | Op::Checked | Op::Convert(_) | Op::Ceiling | Op::Precise,
+                operands,
+                _,
+            ) => operands.iter().any(|it| it.is_strict_in(operand)),
             _ => false,
         }
     }

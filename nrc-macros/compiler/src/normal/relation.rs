@@ -3,6 +3,7 @@
 use super::extent::{digest, shared_node};
 use super::{Alias, Domain, Extent, Scalar};
 use crate::calculus::Aggregate;
+use crate::compiled::Finer;
 use crate::schema::Table;
 use crate::syntax::Direction;
 use crate::types::Base;
@@ -32,6 +33,8 @@ pub enum Shape {
         holds_none: Option<Scalar>,
         /// Whether this variant of the query runs only if there are rows.
         is_filled: bool,
+        /// What the last columns hold: more of the times in the parameter's columns at these positions.
+        digits: Vec<(usize, Finer)>,
     },
     /// Rows of constants and parameters. Column 0 numbers them in order.
     Values(Vec<Vec<Scalar>>),
@@ -108,6 +111,8 @@ pub struct Fold {
     /// The output that says which rows take part.
     pub filter: Option<usize>,
     pub distinct: bool,
+    /// For a sum or an average of floats, whose last bits depend on the order of its terms: the same in all its copies.
+    pub likeness: Option<u64>,
 }
 
 impl Relation {
@@ -127,9 +132,15 @@ impl Relation {
         Relation::new(Shape::Table(table.clone()), columns.collect(), Extent::default())
     }
 
-    pub fn rows(parameter: usize, mut columns: Vec<Domain>, holds_none: Option<Scalar>, is_filled: bool) -> Relation {
+    pub fn rows(
+        parameter: usize,
+        mut columns: Vec<Domain>,
+        holds_none: Option<Scalar>,
+        is_filled: bool,
+        digits: Vec<(usize, Finer)>,
+    ) -> Relation {
         columns.insert(0, Domain::total(Base::I64));
-        Relation::new(Shape::Rows { parameter, holds_none, is_filled }, columns, Extent::default())
+        Relation::new(Shape::Rows { parameter, holds_none, is_filled, digits }, columns, Extent::default())
     }
 
     pub fn values(rows: Vec<Vec<Scalar>>) -> Relation {
@@ -175,6 +186,10 @@ impl Relation {
         matches!(self.select(), Some((_, Finish::Total(_))))
     }
 
+    pub fn has_at_most_one_row(&self) -> bool {
+        self.keys().iter().any(Vec::is_empty)
+    }
+
     /// Whether the column holds anything that a query can read.
     pub fn is_readable(&self, at: usize) -> bool {
         match &self.shape {
@@ -189,7 +204,7 @@ impl Relation {
 
 impl Fold {
     pub fn new(at: usize, function: Aggregate) -> Fold {
-        Fold { at, function, filter: None, distinct: false }
+        Fold { at, function, filter: None, distinct: false, likeness: None }
     }
 
     /// The aggregate of any number of rows, given its column in a left join that finds no group where there are none.

@@ -67,6 +67,7 @@ pub(crate) trait Rewrite {
             Statement::Read(outputs) => return outputs.iter_mut().for_each(|it| it.rows = self.relation(&it.rows)),
             Statement::Write(write) => write,
         };
+        write.report.iter_mut().for_each(|report| report.rows = self.relation(&report.rows));
         let (filter, changes) = match &mut write.action {
             Action::Insert { rows, conflict, .. } => {
                 *rows = self.relation(rows);

@@ -3,10 +3,11 @@
 use super::extent::{digest, shared_node};
 use super::{Alias, Extent, Relation};
 use crate::calculus::{Constant, Prim};
-use crate::compiled::Fault;
+use crate::compiled::{Fault, Finer};
 use crate::schema::{Column, Table};
+use crate::stored::StoredForm;
 use crate::syntax::Arithmetic;
-use crate::types::{Base, Int};
+use crate::types::Base;
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -30,6 +31,8 @@ pub enum Form {
     /// A NULL that stands for a division by zero.
     Undefined(Base),
     Parameter(usize),
+    /// More of the time that the parameter at this position holds.
+    Digits(usize, Finer),
     /// With the type of the result.
     Apply(Op, Vec<Scalar>, Base),
     Exists(Relation),
@@ -50,11 +53,32 @@ pub enum Op {
     Same,
     /// The operand, or NULL if it has left the range of the result's integer type. A decimal is rounded to fit.
     InRange,
-    /// Whether SQLite would store this text as a number in a column of numeric affinity.
-    LooksNumeric,
+    /// The operand, but the statement fails if it has left the range of the result's integer type.
+    Checked,
+    /// From this stored form to that of the result. A time is rounded down to what that holds.
+    Convert(Base),
+    /// A time in seconds, rounded up to the form of the result.
+    Ceiling,
+    /// A Rust time in seconds, given the time rounded down, the time rounded up, and the nanoseconds beyond the first.
+    Precise,
+    /// Whether a column would store the operand as another value.
+    Changes(Change),
+    /// True of all JSON that holds a float. Only lowering introduces it.
+    MayHoldFloat,
     Extern(Rc<str>),
     /// Fails the statement.
     Raise(Fault),
+}
+
+/// What an engine does to a value on its way into a column.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Change {
+    /// SQLite's numeric affinity makes a number of text that looks like one.
+    TextToNumber,
+    /// The same for JSON, which is harmed only if a whole float becomes an integer, or a huge integer a float.
+    JsonToNumber,
+    /// PostgreSQL casts it to this type.
+    Cast(Rc<str>),
 }
 
 /// The values that an expression may take.
@@ -163,6 +187,10 @@ impl Scalar {
         Scalar::new(Form::Parameter(position), domain)
     }
 
+    pub fn digits(position: usize, part: Finer, domain: Domain) -> Scalar {
+        Scalar::new(Form::Digits(position, part), domain)
+    }
+
     /// A function of the engine. If its result is no `Option`, a NULL from it is undefined.
     pub fn call(name: Rc<str>, operands: Vec<Scalar>, base: Base, optional: bool) -> Scalar {
         let domain = Domain { partial: !optional, ..Domain::total(base.clone()).or_null() };
@@ -184,23 +212,20 @@ impl Scalar {
     pub(super) fn node(op: Op, operands: Vec<Scalar>, base: Base) -> Scalar {
         let mut domain = match op {
             Op::Case => Domain::of_any(operands.iter().skip(1).step_by(2).chain(operands.last())),
-            Op::IsNull | Op::Same | Op::LooksNumeric | Op::Raise(_) | Op::Prim(Prim::Holds) => {
-                Domain::total(Base::Bool)
-            }
+            Op::IsNull | Op::Same | Op::Changes(_) | Op::Raise(_) | Op::Prim(Prim::Holds) => Domain::total(Base::Bool),
             _ => Domain::of_any(&operands),
         };
         let is_number = base.is_number();
         let fails = match &op {
             Op::Prim(Prim::Arithmetic(Arithmetic::Div | Arithmetic::Rem)) => !operands[1].is_nonzero(),
-            // Rust would wrap to a value that the engines cannot hold.
-            Op::Prim(Prim::Cast) => matches!(base, Base::Int(Int::U64 | Int::Usize)),
+
             op => *op == Op::InRange,
         };
         domain.nullable |= fails;
         domain.partial |= fails;
         domain.computed = match op {
             Op::Prim(Prim::Arithmetic(_) | Prim::Negate | Prim::Abs) => true,
-            Op::InRange => false,
+            Op::InRange | Op::Checked => false,
             _ => is_number && domain.computed,
         };
         Scalar::new(Form::Apply(op, operands, base.clone()), Domain { base, origin: None, ..domain })
@@ -256,6 +281,7 @@ fn needs_subquery(op: &Op, operands: &[Scalar], base: &Base) -> bool {
     match op {
         Op::Prim(Prim::Arithmetic(Arithmetic::Rem)) => base.is_float(),
         Op::InRange => *base == Base::Decimal,
+        Op::Convert(_) => base.form() == Some(StoredForm::CanonicalJson),
         Op::Prim(Prim::Replace) => !matches!(&operands[1].form, Form::Constant(it) if it.is_plain_pattern()),
         _ => false,
     }

@@ -96,7 +96,8 @@ impl Statement {
             Action::Delete { filter } => (None, Some(filter), None),
         };
         let values = changes.into_iter().flatten().map(|(_, value)| value);
-        (rows.into_iter().collect(), values.chain(filter).chain(write.returning.iter().flatten()).collect())
+        let relations = rows.into_iter().chain(write.report.iter().map(|report| &report.rows));
+        (relations.collect(), values.chain(filter).chain(write.returning.iter().flatten()).collect())
     }
 
     pub(crate) fn each_relation(&self, enter: &mut impl FnMut(&Relation) -> bool) {

@@ -71,7 +71,8 @@ impl Normaliser<'_> {
         let distinct = kind == Kind::Set && branches.iter().all(|branch| branch.element.is_flat());
         let enclose = || {
             let mut export = Export::new(branches, self.aliases);
-            let element = export.computed(&branches.iter().map(|branch| branch.element.clone()).collect::<Vec<_>>());
+            let element = |branch: &Branch| if distinct { branch.element.comparable() } else { branch.element.clone() };
+            let element = export.computed(&branches.iter().map(element).collect::<Vec<_>>());
             let mut order = Vec::new();
             if !distinct && branches.iter().any(|branch| !branch.order.is_empty()) {
                 order.push((export.tag(), Default::default()));
@@ -114,7 +115,9 @@ impl Normaliser<'_> {
                 .map_or(Value::option(Scalar::bool(false), Value::Absent), |base| Value::Scalar(Scalar::zero(base)));
         };
         rows.outputs = vec![if function == Aggregate::Count { Scalar::int(1) } else { element.scalar() }];
-        let result = Scalar::only(rows.finish(Finish::Total(vec![Fold::new(0, function)])), 0);
+        let adds_floats = matches!(function, Aggregate::Sum | Aggregate::Avg) && rows.outputs[0].domain.base.is_float();
+        let fold = Fold { likeness: adds_floats.then(|| rows.likeness()), ..Fold::new(0, function) };
+        let result = Scalar::only(rows.finish(Finish::Total(vec![fold])), 0);
         if total.is_some() { Value::Scalar(result) } else { Value::nullable(result) }
     }
 
@@ -122,7 +125,7 @@ impl Normaliser<'_> {
     pub(super) fn group_by(&self, pairs: &Value) -> Value {
         let Some(pairs) = self.one_branch(pairs) else { return Value::collection(Vec::new()) };
         let mut export = Export::new(std::slice::from_ref(&pairs), self.aliases);
-        let key = export.computed(&[pairs.element.item(0)]);
+        let key = export.computed(&[pairs.element.item(0).comparable()]);
         let keys: Vec<usize> = (0..export.width()).collect();
         let member = export.element(&pairs.element.item(1));
         let members = export.source(Finish::All);
@@ -143,7 +146,7 @@ impl Normaliser<'_> {
     pub(super) fn except_all(&self, kept: &Value, removed: &Value) -> Value {
         let (Some(left), Some(right)) = (self.one_branch(kept), self.one_branch(removed)) else { return kept.clone() };
         let numbered = |branch: Branch, mut export: Export| {
-            let element = export.computed(&[branch.element]);
+            let element = export.computed(&[branch.element.comparable()]);
             let partition = (0..export.width()).map(Order::ascending).collect();
             let at = export.blocks[0].append(Scalar::int(0));
             let source = export.source(Finish::Rank { at, partition, order: Vec::new() });

@@ -1,5 +1,6 @@
 //! The evaluator.
 
+use super::forms::Forms;
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
 use crate::calculus::{Prim, Ref, Term};
@@ -7,6 +8,7 @@ use crate::error::Refusal;
 use crate::limits::{self, too_large};
 use crate::normal::{Relation, Scalar, Source};
 use crate::schema::Table;
+use crate::stored::StoredForm;
 use crate::types::{Base, Kind, Type};
 use std::rc::Rc;
 
@@ -98,6 +100,7 @@ impl Normaliser<'_> {
             Term::Constant(constant, base) => Value::Scalar(Scalar::constant(constant.clone(), base.clone())),
             Term::Host(position) => self.hosts[*position].clone(),
             Term::Table(table) => {
+                let table = &self.forms.table(table);
                 let source = Source::new(self.aliases.fresh(None), Relation::table(table));
                 let element = row(table, &source);
                 Value::collection(vec![Branch::over(source, element)])
@@ -110,7 +113,7 @@ impl Normaliser<'_> {
                 Value::Scalar(found.clone())
             }
             Term::Prim(prim, _, base) => Value::Scalar(primitive(prim, values, base)),
-            Term::Extern(name, _, result) => call(name, values, result),
+            Term::Extern(name, _, result) => call(name, values, result, &self.forms),
             Term::Record(fields) => {
                 Value::Record(fields.iter().zip(values).map(|((label, _), it)| (label.clone(), it.clone())).collect())
             }
@@ -186,19 +189,31 @@ fn primitive(prim: &Prim, values: &[Value], base: &Base) -> Scalar {
         (Prim::Cast, Base::Int(from), Base::Int(to)) if to.contains(*from) => values[0].scalar(),
         (Prim::Cast, from, to) if from == to => values[0].scalar(),
         (Prim::Cast | Prim::ToText | Prim::Least | Prim::Greatest, ..) => {
-            Scalar::prim(prim.clone(), operands.map(|it| it.in_range(it.base())).collect(), base.clone())
+            Scalar::prim(prim.clone(), operands.map(|it| it.checked()).collect(), base.clone())
         }
+        (Prim::Compare(comparison), ..) => values[0].scalar().compare_values(*comparison, &values[1].scalar()),
         _ => Scalar::prim(prim.clone(), operands.collect(), base.clone()),
     }
 }
 
-fn call(name: &Rc<str>, arguments: &[Value], result: &Type) -> Value {
-    let argument = |value: &Value| if let Value::Option(..) = value { value.or_null() } else { value.scalar() };
-    let call = |base: &Base, optional| {
-        Scalar::call(name.clone(), arguments.iter().map(argument).collect(), base.clone(), optional)
+fn call(name: &Rc<str>, arguments: &[Value], result: &Type, forms: &Forms) -> Value {
+    let argument = |value: &Value| {
+        as_the_engine_has_it(if let Value::Option(..) = value { value.or_null() } else { value.scalar() })
     };
-    match result.base() {
+    let call = |base, optional| Scalar::call(name.clone(), arguments.iter().map(argument).collect(), base, optional);
+    match forms.of(result) {
         Some(base) => Value::Scalar(call(base, false)),
-        None => Value::nullable(call(result.inner().base().unwrap_or(&Base::Unknown), true)),
+        None => Value::nullable(call(forms.of(result.inner()).unwrap_or(Base::Unknown), true)),
+    }
+}
+
+/// The engine's functions know nothing of the forms in which values only meet, and SQLite's would take an overflow for
+/// a float.
+fn as_the_engine_has_it(argument: Scalar) -> Scalar {
+    match argument.domain.base {
+        Base::Other(StoredForm::Seconds(clock)) => argument.in_form(&Base::Other(StoredForm::Micros(clock))),
+        Base::Other(StoredForm::Json | StoredForm::CanonicalJson) => argument.in_form(&Base::Other(StoredForm::Jsonb)),
+        Base::I64 => argument.checked(),
+        _ => argument,
     }
 }

@@ -52,6 +52,7 @@ impl Export {
         if scalars.iter().all(|it| it == first) && !self.blocks.iter().any(|block| block.varies(&first.extent)) {
             return first.clone();
         }
+        let scalars = Scalar::alike(scalars);
         let base = Domain::of_any(&scalars).base;
         let typed = |scalar: Scalar| {
             if scalar.is_null_constant() && !scalar.domain.partial { Scalar::null(base.clone()) } else { scalar }

@@ -1,67 +1,91 @@
 //! Rust values as parameters, in the layout that `compiled` describes.
 
+use super::Assumed;
+use super::forms::Forms;
 use super::value::{Branch, Value};
-use crate::compiled::{Parameter, Switch};
-use crate::normal::{Alias, Aliases, Domain, Relation, Scalar, Source};
+use crate::compiled::{Finer, Parameter, Switch};
+use crate::normal::{Alias, Aliases, Domain, Form, Op, Relation, Scalar, Source};
+use crate::stored::StoredForm;
 use crate::syntax::Direction;
 use crate::types::{Base, Type};
 
 pub(super) fn lay_out(
     hosts: &[Option<Type>],
-    assumed: &[(Switch, bool)],
+    assumed: &Assumed,
+    forms: &Forms,
     aliases: &Aliases,
 ) -> (Vec<Value>, Vec<Parameter>) {
-    let mut parameters = Parameters { assumed, aliases, taken: Vec::new() };
-    let values = hosts.iter().map(|ty| ty.as_ref().map_or(Value::Absent, |ty| value(ty, &mut parameters))).collect();
-    (values, parameters.taken)
+    let layout = Layout { assumed, forms, aliases };
+    let mut parameters = Parameters { layout, taken: Vec::new() };
+    let values =
+        hosts.iter().map(|ty| ty.as_ref().map_or(Value::Absent, |ty| layout.value(ty, false, &mut parameters)));
+    (values.collect(), parameters.taken)
 }
 
 /// Where the parts of a Rust value go.
 trait Places {
     fn scalar(&mut self, domain: Domain) -> Scalar;
 
+    /// More of the time that was placed last.
+    fn digits(&mut self, part: Finer, domain: Domain) -> Scalar;
+
     fn collection(&mut self, _element: &Type) -> Value {
         Value::Absent
     }
 }
 
-fn value(ty: &Type, places: &mut impl Places) -> Value {
-    within(ty, false, places)
+#[derive(Clone, Copy)]
+struct Layout<'a> {
+    assumed: &'a Assumed,
+    forms: &'a Forms<'a>,
+    aliases: &'a Aliases,
 }
 
-fn within(ty: &Type, in_option: bool, places: &mut impl Places) -> Value {
-    let domain = |base: &Base| Domain { nullable: in_option, ..Domain::total(base.clone()) };
-    match ty {
-        Type::Base(base) | Type::User(_, base) => Value::Scalar(places.scalar(domain(base))),
-        Type::Option(content) => match content.base() {
-            Some(base) => Value::nullable(places.scalar(domain(base).or_null())),
-            None => Value::option(places.scalar(domain(&Base::Bool)), within(content, true, places)),
-        },
-        Type::Record(_, fields) => {
-            Value::Record(fields.iter().map(|(label, ty)| (label.clone(), within(ty, in_option, places))).collect())
+impl Layout<'_> {
+    fn value(self, ty: &Type, in_option: bool, places: &mut impl Places) -> Value {
+        match ty {
+            _ if let Some(base) = self.forms.of(ty) => Value::Scalar(self.scalar(base, in_option, places)),
+            Type::Option(content) => match self.forms.of(content) {
+                Some(base) => Value::nullable(self.scalar(base, true, places)),
+                None => Value::option(self.scalar(Base::Bool, in_option, places), self.value(content, true, places)),
+            },
+            Type::Record(_, fields) => Value::Record(
+                fields.iter().map(|(label, ty)| (label.clone(), self.value(ty, in_option, places))).collect(),
+            ),
+            Type::Collection(_, element) => places.collection(element),
+            _ => Value::Absent,
         }
-        Type::Collection(_, element) => places.collection(element),
-        Type::Function(..) | Type::Void => Value::Absent,
+    }
+
+    fn scalar(self, base: Base, nullable: bool, places: &mut impl Places) -> Scalar {
+        let scalar = places.scalar(Domain { nullable, ..Domain::total(base) });
+        match scalar.domain.base.form() {
+            Some(StoredForm::Micros(clock))
+                if !self.assumed.has_whole_microseconds && !matches!(scalar.form, Form::Null(_)) =>
+            {
+                let ceiling = places.digits(Finer::Ceiling, scalar.domain.clone());
+                let nanos = places.digits(Finer::Nanos, Domain { base: Base::I64, ..scalar.domain.clone() });
+                Scalar::apply(Op::Precise, vec![scalar, ceiling, nanos], Base::Other(StoredForm::Seconds(clock)))
+            }
+            _ => scalar,
+        }
+    }
+
+    fn known(self, switch: Switch) -> Option<bool> {
+        self.assumed.switches.iter().find(|(it, _)| *it == switch).map(|(_, holds)| *holds)
     }
 }
 
 struct Parameters<'a> {
-    assumed: &'a [(Switch, bool)],
-    aliases: &'a Aliases,
+    layout: Layout<'a>,
     taken: Vec<Parameter>,
-}
-
-impl Parameters<'_> {
-    fn known(&self, switch: Switch) -> Option<bool> {
-        self.assumed.iter().find(|(it, _)| *it == switch).map(|(_, holds)| *holds)
-    }
 }
 
 impl Places for Parameters<'_> {
     fn scalar(&mut self, domain: Domain) -> Scalar {
         let position = self.taken.len();
         self.taken.push(Parameter::Scalar(domain.base.clone()));
-        match (self.known(Switch::IsSome(position)), self.known(Switch::IsTrue(position))) {
+        match (self.layout.known(Switch::IsSome(position)), self.layout.known(Switch::IsTrue(position))) {
             (Some(false), _) => Scalar::null(domain.base),
             (Some(true), None) => Scalar::parameter(position, Domain { nullable: false, ..domain }),
             (Some(true), Some(known)) | (None, Some(known @ true)) => Scalar::bool(known),
@@ -70,22 +94,32 @@ impl Places for Parameters<'_> {
         }
     }
 
+    fn digits(&mut self, part: Finer, domain: Domain) -> Scalar {
+        Scalar::digits(self.taken.len() - 1, part, domain)
+    }
+
     fn collection(&mut self, element_type: &Type) -> Value {
-        let mut columns = Columns { alias: self.aliases.fresh(None), taken: Vec::new() };
-        let element = value(element_type, &mut columns);
-        if columns.taken.is_empty() {
-            columns.taken.push(Domain::total(Base::Bool));
+        let alias = self.layout.aliases.fresh(None);
+        let lay_out = |width| {
+            let mut columns = Columns { alias, width, taken: Vec::new(), digits: Vec::new() };
+            (self.layout.value(element_type, false, &mut columns), columns)
+        };
+        // The digits follow the parameter's own columns, so those are counted first.
+        let (element, Columns { mut taken, digits, .. }) = lay_out(lay_out(0).1.taken.len());
+        if taken.is_empty() {
+            taken.push(Domain::total(Base::Bool));
         }
         let position = self.taken.len();
-        self.taken.push(Parameter::Rows(columns.taken.iter().map(|domain| domain.base.clone()).collect()));
+        self.taken.push(Parameter::Rows(taken.iter().map(|domain| domain.base.clone()).collect()));
         let is_nullable_column = matches!(element_type, Type::Option(content) if content.base().is_some());
         let holds_none = is_nullable_column.then(|| self.scalar(Domain::total(Base::Bool)));
-        let has_rows = self.known(Switch::HasRows(position));
+        let has_rows = self.layout.known(Switch::HasRows(position));
         if has_rows == Some(false) {
             return Value::collection(Vec::new());
         }
-        let source =
-            Source::new(columns.alias, Relation::rows(position, columns.taken, holds_none, has_rows.is_some()));
+        let (digits, domains): (_, Vec<_>) = digits.into_iter().unzip();
+        let rows = Relation::rows(position, [taken, domains].concat(), holds_none, has_rows.is_some(), digits);
+        let source = Source::new(alias, rows);
         let order = vec![(source.column(0), Direction::default())];
         Value::collection(vec![Branch { order, ..Branch::over(source, element) }])
     }
@@ -93,12 +127,19 @@ impl Places for Parameters<'_> {
 
 struct Columns {
     alias: Alias,
+    width: usize,
     taken: Vec<Domain>,
+    digits: Vec<((usize, Finer), Domain)>,
 }
 
 impl Places for Columns {
     fn scalar(&mut self, domain: Domain) -> Scalar {
         self.taken.push(domain.clone());
         Scalar::column(self.alias, self.taken.len(), domain)
+    }
+
+    fn digits(&mut self, part: Finer, domain: Domain) -> Scalar {
+        self.digits.push(((self.taken.len() - 1, part), domain.clone()));
+        Scalar::column(self.alias, self.width + self.digits.len(), domain)
     }
 }

@@ -7,8 +7,10 @@
 mod collections;
 mod eval;
 mod export;
+mod forms;
 mod hosts;
 mod order;
+mod report;
 mod shred;
 mod value;
 mod write;
@@ -19,6 +21,7 @@ use crate::calculus::{self, Program};
 use crate::compiled::{Parameter, Switch};
 use crate::error::Refusal;
 use crate::normal::{Aliases, Statement};
+use forms::Forms;
 use std::cell::{Cell, RefCell};
 use value::{Env, Value};
 
@@ -31,11 +34,21 @@ pub struct Normalised {
     pub counts: Vec<usize>,
 }
 
-/// The normal form for the runs in which each assumed switch is as given.
-pub fn normalise(program: &Program, assumed: &[(Switch, bool)], aliases: &Aliases) -> Result<Normalised> {
-    let (hosts, parameters) = hosts::lay_out(&program.hosts, assumed, aliases);
+/// The runs that a normal form is for. By default it is for all.
+#[derive(Default)]
+pub struct Assumed {
+    pub switches: Vec<(Switch, bool)>,
+    /// A bit for each of the program's questions whose answer is not the guess.
+    pub wrong_guesses: usize,
+    /// No Rust time has finer digits than PostgreSQL's.
+    pub has_whole_microseconds: bool,
+}
+
+pub fn normalise(program: &Program, assumed: &Assumed, aliases: &Aliases) -> Result<Normalised> {
+    let forms = Forms::new(&program.questions, assumed.wrong_guesses);
+    let (hosts, parameters) = hosts::lay_out(&program.hosts, assumed, &forms, aliases);
     let (steps, depth, copies) = (Cell::new(0), Cell::new(0), Cell::new(1));
-    let normaliser = Normaliser { aliases, hosts, steps, depth, copies, counts: RefCell::default() };
+    let normaliser = Normaliser { aliases, forms, hosts, steps, depth, copies, counts: RefCell::default() };
     let result = program.result.as_ref();
     let statement = match &program.statement {
         calculus::Statement::Query(term) => normaliser.query(term, result)?,
@@ -46,6 +59,7 @@ pub fn normalise(program: &Program, assumed: &[(Switch, bool)], aliases: &Aliase
 
 struct Normaliser<'a> {
     aliases: &'a Aliases,
+    forms: Forms<'a>,
     hosts: Vec<Value>,
     steps: Cell<usize>,
     depth: Cell<usize>,

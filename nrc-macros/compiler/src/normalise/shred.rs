@@ -3,12 +3,16 @@
 //! A nested collection is computed once for each distinct value of the outer columns that it uses, which are its key.
 
 use super::collections::join;
+use super::forms::Forms;
 use super::order::ordering;
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
-use crate::calculus::{Prim, Term};
+use crate::calculus::Term;
 use crate::compiled::{Part, Rows};
-use crate::normal::{Block, Finish, Output, Relation, Scalar, Shape, Source, Statement, Substitution, free_columns};
+use crate::normal::{
+    Block, Finish, Op, Output, Relation, Scalar, Shape, Source, Statement, Substitution, free_columns,
+};
+use crate::stored::StoredForm;
 use crate::types::{Base, Kind, Type};
 
 impl Normaliser<'_> {
@@ -40,7 +44,7 @@ impl Normaliser<'_> {
             let rows = Block { filters: vec![Scalar::bool(false)], ..Block::default() };
             Branch { rows, ..Branch::single(Value::Absent) }
         });
-        let layout = Layout::of(&element, ty);
+        let layout = Layout::of(&element, ty, &self.forms);
         let mut block = Block { outputs: layout.columns, ..rows.clone() };
         let mut part = Part { key: key.iter().map(|column| block.expose(column)).collect(), ..Part::default() };
         let mut children = Vec::new();
@@ -66,9 +70,9 @@ impl Normaliser<'_> {
     /// The key of a nested collection in its parent, and `(key, element)` for all the parents.
     fn child(&self, mut parents: Block, nested: &Nested) -> (Vec<Scalar>, Option<Branch>) {
         let kind = nested.ty.kind().unwrap_or(Kind::Bag);
-        let mut used = outer_columns(&nested.value, nested.ty);
+        let mut used = outer_columns(&nested.value, nested.ty, &self.forms);
         used.retain(|column| parents.varies(&column.extent));
-        let key: Vec<Scalar> = used.iter().map(comparable).collect();
+        let key: Vec<Scalar> = used.iter().map(as_key).collect();
         let mut outer = Branch::single(Value::Absent);
         let mut pairs = Value::tuple([Value::tuple(key.iter().cloned().map(Value::Scalar)), nested.value.clone()]);
         if let ([parent], [child]) = (&used[..], nested.value.branches())
@@ -117,22 +121,23 @@ pub(crate) fn computed_decimals(columns: &[Scalar]) -> Vec<usize> {
     (0..columns.len()).filter(|at| is_computed(&columns[*at])).collect()
 }
 
-/// Keys are matched by their bytes, and these types have equal values whose bytes differ.
-fn comparable(column: &Scalar) -> Scalar {
-    match &column.domain.base {
-        Base::Other(name) if &**name != "jsonb" => column.clone(),
-        Base::Decimal | Base::Other(_) => Scalar::prim(Prim::ToText, vec![column.clone()], Base::Text),
+/// What the runtime matches in place of a column. Equal decimals must match whatever their scales, also where a
+/// `Decimal` could not hold them; and `jsonb` values must not, just because PostgreSQL finds them equal.
+fn as_key(column: &Scalar) -> Scalar {
+    match column.base() {
+        Base::Decimal => Scalar::apply(Op::Convert(Base::Decimal), vec![column.clone()], Base::Text),
+        Base::Other(StoredForm::Jsonb) => column.in_form(&Base::Other(StoredForm::JsonText)),
         _ => column.clone(),
     }
 }
 
 /// The columns of enclosing generators that a collection uses, at any depth.
-fn outer_columns(collection: &Value, ty: &Type) -> Vec<Scalar> {
+fn outer_columns(collection: &Value, ty: &Type, forms: &Forms) -> Vec<Scalar> {
     let relation = |branch: &Branch| {
-        let Layout { mut columns, nested } = Layout::of(&branch.element, ty.inner());
+        let Layout { mut columns, nested } = Layout::of(&branch.element, ty.inner(), forms);
         columns.extend(branch.sort_keys());
         for nested in nested {
-            columns.extend(outer_columns(&nested.value, nested.ty));
+            columns.extend(outer_columns(&nested.value, nested.ty, forms));
         }
         // What is not read still must not dangle when the element is exported.
         branch.element.leaves(&mut |leaf| columns.push(leaf.clone()));
@@ -164,29 +169,35 @@ struct Nested<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn of(value: &Value, ty: &'a Type) -> Layout<'a> {
+    pub fn of(value: &Value, ty: &'a Type, forms: &Forms) -> Layout<'a> {
         let mut layout = Layout::default();
-        layout.add(value, ty, &Scalar::bool(true));
+        layout.add(value, ty, &Scalar::bool(true), forms);
         layout
     }
 
-    fn add(&mut self, value: &Value, ty: &'a Type, guard: &Scalar) {
+    fn add(&mut self, value: &Value, ty: &'a Type, guard: &Scalar, forms: &Forms) {
         match ty {
-            Type::Base(base) | Type::User(_, base) => self.add_column(value.scalar(), base, guard),
-            Type::Option(content) => match content.base() {
-                Some(base) => self.add_column(value.or_null(), base, guard),
+            _ if let Some(base) = forms.of(ty) => self.add_column(value.scalar(), &base, guard),
+            Type::Option(content) => match forms.of(content) {
+                Some(base) => self.add_column(value.or_null(), &base, guard),
                 None => {
                     self.add_column(value.is_some(), &Base::Bool, guard);
-                    self.add(&value.content(), content, &Scalar::all([guard.clone(), value.is_some()]));
+                    self.add(&value.content(), content, &Scalar::all([guard.clone(), value.is_some()]), forms);
                 }
             },
-            Type::Record(_, fields) => fields.iter().for_each(|(label, ty)| self.add(&value.field(label), ty, guard)),
+            Type::Record(_, fields) => {
+                fields.iter().for_each(|(label, ty)| self.add(&value.field(label), ty, guard, forms));
+            }
             Type::Collection(..) => self.nested.push(Nested { value: value.clone(), ty, guard: guard.clone() }),
-            Type::Function(..) | Type::Void => {}
+            _ => {}
         }
     }
 
     fn add_column(&mut self, column: Scalar, base: &Base, guard: &Scalar) {
+        // The runtime reads a date, a time or JSON in any form, and so loses no digits.
+        let is_read_as_it_is = |base: &Base| base.form().is_some_and(|form| form != StoredForm::Uuid);
+        let is_readable = is_read_as_it_is(base) || is_read_as_it_is(&column.domain.base);
+        let column = if is_readable { column } else { column.in_form(base) };
         self.columns.push(match column {
             _ if column.is_null_constant() => Scalar::null(base.clone()),
             // Nothing reads the content of a `None`, but computing it must not fail.

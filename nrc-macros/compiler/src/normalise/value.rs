@@ -2,7 +2,7 @@
 
 use crate::calculus::{Ref, Var};
 use crate::normal::{Aliases, Block, Extent, Rewrite, Scalar, Source, Substitution};
-use crate::syntax::Direction;
+use crate::syntax::{Comparison, Direction};
 use crate::types::{Base, Label, field, tuple};
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -171,14 +171,24 @@ impl Value {
         }
     }
 
+    /// A flat value in the forms in which equal values have equal columns.
+    pub fn comparable(&self) -> Value {
+        match self {
+            Value::Scalar(scalar) => Value::Scalar(scalar.comparable()),
+            Value::Record(fields) => Value::Record(map_fields(fields, |_, value| value.comparable())),
+            Value::Option(is_some, content) => Value::option(is_some.clone(), content.comparable()),
+            _ => self.clone(),
+        }
+    }
+
     /// Rust's `==`.
     pub fn equals(&self, other: &Value) -> Scalar {
         match (self, other) {
-            (Value::Scalar(a), Value::Scalar(b)) => a.equals(b),
+            (Value::Scalar(a), Value::Scalar(b)) => a.compare_values(Comparison::Eq, b),
             (Value::Record(fields), _) => Scalar::all(fields.iter().map(|(label, it)| it.equals(&other.field(label)))),
             (Value::Option(p, a), Value::Option(q, b)) => match (&**a, &**b) {
                 (Value::Scalar(a), Value::Scalar(b)) if [a, b, p, q].iter().all(|it| !it.domain.partial) => {
-                    self.or_null().same(&other.or_null())
+                    self.or_null().same_value(&other.or_null())
                 }
                 (Value::Absent, _) | (_, Value::Absent) => Scalar::all([p.not(), q.not()]),
                 _ => {
@@ -196,7 +206,10 @@ impl Value {
             _ if condition.as_bool() == Some(true) => then.clone(),
             _ if condition.as_bool() == Some(false) => otherwise.clone(),
             (Value::Absent, value) | (value, Value::Absent) => value.clone(),
-            (Value::Scalar(a), _) => Value::Scalar(Scalar::choose(condition, a.clone(), otherwise.scalar())),
+            (Value::Scalar(a), _) => {
+                let both = Scalar::alike(vec![a.clone(), otherwise.scalar()]);
+                Value::Scalar(Scalar::choose(condition, both[0].clone(), both[1].clone()))
+            }
             (Value::Record(fields), _) => Value::Record(map_fields(fields, |label, value| {
                 Value::choose(condition, value, &otherwise.field(label))
             })),
@@ -219,9 +232,10 @@ impl Value {
         match &present[..] {
             [] => Value::Absent,
             [(_, only)] => Value::clone(only),
-            [earlier @ .., (_, Value::Scalar(last))] => {
-                let arms = earlier.iter().map(|(test, value)| (test.clone(), value.scalar()));
-                Value::Scalar(Scalar::case(arms.collect(), last.clone()))
+            [earlier @ .., (_, Value::Scalar(_))] => {
+                let results = Scalar::alike(present.iter().map(|(_, value)| value.scalar()).collect());
+                let arms = earlier.iter().zip(&results).map(|((test, _), result)| (test.clone(), result.clone()));
+                Value::Scalar(Scalar::case(arms.collect(), results[earlier.len()].clone()))
             }
             [(_, Value::Record(fields)), ..] => {
                 Value::Record(map_fields(fields, |label, _| each(&|it| it.field(label))))

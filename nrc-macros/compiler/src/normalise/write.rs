@@ -1,12 +1,13 @@
 //! Inserts, updates and deletes.
 
 use super::eval::row;
+use super::report::with_report;
 use super::shred::{Layout, sorted};
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
 use crate::calculus::{self, Prim, Ref, Var};
 use crate::compiled::Fault;
-use crate::normal::{Action, Block, Changes, Conflict, Form, Op, Relation, Scalar, Source, Write};
+use crate::normal::{Action, Block, Change, Changes, Conflict, Form, Op, Relation, Scalar, Source, Write};
 use crate::schema::{Column, Reading, Table, Writing};
 use crate::syntax::Arithmetic;
 use crate::types::{Base, Type};
@@ -14,7 +15,7 @@ use std::rc::Rc;
 
 impl Normaliser<'_> {
     pub(super) fn write(&self, write: &calculus::Write, result: Option<&Type>) -> Result<Write> {
-        let table = &write.table;
+        let table = &self.forms.table(&write.table);
         let outer = self.bind(&write.bindings, &Env::Empty)?;
         let (stored, env) = self.with_row(table, &write.row, &outer);
         let action = match &write.action {
@@ -30,10 +31,12 @@ impl Normaliser<'_> {
             calculus::Action::Delete { filter } => Action::Delete { filter: self.eval(filter, &env)?.scalar() },
         };
         let returning = match write.returning.as_ref().zip(result) {
-            Some((term, ty)) => Some(Layout::of(&required(&self.eval(term, &env)?, "returning"), ty).columns),
+            Some((term, ty)) => {
+                Some(Layout::of(&required(&self.eval(term, &env)?, "returning"), ty, &self.forms).columns)
+            }
             None => None,
         };
-        Ok(Write { table: table.clone(), row: stored.alias, action, returning })
+        with_report(Write { table: table.clone(), row: stored.alias, action, returning, report: None }, self.aliases)
     }
 
     fn with_row(&self, table: &Rc<Table>, var: &Var, env: &Env) -> (Source, Env) {
@@ -81,18 +84,36 @@ fn stored_value(column: &Column, value: &Value) -> Scalar {
         }
         _ => defined(&value.scalar(), &base, &fault),
     };
-    if base == Base::Decimal && may_gain_places(&stored) {
-        return Scalar::apply(Op::InRange, vec![stored], base);
-    }
+    let stored = stored.in_form(&base);
     if stored.is_null_constant() {
         return Scalar::null(base);
     }
-    // The text of a JSON number means the same once SQLite has made it a number.
-    let is_json = base == Base::Unknown && column.declared.to_ascii_uppercase().starts_with("JSON");
-    if column.reading == Reading::NumericAffinity && matches!(base, Base::Text | Base::Unknown) && !is_json {
-        return stored.failing_if(Scalar::apply(Op::LooksNumeric, vec![stored.clone()], Base::Bool), &fault);
+    let stored = if base == Base::Decimal && may_gain_places(&stored) {
+        Scalar::apply(Op::InRange, vec![stored], base.clone())
+    } else {
+        stored
+    };
+    match silent_change(column, &base) {
+        Some(change) => stored.failing_if(Scalar::apply(Op::Changes(change), vec![stored.clone()], Base::Bool), &fault),
+        None => stored,
     }
-    stored
+}
+
+/// What may turn a value into another one on its way into the column, without an error.
+fn silent_change(column: &Column, base: &Base) -> Option<Change> {
+    let declared = &*column.declared;
+    match column.reading {
+        Reading::NumericAffinity if base.is_text() || *base == Base::Unknown => {
+            let is_json = *base != Base::Text && declared.to_ascii_uppercase().starts_with("JSON");
+            Some(if is_json || base.form().is_some() { Change::JsonToNumber } else { Change::TextToNumber })
+        }
+        Reading::Cast => {
+            let cuts_text = ["name", "\"char\""].contains(&declared);
+            let cuts_fraction = ["int2", "int4", "int8"].contains(&declared) && base.is_number();
+            (cuts_text || cuts_fraction).then(|| Change::Cast(column.declared.clone()))
+        }
+        Reading::NumericAffinity | Reading::Plain => None,
+    }
 }
 
 /// Whether a decimal may have more places than Rust could read back.

@@ -48,7 +48,7 @@ impl Parser {
             target = separated(&inside, name)?;
         }
         if eat_word(input, "ignore")? {
-            return Ok(Conflict { target, update: None });
+            return Ok(Conflict { span, target, update: None });
         }
         if target.is_empty() || input.peek(Token![do]) {
             return fail(span, "write `on conflict ignore`, or `on conflict (key) as new set row.column = new.column`");
@@ -61,7 +61,7 @@ impl Parser {
                 "a conflict has no `where`; write `set row.column = if c { a } else { row.column }`",
             );
         }
-        Ok(Conflict { target, update: Some((rejected, assignments)) })
+        Ok(Conflict { span, target, update: Some((rejected, assignments)) })
     }
 
     fn change(&mut self, form: Form, input: ParseStream) -> Result<(Path, Pattern, Action)> {

@@ -39,7 +39,7 @@ impl Rewrite for Groups<'_> {
         }
         let scalar = self.inside_scalar(scalar);
         let folded = match (&scalar.form, scalar.subquery().and_then(Relation::select)) {
-            (Form::Only(..), Some((block, Finish::Total(folds)))) => self.aggregate(block, folds[0].function),
+            (Form::Only(..), Some((block, Finish::Total(folds)))) => self.aggregate(block, &folds[0]),
             (Form::Exists(_), Some((block, Finish::All))) => self.members(block).and_then(|it| self.any(&it)),
             _ => None,
         };
@@ -78,18 +78,18 @@ impl Groups<'_> {
         outer.iter().flat_map(|column| &column.extent.free).all(is_fixed).then_some(block)
     }
 
-    fn aggregate(&mut self, block: &Block, function: Aggregate) -> Option<Scalar> {
+    fn aggregate(&mut self, block: &Block, total: &Fold) -> Option<Scalar> {
         if let Some(members) = self.members(block) {
-            return self.fold(&members, function, false).or_else(|| Some(self.join(&members, function)));
+            return self.fold(&members, total, false).or_else(|| Some(self.join(&members, total)));
         }
         let set = block.sole_source().filter(|_| block.filters.is_empty())?;
         let (values, Finish::Distinct) = set.relation.select()? else { return None };
         let mut members = self.members(values).filter(|members| members.outputs.len() == 1)?;
-        if function != Aggregate::Count {
-            return (block.outputs[0] == set.column(0)).then(|| self.fold(&members, function, true))?;
+        if total.function != Aggregate::Count {
+            return (block.outputs[0] == set.column(0)).then(|| self.fold(&members, total, true))?;
         }
         // SQL does not count NULL among the distinct values.
-        let values = self.fold(&members, function, true)?;
+        let values = self.fold(&members, total, true)?;
         members.filters.push(members.outputs[0].is_null());
         if members.is_void() {
             return Some(values);
@@ -100,14 +100,14 @@ impl Groups<'_> {
 
     fn any(&mut self, members: &Block) -> Option<Scalar> {
         let ones = Block { outputs: vec![Scalar::int(1)], ..members.clone() };
-        Some(self.fold(&ones, Aggregate::Count, false)?.compare(Comparison::Gt, &Scalar::int(0)))
+        Some(self.fold(&ones, &Fold::new(0, Aggregate::Count), false)?.compare(Comparison::Gt, &Scalar::int(0)))
     }
 
-    fn fold(&mut self, members: &Block, function: Aggregate, distinct: bool) -> Option<Scalar> {
+    fn fold(&mut self, members: &Block, total: &Fold, distinct: bool) -> Option<Scalar> {
         let renamed = [(members.sole_source()?.alias, self.input.sources[0].alias)];
         let Block { filters, outputs, .. } = Substitution::renaming(renamed).rebind(members);
         let filter = (!filters.is_empty()).then(|| self.input.expose(&Scalar::all(filters)));
-        let like = |at| Fold { at, function, filter, distinct };
+        let like = |at| Fold { at, filter, distinct, ..total.clone() };
         let earlier = self.folds.iter().find(|it| **it == like(it.at) && self.input.outputs[it.at] == outputs[0]);
         let at = earlier.map(|fold| fold.at).unwrap_or_else(|| {
             let at = self.input.append(outputs[0].clone());
@@ -117,15 +117,15 @@ impl Groups<'_> {
         Some(Source::new(self.source.alias, self.grouped()).column(at))
     }
 
-    fn join(&mut self, members: &Block, function: Aggregate) -> Scalar {
+    fn join(&mut self, members: &Block, total: &Fold) -> Scalar {
         let mut block = members.clone();
         let keys: Vec<usize> = self.keys.iter().map(|at| block.append(members.sources[0].column(*at))).collect();
-        let relation = block.finish(Finish::Group { keys: keys.clone(), folds: vec![Fold::new(0, function)] });
+        let relation = block.finish(Finish::Group { keys: keys.clone(), folds: vec![total.clone()] });
         let mut source = Source { alias: self.aliases.fresh(None), relation, left_join: Some(Vec::new()) };
         let conditions =
             keys.iter().zip(&self.keys).map(|(own, key)| source.column(*own).same(&self.source.column(*key)));
         source.left_join = Some(conditions.collect());
-        let value = Fold::new(0, function).or_total_of_none(source.column(0));
+        let value = total.or_total_of_none(source.column(0));
         self.joined.push(source);
         value
     }

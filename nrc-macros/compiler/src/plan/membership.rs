@@ -90,9 +90,11 @@ fn holds_null(mut block: Block) -> Scalar {
 impl Block {
     /// The Rust collection and its column, if the block is just that.
     pub(crate) fn listed_column(&self) -> Option<(&Shape, usize)> {
-        let source = self.sole_source().filter(|it| matches!(it.relation.shape, Shape::Rows { .. }))?;
+        let source = self.sole_source()?;
+        let Shape::Rows { digits, .. } = &source.relation.shape else { return None };
         let (alias, at) = self.outputs.first()?.as_column()?;
-        let is_plain = alias == source.alias && at > 0 && self.outputs.len() == 1 && self.filters.is_empty();
+        let is_own = alias == source.alias && (1..source.relation.columns.len() - digits.len()).contains(&at);
+        let is_plain = is_own && self.outputs.len() == 1 && self.filters.is_empty();
         is_plain.then_some((&source.relation.shape, at))
     }
 }

@@ -61,7 +61,7 @@ fn find_scans(scalar: &Scalar, scans: &mut Vec<Scan>) {
     }
     match scans.iter_mut().find_map(|scan| Some((scan.operand_of(block)?, scan))) {
         Some((operand, scan)) => {
-            scan.folds.push(Fold::new(scan.rows.append(operand), folds[0].function));
+            scan.folds.push(Fold { at: scan.rows.append(operand), ..folds[0].clone() });
             scan.totals.push(scalar.clone());
         }
         None => scans.push(Scan { rows: block.clone(), folds: folds.clone(), totals: vec![scalar.clone()] }),

@@ -100,6 +100,7 @@ impl Printer<'_> {
                 self.push(&ty.map_or("NULL".to_owned(), |ty| format!("NULL::{ty}")));
             }
             Kind::Parameter(position) => self.parameter(*position, 0),
+            Kind::Digits(digits) => self.digits(*digits),
             Kind::Apply(op, operands) => return self.apply(op, operands, &expr.base),
             Kind::Coalesce(a, b) => self.template("coalesce($0, $1)", Level::Atom, &[a.clone(), b.clone()]),
             Kind::Key(key) => return self.bare(key),
@@ -121,8 +122,8 @@ impl Printer<'_> {
                 self.push(if matches!(*expr.kind, Kind::Exists(_)) { "EXISTS " } else { "" });
                 self.subquery(query);
             }
-            Kind::Fold { function, operand, distinct, filters } => {
-                self.fold(*function, operand.as_ref(), *distinct, filters)
+            Kind::Fold { function, operand, distinct, in_order, filters } => {
+                self.fold(*function, operand.as_ref(), *distinct, *in_order, filters)
             }
             Kind::Rank { partition, order } => {
                 self.push("row_number() OVER (");
@@ -145,12 +146,19 @@ impl Printer<'_> {
 
     fn stored(&mut self, alias: &str, column: &Column, base: &Base) -> Level {
         // PostgreSQL would put a cast to text under the COLLATE, and no longer recognise the column as a group's key.
-        let is_collated_variety = !self.is_sqlite() && *base == Base::Text && column.collation.is_some();
+        if column.reading == Reading::Cast && &*column.declared == "inet" {
+            // A cast would add `/32` to a single address.
+            self.push("abbrev(");
+            self.qualified(alias, &column.sql_name);
+            self.push(")");
+            return Level::Atom;
+        }
+        let is_collated_variety = !self.is_sqlite() && base.is_text() && column.collation.is_some();
         let cast = quote::type_name(base).filter(|_| column.reading == Reading::Cast || is_collated_variety);
         self.push(if cast.is_some() { "CAST(" } else { "" });
         self.qualified(alias, &column.sql_name);
         self.list(" AS ", cast, "", |this, ty| this.push(&format!("{ty})")));
-        if column.collation.is_none() || !self.is_sqlite() && *base != Base::Text {
+        if column.collation.is_none() || !self.is_sqlite() && !base.is_text() {
             return Level::Atom;
         }
         self.push(if self.is_sqlite() { " COLLATE BINARY" } else { " COLLATE \"C\"" });
@@ -249,13 +257,14 @@ impl Printer<'_> {
         self.push(rest);
     }
 
-    fn fold(&mut self, function: Aggregate, operand: Option<&Expr>, distinct: bool, filters: &[Expr]) {
+    fn fold(&mut self, function: Aggregate, operand: Option<&Expr>, distinct: bool, in_order: bool, filters: &[Expr]) {
         let base = operand.map_or(&Base::Unknown, |operand| &operand.base);
         let [before, call, after] = operators::aggregate(function, base, self.engine);
         self.push(before);
         match operand {
             Some(operand) => {
                 let call = call.replacen('(', if distinct && !call.contains("ORDER") { "(DISTINCT " } else { "(" }, 1);
+                let call = if in_order { call.replace("$0", "$0 ORDER BY $0") } else { call };
                 self.template(&call, Level::Atom, std::slice::from_ref(operand));
             }
             None => self.push("count(*)"),

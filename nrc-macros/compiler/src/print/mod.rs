@@ -1,54 +1,38 @@
 //! The SQL tree as text. No other stage spells a dialect.
 
 mod calls;
+mod conversions;
 mod expressions;
 mod operators;
-pub(crate) mod quote;
+pub mod quote;
 mod statements;
 
-use crate::compiled::{Parameter, Part};
+use crate::compiled::{Digits, Parameter};
 use crate::error::Refusal;
 use crate::limits::{self, too_large};
 use crate::sql::Statement;
 use crate::types::Engine;
 
-/// The statements to execute for these.
+/// The statements to execute for these, and what their further placeholders stand for.
 pub(crate) fn print(
     statements: &[Statement],
-    parts: &[&Part],
     parameters: &[Parameter],
     engine: Engine,
-) -> Result<Vec<String>, Refusal> {
-    let in_arrays = engine == Engine::Postgres && statements.len() > 1;
-    let print = |statement: &Statement| {
-        let mut printer =
-            Printer { engine, parameters, in_arrays, hides_lists: false, text: String::new(), refusal: None };
+) -> Result<(Vec<String>, Vec<Digits>), Refusal> {
+    let (digits, in_arrays, hides_lists, text, refusal) = Default::default();
+    let mut printer = Printer { engine, parameters, digits, in_arrays, hides_lists, text, refusal };
+    let texts = statements.iter().map(|statement| {
         printer.statement(statement);
-        printer.refusal.map_or(Ok(printer.text), Err)
-    };
-    let texts = statements.iter().map(print).collect::<Result<Vec<String>, Refusal>>()?;
-    if !in_arrays {
-        return Ok(texts);
-    }
-    let widths: Vec<usize> = parts.iter().map(|part| part.width.max(1)).collect();
-    if widths.iter().sum::<usize>() > limits::COLUMNS {
-        return Err(Refusal(too_large("columns", limits::COLUMNS)));
-    }
-    // Under READ COMMITTED, only a single statement reads a single snapshot.
-    let part = |(at, (text, width)): (usize, (&String, usize))| format!("({}) part{at}", as_arrays(text, width));
-    Ok(vec![format!("SELECT * FROM {}", texts.iter().zip(widths).enumerate().map(part).collect::<Vec<_>>().join(", "))])
-}
-
-/// The rows as one, with an array for each column, which the server sends much faster than an array of records.
-fn as_arrays(text: &str, width: usize) -> String {
-    let columns: Vec<String> = (0..width).map(|column| format!("c{column}")).collect();
-    let arrays: Vec<String> = columns.iter().map(|column| format!("array_agg({column})")).collect();
-    format!("SELECT {} FROM ({text}) part ({})", arrays.join(", "), columns.join(", "))
+        std::mem::take(&mut printer.text)
+    });
+    let texts = texts.collect();
+    printer.refusal.map_or(Ok((texts, printer.digits)), Err)
 }
 
 struct Printer<'a> {
     engine: Engine,
     parameters: &'a [Parameter],
+    digits: Vec<Digits>,
     /// Whether the rows travel as arrays, in which PostgreSQL would name a domain and not its base type.
     in_arrays: bool,
     /// Set inside an OR, and in a subquery's columns, which may end up inside one. SQLite must not look each side of an
@@ -98,6 +82,12 @@ impl Printer<'_> {
             self.push(if at == 0 { before } else { between });
             each(self, item);
         }
+    }
+
+    fn digits(&mut self, digits: Digits) {
+        let known = self.digits.iter().position(|it| *it == digits);
+        self.digits.extend(known.is_none().then_some(digits));
+        self.parameter(self.parameters.len(), known.unwrap_or(self.digits.len() - 1));
     }
 
     /// The placeholder of a parameter, or of one column of it.

@@ -1,10 +1,11 @@
 //! How each engine spells each operator so that it means what Rust's does. `Printer::template` explains the holes.
 
 use super::expressions::Level;
-use super::quote;
+use super::{conversions, quote};
 use crate::calculus::{Aggregate, Constant, Prim};
 use crate::normal::Op;
 use crate::sql::{Expr, Kind};
+use crate::stored::StoredForm;
 use crate::syntax::{Arithmetic, Comparison};
 use crate::types::{Base, Engine, Int};
 use Engine::{Postgres, Sqlite};
@@ -30,6 +31,12 @@ pub(super) fn spell<'a>(op: &Op, operands: &'a [Expr], base: &Base, engine: Engi
         (Op::Prim(Prim::Arithmetic(operator)), _) => arithmetic(*operator, operands, base, engine),
         (Op::Prim(Prim::Cast), _) => (Atom, cast(&operands[0].base, base, engine)),
         (Op::InRange, _) => (Atom, in_range(base, engine)),
+        (Op::Checked, _) => (Atom, checked(base, engine)),
+        (Op::Convert(from), _) => (Atom, conversions::convert(from, base, engine)?),
+        (Op::Ceiling, _) => (Atom, conversions::ceiling(base)),
+        (Op::Precise, _) => (Sum, conversions::PRECISE.to_owned()),
+        (Op::MayHoldFloat, _) => (Atom, conversions::may_hold_float()),
+        (Op::Changes(change), _) => (Atom, conversions::changes(change, &operands[0].base)),
         (Op::Raise(fault), _) => {
             let marker =
                 quote::literal(&Constant::Text(fault.marker().into()), &Base::Text, engine).unwrap_or_default();
@@ -52,7 +59,7 @@ fn fixed(op: &Op, operands: &[Expr], base: &Base, engine: Engine) -> (Level, &'s
         (Op::Prim(prim), _) => prim,
         (Op::Same, Sqlite) => return (Compared, "~0 IS ~1"),
         (Op::Same, Postgres) => return (Compared, "~0 IS NOT DISTINCT FROM ~1"),
-        (Op::LooksNumeric, _) => return (Atom, "(typeof($0) = 'text' AND CAST($0 AS numeric) = +!0)"),
+
         _ => return (Compared, "@0 IS NULL"),
     };
     let is_narrow = engine == Postgres && matches!(base, Base::Int(_)) && !is_wide(&operands[0]);
@@ -180,7 +187,7 @@ fn float_remainder(base: &Base, engine: Engine) -> String {
     )
 }
 
-/// Rust's `as`: integers wrap, and floats truncate and saturate.
+/// Rust's `as`: integers wrap, and floats truncate and saturate. A `u64` that the engines cannot hold is an error.
 fn cast(from: &Base, to: &Base, engine: Engine) -> String {
     let Base::Int(int) = to else {
         let ty = if engine == Sqlite { "real" } else { quote::type_name(to).unwrap_or("float8") };
@@ -189,15 +196,46 @@ fn cast(from: &Base, to: &Base, engine: Engine) -> String {
     let (min, max) = int.range();
     match (from, engine) {
         (Base::Bool, _) => "CAST($0 AS integer)".to_owned(),
-        (Base::Int(_), _) if max == i64::MAX => format!("CASE WHEN ~0 >= {min} THEN $0 END"),
+        (Base::Int(_), _) if max == i64::MAX => format!("CASE WHEN ~0 < {min} THEN {} ELSE $0 END", overflow(engine)),
         (Base::Int(_), _) if min == 0 => format!("(!0 & {max})"),
         (Base::Int(_), _) => format!("((((!0 & {0}) + {1}) & {0}) - {1})", max - min, -min),
         (_, Sqlite) if *int == Int::I64 => "CAST($0 AS integer)".to_owned(),
+        (_, Sqlite) if max == i64::MAX => {
+            format!("CASE WHEN ~0 > {max} THEN {} ELSE max(0, CAST($0 AS integer)) END", overflow(engine))
+        }
+        (_, Postgres) if (min, max) == (0, i64::MAX) => {
+            "CASE WHEN ~0 = 'NaN' OR ~0 <= 0 THEN 0 ELSE CAST(trunc($0) AS bigint) END".to_owned()
+        }
         (_, Sqlite) => format!("max({min}, min({max}, CAST($0 AS integer)))"),
         (_, Postgres) => format!(
             "CASE WHEN ~0 = 'NaN' THEN 0 WHEN ~0 >= {max} THEN {max} WHEN ~0 <= {min} THEN {min} \
              ELSE CAST(trunc($0) AS bigint) END"
         ),
+    }
+}
+
+/// Fails with the engine's own error for an overflow. The operand must not be zero; with it, PostgreSQL cannot fail while
+/// it plans, and unlike a raised fault this leaves an index usable.
+pub(super) fn overflow(engine: Engine) -> &'static str {
+    match engine {
+        Sqlite => "abs(-9223372036854775807 - 1)",
+        Postgres => "CAST(!0 * 1e19 AS bigint)",
+    }
+}
+
+fn checked(base: &Base, engine: Engine) -> String {
+    let mut tests = Vec::from_iter((engine == Sqlite).then(|| "typeof($0) = 'real'".to_owned()));
+    tests.extend(narrow_range(base).map(|range| format!("~0 NOT {range}")));
+    if tests.is_empty() {
+        return "!0".to_owned();
+    }
+    format!("CASE WHEN {} THEN {} ELSE $0 END", tests.join(" OR "), overflow(engine))
+}
+
+fn narrow_range(base: &Base) -> Option<String> {
+    match base {
+        Base::Int(int) if *int != Int::I64 => Some(format!("BETWEEN {} AND {}", int.range().0, int.range().1)),
+        _ => None,
     }
 }
 
@@ -210,11 +248,7 @@ fn in_range(base: &Base, engine: Engine) -> String {
             .to_owned();
     }
     let mut tests = Vec::from_iter((engine == Sqlite).then(|| "typeof($0) = 'integer'".to_owned()));
-    if let Base::Int(int) = base
-        && *int != Int::I64
-    {
-        tests.push(format!("~0 BETWEEN {} AND {}", int.range().0, int.range().1));
-    }
+    tests.extend(narrow_range(base).map(|range| format!("~0 {range}")));
     if tests.is_empty() { "!0".to_owned() } else { format!("CASE WHEN {} THEN $0 END", tests.join(" AND ")) }
 }
 
@@ -231,7 +265,7 @@ pub(super) fn aggregate(function: Aggregate, operand: &Base, engine: Engine) -> 
         (Aggregate::Avg, _, Postgres) => ["CAST(", "avg($0)", " AS float8)"],
         (_, Base::Bool, Postgres) => extreme("bool_and($0)", "bool_or($0)"),
         (_, Base::Text, Postgres) => extreme("min(!0 COLLATE \"C\")", "max(!0 COLLATE \"C\")"),
-        (_, base, Postgres) if *base == Base::Bytes || matches!(base, Base::Other(name) if &**name == "uuid") => [
+        (_, Base::Bytes | Base::Other(StoredForm::Uuid), Postgres) => [
             "(",
             if is_min { "array_agg($0 ORDER BY $0)" } else { "array_agg($0 ORDER BY $0 DESC NULLS LAST)" },
             ")[1]",

@@ -31,7 +31,7 @@ fn is_plain(name: &str) -> bool {
     starts_well && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
-pub(crate) fn name(name: &str, engine: Engine) -> Cow<'_, str> {
+pub fn name(name: &str, engine: Engine) -> Cow<'_, str> {
     let lower = name.to_ascii_lowercase();
     let keeps_its_case = engine == Engine::Sqlite || lower == name;
     if is_plain(name) && keeps_its_case && KEYWORDS.binary_search(&&*lower).is_err() {
@@ -87,7 +87,7 @@ pub(super) fn type_name(base: &Base) -> Option<&str> {
         Base::Decimal => "numeric",
         Base::Text => "text",
         Base::Bytes => "bytea",
-        Base::Other(name) => name,
+        Base::Other(form) => form.sql_type(),
         Base::Unknown => return None,
     })
 }

@@ -2,7 +2,7 @@
 
 use super::Printer;
 use super::expressions::Level;
-use crate::compiled::Parameter;
+use crate::compiled::{Digits, Parameter};
 use crate::limits::{self, too_large};
 use crate::schema::Table;
 use crate::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Query, Select, Statement};
@@ -22,8 +22,9 @@ impl Printer<'_> {
         self.push(if statement.with.is_empty() { "" } else { " " });
         match &statement.body {
             Body::Query(query) => self.query(query, true),
-            Body::Write { table, action, returning } => {
-                self.action(table, action);
+            Body::Parts(parts) => self.parts(parts),
+            Body::Write { table, alias, action, returning } => {
+                self.action(table, alias.as_deref(), action);
                 if let Some(columns) = returning {
                     self.push(if columns.is_empty() { " RETURNING 1" } else { " RETURNING " });
                     self.list("", columns, ", ", Self::result);
@@ -32,11 +33,28 @@ impl Printer<'_> {
         }
     }
 
-    fn action(&mut self, table: &Table, action: &Action) {
+    /// The server sends an array for each column much faster than an array of records.
+    fn parts(&mut self, parts: &[(Query, usize)]) {
+        if parts.iter().map(|(_, width)| width.max(&1)).sum::<usize>() > limits::COLUMNS {
+            self.refuse(too_large("columns", limits::COLUMNS));
+        }
+        self.in_arrays = true;
+        self.list("SELECT * FROM ", parts.iter().enumerate(), ", ", |this, (at, (query, width))| {
+            let columns = 0..*width.max(&1);
+            this.list("(SELECT ", columns.clone(), ", ", |this, column| this.push(&format!("array_agg(c{column})")));
+            this.push(" FROM (");
+            this.query(query, true);
+            this.list(") part (", columns, ", ", |this, column| this.push(&format!("c{column}")));
+            this.push(&format!(")) part{at}"));
+        });
+    }
+
+    fn action(&mut self, table: &Table, alias: Option<&str>, action: &Action) {
         match action {
             Action::Insert { columns, rows, conflict } => {
                 self.push("INSERT INTO ");
                 self.table(table);
+                self.list(" AS ", alias, "", Self::name);
                 self.column_names(table, columns);
                 self.inserted(rows, columns.is_empty(), conflict.is_some());
                 conflict.iter().for_each(|conflict| self.conflict(table, conflict));
@@ -170,7 +188,7 @@ impl Printer<'_> {
         match &join.from {
             From::Table(table) => self.table(table),
             From::Common(name) => self.name(name),
-            From::Rows(position) => return self.rows(*position, join),
+            From::Rows(position, digits) => return self.rows(*position, digits, join),
             From::Values(rows) => {
                 self.list("(VALUES (", rows, "), (", |this, row| this.list("", row, ", ", Self::free));
                 self.push("))");
@@ -185,17 +203,19 @@ impl Printer<'_> {
         self.join_conditions(join);
     }
 
-    fn rows(&mut self, position: usize, join: &Join) {
+    fn rows(&mut self, position: usize, digits: &[(usize, Digits)], join: &Join) {
         let width = match &self.parameters[position] {
             Parameter::Rows(columns) if !self.is_sqlite() => columns.len(),
             _ => 1,
         };
         let opening = if self.is_sqlite() { "nrc_rows(" } else { "unnest(" };
         self.list(opening, 0..width, ", ", |this, column| this.parameter(position, column));
+        self.list(", ", digits, ", ", |this, (_, digits)| this.digits(*digits));
         self.push(if self.is_sqlite() { ") " } else { ") WITH ORDINALITY " });
         self.name(&join.name);
         if !self.is_sqlite() {
-            self.list(" (", 0..width, ", ", |this, column| this.push(&format!("c{column}")));
+            let columns = (0..width).chain(digits.iter().map(|(at, _)| at - 1));
+            self.list(" (", columns, ", ", |this, column| this.push(&format!("c{column}")));
             self.push(", n)");
         }
         self.join_conditions(join);

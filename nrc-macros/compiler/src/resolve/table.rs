@@ -1,7 +1,8 @@
 //! How a table travels in a bundle. A field or variant that is missing here is a compile error.
 
 use super::text::{Carried, Fields, plain};
-use crate::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+use crate::schema::{Column, ColumnType, Key, Reading, Ripples, Table, TableKind, Writing};
+use crate::stored::{Clock, StoredForm};
 use crate::types::{Base, Engine, Int};
 
 macro_rules! carried_struct {
@@ -43,13 +44,16 @@ macro_rules! carried_enum {
     };
 }
 
-carried_struct!(Table: id engine name namespace sql_name kind columns keys problem);
-carried_struct!(Column: field sql_name declared ty optional nullable reading collation writing indexed refers_to);
+carried_struct!(Table: id engine name namespace sql_name kind columns keys problem has_deferrable_key adds_up ripples);
+carried_struct!(Ripples: insert update delete may_skip_rows);
+carried_struct!(Column: field sql_name declared ty optional nullable is_in_lax_key reading collation writing indexed refers_to);
 carried_struct!(Key: columns holds_in_queries);
 carried_enum!(Engine: "" Sqlite "p" Postgres);
 carried_enum!(TableKind: "" Table "x" Virtual "v" View);
 carried_enum!(ColumnType: "" Base(base) "u" User(name, base) "x" Unusable(why));
 carried_enum!(Reading: "" Plain "n" NumericAffinity "c" Cast);
 carried_enum!(Writing: "" Plain "d" Defaulted "n" Numbered "c" Computed);
-carried_enum!(Base: "" Int(int) "t" Text "b" Bool "f" F64 "r" F32 "d" Decimal "y" Bytes "o" Other(name) "u" Unknown);
+carried_enum!(Base: "" Int(int) "t" Text "b" Bool "f" F64 "r" F32 "d" Decimal "y" Bytes "o" Other(form) "u" Unknown);
 carried_enum!(Int: "" I64 "i32" I32 "i16" I16 "i8" I8 "u64" U64 "u32" U32 "u16" U16 "u8" U8 "u" Usize);
+carried_enum!(StoredForm: "m" Micros(clock) "s" Seconds(clock) "d" Date "u" Uuid "b" Jsonb "j" Json "t" JsonText "c" CanonicalJson);
+carried_enum!(Clock: "" Timestamp "z" Timestamptz "t" Time);

@@ -1,30 +1,37 @@
 //! PostgreSQL's types whose Rust types come from other crates, each behind a feature.
 
 use super::{ColumnType, Mapped, Reading};
+use crate::stored::{Clock, StoredForm};
 use crate::types::Base;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 pub(super) struct LibraryType {
-    sql: &'static str,
+    form: StoredForm,
     feature: &'static str,
     is_enabled: bool,
     krate: &'static str,
     name: &'static str,
 }
 
-const fn chrono(sql: &'static str, name: &'static str) -> LibraryType {
-    LibraryType { sql, feature: "chrono", is_enabled: cfg!(feature = "chrono"), krate: "chrono", name }
+const fn chrono(form: StoredForm, name: &'static str) -> LibraryType {
+    LibraryType { form, feature: "chrono", is_enabled: cfg!(feature = "chrono"), krate: "chrono", name }
 }
 
 const TYPES: [LibraryType; 6] = [
-    chrono("timestamp", "NaiveDateTime"),
-    chrono("timestamptz", "DateTime"),
-    chrono("date", "NaiveDate"),
-    chrono("time", "NaiveTime"),
-    LibraryType { sql: "uuid", feature: "uuid", is_enabled: cfg!(feature = "uuid"), krate: "uuid", name: "Uuid" },
+    chrono(StoredForm::Micros(Clock::Timestamp), "NaiveDateTime"),
+    chrono(StoredForm::Micros(Clock::Timestamptz), "DateTime"),
+    chrono(StoredForm::Date, "NaiveDate"),
+    chrono(StoredForm::Micros(Clock::Time), "NaiveTime"),
     LibraryType {
-        sql: "jsonb",
+        form: StoredForm::Uuid,
+        feature: "uuid",
+        is_enabled: cfg!(feature = "uuid"),
+        krate: "uuid",
+        name: "Uuid",
+    },
+    LibraryType {
+        form: StoredForm::Jsonb,
         feature: "serde",
         is_enabled: cfg!(feature = "serde"),
         krate: "serde_json",
@@ -32,18 +39,18 @@ const TYPES: [LibraryType; 6] = [
     },
 ];
 
-/// `json` has no equality, so it is read as `jsonb`.
+/// `json` has the Rust type of `jsonb`.
 pub(super) fn find(declared: &str) -> Option<&'static LibraryType> {
-    TYPES.iter().find(|ty| ty.sql == if declared == "json" { "jsonb" } else { declared })
+    TYPES.iter().find(|ty| ty.form.sql_type() == if declared == "json" { "jsonb" } else { declared })
 }
 
 impl LibraryType {
     pub fn storage(&self) -> Base {
-        Base::Other(self.sql.into())
+        Base::Other(self.form)
     }
 
     pub fn reading(&self, declared: &str) -> Reading {
-        if declared == self.sql { Reading::Plain } else { Reading::Cast }
+        if declared == self.form.sql_type() { Reading::Plain } else { Reading::Cast }
     }
 
     /// Without its feature the column has no type at all, since enabling a feature must not change one.
@@ -65,7 +72,8 @@ impl Mapped {
         for (position, column) in self.table.fields() {
             if let (ColumnType::User(..), Some(ty)) = (&column.ty, find(&column.declared)) {
                 let [krate, name] = [ty.krate, ty.name].map(|word| Ident::new(word, Span::call_site()));
-                let zone = (ty.sql == "timestamptz").then(|| quote!(<#runtime::__private::chrono::Utc>));
+                let zone =
+                    (ty.form.clock() == Some(Clock::Timestamptz)).then(|| quote!(<#runtime::__private::chrono::Utc>));
                 self.user_types.entry(position).or_insert_with(|| quote!(#runtime::__private::#krate::#name #zone));
             }
         }

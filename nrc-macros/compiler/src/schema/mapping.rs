@@ -2,7 +2,7 @@
 
 use super::declaration::{Override, Selector};
 use super::source::UNDECODED;
-use super::{Column, ColumnType, Reading, Table, library};
+use super::{Column, ColumnType, Reading, Table, TableKind, library};
 use crate::error::{Result, fail, suggestion};
 use crate::syntax::TypeExpr;
 use crate::types::{Base, Engine};
@@ -86,10 +86,14 @@ fn apply(line: &Override, mapped: &mut Mapped, original: &Table) -> Result<()> {
     }
     let Some(ty) = &line.ty else { return Ok(()) };
     column.optional = matches!(ty, TypeExpr::Option(_));
-    let stored = original.columns[position].base();
+    column.nullable = original.columns[position].nullable || column.optional && column.is_in_lax_key;
+    let stored = match &original.columns[position].ty {
+        ColumnType::Base(base) | ColumnType::User(_, base) => Some(base),
+        ColumnType::Unusable(_) => None,
+    };
     match if let TypeExpr::Option(inner) = ty { inner } else { ty } {
         TypeExpr::Base(base) => {
-            if !retype(column, stored, base, original.engine) {
+            if !retype(column, stored, base, original) {
                 let (declared, rust) = (&column.declared, base.rust_name());
                 return fail(selector.name.span, format!("a column of type `{declared}` cannot be read as `{rust}`"));
             }
@@ -121,15 +125,20 @@ fn unread_storage(column: &mut Column) -> Base {
 }
 
 /// Gives the column a built-in type, if its values can have that type.
-fn retype(column: &mut Column, stored: Option<&Base>, base: &Base, engine: Engine) -> bool {
+fn retype(column: &mut Column, stored: Option<&Base>, base: &Base, table: &Table) -> bool {
     column.ty = ColumnType::Base(base.clone());
-    match (engine, stored, base) {
+    match (table.engine, stored, base) {
         (Engine::Sqlite, _, Base::F32 | Base::Decimal) => false,
         (_, Some(Base::Int(_)), Base::Int(_)) => true,
         (_, Some(stored), base) if stored == base => true,
         (Engine::Sqlite, Some(Base::Text), _) if column.reading == Reading::Plain => *base == Base::Bytes,
         (Engine::Sqlite, ..) => {
-            column.reading = if *base == Base::Text { Reading::NumericAffinity } else { Reading::Plain };
+            // A view's column may have an affinity that its type does not show.
+            let has_no_affinity = table.kind == TableKind::Table
+                && column.reading == Reading::Plain
+                && matches!(stored, None | Some(Base::Bytes));
+            let is_converted = *base == Base::Text && !has_no_affinity;
+            column.reading = if is_converted { Reading::NumericAffinity } else { Reading::Plain };
             true
         }
         (Engine::Postgres, ..) => {

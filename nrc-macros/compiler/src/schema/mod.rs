@@ -11,6 +11,7 @@ pub mod source;
 pub use mapping::{Mapped, map_tables};
 
 use crate::Sqlite;
+use crate::stored::StoredForm;
 use crate::types::{Base, Engine, Label};
 use source::Source;
 use std::rc::Rc;
@@ -32,6 +33,22 @@ pub struct Table {
     pub keys: Vec<Key>,
     /// Why the table cannot be queried, if it cannot.
     pub problem: Option<Rc<str>>,
+    /// PostgreSQL then takes ON CONFLICT only for a key that it names.
+    pub has_deferrable_key: bool,
+    /// It is a view that may add up floats, so two readings of it need not agree.
+    pub adds_up: bool,
+    pub ripples: Ripples,
+}
+
+/// The tables that SQLite's cascades and triggers change in the middle of a write to another, or to the same one.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Ripples {
+    pub insert: Vec<Rc<str>>,
+    /// Each after the column whose change reaches it.
+    pub update: Vec<(usize, Rc<str>)>,
+    pub delete: Vec<Rc<str>>,
+    /// A trigger or a constraint may have a write pass over a row.
+    pub may_skip_rows: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,6 +71,8 @@ pub struct Column {
     pub optional: bool,
     /// The database may hold NULL. Only an override makes this differ from `optional`.
     pub nullable: bool,
+    /// It is part of a SQLite primary key that takes NULL. It counts as NOT NULL unless an override says `Option`.
+    pub is_in_lax_key: bool,
     pub reading: Reading,
     /// A collation under which different bytes may be equal, or sort otherwise.
     pub collation: Option<Rc<str>>,
@@ -105,7 +124,20 @@ pub struct Key {
 impl Table {
     pub fn new(engine: Engine, sql_name: &str, kind: TableKind) -> Table {
         let (name, sql_name) = (names::type_name(sql_name).into(), sql_name.into());
-        Table { id: 0, engine, name, namespace: None, sql_name, kind, columns: vec![], keys: vec![], problem: None }
+        Table {
+            id: 0,
+            engine,
+            name,
+            namespace: None,
+            sql_name,
+            kind,
+            columns: vec![],
+            keys: vec![],
+            problem: None,
+            has_deferrable_key: false,
+            adds_up: false,
+            ripples: Ripples::default(),
+        }
     }
 
     /// The columns that are fields of the row, with their positions.
@@ -150,6 +182,7 @@ impl Column {
             ty,
             optional: nullable,
             nullable,
+            is_in_lax_key: false,
             reading: Reading::Plain,
             collation: None,
             writing: Writing::Plain,
@@ -162,8 +195,13 @@ impl Column {
         Label::Name(self.field.clone())
     }
 
+    /// What a query reads from it: a type of the language, or the stored form of a user's type.
     pub fn base(&self) -> Option<&Base> {
         match &self.ty {
+            // A `json` column takes the types that `jsonb` does, but holds values that `jsonb` cannot.
+            ColumnType::User(_, Base::Other(StoredForm::Jsonb)) if self.reading == Reading::Cast => {
+                Some(&Base::Other(StoredForm::Json))
+            }
             ColumnType::Base(base) | ColumnType::User(_, base) => Some(base),
             ColumnType::Unusable(_) => None,
         }

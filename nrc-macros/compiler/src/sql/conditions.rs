@@ -6,6 +6,7 @@ use super::{Expr, Kind};
 use crate::calculus::{Constant, Prim};
 use crate::normal::{Form, Op, Scalar, Source};
 use crate::schema::{Column, Reading};
+use crate::stored::StoredForm;
 use crate::syntax::Comparison;
 use crate::types::{Base, Engine};
 
@@ -34,13 +35,15 @@ impl Lowering<'_> {
             Op::Prim(Prim::Or) => {
                 let rows = self.row_comparison(condition);
                 // PostgreSQL neither prunes partitions by a comparison of rows, nor sends one to a shard.
-                let helps = |bound: &Scalar| match rows {
-                    Some(_) => self.engine == Engine::Postgres,
-                    None => bound.operands().iter().any(Scalar::is_indexed),
+                let helps = |bound: &Scalar| {
+                    self.engine == Engine::Postgres || rows.is_none() && bound.operands().iter().any(Scalar::is_indexed)
                 };
                 let bound = self.conditions(leading_bound(condition).filter(helps).as_slice());
                 let exact = rows.unwrap_or_else(|| self.disjunction(operands, true));
                 return [bound, self.with_membership_hint(exact, condition)].concat();
+            }
+            Op::Same | Op::Prim(Prim::Compare(Comparison::Eq)) if let Some(hint) = jsonb_hint(condition) => {
+                return vec![self.expr(&hint), self.expr(condition)];
             }
             Op::Same if !condition.matches_nulls() => compare(Comparison::Eq),
             Op::Same if self.engine == Engine::Postgres => return self.null_safe_equality(&operands[0], &operands[1]),
@@ -57,14 +60,14 @@ impl Lowering<'_> {
     }
 
     /// The conditions of a left join. SQLite indexes a subquery's computed column only for values with no affinity.
-    pub fn left_join_conditions(&mut self, source: &Source) -> Vec<Expr> {
+    pub fn left_join_conditions(&mut self, source: &Source, conditions: &[Scalar]) -> Vec<Expr> {
         let has_affinity = |it: &Scalar| it.domain.stored().is_some_and(|column| column.reading == Reading::Plain);
         let is_own = |it: &Scalar| it.extent.mentions(source.alias);
         let is_key = |(own, other): &(&Scalar, &Scalar)| {
             is_own(own) && own.as_column().is_some() && !has_affinity(own) && !is_own(other) && has_affinity(other)
         };
         let (mut keys, mut rest) = (Vec::new(), Vec::new());
-        for condition in source.conditions() {
+        for condition in conditions {
             let sides = condition.equated_both_ways().find(is_key);
             match sides.filter(|_| self.engine == Engine::Sqlite && source.relation.derived().is_some()) {
                 Some((own, other)) => {
@@ -174,6 +177,17 @@ impl Lowering<'_> {
     }
 }
 
+/// A condition for the index of a `jsonb` column that is equated with a Rust value. PostgreSQL's equality holds wherever
+/// serde_json's does, unless a float has more digits than Rust reads.
+fn jsonb_hint(equality: &Scalar) -> Option<Scalar> {
+    let jsonb = Base::Other(StoredForm::Jsonb);
+    let raw = |side: &Scalar| Some(side.operands_of(&Op::Convert(jsonb.clone()))?[0].clone());
+    let mut sides = equality.equated_both_ways().filter_map(|(a, b)| raw(a).zip(raw(b)));
+    let (column, value) = sides.find(|(column, value)| column.is_indexed() && value.extent.is_closed())?;
+    let may_hold_float = Scalar::apply(Op::MayHoldFloat, vec![value.clone()], Base::Bool);
+    (!equality.matches_nulls()).then(|| Scalar::any([column.equals(&value), may_hold_float]))
+}
+
 /// Whether any text can be cast to the type.
 fn is_like_text(declared: &str) -> bool {
     declared == "bpchar" || declared.ends_with("citext")
@@ -195,10 +209,9 @@ pub(super) fn compare(comparison: Comparison) -> Op {
 
 /// The same test with its operands swapped.
 fn mirror(op: &Op) -> Option<Op> {
-    use Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
     match op {
         Op::Same => Some(Op::Same),
-        Op::Prim(Prim::Compare(comparison)) => Some(compare([Eq, Ne, Gt, Ge, Lt, Le][*comparison as usize])),
+        Op::Prim(Prim::Compare(comparison)) => Some(compare(comparison.mirrored())),
         _ => None,
     }
 }

@@ -1,8 +1,10 @@
 //! Scalars as SQL expressions, exact in all three truth values.
 
 use super::scope::Lowering;
+use super::search::Search;
 use super::{Expr, Kind};
 use crate::calculus::Prim;
+use crate::compiled::Digits;
 use crate::normal::{Form, Op, Relation, Scalar, Shape};
 use crate::types::Engine;
 
@@ -17,6 +19,8 @@ impl Lowering<'_> {
             Form::Constant(constant) => Kind::Constant(constant.clone()),
             Form::Null(_) | Form::Undefined(_) => Kind::Null,
             Form::Parameter(position) => Kind::Parameter(*position),
+            Form::Digits(parameter, part) => Kind::Digits(Digits { parameter: *parameter, column: 0, part: *part }),
+            Form::Apply(..) if let Some(search) = Search::of(scalar) => self.search_by_rowid(&search),
             Form::Apply(Op::Prim(Prim::Or), operands, _) => return self.disjunction(operands, false),
             Form::Apply(Op::Case, operands, _) if self.masks_nothing(operands) => return self.expr(&operands[1]),
             Form::Apply(Op::Case, operands, _) => self.case(operands),

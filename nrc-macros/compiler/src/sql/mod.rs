@@ -3,13 +3,17 @@
 mod conditions;
 mod expressions;
 mod queries;
+mod recheck;
+mod repeatable;
 mod scope;
+mod search;
 mod tuples;
 mod writes;
 
 pub(crate) use scope::statements;
 
 use crate::calculus::{Aggregate, Constant};
+use crate::compiled::Digits;
 use crate::normal::Op;
 use crate::schema::{Column, Table};
 use crate::syntax::Direction;
@@ -33,7 +37,14 @@ pub(crate) struct Common {
 
 pub(crate) enum Body {
     Query(Query),
-    Write { table: Rc<Table>, action: Action, returning: Option<Vec<Expr>> },
+    /// The parts of a nested result with their widths, as one row that has an array for each column.
+    Parts(Vec<(Query, usize)>),
+    Write {
+        table: Rc<Table>,
+        alias: Option<Name>,
+        action: Action,
+        returning: Option<Vec<Expr>>,
+    },
 }
 
 pub(crate) enum Action {
@@ -89,8 +100,8 @@ pub(crate) struct Join {
 pub(crate) enum From {
     Table(Rc<Table>),
     Common(Name),
-    /// The parameter at this position.
-    Rows(usize),
+    /// The parameter at this position, and the further columns that are read, by their places.
+    Rows(usize, Vec<(usize, Digits)>),
     Values(Vec<Vec<Expr>>),
     Query {
         query: Query,
@@ -115,6 +126,7 @@ pub(crate) enum Kind {
     Constant(Constant),
     Null,
     Parameter(usize),
+    Digits(Digits),
     Apply(Op, Vec<Expr>),
     Coalesce(Expr, Expr),
     /// A key of the GROUP BY, which PostgreSQL accepts only as it is written there.
@@ -137,12 +149,26 @@ pub(crate) enum Kind {
         function: Aggregate,
         operand: Option<Expr>,
         distinct: bool,
+        /// The terms are taken from the least to the greatest.
+        in_order: bool,
         filters: Vec<Expr>,
     },
     Rank {
         partition: Vec<(Expr, Direction)>,
         order: Vec<(Expr, Direction)>,
     },
+}
+
+impl Query {
+    pub fn of(select: Select) -> Query {
+        Query { selects: vec![select], ..Query::default() }
+    }
+}
+
+impl Join {
+    pub fn inner(from: From, name: Name) -> Join {
+        Join { from, name, is_left: false, on: Vec::new() }
+    }
 }
 
 impl Expr {

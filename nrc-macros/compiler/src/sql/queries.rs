@@ -3,6 +3,7 @@
 use super::scope::{Binding, Columns, Lowering, Wanted, want};
 use super::{Expr, From, Join, Kind, Query, Select};
 use crate::calculus::Aggregate;
+use crate::compiled::Digits;
 use crate::normal::{Alias, Block, Finish, Fold, Form, Order, Relation, Rewrite, Scalar, Shape, Source, Substitution};
 use crate::schema::TableKind;
 use crate::syntax::Direction;
@@ -161,6 +162,7 @@ impl Lowering<'_> {
             function: fold.function,
             operand: (!counts_rows).then(|| self.expr(operand)),
             distinct: fold.distinct,
+            in_order: self.repeats.needs_order(fold),
             filters: fold.filter.map_or(Vec::new(), |at| self.conditions(block.outputs[at].conjuncts())),
         }
     }
@@ -188,12 +190,15 @@ impl Lowering<'_> {
                 _ => filters.push(filter.clone()),
             }
         }
-        let on = |(source, placed): (&Source, Vec<Scalar>)| match source.left_join {
-            Some(_) => self.left_join_conditions(source),
-            None => self.conditions(&placed),
+        let is_inner = |alias| block.sources.iter().any(|it| it.alias == alias && it.left_join.is_none());
+        let on = |(source, placed): (&Source, Vec<Scalar>)| match &source.left_join {
+            Some(on) => {
+                self.with_searches(on, |alias| alias == source.alias, |this, on| this.left_join_conditions(source, on))
+            }
+            None => self.with_searches(&placed, is_inner, Self::conditions),
         };
         let joins: Vec<Vec<Expr>> = block.sources.iter().zip(placed).map(on).collect();
-        select.filters = self.conditions(&filters);
+        select.filters = self.with_searches(&filters, is_inner, Self::conditions);
         // Last to first, since a lateral subquery reads columns of the sources before it.
         for (source, on) in block.sources.iter().zip(joins).rev() {
             let Some(Binding { name, columns, .. }) = self.scope.pop() else { break };
@@ -205,14 +210,25 @@ impl Lowering<'_> {
 
     fn columns(&self, source: &Source) -> Columns {
         match &source.relation.shape {
-            Shape::Table(table) => match &self.frozen {
-                Some(written) if written.sql_name == table.sql_name || table.kind == TableKind::View => {
+            Shape::Table(_) if let Some(copy) = self.repeats.copy_of(source) => {
+                let mut all = Vec::new();
+                (0..copy.columns.len())
+                    .filter(|at| source.relation.is_readable(*at))
+                    .for_each(|at| drop(want(&mut all, copy, at)));
+                Columns::Subquery(copy.clone(), all)
+            }
+            Shape::Table(table) => match self.frozen {
+                Some(write)
+                    if write.table.sql_name == table.sql_name
+                        || table.kind == TableKind::View
+                        || write.disturbs(table) =>
+                {
                     let original = Source::new(source.alias, source.relation.clone());
                     Columns::Subquery(Block::over(original.clone(), original.columns()).finish(Finish::All), Vec::new())
                 }
                 _ => Columns::Table(table.clone()),
             },
-            Shape::Rows { .. } => Columns::Rows,
+            Shape::Rows { .. } => Columns::Rows(Vec::new()),
             Shape::Values(_) => Columns::Values,
             Shape::Derived(_) => Columns::Subquery(source.relation.clone(), Vec::new()),
         }
@@ -220,7 +236,8 @@ impl Lowering<'_> {
 
     fn source(&mut self, block: &Block, source: &Source, columns: Columns) -> From {
         match (&source.relation.shape, columns) {
-            (Shape::Table(_), Columns::Subquery(copy, wanted)) => self.snapshot(&copy, wanted),
+            (Shape::Table(_), Columns::Subquery(copy, wanted)) if self.frozen.is_some() => self.snapshot(&copy, wanted),
+            (Shape::Table(_), Columns::Subquery(copy, wanted)) => From::Common(self.common(&copy, wanted, true)),
             (_, Columns::Subquery(union, wanted)) if self.engine == Engine::Sqlite && would_multiply(block, source) => {
                 From::Common(self.common(&union, wanted, true))
             }
@@ -232,7 +249,12 @@ impl Lowering<'_> {
                 From::Query { query: self.query(&relation, &wanted), is_lateral: block.varies(&relation.extent) }
             }
             (Shape::Table(table), _) => From::Table(table.clone()),
-            (Shape::Rows { parameter, .. }, _) => From::Rows(*parameter),
+            (Shape::Rows { parameter, digits, .. }, columns) => {
+                let is_read = |at: &usize| matches!(&columns, Columns::Rows(read) if read.contains(at));
+                let places = (source.relation.columns.len() - digits.len()..).zip(digits).filter(|(at, _)| is_read(at));
+                let digits = places.map(|(at, &(column, part))| (at, Digits { parameter: *parameter, column, part }));
+                From::Rows(*parameter, digits.collect())
+            }
             (Shape::Values(rows), _) => From::Values(rows.iter().map(|row| self.exprs(row)).collect()),
             (Shape::Derived(_), _) => From::Values(Vec::new()),
         }

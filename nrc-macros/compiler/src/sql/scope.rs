@@ -1,8 +1,10 @@
 //! Names for aliases, columns and shared subqueries.
 
+use super::repeatable::Repeats;
 use super::{Body, Common, Expr, From, Kind, Name, Statement};
 use crate::calculus::Aggregate;
-use crate::normal::{self, Alias, Aliases, Domain, Finish, Relation, Shape};
+use crate::error::Refusal;
+use crate::normal::{self, Alias, Aliases, Domain, Finish, Output, Relation, Report, Shape};
 use crate::schema::Table;
 use crate::types::Engine;
 use std::collections::{HashMap, HashSet};
@@ -15,23 +17,50 @@ const COMPUTED_ONCE_SIZE: u32 = 40;
 /// PostgreSQL cuts names at 63 bytes.
 const LONGEST_NAME: usize = 40;
 
-pub(crate) fn statements(statement: &normal::Statement, engine: Engine, aliases: &Aliases) -> Vec<Statement> {
-    let lower = |shared, body: &dyn Fn(&mut Lowering) -> Body| {
-        let (scope, with, named, snapshots) = Default::default();
-        let mut lowering = Lowering { engine, aliases, scope, shared, with, named, frozen: None, snapshots };
+pub(crate) fn statements<'a>(
+    statement: &'a normal::Statement,
+    engine: Engine,
+    aliases: &'a Aliases,
+) -> Result<Vec<Statement>, Refusal> {
+    let repeats = Rc::new(Repeats::of(statement, aliases));
+    let lower = |body: &dyn Fn(&mut Lowering<'a>) -> Body| {
+        let (scope, shared, with, named, frozen, snapshots, refusal) = Default::default();
+        let mut lowering = Lowering {
+            engine,
+            aliases,
+            repeats: repeats.clone(),
+            scope,
+            shared,
+            with,
+            named,
+            frozen,
+            snapshots,
+            refusal,
+        };
         let body = body(&mut lowering);
-        Statement { with: lowering.with, body }
+        lowering.refusal.map_or(Ok(Statement { with: lowering.with, body }), Err)
+    };
+    let read = |it: &mut Lowering, rows: &Relation, width: usize| {
+        it.shared = repeated(|mut enter| rows.each_relation(&mut enter));
+        it.output(rows, width)
     };
     match statement {
+        // Under READ COMMITTED, only a single statement reads a single snapshot.
+        normal::Statement::Read(outputs) if engine == Engine::Postgres && outputs.len() > 1 => {
+            let part = |it: &mut Lowering, Output { rows, part }: &Output| (read(it, rows, part.width), part.width);
+            Ok(vec![lower(&|it| Body::Parts(outputs.iter().map(|output| part(it, output)).collect()))?])
+        }
         normal::Statement::Read(outputs) => {
-            let read = |output: &normal::Output| {
-                let shared = repeated(|mut enter| output.rows.each_relation(&mut enter));
-                lower(shared, &|it| Body::Query(it.output(&output.rows, output.part.width)))
-            };
-            outputs.iter().map(read).collect()
+            outputs.iter().map(|output| lower(&|it| Body::Query(read(it, &output.rows, output.part.width)))).collect()
         }
         normal::Statement::Write(write) => {
-            vec![lower(repeated(|mut enter| statement.each_relation(&mut enter)), &|it| it.write(write))]
+            let change = lower(&|it| {
+                it.shared = repeated(|mut enter| statement.each_relation(&mut enter));
+                it.write(write)
+            })?;
+            let Some(Report { rows, comes_first }) = &write.report else { return Ok(vec![change]) };
+            let report = lower(&|it| Body::Query(read(it, rows, rows.columns.len())))?;
+            Ok(if *comes_first { vec![lower(&|it| it.lock(write))?, report, change] } else { vec![change, report] })
         }
     }
 }
@@ -54,15 +83,17 @@ pub(super) type Wanted = Vec<(usize, Option<Name>)>;
 pub(super) struct Lowering<'a> {
     pub engine: Engine,
     pub aliases: &'a Aliases,
+    pub repeats: Rc<Repeats>,
     pub scope: Vec<Binding>,
     pub shared: HashSet<Relation>,
     with: Vec<Common>,
     /// By the query, its columns, and whether it is a copy and reads snapshots.
     named: HashMap<(Relation, Wanted, [bool; 2]), Name>,
-    /// Set in the parts of a write that SQLite evaluates once it has begun to change this table.
-    pub frozen: Option<Rc<Table>>,
+    /// Set in the parts of this write that SQLite evaluates once it has begun to change rows.
+    pub frozen: Option<&'a normal::Write>,
     /// The copies that those parts read instead.
     pub snapshots: Vec<Name>,
+    pub refusal: Option<Refusal>,
 }
 
 pub(super) struct Binding {
@@ -73,7 +104,8 @@ pub(super) struct Binding {
 
 pub(super) enum Columns {
     Table(Rc<Table>),
-    Rows,
+    /// With the columns that are read.
+    Rows(Vec<usize>),
     Values,
     Subquery(Relation, Wanted),
     /// The keys and aggregates of a GROUP BY that is part of the same SELECT.
@@ -97,7 +129,10 @@ impl Lowering<'_> {
         };
         let kind = match columns {
             Columns::Table(table) => Kind::Stored(name.clone(), table.clone(), at),
-            Columns::Rows => Kind::Listed(name.clone(), at),
+            Columns::Rows(read) => {
+                read.push(at);
+                Kind::Listed(name.clone(), at)
+            }
             Columns::Values => Kind::Column(name.clone(), format!("column{}", at + 1).into()),
             Columns::Merged(columns) if self.engine == Engine::Postgres && columns[&at].stored().is_some() => {
                 Kind::Key(columns[&at].clone())

@@ -36,15 +36,18 @@ pub(super) fn leading_bound(test: &Scalar) -> Option<Scalar> {
 }
 
 /// The first items of the two tuples, and the conditions for when they tie.
-fn split(test: &Scalar, strict: Comparison) -> Option<(&[Scalar], &[Scalar])> {
+fn split(test: &Scalar, strict: Comparison) -> Option<(&[Scalar], Vec<&Scalar>)> {
     let [first, second] = test.operands_of(&Op::Prim(Prim::Or))? else { return None };
-    let (pair, (tie, rest)) = (first.operands_of(&compare(strict))?, second.conjuncts().split_first()?);
-    (*tie == pair[0].equals(&pair[1])).then_some((pair, rest))
+    let pair = first.operands_of(&compare(strict))?;
+    let (ties, rest): (Vec<_>, _) = second.conjuncts().iter().partition(|it| **it == pair[0].equals(&pair[1]));
+    (!ties.is_empty()).then_some((pair, rest))
 }
 
 fn items(test: &Scalar, sense: Sense) -> Option<(Comparison, Vec<&[Scalar]>)> {
     match split(test, sense[0]) {
-        Some((pair, [rest])) => items(rest, sense).map(|(last, rest)| (last, [vec![pair], rest].concat())),
+        Some((pair, rest)) if rest.len() == 1 => {
+            items(rest[0], sense).map(|(last, rest)| (last, [vec![pair], rest].concat()))
+        }
         _ => sense.into_iter().find_map(|last| Some((last, vec![test.operands_of(&compare(last))?]))),
     }
 }

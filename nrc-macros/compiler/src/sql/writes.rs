@@ -1,43 +1,70 @@
 //! Writes as SQL statements.
 
 use super::scope::{Binding, Columns, Lowering};
-use super::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Query, Select};
+use super::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Name, Query, Select};
 use crate::calculus::{Aggregate, Constant, Prim};
-use crate::normal::{self, Op, Relation};
+use crate::normal::{self, Op, Relation, Scalar};
 use crate::schema::{Column, Reading, Table};
 use crate::syntax::Comparison;
 use crate::types::{Base, Engine};
 
-impl Lowering<'_> {
-    pub fn write(&mut self, write: &normal::Write) -> Body {
+impl<'a> Lowering<'a> {
+    pub fn write(&mut self, write: &'a normal::Write) -> Body {
         let table = &write.table;
-        // SQLite's RETURNING knows the table by no other name.
-        self.scope.push(Binding {
-            alias: write.row,
-            name: table.sql_name.clone(),
-            columns: Columns::Table(table.clone()),
-        });
+        // That is also what SQL calls the rejected row.
+        let is_upsert = matches!(write.action, normal::Action::Insert { conflict: Some(_), .. });
+        let alias = (is_upsert && table.sql_name.eq_ignore_ascii_case("excluded")).then(|| Name::from("kept"));
+        let name = alias.clone().unwrap_or_else(|| table.sql_name.clone());
+        let bind =
+            |name: &Name| Binding { alias: write.row, name: name.clone(), columns: Columns::Table(table.clone()) };
+        // SQLite's RETURNING knows the table by no other name than its own.
+        self.scope = vec![bind(if self.engine == Engine::Sqlite { &table.sql_name } else { &name })];
         let returning = write.returning.as_ref().map(|columns| self.after_changes(write, |it| it.exprs(columns)));
+        self.scope = vec![bind(&name)];
         let action = match &write.action {
             normal::Action::Insert { columns, rows, conflict } => {
                 let conflict = conflict.as_ref().map(|conflict| self.conflict(write, conflict));
                 Action::Insert { columns: columns.clone(), rows: self.inserted(table, columns, rows), conflict }
             }
-            normal::Action::Update { filter, changes } => Action::Update {
-                changes: self.changes(table, changes),
-                filters: [self.take_snapshots(), self.conditions(filter.conjuncts())].concat(),
-                reads_first: changes.iter().any(|(_, value)| value.extent.has_subquery),
-            },
-            normal::Action::Delete { filter } => {
-                Action::Delete { filters: [self.take_snapshots(), self.conditions(filter.conjuncts())].concat() }
+            normal::Action::Update { changes, .. } => {
+                let reads_row = changes.iter().any(|(_, value)| value.extent.mentions(write.row));
+                Action::Update {
+                    changes: self.changes(table, changes),
+                    filters: self.selection(write, &name),
+                    reads_first: changes.iter().any(|(_, value)| value.extent.has_subquery)
+                        || reads_row && write.disturbs_itself(),
+                }
             }
+            normal::Action::Delete { .. } => Action::Delete { filters: self.selection(write, &name) },
         };
-        Body::Write { table: table.clone(), action, returning }
+        Body::Write { table: table.clone(), alias, action, returning }
     }
 
-    /// Lowers what SQLite evaluates in the middle of a write, so that it still reads the table as it was.
-    fn after_changes<T>(&mut self, write: &normal::Write, lower: impl FnOnce(&mut Self) -> T) -> T {
-        self.frozen = (self.engine == Engine::Sqlite).then(|| write.table.clone());
+    /// The write for no row. It waits for the write lock as the write would, whereas a transaction that has read first
+    /// may be refused it at once.
+    pub fn lock(&mut self, write: &normal::Write) -> Body {
+        let filters = vec![self.expr(&Scalar::bool(false))];
+        let action = match &write.action {
+            normal::Action::Update { changes, .. } => {
+                let changes = changes.iter().take(1).map(|(at, _)| (*at, self.expr(&Scalar::null(Base::Unknown))));
+                Action::Update { changes: changes.collect(), filters, reads_first: false }
+            }
+            normal::Action::Insert { .. } | normal::Action::Delete { .. } => Action::Delete { filters },
+        };
+        Body::Write { table: write.table.clone(), alias: None, action, returning: None }
+    }
+
+    fn selection(&mut self, write: &normal::Write, row: &Name) -> Vec<Expr> {
+        let selected = write.selected().unwrap_or_default();
+        match self.engine {
+            Engine::Sqlite => [self.take_snapshots(), self.conditions(&selected.filters)].concat(),
+            Engine::Postgres => self.rechecked(write, &selected, row),
+        }
+    }
+
+    /// Lowers what SQLite evaluates in the middle of a write, so that it still reads the tables as they were.
+    fn after_changes<T>(&mut self, write: &'a normal::Write, lower: impl FnOnce(&mut Self) -> T) -> T {
+        self.frozen = (self.engine == Engine::Sqlite).then_some(write);
         let lowered = lower(self);
         self.frozen = None;
         lowered
@@ -45,21 +72,25 @@ impl Lowering<'_> {
 
     /// Conditions that are always true, and make SQLite copy the tables before it changes a row.
     fn take_snapshots(&self) -> Vec<Expr> {
-        let take = |name: &super::Name| {
-            let count = Kind::Fold { function: Aggregate::Count, operand: None, distinct: false, filters: Vec::new() };
-            let from =
-                vec![Join { from: From::Common(name.clone()), name: name.clone(), is_left: false, on: Vec::new() }];
+        let take = |name: &Name| {
+            let count = Kind::Fold {
+                function: Aggregate::Count,
+                operand: None,
+                distinct: false,
+                in_order: false,
+                filters: Vec::new(),
+            };
+            let from = vec![Join::inner(From::Common(name.clone()), name.clone())];
             let select =
                 Select { columns: vec![(Expr::new(count, Base::I64, false), None)], from, ..Select::default() };
-            let sides =
-                [Kind::Subquery(Query { selects: vec![select], ..Query::default() }), Kind::Constant(Constant::Int(0))];
+            let sides = [Kind::Subquery(Query::of(select)), Kind::Constant(Constant::Int(0))];
             let sides = sides.map(|side| Expr::new(side, Base::I64, false));
             Expr::condition(Kind::Apply(Op::Prim(Prim::Compare(Comparison::Ge)), sides.into()))
         };
         self.snapshots.iter().map(take).collect()
     }
 
-    fn conflict(&mut self, write: &normal::Write, conflict: &normal::Conflict) -> Conflict {
+    fn conflict(&mut self, write: &'a normal::Write, conflict: &normal::Conflict) -> Conflict {
         let table = &write.table;
         let target = conflict.key.iter().flat_map(|key| &table.keys[*key].columns).map(|(at, _)| *at).collect();
         let changes = conflict.update.as_ref().map(|(rejected, changes)| {

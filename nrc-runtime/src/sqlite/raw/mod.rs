@@ -165,7 +165,11 @@ impl<'a> Session<'a> {
             // Text without a statement gives null.
             if raw.is_null() { Err(failure(ffi::SQLITE_MISUSE)) } else { Ok(Handle { raw, program: Program::UNKNOWN }) }
         };
-        attempt().or_else(|error| self.restore_list_table(error).and_then(|()| attempt()))
+        let prepared = attempt().or_else(|error| self.restore_list_table(error).and_then(|()| attempt()));
+        #[cfg(feature = "serde")]
+        let prepared =
+            prepared.or_else(|error| super::json::register_if_missed(self.conn, error).and_then(|()| attempt()));
+        prepared
     }
 
     /// Mends the error that follows `sqlite3_drop_modules`, and gives any other back.

@@ -4,7 +4,7 @@ use crate::check::ty::{Shape, Ty};
 use crate::check::{Checker, Site};
 use crate::error::Result;
 use crate::limits;
-use crate::types::{Base, Type};
+use crate::types::Type;
 use std::collections::HashMap;
 
 pub(in crate::check) struct Exporter<'c, 'a> {
@@ -74,12 +74,7 @@ impl<'c, 'a> Exporter<'c, 'a> {
             }
             Shape::Unknown(_) | Shape::Void => Type::Void,
             Shape::Base(base) => Type::Base(base.clone()),
-            Shape::User(rust, Base::Unknown) => {
-                let path = rust.name.split('<').next().unwrap_or_default();
-                let name = &rust.name[path.rfind("::").map_or(0, |at| at + 2)..];
-                Type::User(rust.clone(), checker.storage.get(name).cloned().unwrap_or(Base::Unknown))
-            }
-            Shape::User(rust, base) => Type::User(rust.clone(), base.clone()),
+            Shape::User(rust, base) => Type::User(rust.clone(), checker.users.form(rust, base)),
             Shape::Option(content) => part(content)?.option(),
             Shape::Collection(kind, element) => part(element)?.collection(*kind),
             Shape::Record(name, fields) => {

@@ -39,7 +39,8 @@ pub(super) fn program(
             (calculus::Statement::Write(elaborator.write(write, functions)?), write.returning.as_ref())
         }
     };
-    Ok(Program { statement, hosts, result: result.map(|node| elaborator.export(node.ty)).transpose()? })
+    let result = result.map(|node| elaborator.export(node.ty)).transpose()?;
+    Ok(Program { statement, hosts, result, questions: checker.users.questions(&checker.obligations) })
 }
 
 struct Elaborator<'c, 'a> {

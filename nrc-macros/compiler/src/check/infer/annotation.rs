@@ -86,16 +86,14 @@ impl<'a> Checker<'a> {
         }
         let mut fields = Vec::new();
         for (position, column) in table.fields() {
+            let Some(base) = column.base() else { continue };
             let ty = self.types.add(match &column.ty {
-                ColumnType::Base(base) => Shape::Base(base.clone()),
-                ColumnType::User(name, base) => {
-                    if *base != Base::Unknown {
-                        self.storage.entry(name.clone()).or_insert(base.clone());
-                    }
-                    let route = Route::Referred(rust.route.clone(), position).into();
-                    Shape::User(RustType { name: name.clone(), route }, base.clone())
+                ColumnType::User(name, _) => {
+                    let route = Route::Referred(rust.route.clone(), position);
+                    self.users.add_column(name, &route, base);
+                    Shape::User(RustType { name: name.clone(), route: route.into() }, base.clone())
                 }
-                ColumnType::Unusable(_) => continue,
+                _ => Shape::Base(base.clone()),
             });
             fields.push((column.label(), if column.optional { self.types.option(ty) } else { ty }));
         }

@@ -30,7 +30,10 @@ impl Checker<'_> {
             (_, Shape::Void) if self.sketching => {}
             (Shape::Base(a), Shape::Base(b)) if a == b => {}
             (Shape::Base(Base::Int(a)), Shape::Base(Base::Int(b))) if b.contains(a) => {}
-            (Shape::User(a, _), Shape::User(b, _)) => self.claim(Claim::Same(b, a), site),
+            (Shape::User(a, x), Shape::User(b, y)) => {
+                self.users.meetings.push([(a.clone(), x), (b.clone(), y)]);
+                self.claim(Claim::Same(b, a), site);
+            }
             (Shape::Option(a), Shape::Option(b)) => self.coerce(a, b, site)?,
             (Shape::Collection(j, a), Shape::Collection(k, b)) if j == k || k == Kind::Bag => {
                 if j == Kind::Set && k == Kind::Bag {

@@ -87,7 +87,7 @@ impl Checker<'_> {
             if let Rule::Named(ty, _, Some(path)) = pending.rule
                 && let Some(freedom) = self.types.freedom(ty)
                 && (rows.contains(&self.types.root(ty))
-                    || freedom.host && is_table(&path.last.text) && !self.storage.contains_key(&path.last.text))
+                    || freedom.host && is_table(&path.last.text) && !self.users.has_column_of(&path.last.text))
             {
                 return Err(Failure::NeedsTable(path.clone()));
             }

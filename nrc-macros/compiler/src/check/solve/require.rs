@@ -160,7 +160,8 @@ impl Checker<'_> {
         for part in parts {
             match (self.types.shape(part), need) {
                 (&Shape::Collection(Kind::Set, element), _) => self.require(Need::Promotable, element, site)?,
-                (Shape::User(rust, _), Need::Equatable(_) | Need::Promotable) => {
+                (Shape::User(rust, base), Need::Equatable(_) | Need::Promotable) => {
+                    self.users.equated.push((rust.clone(), base.clone()));
                     self.claim(Claim::Equatable(rust.clone()), site);
                 }
                 _ => {}

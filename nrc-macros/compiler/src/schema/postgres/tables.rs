@@ -5,6 +5,7 @@ use super::expression::LITERAL;
 use super::types::{BUILT_IN, quoted};
 use crate::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing, library};
 use crate::types::{Base, Engine, Int};
+use std::collections::BTreeSet;
 
 pub(super) fn tables(catalog: &Catalog) -> Vec<Table> {
     let mut indexes: Vec<Vec<&Index>> = vec![Vec::new(); catalog.relations.len()];
@@ -34,6 +35,8 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [&Index]) -> T
         let nullable = relation.kind == TableKind::View || !is_required(catalog, attribute) || child_allows_null;
         table.columns.push(column(catalog, attribute, nullable));
     }
+    table.has_deferrable_key = indexes.iter().any(|index| index.is_deferrable);
+    table.adds_up = adds_up(catalog, id);
     indexes.sort_by_key(|index| (!index.is_primary, index.parts.len()));
     for index in indexes.iter().filter(|index| !index.is_partial) {
         let part = |part: &Option<(String, Option<_>)>| {
@@ -52,6 +55,21 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [&Index]) -> T
         table.keys.extend(key);
     }
     table
+}
+
+/// Whether a view, or one that it reads, names an aggregate whose result depends on the order of the rows.
+fn adds_up(catalog: &Catalog, id: usize) -> bool {
+    const STARTS: [&str; 6] = ["stddev", "var_", "variance", "covar_", "corr", "regr_"];
+    let is_sum = |name: &String| name == "sum" || name == "avg" || STARTS.iter().any(|start| name.starts_with(start));
+    let (mut pending, mut seen) = (vec![id], BTreeSet::new());
+    while let Some(next) = pending.pop() {
+        let (relations, names) = &catalog.relations[next].reads;
+        if names.iter().any(is_sum) {
+            return true;
+        }
+        pending.extend(relations.iter().filter(|other| seen.insert(**other)));
+    }
+    false
 }
 
 fn is_required(catalog: &Catalog, attribute: &Attribute) -> bool {

@@ -1,0 +1,40 @@
+//! The stored form of each of the user's types, once the program's questions have answers.
+
+use crate::schema::{ColumnType, Table};
+use crate::stored::Question;
+use crate::types::{Base, Type};
+use std::rc::Rc;
+
+/// The questions whose answer is yes.
+pub(super) struct Forms<'a>(Vec<&'a Question>);
+
+impl<'a> Forms<'a> {
+    pub fn new(questions: &'a [Question], wrong_guesses: usize) -> Forms<'a> {
+        let holds = |(bit, question): &(usize, &Question)| question.guess() != (wrong_guesses >> bit & 1 == 1);
+        Forms(questions.iter().enumerate().filter(holds).map(|(_, question)| question).collect())
+    }
+
+    fn changed(&self, name: &str, base: &Base) -> Option<Base> {
+        self.0.iter().find_map(|question| question.form_if_so(name, base))
+    }
+
+    /// The form of a type that is one column and cannot be NULL.
+    pub fn of(&self, ty: &Type) -> Option<Base> {
+        match ty {
+            Type::User(rust, base) => self.changed(rust.short_name(), base).or(Some(base.clone())),
+            _ => ty.base().cloned(),
+        }
+    }
+
+    pub fn table(&self, table: &Rc<Table>) -> Rc<Table> {
+        let mut settled = table.clone();
+        for (at, column) in table.columns.iter().enumerate() {
+            if let ColumnType::User(name, base) = &column.ty
+                && let Some(form) = self.changed(name, base)
+            {
+                Rc::make_mut(&mut settled).columns[at].ty = ColumnType::User(name.clone(), form);
+            }
+        }
+        settled
+    }
+}

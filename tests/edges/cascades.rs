@@ -1,0 +1,46 @@
+use crate::db::*;
+use crate::{open, sorted};
+use nrc_runtime::{delete, insert, query, update};
+
+const TREE: &str =
+    "INSERT INTO node (id, parent, twin) VALUES (1, NULL, NULL), (2, 1, NULL), (3, 2, NULL), (4, NULL, 1);
+    INSERT INTO leaf VALUES (1), (3), (3)";
+
+#[test]
+fn a_delete_reports_the_rows_that_met_its_condition_as_they_were() {
+    assert_eq!(delete! { for n in Node where n.id != 2 }.run(&open(TREE)).unwrap(), 3);
+    let gone =
+        delete! { for n in Node where n.id != 2 returning (n.id, n.twin, Leaf.filter(|l| l.node == n.id).count()) };
+    assert_eq!(gone.run(&open(TREE)).map(sorted).unwrap(), [(1, None, 1), (3, None, 2), (4, Some(1), 0)]);
+    assert_eq!(delete! { for n in Node where n.id == 1 returning Leaf.count() }.run(&open(TREE)).unwrap(), [3]);
+}
+
+#[test]
+fn a_delete_by_key_is_one_statement() {
+    assert_eq!(delete! { for n in Node where n.id == 1 returning n }.statements().len(), 1);
+}
+
+#[test]
+fn a_trigger_counts_as_a_cascade() {
+    let conn = open("INSERT INTO chain VALUES (1), (2), (3), (4)");
+    assert_eq!(delete! { for c in Chain where c.id <= 3 returning c.id }.run(&conn).map(sorted).unwrap(), [1, 2, 3]);
+    let seen = insert! { into Visit values [{ id: 1, }, { id: 2, }] returning Log.count() };
+    assert_eq!(seen.run(&conn).unwrap(), [0, 0]);
+}
+
+#[test]
+fn a_row_that_a_trigger_spares_is_not_reported() {
+    let conn = open("INSERT INTO pinned VALUES (1, NULL), (2, NULL)");
+    assert_eq!(delete! { for p in Pinned where true returning p.id }.run(&conn).unwrap(), [2]);
+}
+
+#[test]
+fn an_update_reads_and_returns_rows_that_no_cascade_has_touched() {
+    let conn = open(TREE);
+    conn.execute_batch("UPDATE node SET twin = NULL").unwrap();
+    let moved =
+        update! { for n in Node where n.id < 4 set n.id = n.id + 10, n.was = n.parent returning (n.id, n.parent) };
+    assert_eq!(moved.run(&conn).map(sorted).unwrap(), [(11, None), (12, Some(1)), (13, Some(2))]);
+    let nodes = query! { for n in Node where n.id > 11 order by n.id yield (n.parent, n.was) };
+    assert_eq!(nodes.run(&conn).unwrap(), [(Some(11), Some(1)), (Some(12), Some(2))]);
+}
