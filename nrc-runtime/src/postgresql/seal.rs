@@ -11,8 +11,8 @@ use postgres::error::{DbError, SqlState};
 use postgres::types::{IsNull, Kind, ToSql, Type, to_sql_checked};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-/// The number of parameters in a seal. Each holds five bits of the hash.
-pub(super) const LENGTH: usize = 6;
+/// The number of parameters in a seal. Each holds five bits of the hash, and costs the server a little at every run.
+pub(super) const LENGTH: usize = 4;
 
 #[rustfmt::skip]
 static DIGITS: [Type; 32] = [
