@@ -7,6 +7,8 @@ use crate::cell::Storage;
 pub struct Plan {
     /// The statements, joined.
     pub sql: &'static str,
+    /// What a PostgreSQL client that prepares nothing sends instead, unless it is empty.
+    pub unprepared: &'static str,
     pub statements: &'static [&'static str],
     /// The result, then each nested collection in pre-order. It may be empty if nothing is nested.
     pub parts: &'static [Part],
@@ -15,6 +17,13 @@ pub struct Plan {
     /// Given for PostgreSQL only.
     pub parameters: &'static [ParameterType],
     pub effect: Effect,
+}
+
+#[cfg(feature = "postgres")]
+impl Plan {
+    pub(crate) fn unprepared_sql(&self) -> &'static str {
+        if self.unprepared.is_empty() { self.sql } else { self.unprepared }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -40,7 +40,15 @@ pub fn flat<S, T>(
     fields: &'static str,
     decoder: Decoder<T>,
 ) -> Query<T, S> {
-    let plan = Plan { sql: statements[0], statements, parts: &[], fields, parameters: &[], effect: Effect::Read };
+    let plan = Plan {
+        sql: statements[0],
+        unprepared: "",
+        statements,
+        parts: &[],
+        fields,
+        parameters: &[],
+        effect: Effect::Read,
+    };
     Query { plan, parameters, decoder, markers: PhantomData }
 }
 

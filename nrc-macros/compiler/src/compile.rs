@@ -68,13 +68,24 @@ fn compile_variant(
     statement.extent().check()?;
     plan::polish(statement, was_lifted, engine, &aliases);
     statement.extent().check()?;
-    let (statements, digits) =
-        print::print(&sql::statements(statement, engine, &aliases)?, &normalised.parameters, engine)?;
+    let lowered = sql::statements(statement, engine, &aliases)?;
+    let print = |pins_types| print::print(&lowered, &normalised.parameters, engine, pins_types);
+    let (statements, digits) = print(false)?;
+    let unprepared =
+        if engine == Engine::Postgres && may_send_many_rows(statement) { print(true)?.0.pop() } else { None };
     if engine == Engine::Sqlite {
         rehearse::large_statements(&statements, statement, sqlite)?;
     }
-    let variant = Variant { statements, parts: parts(statement), digits, effect: effect(statement) };
+    let variant = Variant { statements, parts: parts(statement), digits, unprepared, effect: effect(statement) };
     Ok((normalised, variant))
+}
+
+/// A nested result is one row.
+fn may_send_many_rows(statement: &Statement) -> bool {
+    match statement {
+        Statement::Read(outputs) => matches!(&outputs[..], [flat] if !flat.rows.has_at_most_one_row()),
+        Statement::Write(write) => write.returning.is_some() && effect(statement) != Effect::WriteOne,
+    }
 }
 
 fn parts(statement: &Statement) -> Vec<Part> {

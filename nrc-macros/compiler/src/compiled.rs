@@ -78,6 +78,10 @@ pub struct Variant {
     /// The result itself, then each collection nested in its type, in pre-order.
     pub parts: Vec<Part>,
     pub digits: Vec<Digits>,
+    /// The statement to send to PostgreSQL where it is not prepared first, if that differs. The driver would wait for ever
+    /// to look up a type that it does not know, such as an enum that a column has become, while rows block the
+    /// connection. This text has the server refuse such a column.
+    pub unprepared: Option<String>,
     pub effect: Effect,
 }
 

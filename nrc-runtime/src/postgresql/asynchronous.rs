@@ -115,7 +115,7 @@ impl<T> Query<T, Many, Postgres> {
     ) -> Result<impl Stream<Item = Result<T, Error>> + Unpin + use<T, Via, C>, Error> {
         let (plan, decoder, parameters) = (self.plan, self.decoder, self.parameters.clone());
         let arguments = arguments(&plan, &self.parameters)?;
-        let rows = Box::pin(start(client.parts(), plan.sql, &arguments, client.is_transaction()).await?);
+        let rows = Box::pin(start(client.parts(), &plan, &arguments, client.is_transaction()).await?);
         Ok(rows.flat_map(move |row| {
             let mut items = Vec::with_capacity(1);
             let fed = row.map_err(|error| row_error(error, &plan, &parameters)).and_then(|row| {
@@ -128,10 +128,11 @@ impl<T> Query<T, Many, Postgres> {
 
 async fn start(
     (client, statements): Parts<'_>,
-    sql: &'static str,
+    plan: &Plan,
     arguments: &[Argument<'_>],
     in_savepoint: bool,
 ) -> Result<RowStream, Error> {
+    let sql = if statements.is_some() { plan.sql } else { plan.unprepared_sql() };
     let failed = |error| statement_error(error, sql, arguments);
     let Some(statements) = statements else {
         let typed: Vec<_> = arguments.iter().map(|argument| (argument, argument.ty())).collect();
@@ -155,7 +156,7 @@ fn row_error(error: postgres::Error, plan: &Plan, parameters: &Parameters) -> Er
 /// The rows, and the number that a write changed.
 async fn fetch(parts: Parts<'_>, plan: &Plan, parameters: &Parameters) -> Result<(Vec<postgres::Row>, u64), Error> {
     let arguments = arguments(plan, parameters)?;
-    let mut stream = pin!(start(parts, plan.sql, &arguments, false).await?);
+    let mut stream = pin!(start(parts, plan, &arguments, false).await?);
     let rows = stream.as_mut().try_collect().await.map_err(|error| statement_error(error, plan.sql, &arguments))?;
     Ok((rows, stream.rows_affected().unwrap_or(0)))
 }

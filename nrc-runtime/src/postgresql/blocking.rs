@@ -137,8 +137,8 @@ pub fn execute<Via>(
     let ((client, statements), arguments) = (client.parts(), arguments(plan, parameters)?);
     let rows = match statements {
         None => {
-            let rows = client.query_typed(plan.sql, &typed(&arguments));
-            rows.map_err(|error| statement_error(error, plan.sql, &arguments))?
+            let rows = client.query_typed(plan.unprepared_sql(), &typed(&arguments));
+            rows.map_err(|error| statement_error(error, plan.unprepared_sql(), &arguments))?
         }
         Some(statements) => {
             let statement = prepared(client, statements, plan.sql, &arguments)?;
@@ -157,9 +157,9 @@ fn stream<Via>(
     sink: Sink<'_>,
 ) -> Result<u64, Error> {
     let ((client, statements), arguments) = (client.parts(), arguments(plan, parameters)?);
-    let failed = |error| statement_error(error, plan.sql, &arguments);
+    let failed = |error| statement_error(error, plan.unprepared_sql(), &arguments);
     let mut rows = match statements {
-        None => client.query_typed_raw(plan.sql, typed(&arguments)).map_err(failed)?,
+        None => client.query_typed_raw(plan.unprepared_sql(), typed(&arguments)).map_err(failed)?,
         Some(statements) => {
             let statement = prepared(client, statements, plan.sql, &arguments)?;
             let rows = client.query_raw(&statement, sealed_values(&arguments));

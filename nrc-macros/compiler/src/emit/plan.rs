@@ -59,8 +59,8 @@ fn is_guessed_wrongly(runtime: &TokenStream, question: &Question) -> TokenStream
 }
 
 fn plan(target: Target, shape: &Ident, compiled: &Compiled, variant: &Variant, fields: &str) -> TokenStream {
-    let (runtime, Variant { statements, parts, digits, effect }) = (target.runtime, variant);
-    let sql = joined(statements);
+    let (runtime, Variant { statements, parts, digits, unprepared, effect }) = (target.runtime, variant);
+    let (sql, unprepared) = (joined(statements), unprepared.as_deref().unwrap_or_default());
     let parts = parts.iter().filter(|part| parts.len() > 1 || !part.rounded.is_empty()).map(|it| part(runtime, it));
     let types = compiled.parameters.iter().filter(|_| target.engine == Engine::Postgres);
     let types = types.map(|it| parameter_type(target, it)).chain(digits.iter().map(|it| digits_type(runtime, *it)));
@@ -72,6 +72,7 @@ fn plan(target: Target, shape: &Ident, compiled: &Compiled, variant: &Variant, f
     };
     quote!(#runtime::__private::Plan {
         sql: #sql,
+        unprepared: #unprepared,
         statements: &[#(#statements),*],
         parts: &[#(#parts),*],
         fields: #fields,

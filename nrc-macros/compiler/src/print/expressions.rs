@@ -42,6 +42,21 @@ impl Printer<'_> {
         }
     }
 
+    /// A value for the client. The parser checks the type of the CASE, and the planner drops it. A cast would round a
+    /// number whose type has changed.
+    pub(super) fn sent(&mut self, expr: &Expr) {
+        let is_fixed = matches!(*expr.kind, Kind::Constant(_) | Kind::Null | Kind::Parameter(_) | Kind::Listed(..))
+            || expr.stored().is_some_and(|column| column.reading == Reading::Cast);
+        match quote::type_name(&expr.base).filter(|_| self.pins_types && !is_fixed) {
+            Some(ty) => self.template(
+                &format!("CASE WHEN false THEN NULL::{ty} ELSE $0 END"),
+                Level::Atom,
+                std::slice::from_ref(expr),
+            ),
+            None => self.result(expr),
+        }
+    }
+
     /// A value in a PostgreSQL array, whose type must be exact.
     pub(super) fn element(&mut self, expr: &Expr) {
         self.typed(expr, if let Base::Int(_) = expr.base { &Base::I64 } else { &expr.base });

@@ -18,9 +18,10 @@ pub(crate) fn print(
     statements: &[Statement],
     parameters: &[Parameter],
     engine: Engine,
+    pins_types: bool,
 ) -> Result<(Vec<String>, Vec<Digits>), Refusal> {
-    let (digits, in_arrays, hides_lists, text, refusal) = Default::default();
-    let mut printer = Printer { engine, parameters, digits, in_arrays, hides_lists, text, refusal };
+    let (digits, hides_lists, text, refusal) = Default::default();
+    let mut printer = Printer { engine, parameters, digits, pins_types, hides_lists, text, refusal };
     let texts = statements.iter().map(|statement| {
         printer.statement(statement);
         std::mem::take(&mut printer.text)
@@ -33,8 +34,9 @@ struct Printer<'a> {
     engine: Engine,
     parameters: &'a [Parameter],
     digits: Vec<Digits>,
-    /// Whether the rows travel as arrays, in which PostgreSQL would name a domain and not its base type.
-    in_arrays: bool,
+    /// Whether PostgreSQL is to refuse a column of the result that has a type of another kind by now.
+    pins_types: bool,
+
     /// Set inside an OR, and in a subquery's columns, which may end up inside one. SQLite must not look each side of an
     /// OR up in a Rust collection: it would then compare the collection's pointer, which equals nothing.
     hides_lists: bool,

@@ -8,6 +8,16 @@ use crate::schema::Table;
 use crate::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Query, Select, Statement};
 use crate::syntax::Direction;
 
+/// What becomes of a query's rows.
+#[derive(Clone, Copy)]
+enum Destination {
+    Client,
+    /// The arrays of a nested result, in which PostgreSQL would name a domain and not its base type.
+    Arrays,
+    Table,
+    OuterQuery,
+}
+
 impl Printer<'_> {
     pub(super) fn statement(&mut self, statement: &Statement) {
         self.list("WITH ", &statement.with, ", ", |this, common| {
@@ -21,13 +31,13 @@ impl Printer<'_> {
         });
         self.push(if statement.with.is_empty() { "" } else { " " });
         match &statement.body {
-            Body::Query(query) => self.query(query, true),
+            Body::Query(query) => self.query(query, Destination::Client),
             Body::Parts(parts) => self.parts(parts),
             Body::Write { table, alias, action, returning } => {
                 self.action(table, alias.as_deref(), action);
                 if let Some(columns) = returning {
                     self.push(if columns.is_empty() { " RETURNING 1" } else { " RETURNING " });
-                    self.list("", columns, ", ", Self::result);
+                    self.list("", columns, ", ", Self::sent);
                 }
             }
         }
@@ -38,12 +48,12 @@ impl Printer<'_> {
         if parts.iter().map(|(_, width)| width.max(&1)).sum::<usize>() > limits::COLUMNS {
             self.refuse(too_large("columns", limits::COLUMNS));
         }
-        self.in_arrays = true;
+
         self.list("SELECT * FROM ", parts.iter().enumerate(), ", ", |this, (at, (query, width))| {
             let columns = 0..*width.max(&1);
             this.list("(SELECT ", columns.clone(), ", ", |this, column| this.push(&format!("array_agg(c{column})")));
             this.push(" FROM (");
-            this.query(query, true);
+            this.query(query, Destination::Arrays);
             this.list(") part (", columns, ", ", |this, column| this.push(&format!("c{column}")));
             this.push(&format!(")) part{at}"));
         });
@@ -92,7 +102,7 @@ impl Printer<'_> {
             self.push(")");
         } else {
             self.push(" ");
-            self.query(rows, true);
+            self.query(rows, Destination::Table);
             // SQLite would read the ON of ON CONFLICT as a join's.
             let ends_in_from = last.filters.is_empty() && last.group.is_none() && is_unfinished(rows);
             self.push(if has_conflict && ends_in_from && self.is_sqlite() { " WHERE 1" } else { "" });
@@ -126,19 +136,20 @@ impl Printer<'_> {
     pub(super) fn subquery(&mut self, query: &Query) {
         self.push("(");
         let hid_lists = std::mem::take(&mut self.hides_lists);
-        self.query(query, false);
+        self.query(query, Destination::OuterQuery);
         self.hides_lists = hid_lists;
         self.push(")");
     }
 
-    fn query(&mut self, query: &Query, is_result: bool) {
+    fn query(&mut self, query: &Query, destination: Destination) {
         if self.refusal.is_some() {
             return;
         }
         let opening = if query.distinct && query.selects.len() == 1 { "SELECT DISTINCT " } else { "SELECT " };
-        let column: fn(&mut Self, &Expr) = match is_result {
-            true if self.in_arrays => Self::element,
-            true if !query.distinct => Self::result,
+        let column: fn(&mut Self, &Expr) = match destination {
+            Destination::Arrays => Self::element,
+            Destination::Client if self.pins_types => Self::sent,
+            Destination::Client | Destination::Table if !query.distinct => Self::result,
             _ => |this, value| this.comparand(value, Level::Or),
         };
         let between = if query.distinct { " UNION " } else { " UNION ALL " };
