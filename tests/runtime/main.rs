@@ -5,14 +5,21 @@ mod decoding;
 #[cfg(all(feature = "chrono", feature = "serde", feature = "uuid"))]
 mod features;
 mod inspection;
+mod interrupts;
+mod list_arguments;
 mod lists;
 mod nested;
+mod open_statements;
 mod parameters;
+mod steps_of_a_write;
 mod streaming;
+mod undoing;
+mod upheavals;
 mod user_types;
 mod writes;
 
 use nrc_runtime::rusqlite::Connection;
+use nrc_runtime::rusqlite::hooks::{AuthAction, AuthContext, Authorization};
 use nrc_runtime::{Error, ErrorKind};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -77,6 +84,20 @@ fn steps(conn: &mut Connection, run: impl Fn(&Connection)) -> u64 {
     run(conn);
     conn.progress_handler(0, None::<fn() -> bool>).unwrap();
     count.load(Relaxed)
+}
+
+/// Sets an authorizer that denies these actions.
+fn forbid(conn: &mut Connection, is_denied: fn(AuthAction<'_>) -> bool) {
+    let authorizer = move |context: AuthContext<'_>| match is_denied(context.action) {
+        true => Authorization::Deny,
+        false => Authorization::Allow,
+    };
+    conn.authorizer(Some(authorizer)).unwrap();
+}
+
+/// Whether the runtime has left its savepoint behind.
+fn savepoint_is_open(conn: &Connection) -> bool {
+    conn.execute_batch("RELEASE nrc").is_ok()
 }
 
 fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
