@@ -36,6 +36,8 @@ const TEAMS: &str = "
 /// A database in memory, after this script.
 fn open(script: &str) -> Connection {
     let conn = Connection::open_in_memory().unwrap();
+    // Only the bundled SQLite has this on from the start.
+    conn.execute_batch("PRAGMA foreign_keys = ON").unwrap();
     conn.execute_batch(SCHEMA).unwrap();
     conn.execute_batch(script).unwrap();
     conn

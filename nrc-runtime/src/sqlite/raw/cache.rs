@@ -89,6 +89,14 @@ impl Cache {
         }
     }
 
+    /// Finalizes the idle statements, and keeps none until there is a new anchor.
+    #[cold]
+    pub(super) fn release(&self) {
+        self.is_anchored.set(false);
+        let idle: Vec<Handle> = self.statements.borrow_mut().iter_mut().filter_map(Option::take).collect();
+        drop(idle);
+    }
+
     #[inline]
     pub(super) fn take(&self, sql: &'static str, planning: Planning) -> (Slot, Option<Handle>) {
         let mut statements = self.statements.borrow_mut();
@@ -149,9 +157,7 @@ extern "C" fn refuse(_: *mut ffi::sqlite3_vtab, _: *mut ffi::sqlite3_index_info)
 unsafe extern "C" fn disconnect(table: *mut ffi::sqlite3_vtab) -> c_int {
     // SAFETY: this is the box of `connect`, and its connection is not yet freed.
     if let Some(cache) = unsafe { Cache::find(Box::from_raw(table.cast::<Anchor>()).db) } {
-        cache.is_anchored.set(false);
-        let idle: Vec<Handle> = cache.statements.borrow_mut().iter_mut().filter_map(Option::take).collect();
-        drop(idle);
+        cache.release();
     }
     ffi::SQLITE_OK
 }

@@ -10,7 +10,8 @@
 //!   cache's contents lasts across such a call.
 //! - SQLite may disconnect the cache's anchor in any call: after a failed close, `sqlite3_deserialize` or
 //!   `sqlite3_drop_modules`. That finalizes the idle statements, but a slot stands for one text for good.
-//! - SQLite notices a stale statement itself, after a change of schema or authorizer, a restore or a DETACH.
+//! - SQLite notices a stale statement itself, after a change of schema or authorizer, a restore or a DETACH. The
+//!   exception is in [`deserialized`].
 //! - A Rust collection is found by the address of a bound blob, which SQL cannot forge.
 //!
 //! Unsafe code of the user's must in turn leave alone what is not its own: the statements that `sqlite3_next_stmt`
@@ -18,6 +19,7 @@
 //! read, from inside a query.
 
 mod cache;
+mod deserialized;
 mod list;
 mod list_table;
 mod statement;
@@ -70,7 +72,12 @@ impl<'a> Session<'a> {
             let db = conn.handle();
             let lock = Lock(ffi::sqlite3_db_mutex(db));
             ffi::sqlite3_mutex_enter(lock.0);
-            Ok(Session { conn, db, cache: Cache::of(db)?, _lock: lock })
+            let session = Session { conn, db, cache: Cache::of(db)?, _lock: lock };
+            if deserialized::has_gone_unnoticed(db) {
+                session.cache.release();
+                session.check(list_table::register(db))?;
+            }
+            Ok(session)
         }
     }
 
