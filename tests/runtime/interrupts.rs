@@ -115,8 +115,8 @@ fn returning(conn: &Connection) -> Result<u64, Error> {
     write.run(conn).map(|codes| codes.len() as u64)
 }
 
-/// Without ON CONFLICT FAIL, one row is inserted with no savepoint.
-const PLAIN_TROPHY: &str = "DROP TABLE trophy; CREATE TABLE trophy (code TEXT NOT NULL UNIQUE, team INTEGER);";
+/// It makes even one row need a savepoint.
+const GUARD: &str = "CREATE TRIGGER guard AFTER INSERT ON trophy WHEN new.code = '' BEGIN SELECT RAISE(FAIL, ''); END";
 
 #[test]
 fn a_stopped_read_leaves_the_connection_as_it_was() {
@@ -136,7 +136,7 @@ fn a_stopped_read_leaves_the_connection_as_it_was() {
 #[test]
 fn a_stopped_insert_of_one_row_happens_only_if_it_says_so() {
     stop_everywhere(&mut open(TEAMS), &SETTINGS, &one_row, Some(1), 1);
-    stop_everywhere(&mut open(&format!("{TEAMS} {PLAIN_TROPHY}")), &SETTINGS, &one_row, Some(1), 1);
+    stop_everywhere(&mut open(&format!("{TEAMS} {GUARD}")), &SETTINGS, &one_row, Some(1), 1);
 }
 
 #[test]
@@ -178,7 +178,7 @@ fn a_write_that_fails_anyway_is_undone_wherever_it_is_stopped() {
 
 #[test]
 fn a_refused_commit_is_never_taken_for_a_late_interrupt() {
-    for script in ["", PLAIN_TROPHY] {
+    for script in ["", GUARD] {
         let mut conn = open(&format!("{TEAMS} {script}"));
         let inserts = Arc::new(AtomicU32::new(0));
         let seen = inserts.clone();

@@ -6,6 +6,7 @@ use nrc_runtime::rusqlite::functions::FunctionFlags;
 use nrc_runtime::rusqlite::hooks::AuthAction;
 use nrc_runtime::rusqlite::{Connection, ffi};
 use nrc_runtime::{Error, ErrorKind, Query, insert, query, query_fn, update};
+use std::ffi::CStr;
 use std::ptr;
 use std::sync::mpsc::channel;
 
@@ -40,12 +41,19 @@ fn rearranged() -> Connection {
 }
 
 fn deserialize(conn: &Connection, from: &Connection) {
+    deserialize_as(c"main", conn, from);
+}
+
+fn deserialize_as(name: &CStr, conn: &Connection, from: &Connection) {
     let (main, flags) = (c"main".as_ptr(), ffi::SQLITE_DESERIALIZE_FREEONCLOSE | ffi::SQLITE_DESERIALIZE_RESIZEABLE);
     // SAFETY: both connections are open, and SQLite takes over the image that it allocated.
     unsafe {
         let mut size = 0;
         let image = ffi::sqlite3_serialize(from.handle(), main, &mut size, 0);
-        assert_eq!(ffi::sqlite3_deserialize(conn.handle(), main, image, size, size, flags as _), ffi::SQLITE_OK);
+        assert_eq!(
+            ffi::sqlite3_deserialize(conn.handle(), name.as_ptr(), image, size, size, flags as _),
+            ffi::SQLITE_OK
+        );
     }
 }
 
@@ -78,6 +86,17 @@ fn queries_follow_a_database_that_is_deserialized() {
     utf16.execute_batch(&format!("PRAGMA encoding = 'UTF-16le'; {SCHEMA} {TEAMS}")).unwrap();
     deserialize(&conn, &utf16);
     assert!(names().run(&conn).is_err());
+    conn.close().unwrap();
+}
+
+#[test]
+fn an_attached_database_can_be_deserialized_too() {
+    let conn = Connection::open_in_memory().unwrap();
+    conn.execute_batch("ATTACH ':memory:' AS other").unwrap();
+    for (image, first_team) in [(open(TEAMS), "Ants"), (rearranged(), "Asps")] {
+        deserialize_as(c"other", &conn, &image);
+        assert_works(&conn, first_team);
+    }
     conn.close().unwrap();
 }
 

@@ -6,6 +6,7 @@ use super::raw::Session;
 use crate::cell::{Cell, Source};
 use crate::error::Error;
 use crate::parameters::Parameters;
+use crate::plan::Effect;
 use rusqlite::ffi;
 
 #[derive(Clone, Copy, Default)]
@@ -13,12 +14,14 @@ pub(super) struct Program {
     /// RAISE(FAIL) or ON CONFLICT FAIL can stop it, and those keep what it has done so far.
     pub(super) says_fail: bool,
     /// The actions of foreign keys count as triggers.
-    pub(super) has_triggers: bool,
+    has_triggers: bool,
+    /// An insert does so for ON CONFLICT REPLACE.
+    deletes: bool,
     pub(super) triggers_write: bool,
     /// SQLite expects that it may abort, and so can undo it after any error.
     pub(super) is_undoable: bool,
     /// A sum can overflow without SQLite expecting it.
-    pub(super) sums: bool,
+    sums: bool,
 }
 
 /// The second operand of an instruction that halts.
@@ -27,8 +30,14 @@ const ON_ERROR_FAIL: i64 = 3;
 
 impl Program {
     /// Assumes the worst.
-    pub(super) const UNKNOWN: Program =
-        Program { says_fail: true, has_triggers: true, triggers_write: true, is_undoable: false, sums: true };
+    pub(super) const UNKNOWN: Program = Program {
+        says_fail: true,
+        has_triggers: true,
+        deletes: true,
+        triggers_write: true,
+        is_undoable: false,
+        sums: true,
+    };
 
     #[cold]
     pub(super) fn of(session: &Session<'_>, sql: &str) -> Result<Program, Error> {
@@ -36,6 +45,14 @@ impl Program {
             Err(error) if primary_code(&error) == ffi::SQLITE_INTERRUPT => Err(error),
             listed => Ok(listed.ok().flatten().unwrap_or(Program::UNKNOWN)),
         }
+    }
+
+    /// Whether an error can leave some of its changes in place.
+    #[inline]
+    pub(super) fn can_stop_halfway(self, effect: Effect) -> bool {
+        // A row is checked before it is stored.
+        let is_one_change = effect == Effect::WriteOne && !self.has_triggers && !self.deletes;
+        !is_one_change && (self.says_fail || self.sums && !self.is_undoable)
     }
 
     /// `None` if the listing is not as expected.
@@ -59,6 +76,7 @@ impl Program {
                 }
                 b"Function" | b"PureFunc" => program.is_undoable = true,
                 b"OpenWrite" | b"VUpdate" | b"Clear" => program.triggers_write |= program.has_triggers,
+                b"Delete" | b"IdxDelete" => program.deletes = true,
                 b"AggStep" => program.sums |= matches!(p4, Cell::Text(name) if name.starts_with(b"sum(")),
                 _ => {}
             }

@@ -30,8 +30,12 @@ pub(super) fn write(session: &Session<'_>, plan: &Plan, parameters: &Parameters,
 #[inline]
 fn insert_if_plain(session: &Session<'_>, plan: &Plan, parameters: &Parameters) -> Result<Option<u64>, Error> {
     let statement = session.fixed(plan.statements[0], parameters)?;
-    let Program { says_fail, triggers_write, .. } = statement.program();
-    if says_fail || triggers_write { Ok(None) } else { write_alone(session, statement).map(Some) }
+    let program = statement.program();
+    // After a late interrupt, nothing would tell whether a trigger's changes had been committed.
+    if program.can_stop_halfway(plan.effect) || program.triggers_write {
+        return Ok(None);
+    }
+    write_alone(session, statement).map(Some)
 }
 
 #[cold]
@@ -42,10 +46,7 @@ fn write_if_atomic(session: &Session<'_>, plan: &Plan, parameters: &Parameters) 
     // A kept statement may tell of a trigger that has since been dropped, so only a new one is refused.
     for _ in 0..2 {
         let statement = session.fixed(plan.statements[0], parameters)?;
-        let Program { says_fail, has_triggers, is_undoable, sums, .. } = statement.program();
-        let is_one_change = plan.effect == Effect::WriteOne && !has_triggers;
-        let can_stop_halfway = !is_one_change && (says_fail || sums && !is_undoable);
-        if !can_stop_halfway && !statement.has_columns() {
+        if !statement.program().can_stop_halfway(plan.effect) && !statement.has_columns() {
             return write_alone(session, statement).map(Some);
         }
         statement.discard();

@@ -4,6 +4,7 @@
 //! disconnects virtual tables, so that they can finalize statements of their own. So the cache has an "anchor": an
 //! empty virtual table that no statement keeps in use, and whose disconnection finalizes the idle statements.
 
+use super::list::Chain;
 use super::{Handle, Session, failure, list_table};
 use crate::error::Error;
 use foldhash::fast::RandomState;
@@ -14,7 +15,6 @@ use std::ffi::{CString, c_char, c_int, c_void};
 use std::ptr;
 use std::sync::LazyLock;
 
-#[derive(Default)]
 pub(super) struct Cache {
     /// The slot for each text, by its address and length, which never change. Nor does the slot, since a statement in
     /// use holds on to it whatever becomes of the anchor.
@@ -23,6 +23,8 @@ pub(super) struct Cache {
     statements: RefCell<Vec<Option<Handle>>>,
     /// Nothing is kept unless an anchor is connected.
     is_anchored: Cell<bool>,
+    /// Other client data of the connection, noted here to save looking it up.
+    lists: *const Chain,
 }
 
 /// What becomes of a statement that has gone stale.
@@ -73,10 +75,18 @@ impl Cache {
         // SAFETY: the connection is open, and SQLite copies the name. It owns the box from here, even if it fails.
         unsafe {
             check(list_table::register(db))?;
-            let cache = Box::into_raw(Box::<Cache>::default());
+            let lists = Chain::of(db).ok_or_else(|| failure(ffi::SQLITE_NOMEM))?;
+            let cache =
+                Cache { slots: RefCell::default(), statements: RefCell::default(), is_anchored: false.into(), lists };
+            let cache = Box::into_raw(Box::new(cache));
             check(ffi::sqlite3_set_clientdata(db, NAME.as_ptr(), cache.cast(), Some(destroy)))?;
             Ok(&*cache)
         }
+    }
+
+    pub(super) fn lists(&self) -> &Chain {
+        // SAFETY: like the cache, the chain lasts until the connection closes.
+        unsafe { &*self.lists }
     }
 
     /// Connects the anchor, if it is new or SQLite has disconnected it.

@@ -6,7 +6,8 @@ use std::ffi::c_int;
 
 /// The first version that is known to look after both itself.
 const MENDED_IN: c_int = 3_055_000;
-const TEMP: c_int = 1;
+/// The main database and the temporary one, which cannot be replaced, come before it.
+const FIRST_ATTACHED: c_int = 2;
 
 /// Whether a database has been replaced since the last call.
 ///
@@ -20,9 +21,10 @@ pub(super) unsafe fn has_gone_unnoticed(db: *mut ffi::sqlite3) -> bool {
         if ffi::sqlite3_libversion_number() >= MENDED_IN {
             return false;
         }
-        let names = (0..).filter(|at| *at != TEMP).map(|at| ffi::sqlite3_db_name(db, at));
+        let attached = (FIRST_ATTACHED..).map(|at| ffi::sqlite3_db_name(db, at)).take_while(|name| !name.is_null());
         let mut is_any_new = false;
-        for name in names.take_while(|name| !name.is_null()) {
+        // Null names the main database.
+        for name in std::iter::once(std::ptr::null()).chain(attached) {
             let size_limit = |mut limit: i64| {
                 let code = ffi::sqlite3_file_control(db, name, ffi::SQLITE_FCNTL_SIZE_LIMIT, (&raw mut limit).cast());
                 (code == ffi::SQLITE_OK).then_some(limit)

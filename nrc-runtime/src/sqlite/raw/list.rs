@@ -15,9 +15,13 @@ use std::ptr;
 /// The plan that reads every row. Any other is the column that it looks up.
 pub(super) const SCAN: c_int = -2;
 
-/// The client data that holds the first of the chain. It names the layout of [`List`], which must not change under this
-/// name: every copy of the crate in a program registers the module, and the last one serves them all.
+/// The client data that holds the [`Chain`]. It names the layout of [`List`], which must not change under this name:
+/// every copy of the crate in a program registers the module, and the last one serves them all.
 const CHAIN: &CStr = c"nrc_rows 2";
+
+/// Points to the first of some bound lists, or is null.
+#[repr(transparent)]
+pub(super) struct Chain(std::cell::Cell<*mut c_void>);
 
 /// The one byte of every such blob.
 pub(super) static BLOB: u8 = 0;
@@ -27,8 +31,8 @@ pub(super) static BLOB: u8 = 0;
 pub(super) struct List<'a> {
     /// First, so that it has the list's address.
     blob: u8,
-    db: *mut ffi::sqlite3,
-    next: *mut List<'a>,
+    chain: &'a Chain,
+    rest: Chain,
     /// Starts a scan, or with a value a lookup, whose rows may include some that are not equal to it.
     pub(super) start: unsafe extern "C" fn(*mut List<'a>, c_int, *mut ffi::sqlite3_value, &mut Position),
     pub(super) advance: unsafe extern "C" fn(*mut List<'a>, &mut Position),
@@ -48,62 +52,62 @@ pub(super) struct Position {
     linked_by: usize,
 }
 
-/// # Safety
-///
-/// The statement must be live, belong to `db`, and be unbound before `rows` ends.
-pub(super) unsafe fn bind(
-    db: *mut ffi::sqlite3,
-    statement: *mut ffi::sqlite3_stmt,
-    at: c_int,
-    rows: Rows<'_>,
-) -> c_int {
-    // SAFETY: as the caller promises. Once asked to bind the box, SQLite owns it, even if it fails.
-    unsafe {
-        let list = List { blob: BLOB, db, next: first(db), start, advance, result, rows, indexes: Vec::new() };
-        let list = Box::into_raw(Box::new(list));
-        match ffi::sqlite3_set_clientdata(db, CHAIN.as_ptr(), list.cast(), None) {
-            ffi::SQLITE_OK => ffi::sqlite3_bind_blob(statement, at, list.cast(), 1, Some(unbind)),
-            code => {
-                drop(Box::from_raw(list));
-                code
+impl Chain {
+    /// The connection's chain, which lasts until it closes. `None` if SQLite ran out of memory.
+    ///
+    /// # Safety
+    ///
+    /// `db` must be open for `'a`.
+    pub(super) unsafe fn of<'a>(db: *mut ffi::sqlite3) -> Option<&'a Chain> {
+        unsafe extern "C" fn destroy(chain: *mut c_void) {
+            // SAFETY: SQLite calls this once, with the box below.
+            drop(unsafe { Box::from_raw(chain.cast::<Chain>()) });
+        }
+        // SAFETY: only this function sets the name. SQLite owns the box, even if it fails.
+        unsafe {
+            ffi::sqlite3_get_clientdata(db, CHAIN.as_ptr()).cast::<Chain>().as_ref().or_else(|| {
+                let chain = Box::into_raw(Box::new(Chain(ptr::null_mut::<c_void>().into())));
+                let code = ffi::sqlite3_set_clientdata(db, CHAIN.as_ptr(), chain.cast(), Some(destroy));
+                (code == ffi::SQLITE_OK).then(|| &*chain)
+            })
+        }
+    }
+
+    /// The bound list whose blob has this address.
+    pub(super) fn find<'a>(&self, blob: *const c_void) -> Option<*mut List<'a>> {
+        self.link_to(blob).map(|link| link.0.get().cast())
+    }
+
+    fn link_to(&self, blob: *const c_void) -> Option<&Chain> {
+        let mut link = self;
+        while !link.0.get().is_null() {
+            if ptr::eq(link.0.get(), blob) {
+                return Some(link);
             }
+            // SAFETY: a list leaves the chain before it is freed.
+            link = unsafe { &(*link.0.get().cast::<List<'_>>()).rest };
         }
+        None
     }
 }
 
-unsafe extern "C" fn unbind(list: *mut c_void) {
-    // SAFETY: SQLite calls this once, with the box of `bind`, while the connection is open. Changing client data that
-    // exists cannot fail.
-    unsafe {
-        let list = list.cast::<List<'_>>();
-        let (db, next) = ((*list).db, (*list).next);
-        match chain(db).find(|before| (**before).next == list) {
-            Some(before) => (*before).next = next,
-            None => _ = ffi::sqlite3_set_clientdata(db, CHAIN.as_ptr(), next.cast(), None),
-        }
-        drop(Box::from_raw(list));
-    }
-}
-
-/// The bound list whose blob has this address.
-///
 /// # Safety
 ///
-/// `db` must be open.
-pub(super) unsafe fn find<'a>(db: *mut ffi::sqlite3, blob: *const c_void) -> Option<*mut List<'a>> {
-    // SAFETY: as the caller promises.
-    unsafe { chain(db) }.find(|list| ptr::addr_eq(*list, blob))
-}
-
-unsafe fn first<'a>(db: *mut ffi::sqlite3) -> *mut List<'a> {
-    // SAFETY: the connection is open.
-    unsafe { ffi::sqlite3_get_clientdata(db, CHAIN.as_ptr()).cast() }
-}
-
-unsafe fn chain<'a>(db: *mut ffi::sqlite3) -> impl Iterator<Item = *mut List<'a>> {
-    let present = |list: *mut List<'a>| (!list.is_null()).then_some(list);
-    // SAFETY: the connection is open, and a list leaves the chain before it is freed.
-    unsafe { std::iter::successors(present(first(db)), move |list| present((**list).next)) }
+/// The statement must be live, and unbound before `chain` or `rows` ends.
+pub(super) unsafe fn bind(statement: *mut ffi::sqlite3_stmt, at: c_int, chain: &Chain, rows: Rows<'_>) -> c_int {
+    unsafe extern "C" fn unbind(blob: *mut c_void) {
+        // SAFETY: SQLite calls this once, with the box below.
+        unsafe {
+            let list = blob.cast::<List<'_>>();
+            (*list).chain.link_to(blob).inspect(|link| link.0.set((*list).rest.0.get()));
+            drop(Box::from_raw(list));
+        }
+    }
+    let rest = Chain(chain.0.clone());
+    let list = Box::new(List { blob: BLOB, chain, rest, start, advance, result, rows, indexes: Vec::new() });
+    chain.0.set(Box::into_raw(list).cast());
+    // SAFETY: as the caller promises. SQLite owns the box from here, even if it fails.
+    unsafe { ffi::sqlite3_bind_blob(statement, at, chain.0.get(), 1, Some(unbind)) }
 }
 
 unsafe extern "C" fn start(list: *mut List<'_>, column: c_int, value: *mut ffi::sqlite3_value, at: &mut Position) {

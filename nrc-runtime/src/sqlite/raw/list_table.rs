@@ -1,6 +1,6 @@
 //! `nrc_rows(?n)`: a Rust collection as a table, with the columns `c0`, `c1`… and its positions as `rowid`.
 
-use super::list::{self, BLOB, List, Position, SCAN};
+use super::list::{BLOB, Chain, List, Position, SCAN};
 use rusqlite::ffi;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr;
@@ -133,7 +133,8 @@ unsafe extern "C" fn filter(
         *at = Position::default();
         let blob = ffi::sqlite3_value_blob(*arguments);
         if list.is_null() || !ptr::addr_eq(*list, blob) {
-            let Some(found) = list::find((*base.pVtab.cast::<Table>()).db, blob) else { return ffi::SQLITE_MISMATCH };
+            let chain = Chain::of((*base.pVtab.cast::<Table>()).db);
+            let Some(found) = chain.and_then(|chain| chain.find(blob)) else { return ffi::SQLITE_MISMATCH };
             *list = found;
         }
         ((**list).start)(*list, plan, *arguments.add(count as usize - 1), at);

@@ -50,7 +50,7 @@ impl<'a> Statement<'a> {
                     }
                     Parameter::Scalar(Cell::Null) => ffi::SQLITE_OK,
                     Parameter::Scalar(_) => return Err(super::failure(ffi::SQLITE_MISMATCH)),
-                    Parameter::Rows(rows) => list::bind(session.db, raw, at, rows),
+                    Parameter::Rows(rows) => list::bind(raw, at, session.cache.lists(), rows),
                 })?;
             }
         }
