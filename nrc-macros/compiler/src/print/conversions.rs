@@ -127,7 +127,7 @@ pub(super) fn changes(change: &Change, base: &Base) -> String {
         Change::TextToNumber => format!("({LOOKS_NUMERIC})"),
         Change::JsonToNumber => format!(
             "({LOOKS_NUMERIC} AND CASE WHEN !0 GLOB '*[.eE]*' THEN CAST($0 AS real) = CAST(CAST($0 AS real) AS integer) \
-             ELSE CAST(CAST($0 AS integer) AS text) <> !0 END)"
+             ELSE CAST(CAST($0 AS integer) AS text) <> trim($0, char(32, 9, 10, 13)) END)"
         ),
         Change::Cast(declared) => {
             format!("((CAST(CAST($0 AS {declared}) AS {}) <> !0) IS TRUE)", quote::type_name(base).unwrap_or("text"))
