@@ -1,8 +1,8 @@
 //! Which Rust values may stand where a query has a value of one column.
 
-use crate::cell::{Cell, Storage};
+use crate::contract::cell::{Cell, Storage};
+use crate::contract::parameters::Parameters;
 use crate::error::Cause;
-use crate::parameters::Parameters;
 use crate::types::Stored;
 use std::any::type_name;
 use std::borrow::Cow;

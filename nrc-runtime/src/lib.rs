@@ -56,31 +56,24 @@
 // With no engine, nothing can run.
 #![cfg_attr(not(any(feature = "sqlite", feature = "postgres")), allow(dead_code))]
 
-mod buffer;
 #[doc(hidden)]
-mod cell;
+mod contract;
+#[doc(hidden)]
+mod decode;
 mod error;
 #[doc(hidden)]
 mod fits;
-mod key;
 mod macros;
 pub mod marker;
-mod nested;
-#[doc(hidden)]
-mod parameters;
-#[doc(hidden)]
-mod plan;
 #[cfg(feature = "postgres")]
 mod postgresql;
 mod query;
-#[doc(hidden)]
-mod row;
+mod schema;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 #[doc(hidden)]
 mod support;
 mod types;
-mod verify;
 
 pub use error::{Error, ErrorKind};
 pub use nrc_macros::ColumnType;
@@ -98,13 +91,13 @@ pub use {postgres, postgresql::Cached};
 /// What generated code uses. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::cell::{Cell, Storage};
+    pub use crate::contract::cell::{Cell, Storage};
+    pub use crate::contract::parameters::Parameters;
+    pub use crate::contract::plan::{Effect, Finer, ParameterType, Part, Plan, Switch};
+    pub use crate::decode::row::{Row, Sink, TableRow};
     pub use crate::fits::{Fits, FitsUser};
     pub use crate::macros::{Is, Refers};
-    pub use crate::parameters::Parameters;
-    pub use crate::plan::{Effect, Finer, ParameterType, Part, Plan, Switch};
-    pub use crate::query::{alternative, flat, query, unless};
-    pub use crate::row::{Row, Sink, TableRow};
+    pub use crate::query::construct::{alternative, flat, query, unless};
     pub use crate::support::{Ordered, SameAs, debug};
     pub use crate::types::{Stored, can_hold, unknown_variant};
     pub use Option::{self, None, Some};

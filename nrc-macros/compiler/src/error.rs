@@ -1,4 +1,4 @@
-//! The two kinds of compile error, and the suggestions that go with them.
+//! The kinds of compile error, and the suggestions that go with them.
 
 use proc_macro2::Span;
 
@@ -17,6 +17,24 @@ impl Refusal {
     pub(crate) fn at(self, span: Span) -> syn::Error {
         syn::Error::new(span, self.0)
     }
+}
+
+/// A fault of the compiler's own.
+struct Bug(String);
+
+/// Stops at a case that the stages before should have ruled out. Going on could give a wrong row.
+#[cold]
+pub(crate) fn bug(what: impl std::fmt::Display) -> ! {
+    // Unlike `panic!`, this prints nothing.
+    std::panic::resume_unwind(Box::new(Bug(what.to_string())))
+}
+
+/// Turns a [`bug`] in the work into an error.
+pub(crate) fn catching_bugs<T>(work: impl FnOnce() -> T) -> std::result::Result<T, Refusal> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|payload| match payload.downcast::<Bug>() {
+        Ok(bug) => Refusal(format!("internal error in nrc: {}; please report it with this query", bug.0)),
+        Err(other) => std::panic::resume_unwind(other),
+    })
 }
 
 /// The candidate that `name` most likely misspells, ignoring case and underscores.

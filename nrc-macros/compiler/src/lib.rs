@@ -1,30 +1,22 @@
 //! The query compiler behind nrc-runtime's macros. `docs/architecture.md` describes its stages.
+//!
+//! Imports go one way: `expand` drives the four stages, which know `ir` and not one another.
 
-pub mod calculus;
-pub mod check;
-pub mod checked;
-mod compile;
-pub mod compiled;
-pub mod definitions;
+pub mod back;
 pub mod emit;
 pub mod error;
 pub mod expand;
-mod lift;
+pub mod front;
+pub mod ir;
 pub mod limits;
-pub mod normal;
-pub mod normalise;
-pub mod parse;
-mod plan;
-pub mod print;
-mod rehearse;
-pub mod resolve;
+mod notation;
 pub mod schema;
-mod sql;
-mod sqlite;
-pub mod stored;
-pub mod syntax;
-pub mod types;
 
-pub use check::check_text;
-pub use compile::{compile, general_sql};
-pub use sqlite::{NoSqlite, Sqlite};
+// The paths that the tests of release 0.1 use.
+#[doc(hidden)]
+pub use {
+    back::compile,
+    expand::NoSqlite,
+    front::{check, check::check_text, parse},
+    ir::{checked, definitions, types},
+};

@@ -1,8 +1,8 @@
 //! Reads tables, columns and keys from SQLite's pragmas.
 
 use crate::scratch::{with_stand_ins, words};
-use nrc_compiler::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
-use nrc_compiler::types::{Base, Engine};
+use nrc_compiler::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+use nrc_compiler::ir::types::{Base, Engine};
 use rusqlite::{Connection, Result};
 use std::rc::Rc;
 

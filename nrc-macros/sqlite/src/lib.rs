@@ -6,17 +6,19 @@ mod schema;
 mod scratch;
 mod statements;
 
-use nrc_compiler::schema::Table;
+use nrc_compiler::ir::tables::Table;
 use nrc_compiler::schema::source::Source;
 use scratch::{with_stand_ins, words};
 
 pub struct Linked;
 
-impl nrc_compiler::Sqlite for Linked {
+impl nrc_compiler::schema::SqliteReader for Linked {
     fn tables(&self, source: &Source) -> Result<Vec<Table>, String> {
         schema::read(source)
     }
+}
 
+impl nrc_compiler::back::SqliteRehearsal for Linked {
     fn prepare(&self, definitions: &[String], statements: &[String]) -> Result<(), String> {
         let rehearse = || {
             let scratch = scratch::open()?;

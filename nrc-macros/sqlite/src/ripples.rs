@@ -2,9 +2,9 @@
 //! write is prepared.
 
 use crate::scratch::with_stand_ins;
-use nrc_compiler::print::quote;
-use nrc_compiler::schema::{Ripples, Table, TableKind, Writing};
-use nrc_compiler::types::Engine;
+use nrc_compiler::back::print::quote;
+use nrc_compiler::ir::tables::{Ripples, Table, TableKind, Writing};
+use nrc_compiler::ir::types::Engine;
 use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
 use rusqlite::{Connection, Result};
 use std::rc::Rc;

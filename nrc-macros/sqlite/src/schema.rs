@@ -2,9 +2,9 @@
 
 use crate::scratch::{self, with_stand_ins, words};
 use crate::{catalog, ripples, statements};
+use nrc_compiler::ir::tables::{Table, TableKind};
+use nrc_compiler::ir::types::Engine;
 use nrc_compiler::schema::source::{Script, Source};
-use nrc_compiler::schema::{Table, TableKind};
-use nrc_compiler::types::Engine;
 use rusqlite::{Connection, OpenFlags};
 use std::path::Path;
 

@@ -1,6 +1,6 @@
 //! Cells that own their bytes. A nested result keeps every child row here, so they are packed tightly.
 
-use crate::cell::{Cell, Source, Storage};
+use crate::contract::cell::{Cell, Source, Storage};
 
 #[derive(Clone, Default)]
 pub(crate) struct Buffer {

@@ -83,6 +83,7 @@ impl Cell<'_> {
     }
 }
 
+// The quick check needs unsafe code, all of which is in one module.
 #[cfg(feature = "sqlite")]
 pub(crate) use crate::sqlite::utf8;
 
@@ -107,4 +108,10 @@ impl fmt::Display for Cell<'_> {
             Cell::Decimal(value) => write!(f, "the decimal {value}"),
         }
     }
+}
+
+#[inline]
+pub(crate) fn exact_integer(value: f64) -> Option<i64> {
+    // The cast saturates, and only `i64::MAX` then converts back to something else than itself.
+    Some(value as i64).filter(|whole| *whole as f64 == value && *whole != i64::MAX)
 }

@@ -1,7 +1,7 @@
 //! Finds rows by key in constant time. NULL equals NULL, and numbers go by value.
 
-use crate::cell::Cell;
-use crate::types::exact_integer;
+use crate::contract::cell::{Cell, exact_integer};
+
 use foldhash::fast::RandomState;
 use std::collections::HashMap;
 

@@ -1,9 +1,9 @@
 //! The Rust values of one query, copied where the macro stands.
 
-use crate::buffer::Buffer;
-use crate::cell::Cell;
+use crate::contract::buffer::Buffer;
+use crate::contract::cell::Cell;
+use crate::contract::plan::Switch;
 use crate::error::{Cause, Error, ErrorKind, NEGATIVE_COUNT};
-use crate::plan::Switch;
 
 #[derive(Clone, Default)]
 pub struct Parameters {

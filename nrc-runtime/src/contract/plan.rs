@@ -1,6 +1,6 @@
 //! What the compiler hands to the runtime. The compiler's `compiled` module states the layout of values.
 
-use crate::cell::Storage;
+use crate::contract::cell::Storage;
 
 /// One variant of a query or a write.
 #[derive(Clone, Copy, Debug)]

@@ -1,12 +1,12 @@
 //! The rows of the collections nested in a result, kept until their parents ask for them.
 
-use crate::buffer::{Buffer, BufferedRow};
-use crate::cell::Source;
-use crate::key::{Key, KeyIndex};
-use crate::plan::Plan;
+use crate::contract::buffer::{Buffer, BufferedRow};
+use crate::contract::cell::Source;
+use crate::contract::key::{Key, KeyIndex};
+use crate::contract::plan::Plan;
 
 pub(crate) struct Nested {
-    pub(crate) plan: &'static [crate::plan::Part],
+    pub(crate) plan: &'static [crate::contract::plan::Part],
     pub(crate) fields: &'static str,
     /// How many rows the first part has, if the engine knows beforehand; otherwise 0.
     pub(crate) known_rows: usize,

@@ -3,10 +3,10 @@
 //! To keep generated code small, reading a built-in type cannot fail on the spot: the row notes the failure and gives a
 //! stand-in, and the finished value is thrown away.
 
-use crate::cell::{Cell, Source, Storage};
+use crate::contract::cell::{Cell, Source, Storage};
+use crate::contract::key::{Group, Key};
+use crate::decode::nested::Nested;
 use crate::error::{Error, ErrorKind};
-use crate::key::{Group, Key};
-use crate::nested::Nested;
 use crate::types::{Stored, Unfit};
 
 /// Gives `None` if the row has noted a failure, or if the whole result is `None`.

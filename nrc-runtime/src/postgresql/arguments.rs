@@ -1,10 +1,10 @@
 //! Sends parameters in PostgreSQL's binary format.
 
 use super::numeric;
-use crate::cell::{Cell, Storage};
+use crate::contract::cell::{Cell, Storage};
+use crate::contract::parameters::{Parameter, Parameters, Rows};
+use crate::contract::plan::{Finer, ParameterType, Plan};
 use crate::error::{Cause, Error};
-use crate::parameters::{Parameter, Parameters, Rows};
-use crate::plan::{Finer, ParameterType, Plan};
 use bytes::{BufMut, BytesMut};
 use postgres::types::{IsNull, ToSql, Type, to_sql_checked};
 use std::fmt;

@@ -2,11 +2,11 @@
 
 use super::arrays::Arrays;
 use super::numeric;
-use crate::cell::{Cell, Source, Storage, utf8};
+use crate::contract::cell::{Cell, Source, Storage, utf8};
+use crate::contract::plan::{Part, Plan};
+use crate::decode::nested::Nested;
+use crate::decode::row::{Row, Sink};
 use crate::error::{Cause, Error, ErrorKind};
-use crate::nested::Nested;
-use crate::plan::{Part, Plan};
-use crate::row::{Row, Sink};
 use postgres::types::{FromSql, Oid, Type};
 
 pub(super) const JSONB_VERSION: u8 = 1;

@@ -1,7 +1,7 @@
 //! Reads the live tables for `verify`, in one statement.
 
 use crate::error::Error;
-use crate::verify::{Child, Column, Table, compare, expected};
+use crate::schema::verify::{Child, Column, Table, compare, expected};
 use postgres::Row;
 use postgres::types::{ToSql, Type};
 

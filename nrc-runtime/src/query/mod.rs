@@ -1,10 +1,15 @@
 //! What the macros evaluate to.
 
+pub(crate) mod construct;
+mod flow;
+
+pub(crate) use flow::Flow;
+
+use crate::contract::parameters::Parameters;
+use crate::contract::plan::Plan;
+use crate::decode::row::{Decoder, Sink};
 use crate::error::Error;
 use crate::marker::{Many, Shape, Sqlite};
-use crate::parameters::Parameters;
-use crate::plan::{Effect, Plan, Switch};
-use crate::row::{Decoder, Sink};
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
@@ -19,68 +24,6 @@ pub struct Query<T, S = Many, E = Sqlite> {
     pub(crate) parameters: Parameters,
     pub(crate) decoder: Decoder<T>,
     markers: PhantomData<fn() -> (S, E)>,
-}
-
-/// A query or a write in general.
-#[inline]
-pub fn query<S, E, T>(
-    parameters: Parameters,
-    switches: &[Switch],
-    variants: &[Plan],
-    decoder: Decoder<T>,
-) -> Query<T, S, E> {
-    Query { plan: variants[parameters.variant(switches)], parameters, decoder, markers: PhantomData }
-}
-
-/// The common case in fewer tokens: a SQLite query of one statement and one variant.
-#[inline]
-pub fn flat<S, T>(
-    parameters: Parameters,
-    statements: &'static [&'static str; 1],
-    fields: &'static str,
-    decoder: Decoder<T>,
-) -> Query<T, S> {
-    let plan = Plan {
-        sql: statements[0],
-        unprepared: "",
-        statements,
-        parts: &[],
-        fields,
-        parameters: &[],
-        effect: Effect::Read,
-    };
-    Query { plan, parameters, decoder, markers: PhantomData }
-}
-
-/// The position of the plan for these wrong guesses about the user's types, unless none is wrong.
-///
-/// # Panics
-///
-/// If no plan was compiled for them. It runs at compile time.
-#[must_use]
-pub const fn alternative(wrong_guesses: &[bool], compiled: &[usize]) -> Option<usize> {
-    let (mut wanted, mut at) = (0, 0);
-    while at < wrong_guesses.len() {
-        wanted |= (wrong_guesses[at] as usize) << at;
-        at += 1;
-    }
-    if wanted == 0 {
-        return None;
-    }
-    at = 0;
-    while at < compiled.len() {
-        if compiled[at] == wanted {
-            return Some(at);
-        }
-        at += 1;
-    }
-    panic!("this query compares too many types of your own that wrap JSON or a UUID; give their columns the inner type")
-}
-
-/// The query, or the same with one of the other plans.
-#[inline]
-pub fn unless<T, S, E>(query: Query<T, S, E>, alternative: Option<usize>, plans: &[Plan]) -> Query<T, S, E> {
-    Query { plan: alternative.map_or(query.plan, |at| plans[at]), ..query }
 }
 
 impl<T, S, E> Query<T, S, E> {
@@ -143,38 +86,6 @@ impl<T, S, E> fmt::Debug for Query<T, S, E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Query").field("sql", &self.sql()).finish_non_exhaustive()
     }
-}
-
-/// What the closure of `for_each` may return. It is not exported, which seals it.
-#[diagnostic::on_unimplemented(
-    message = "the closure of `for_each` cannot return `{Self}`",
-    note = "return `()`, `ControlFlow<()>`, or a `Result` of either whose error is `From<nrc_runtime::Error>`"
-)]
-pub trait Flow {
-    type Error: From<Error>;
-
-    fn into_result(self) -> Result<ControlFlow<()>, Self::Error>;
-}
-
-macro_rules! flows {
-    ($([$($generics:tt)*] $ty:ty => $error:ty, |$value:pat_param| $result:expr;)*) => {$(
-        impl<$($generics)*> Flow for $ty {
-            type Error = $error;
-
-            #[inline]
-            fn into_result(self) -> Result<ControlFlow<()>, $error> {
-                let $value = self;
-                $result
-            }
-        }
-    )*};
-}
-
-flows! {
-    [] () => Error, |()| Ok(ControlFlow::Continue(()));
-    [] ControlFlow<()> => Error, |flow| Ok(flow);
-    [E: From<Error>] Result<(), E> => E, |result| result.map(ControlFlow::Continue);
-    [E: From<Error>] Result<ControlFlow<()>, E> => E, |result| result;
 }
 
 /// The engine's plan for a query. It prints as a tree, in the engine's own words.

@@ -1,10 +1,10 @@
 //! Draws the output of EXPLAIN QUERY PLAN as a tree.
 
 use super::raw::Session;
-use crate::cell::{Cell, Source};
+use crate::contract::cell::{Cell, Source};
+use crate::contract::parameters::Parameters;
+use crate::contract::plan::Plan;
 use crate::error::Error;
-use crate::parameters::Parameters;
-use crate::plan::Plan;
 use crate::query::Explanation;
 use rusqlite::Connection;
 

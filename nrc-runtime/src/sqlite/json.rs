@@ -1,6 +1,6 @@
 //! `nrc_json(x)`: JSON as text that is equal exactly where serde_json's values are.
 
-use crate::cell::Cell;
+use crate::contract::cell::Cell;
 use crate::error::Error;
 use crate::types::canonical_json;
 use rusqlite::functions::{Context, FunctionFlags};

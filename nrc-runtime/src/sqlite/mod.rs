@@ -15,12 +15,12 @@ mod write;
 pub(crate) use raw::utf8;
 pub use verify::verify;
 
+use crate::contract::parameters::Parameters;
+use crate::contract::plan::{Effect, Plan};
+use crate::decode::row::Sink;
 use crate::error::Error;
 use crate::marker::{Many, Shape, Sqlite};
-use crate::parameters::Parameters;
-use crate::plan::{Effect, Plan};
 use crate::query::{Explanation, Flow, Query};
-use crate::row::Sink;
 use raw::Session;
 use rusqlite::Connection;
 

@@ -3,10 +3,10 @@
 
 use super::error::primary_code;
 use super::raw::Session;
-use crate::cell::{Cell, Source};
+use crate::contract::cell::{Cell, Source};
+use crate::contract::parameters::Parameters;
+use crate::contract::plan::Effect;
 use crate::error::Error;
-use crate::parameters::Parameters;
-use crate::plan::Effect;
 use rusqlite::ffi;
 
 #[derive(Clone, Copy, Default)]

@@ -3,11 +3,11 @@
 
 use super::error::primary_code;
 use super::raw::{Session, Statement};
+use crate::contract::parameters::Parameters;
+use crate::contract::plan::Plan;
+use crate::decode::nested::Nested;
+use crate::decode::row::{Row, Sink};
 use crate::error::Error;
-use crate::nested::Nested;
-use crate::parameters::Parameters;
-use crate::plan::Plan;
-use crate::row::{Row, Sink};
 use rusqlite::ffi;
 
 #[inline]

@@ -1,7 +1,7 @@
 //! Reads the live tables for `verify`.
 
 use crate::error::Error;
-use crate::verify::{Column, Table, compare, expected};
+use crate::schema::verify::{Column, Table, compare, expected};
 use rusqlite::{Connection, OptionalExtension, Result};
 
 /// `description` is what `schema!` wrote.

@@ -7,11 +7,11 @@ use super::error::{extended_code, is_only_an_interrupt, primary_code};
 use super::program::Program;
 use super::raw::{Session, Statement};
 use super::savepoint::{Obstacle, Savepoint, while_stale};
+use crate::contract::parameters::Parameters;
+use crate::contract::plan::{Effect, Plan};
+use crate::decode::nested::Nested;
+use crate::decode::row::{Row, Sink};
 use crate::error::{Error, ErrorKind};
-use crate::nested::Nested;
-use crate::parameters::Parameters;
-use crate::plan::{Effect, Plan};
-use crate::row::{Row, Sink};
 use rusqlite::ffi;
 
 pub(super) fn write(session: &Session<'_>, plan: &Plan, parameters: &Parameters, sink: Sink<'_>) -> Result<u64, Error> {

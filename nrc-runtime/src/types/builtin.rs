@@ -1,9 +1,9 @@
 //! The language's own types. Decoding is strict: no value is changed to make it fit.
 
 use super::{Stored, StoredInOrder, Unfit};
-use crate::cell::{Cell, Storage};
+use crate::contract::cell::{Cell, Storage, exact_integer};
+use crate::contract::parameters::Parameters;
 use crate::error::Cause;
-use crate::parameters::Parameters;
 
 macro_rules! stored {
     ($ty:ty, $columns:expr, |$value:ident| $encode:expr, $expected:expr, |$cell:ident| $decode:expr) => {
@@ -99,10 +99,4 @@ pub(super) fn text<'a>(cell: Cell<'a>, expected: &'static str) -> Result<&'a str
 #[inline]
 fn number(value: f64) -> Result<Cell<'static>, Cause> {
     if value.is_nan() { Err("it is NaN".into()) } else { Ok(Cell::Real(value)) }
-}
-
-#[inline]
-pub(crate) fn exact_integer(value: f64) -> Option<i64> {
-    // The cast saturates, and only `i64::MAX` then converts back to something else than itself.
-    Some(value as i64).filter(|whole| *whole as f64 == value && *whole != i64::MAX)
 }

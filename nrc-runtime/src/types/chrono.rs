@@ -4,9 +4,9 @@
 
 use super::builtin::text;
 use super::{Stored, StoredInOrder, Unfit};
-use crate::cell::{Cell, Storage};
+use crate::contract::cell::{Cell, Storage};
+use crate::contract::parameters::Parameters;
 use crate::error::Cause;
-use crate::parameters::Parameters;
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike, Utc};
 
 /// Where PostgreSQL counts from.

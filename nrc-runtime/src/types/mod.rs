@@ -8,13 +8,12 @@ mod json;
 #[cfg(feature = "uuid")]
 mod uuid;
 
-pub(crate) use builtin::exact_integer;
 #[cfg(all(feature = "serde", feature = "sqlite"))]
 pub(crate) use json::canonical as canonical_json;
 
-use crate::cell::{Cell, Storage};
+use crate::contract::cell::{Cell, Storage};
+use crate::contract::parameters::Parameters;
 use crate::error::Cause;
-use crate::parameters::Parameters;
 
 /// A type of your own that is kept in one column. Derive it for a newtype or an enum without fields.
 ///

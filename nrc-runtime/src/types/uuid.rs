@@ -2,9 +2,9 @@
 
 use super::builtin::text;
 use super::{Stored, StoredInOrder, Unfit};
-use crate::cell::{Cell, Storage};
+use crate::contract::cell::{Cell, Storage};
+use crate::contract::parameters::Parameters;
 use crate::error::Cause;
-use crate::parameters::Parameters;
 use uuid::Uuid;
 
 impl StoredInOrder for Uuid {}

@@ -1,15 +1,23 @@
 //! Takes a checked program through the stages of the back end, once for each variant.
 
-use crate::calculus::Program;
-use crate::compiled::{Compiled, Effect, Parameter, Part, Variant};
-use crate::error::Refusal;
-use crate::limits::{self, too_large};
-use crate::normal::{Action, Aliases, Report, Statement};
-use crate::normalise::{Assumed, Normalised, computed_decimals, normalise};
-use crate::types::{Base, Engine};
-use crate::{Sqlite, lift, plan, print, rehearse, sql};
+mod lift;
+mod lower;
+pub mod normalise;
+mod plan;
+pub mod print;
+mod rehearse;
 
-pub fn compile(program: &Program, engine: Engine, sqlite: &dyn Sqlite) -> Result<Compiled, Refusal> {
+pub use rehearse::SqliteRehearsal;
+
+use crate::back::normalise::{Assumed, Normalised, computed_decimals, normalise};
+use crate::error::Refusal;
+use crate::ir::calculus::Program;
+use crate::ir::compiled::{Compiled, Effect, Parameter, Part, Variant};
+use crate::ir::normal::{Action, Aliases, Report, Statement};
+use crate::ir::types::{Base, Engine};
+use crate::limits::{self, too_large};
+
+pub fn compile(program: &Program, engine: Engine, sqlite: &dyn SqliteRehearsal) -> Result<Compiled, Refusal> {
     let variant = |assumed| compile_variant(program, engine, sqlite, assumed);
     let (Normalised { statement, parameters, mut counts }, general) = variant(Assumed::default())?;
     let mut switches = plan::switches(&statement);
@@ -37,7 +45,7 @@ pub fn compile(program: &Program, engine: Engine, sqlite: &dyn Sqlite) -> Result
 }
 
 /// What `sql!` gives. Whoever runs it binds one value to each placeholder, so a time has no finer digits.
-pub fn general_sql(program: &Program, engine: Engine, sqlite: &dyn Sqlite) -> Result<Vec<String>, Refusal> {
+pub fn general_sql(program: &Program, engine: Engine, sqlite: &dyn SqliteRehearsal) -> Result<Vec<String>, Refusal> {
     let assumed = Assumed { has_whole_microseconds: true, ..Assumed::default() };
     Ok(compile_variant(program, engine, sqlite, assumed)?.1.statements)
 }
@@ -54,7 +62,7 @@ fn wrong_guesses(questions: usize) -> Result<Vec<usize>, Refusal> {
 fn compile_variant(
     program: &Program,
     engine: Engine,
-    sqlite: &dyn Sqlite,
+    sqlite: &dyn SqliteRehearsal,
     assumed: Assumed,
 ) -> Result<(Normalised, Variant), Refusal> {
     let aliases = Aliases::default();
@@ -68,7 +76,7 @@ fn compile_variant(
     statement.extent().check()?;
     plan::polish(statement, was_lifted, engine, &aliases);
     statement.extent().check()?;
-    let lowered = sql::statements(statement, engine, &aliases)?;
+    let lowered = lower::statements(statement, engine, &aliases)?;
     let print = |pins_types| print::print(&lowered, &normalised.parameters, engine, pins_types);
     let (statements, digits) = print(false)?;
     let unprepared =

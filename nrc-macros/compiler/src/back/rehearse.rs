@@ -1,20 +1,29 @@
 //! Has SQLite prepare large statements at compile time. Its limits apply after its own rewriting, such as the
 //! flattening of subqueries into one join, so only it can say whether a statement is within them.
 
-use crate::Sqlite;
+use crate::back::print::quote;
 use crate::error::Refusal;
+use crate::ir::normal::{Shape, Statement};
+use crate::ir::tables::Table;
+use crate::ir::types::Engine;
 use crate::limits;
-use crate::normal::{Shape, Statement};
-use crate::print::quote;
-use crate::schema::Table;
-use crate::types::Engine;
 use std::rc::Rc;
+
+/// nrc-compiler-sqlite links SQLite.
+pub trait SqliteRehearsal {
+    /// Prepares the statements in a database that has only these definitions. The error is in SQLite's words.
+    fn prepare(&self, definitions: &[String], statements: &[String]) -> Result<(), String>;
+}
 
 /// No statement that is shorter than this, and has fewer joins, comes near a limit.
 const SAFE_BYTES: usize = 1_500;
 const SAFE_JOINS: usize = limits::JOINED_TABLES / 2;
 
-pub(crate) fn large_statements(texts: &[String], statement: &Statement, sqlite: &dyn Sqlite) -> Result<(), Refusal> {
+pub(crate) fn large_statements(
+    texts: &[String],
+    statement: &Statement,
+    sqlite: &dyn SqliteRehearsal,
+) -> Result<(), Refusal> {
     let expands = statement.extent().expanded_size as usize > SAFE_BYTES;
     let is_large = |text: &&String| expands || text.len() > SAFE_BYTES || text.matches(" JOIN ").count() > SAFE_JOINS;
     let large: Vec<String> = texts.iter().filter(is_large).map(|text| without_arguments(text)).collect();
@@ -46,7 +55,7 @@ fn tables(statement: &Statement) -> Vec<Rc<Table>> {
 
 fn definition(table: &Table) -> String {
     let name = |at: usize| quote::name(&table.columns[at].sql_name, Engine::Sqlite).into_owned();
-    let key = |key: &crate::schema::Key| key.columns.iter().map(|(at, _)| name(*at)).collect::<Vec<_>>().join(", ");
+    let key = |key: &crate::ir::tables::Key| key.columns.iter().map(|(at, _)| name(*at)).collect::<Vec<_>>().join(", ");
     let keys = table.keys.iter().map(|it| format!("UNIQUE ({})", key(it)));
     let parts: Vec<String> = (0..table.columns.len()).map(name).chain(keys).collect();
     format!("CREATE TABLE IF NOT EXISTS {} ({})", quote::name(&table.sql_name, Engine::Sqlite), parts.join(", "))

@@ -3,9 +3,9 @@
 //! Structure is taken apart by patterns, fields and `iter`, so rustc's trait solver only sees the leaves.
 
 use super::{Target, local, near, number, route};
-use crate::schema::names::ident;
-use crate::syntax::Host;
-use crate::types::{Label, Type};
+use crate::ir::names::ident;
+use crate::ir::syntax::Host;
+use crate::ir::types::{Label, Type};
 use proc_macro2::{Group, Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 

@@ -2,7 +2,7 @@
 
 use super::local;
 use crate::error::{Result, fail};
-use crate::schema::names::field_name;
+use crate::ir::names::field_name;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;

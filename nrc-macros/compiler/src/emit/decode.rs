@@ -2,9 +2,9 @@
 
 use super::field_spans::FieldSpans;
 use super::{Target, local, near, number, route, word};
-use crate::schema::names::ident;
-use crate::syntax::Program;
-use crate::types::{Base, Label, Route, Struct, Type};
+use crate::ir::names::ident;
+use crate::ir::syntax::Program;
+use crate::ir::types::{Base, Label, Route, Struct, Type};
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use std::cell::LazyCell;

@@ -1,6 +1,6 @@
 //! Finds the fields of struct literals in the source, so that rustc can point at one that does not fit its struct.
 
-use crate::syntax::{Binding, Clause, Expr, ExprKind, Name, Path, Program, Statement};
+use crate::ir::syntax::{Binding, Clause, Expr, ExprKind, Name, Path, Program, Statement};
 use proc_macro2::Span;
 
 pub(super) struct FieldSpans<'a> {

@@ -12,12 +12,12 @@ mod rows;
 pub use column_type::column_type;
 pub use rows::rows;
 
-use crate::checked::{Checked, Claim, Obligation};
-use crate::compiled::{Compiled, Rows};
-use crate::schema::names::ident;
-use crate::stored::{Clock, StoredForm};
-use crate::syntax::{Program, Statement};
-use crate::types::{Base, Engine, Route, RustType, Type};
+use crate::ir::checked::{Checked, Claim, Obligation};
+use crate::ir::compiled::{Compiled, Rows};
+use crate::ir::names::ident;
+use crate::ir::stored::{Clock, StoredForm};
+use crate::ir::syntax::{Program, Statement};
+use crate::ir::types::{Base, Engine, Route, RustType, Type};
 use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 

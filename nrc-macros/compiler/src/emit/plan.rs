@@ -2,9 +2,9 @@
 
 use super::decode::Decoder;
 use super::{Target, number, route, word};
-use crate::compiled::{Compiled, Digits, Effect, Finer, Parameter, Part, Switch, Variant};
-use crate::stored::{Family, Question};
-use crate::types::Engine;
+use crate::ir::compiled::{Compiled, Digits, Effect, Finer, Parameter, Part, Switch, Variant};
+use crate::ir::stored::{Family, Question};
+use crate::ir::types::Engine;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 

@@ -1,10 +1,11 @@
 //! The inside of a schema's module: a struct and a decoder for each table, and `verify`.
 
 use super::{Target, decode, local, near, number, relocated, word};
-use crate::schema::declaration::Declaration;
-use crate::schema::{Column, ColumnType, Mapped, Table, TableKind};
-use crate::syntax::TypeExpr;
-use crate::types::{Base, Engine};
+use crate::ir::declaration::Declaration;
+use crate::ir::declaration::Mapped;
+use crate::ir::syntax::TypeExpr;
+use crate::ir::tables::{Column, ColumnType, Table, TableKind};
+use crate::ir::types::{Base, Engine};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 

@@ -1,9 +1,9 @@
 //! One call of a macro, and what its free names have answered so far.
 
 use crate::error::{Result, fail};
-use crate::parse::path_of;
-use crate::resolve::Answer;
-use crate::syntax::Path;
+use crate::front::parse::path_of;
+use crate::front::resolve::Answer;
+use crate::ir::syntax::Path;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 use std::hash::{DefaultHasher, Hash, Hasher};

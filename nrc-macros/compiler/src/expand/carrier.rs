@@ -1,7 +1,7 @@
 //! The macro that stands beside a table or function under the same name, and hands over its bundle.
 
 use crate::emit;
-use crate::types::Route;
+use crate::ir::types::Route;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 

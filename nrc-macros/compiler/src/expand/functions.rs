@@ -2,11 +2,12 @@
 
 use super::call::Call;
 use super::carrier::{Named, erroneous_type, refers, stubs};
-use crate::checked::{Failure, Obligation};
+use crate::emit;
 use crate::error::Result;
-use crate::resolve::{Bundle, Library, in_dependency_order};
-use crate::syntax::{Function, Path};
-use crate::{check, emit, parse};
+use crate::front::resolve::{Bundle, Library, in_dependency_order};
+use crate::front::{check, parse};
+use crate::ir::checked::{Failure, Obligation};
+use crate::ir::syntax::{Function, Path};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 

@@ -1,23 +1,24 @@
-//! What the compiler asks of SQLite itself. nrc-compiler-sqlite answers.
+//! What the stages ask of SQLite itself, which a build may lack.
 
-use crate::schema::Table;
+use crate::back::SqliteRehearsal;
+use crate::ir::tables::Table;
+use crate::schema::SqliteReader;
 use crate::schema::source::Source;
 
-pub trait Sqlite {
-    fn tables(&self, source: &Source) -> Result<Vec<Table>, String>;
+pub trait Sqlite: SqliteReader + SqliteRehearsal {}
 
-    /// Prepares the statements in a database that has only these definitions. The error is in SQLite's words.
-    fn prepare(&self, definitions: &[String], statements: &[String]) -> Result<(), String>;
-}
+impl<T: SqliteReader + SqliteRehearsal> Sqlite for T {}
 
 /// For a build without SQLite.
 pub struct NoSqlite;
 
-impl Sqlite for NoSqlite {
+impl SqliteReader for NoSqlite {
     fn tables(&self, _: &Source) -> Result<Vec<Table>, String> {
         Err("this schema needs nrc-runtime's `sqlite` feature".to_owned())
     }
+}
 
+impl SqliteRehearsal for NoSqlite {
     fn prepare(&self, _: &[String], _: &[String]) -> Result<(), String> {
         Ok(())
     }

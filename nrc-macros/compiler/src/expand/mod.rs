@@ -7,11 +7,13 @@
 mod call;
 mod carrier;
 mod functions;
+mod linked;
 mod query;
 mod schema;
 
-use crate::Sqlite;
-use crate::parse::Form;
+pub use linked::{NoSqlite, Sqlite};
+
+use crate::front::parse::Form;
 use call::Call;
 use proc_macro2::{Span, TokenStream};
 

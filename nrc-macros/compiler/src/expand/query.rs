@@ -1,11 +1,13 @@
 //! `query!`, `sql!` and the writing macros.
 
+use super::Sqlite;
 use super::call::Call;
-use crate::checked::Failure;
 use crate::error::{Refusal, Result};
-use crate::parse::{self, Form};
-use crate::resolve::{Library, Uses, with_visible_groups};
-use crate::{Sqlite, check, emit};
+use crate::front::check;
+use crate::front::parse::{self, Form};
+use crate::front::resolve::{Library, Uses, with_visible_groups};
+use crate::ir::checked::Failure;
+use crate::{back, emit};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -31,9 +33,9 @@ pub(super) fn expand(call: &Call, form: Form, sqlite: &dyn Sqlite) -> Result<Tok
     };
     let refused = |refusal: Refusal| refusal.at(program.span);
     if call.name == "sql" {
-        return Ok(emit::sql(&crate::general_sql(&checked.program, checked.engine, sqlite).map_err(refused)?));
+        return Ok(emit::sql(&back::general_sql(&checked.program, checked.engine, sqlite).map_err(refused)?));
     }
-    let compiled = crate::compile(&checked.program, checked.engine, sqlite).map_err(refused)?;
+    let compiled = back::compile(&checked.program, checked.engine, sqlite).map_err(refused)?;
     for host in &mut program.hosts {
         host.tokens = with_visible_groups(std::mem::take(&mut host.tokens));
     }

@@ -1,14 +1,18 @@
 //! `schema!`
 
+use super::Sqlite;
 use super::call::Call;
 use super::carrier::{Named, erroneous_type, refers, stubs};
+use crate::emit;
 use crate::error::Result;
-use crate::resolve::Bundle;
-use crate::schema::declaration::{self, Declaration};
+use crate::front::resolve::Bundle;
+use crate::ir::declaration::Declaration;
+use crate::ir::declaration::Mapped;
+use crate::ir::names;
+use crate::ir::types::Route;
+use crate::schema::declaration;
 use crate::schema::source::Source;
-use crate::schema::{self, Mapped, map_tables, names};
-use crate::types::Route;
-use crate::{Sqlite, emit};
+use crate::schema::{self, map_tables};
 use proc_macro2::{Literal, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use std::path::PathBuf;

@@ -2,10 +2,10 @@
 //!
 //! Terms are simply typed. Generic functions have been instantiated, and every conversion is explicit.
 
-use crate::schema::Table;
-use crate::stored::Question;
-use crate::syntax::{Arithmetic, Comparison, Direction};
-use crate::types::{Base, Kind, Label, Type};
+use crate::ir::stored::Question;
+use crate::ir::syntax::{Arithmetic, Comparison, Direction};
+use crate::ir::tables::Table;
+use crate::ir::types::{Base, Kind, Label, Type};
 use std::rc::Rc;
 
 /// A variable. Its name only serves to choose SQL aliases.

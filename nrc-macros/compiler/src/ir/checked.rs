@@ -1,8 +1,8 @@
 //! What the checker concludes.
 
-use crate::calculus::Program;
-use crate::syntax::Path;
-use crate::types::{Engine, RustType};
+use crate::ir::calculus::Program;
+use crate::ir::syntax::Path;
+use crate::ir::types::{Engine, RustType};
 use proc_macro2::Span;
 
 pub struct Checked {

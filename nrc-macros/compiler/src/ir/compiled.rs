@@ -15,7 +15,7 @@
 //!
 //! The content of a Rust value that is `None` is sent as NULLs and empty rows.
 
-use crate::types::{Base, Type};
+use crate::ir::types::{Base, Type};
 
 #[derive(Debug)]
 pub struct Compiled {

@@ -1,8 +1,8 @@
 //! What free names stand for: the output of name resolution, and an input of the checker.
 
-use crate::schema::Table;
-use crate::syntax::Function;
-use crate::types::RustType;
+use crate::ir::syntax::Function;
+use crate::ir::tables::Table;
+use crate::ir::types::RustType;
 use std::collections::HashMap;
 use std::rc::Rc;
 

@@ -1,23 +1,11 @@
-//! The SQL tree, and how planned queries become one: names, joins, shared subqueries and conditions for indexes.
+//! The SQL tree: statements with their names chosen, which only lack a spelling.
 
-mod conditions;
-mod expressions;
-mod queries;
-mod recheck;
-mod repeatable;
-mod scope;
-mod search;
-mod tuples;
-mod writes;
-
-pub(crate) use scope::statements;
-
-use crate::calculus::{Aggregate, Constant};
-use crate::compiled::Digits;
-use crate::normal::Op;
-use crate::schema::{Column, Table};
-use crate::syntax::Direction;
-use crate::types::Base;
+use crate::ir::calculus::{Aggregate, Constant};
+use crate::ir::compiled::Digits;
+use crate::ir::normal::Op;
+use crate::ir::syntax::Direction;
+use crate::ir::tables::{Column, Table};
+use crate::ir::types::Base;
 use std::rc::Rc;
 
 pub(crate) type Name = Rc<str>;

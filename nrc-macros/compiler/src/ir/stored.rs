@@ -4,7 +4,7 @@
 //! values which meet have one type. The two forms then say what the type is: only a UUID is kept both as bytes and as
 //! text.
 
-use crate::types::{Base, RustType};
+use crate::ir::types::{Base, RustType};
 use std::rc::Rc;
 
 /// Text, bytes and integers are forms too, under their own bases.

@@ -1,6 +1,6 @@
 //! What the user wrote, with a span on everything.
 
-use crate::types::{Base, Kind, Label};
+use crate::ir::types::{Base, Kind, Label};
 use proc_macro2::{Ident, Span, TokenStream};
 use std::rc::Rc;
 

@@ -1,19 +1,9 @@
-//! What the compiler knows of a database, and how it learns it.
+//! What the compiler knows of a database.
 
-pub mod declaration;
-mod library;
-mod mapping;
-pub mod names;
-#[cfg(feature = "postgres")]
-mod postgres;
-pub mod source;
+use crate::ir::names;
+use crate::ir::stored::StoredForm;
+use crate::ir::types::{Base, Engine, Label};
 
-pub use mapping::{Mapped, map_tables};
-
-use crate::Sqlite;
-use crate::stored::StoredForm;
-use crate::types::{Base, Engine, Label};
-use source::Source;
 use std::rc::Rc;
 
 /// A table or view.
@@ -205,16 +195,5 @@ impl Column {
             ColumnType::Base(base) | ColumnType::User(_, base) => Some(base),
             ColumnType::Unusable(_) => None,
         }
-    }
-}
-
-/// The tables as the database has them, before names are checked and overrides applied.
-pub fn read(engine: Engine, source: &Source, sqlite: &dyn Sqlite) -> Result<Vec<Table>, String> {
-    match engine {
-        Engine::Sqlite => sqlite.tables(source),
-        #[cfg(feature = "postgres")]
-        Engine::Postgres => postgres::read(source),
-        #[cfg(not(feature = "postgres"))]
-        Engine::Postgres => Err("this schema needs nrc-runtime's `postgres` feature".to_owned()),
     }
 }

@@ -1,7 +1,7 @@
 //! The types of checked terms, shared by every stage after the checker.
 
-use crate::schema::Table;
-use crate::stored::StoredForm;
+use crate::ir::stored::StoredForm;
+use crate::ir::tables::Table;
 use proc_macro2::TokenStream;
 use std::fmt;
 use std::rc::Rc;

@@ -1,10 +1,10 @@
 //! Type annotations.
 
-use super::{name, path, peek_path, separated, too_deep};
+use super::{name, path, peek_path, too_deep};
 use crate::error::{Result, fail};
+use crate::ir::syntax::{Path, TypeExpr};
+use crate::ir::types::{Base, Int, Kind, Label, tuple};
 use crate::limits;
-use crate::syntax::{Path, TypeExpr};
-use crate::types::{Base, Int, Kind, Label, tuple};
 use proc_macro2::TokenTree;
 use syn::parse::ParseStream;
 use syn::{Token, token};
@@ -56,6 +56,10 @@ fn at_depth(input: ParseStream, depth: usize) -> Result<TypeExpr> {
     } else {
         fail(input.span(), "expected a type; leave the type out to make a parameter generic")
     }
+}
+
+fn separated<T>(input: ParseStream, item: impl FnMut(ParseStream) -> Result<T>) -> Result<Vec<T>> {
+    super::separated(input, item, |input| fail(input.span(), "expected `,`"))
 }
 
 fn list(element: TypeExpr) -> TypeExpr {

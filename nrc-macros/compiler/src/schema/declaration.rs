@@ -1,39 +1,15 @@
-//! The input of `schema!`.
+//! Parses the input of `schema!`.
 
+use super::dialect;
 use crate::error::{Result, fail};
-use crate::parse::{check_brackets, name_of, type_expr};
-use crate::syntax::{Name, TypeExpr};
-use crate::types::Engine;
+use crate::ir::declaration::{Declaration, Override, Selector};
+use crate::ir::syntax::Name;
+use crate::notation::{check_brackets, name_of, type_expr};
 use proc_macro2::{Ident, TokenStream};
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{LitStr, Token};
-
-pub struct Declaration {
-    /// For the module.
-    pub attributes: Vec<syn::Attribute>,
-    /// For the row structs.
-    pub derives: Vec<syn::Path>,
-    pub visibility: syn::Visibility,
-    pub module: Ident,
-    pub engine: Engine,
-    pub path: LitStr,
-    pub overrides: Vec<Override>,
-}
-
-/// A line after the first. Names are Rust's, or SQL's in a string.
-pub struct Override {
-    pub table: Selector,
-    pub column: Option<Selector>,
-    pub rename: Option<Name>,
-    pub ty: Option<TypeExpr>,
-}
-
-pub struct Selector {
-    pub name: Name,
-    pub is_sql: bool,
-}
 
 pub fn parse(tokens: TokenStream) -> Result<Declaration> {
     check_brackets(&tokens)?;
@@ -55,10 +31,9 @@ fn declaration(input: ParseStream) -> Result<Declaration> {
     }
     let module = input.parse()?;
     input.parse::<Token![=]>()?;
-    let engine = match input.parse::<Ident>()? {
-        name if name == "sqlite" => Engine::Sqlite,
-        name if name == "postgres" => Engine::Postgres,
-        name => return fail(name.span(), "expected `sqlite(\"path\")` or `postgres(\"path\")`"),
+    let name: Ident = input.parse()?;
+    let Some(engine) = dialect::engine_named(&name.to_string()) else {
+        return fail(name.span(), format!("expected {}", dialect::choices()));
     };
     let inside;
     syn::parenthesized!(inside in input);

@@ -1,8 +1,9 @@
 //! PostgreSQL's types whose Rust types come from other crates, each behind a feature.
 
-use super::{ColumnType, Mapped, Reading};
-use crate::stored::{Clock, StoredForm};
-use crate::types::Base;
+use crate::ir::declaration::Mapped;
+use crate::ir::stored::{Clock, StoredForm};
+use crate::ir::tables::{ColumnType, Reading};
+use crate::ir::types::Base;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 

@@ -1,21 +1,17 @@
 //! Gives the tables their Rust names and types: applies overrides, and sets aside what clashes.
 
-use super::declaration::{Override, Selector};
+use super::dialect;
 use super::source::UNDECODED;
-use super::{Column, ColumnType, Reading, Table, TableKind, library};
 use crate::error::{Result, fail, suggestion};
-use crate::syntax::TypeExpr;
-use crate::types::{Base, Engine};
-use proc_macro2::{Span, TokenStream};
+use crate::ir::declaration::{Mapped, Override, Selector};
+use crate::ir::names;
+use crate::ir::syntax::TypeExpr;
+use crate::ir::tables::{Column, ColumnType, Table};
+use crate::ir::types::Base;
+use proc_macro2::Span;
 use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
-
-/// A table, and the types that overrides wrote for its columns.
-pub struct Mapped {
-    pub table: Table,
-    pub user_types: HashMap<usize, TokenStream>,
-}
 
 /// `salt` tells this schema from the crate's others.
 pub fn map_tables(mut tables: Vec<Table>, overrides: &[Override], salt: u64, span: Span) -> Result<Vec<Mapped>> {
@@ -85,6 +81,7 @@ fn apply(line: &Override, mapped: &mut Mapped, original: &Table) -> Result<()> {
         column.field = name.text.clone();
     }
     let Some(ty) = &line.ty else { return Ok(()) };
+    let dialect = dialect::of(original.engine);
     column.optional = matches!(ty, TypeExpr::Option(_));
     column.nullable = original.columns[position].nullable || column.optional && column.is_in_lax_key;
     let stored = match &original.columns[position].ty {
@@ -93,63 +90,27 @@ fn apply(line: &Override, mapped: &mut Mapped, original: &Table) -> Result<()> {
     };
     match if let TypeExpr::Option(inner) = ty { inner } else { ty } {
         TypeExpr::Base(base) => {
-            if !retype(column, stored, base, original) {
+            column.ty = ColumnType::Base(base.clone());
+            let is_alike = stored == Some(base) || matches!((stored, base), (Some(Base::Int(_)), Base::Int(_)));
+            if !is_alike && !(dialect.retype)(original, column, stored, base) {
                 let (declared, rust) = (&column.declared, base.rust_name());
                 return fail(selector.name.span, format!("a column of type `{declared}` cannot be read as `{rust}`"));
             }
             mapped.user_types.remove(&position);
             // Different numbers may round to one.
-            if *base == Base::F64 && stored != Some(base) {
+            if *base == Base::F64 && stored != Some(base) && dialect.rounds_before_comparing {
                 let keys = mapped.table.keys.iter_mut().filter(|key| key.columns.iter().any(|(at, _)| *at == position));
-                keys.for_each(|key| key.holds_in_queries &= original.engine == Engine::Sqlite);
+                keys.for_each(|key| key.holds_in_queries = false);
             }
         }
         TypeExpr::Path(path) | TypeExpr::Generic(path) => {
-            let storage = match (stored, original.engine) {
-                (None, Engine::Postgres) => unread_storage(column),
-                (stored, _) => stored.cloned().unwrap_or(Base::Unknown),
-            };
+            let storage = stored.cloned().unwrap_or_else(|| (dialect.storage_of_untyped)(column));
             column.ty = ColumnType::User(path.last.text.clone(), storage);
             mapped.user_types.insert(position, path.tokens.clone());
         }
         _ => return fail(selector.name.span, "a column holds one value: its type is `T` or `Option<T>`"),
     }
     Ok(())
-}
-
-/// How to read a PostgreSQL column that has no Rust type under the enabled features: natively if the runtime can, else as text.
-fn unread_storage(column: &mut Column) -> Base {
-    let library = library::find(&column.declared);
-    column.reading = library.map_or(Reading::Cast, |ty| ty.reading(&column.declared));
-    library.map_or(Base::Text, library::LibraryType::storage)
-}
-
-/// Gives the column a built-in type, if its values can have that type.
-fn retype(column: &mut Column, stored: Option<&Base>, base: &Base, table: &Table) -> bool {
-    column.ty = ColumnType::Base(base.clone());
-    match (table.engine, stored, base) {
-        (Engine::Sqlite, _, Base::F32 | Base::Decimal) => false,
-        (_, Some(Base::Int(_)), Base::Int(_)) => true,
-        (_, Some(stored), base) if stored == base => true,
-        (Engine::Sqlite, Some(Base::Text), _) if column.reading == Reading::Plain => *base == Base::Bytes,
-        (Engine::Sqlite, ..) => {
-            // A view's column may have an affinity that its type does not show.
-            let has_no_affinity = table.kind == TableKind::Table
-                && column.reading == Reading::Plain
-                && matches!(stored, None | Some(Base::Bytes));
-            let is_converted = *base == Base::Text && !has_no_affinity;
-            column.reading = if is_converted { Reading::NumericAffinity } else { Reading::Plain };
-            true
-        }
-        (Engine::Postgres, ..) => {
-            column.reading = Reading::Cast;
-            if column.declared.is_empty() && *base == Base::Text {
-                column.collation.get_or_insert("unknown".into());
-            }
-            let widens = stored.is_some_and(Base::is_number) && matches!(base, Base::F64 | Base::Decimal);
-            widens || *base == Base::Text || column.declared.is_empty()
-        }
-    }
 }
 
 fn explain_unusable_columns(table: &mut Table) {
@@ -159,8 +120,11 @@ fn explain_unusable_columns(table: &mut Table) {
         let column = &mut table.columns[position];
         let (field, sql) = (column.field.clone(), column.sql_name.clone());
         if let ColumnType::Unusable(why) = &column.ty {
-            // Every type of PostgreSQL can be read as text.
-            let ty = if table.engine == Engine::Postgres && !column.declared.is_empty() { "String" } else { "Type" };
+            let ty = if dialect::of(table.engine).has_text_for_all && !column.declared.is_empty() {
+                "String"
+            } else {
+                "Type"
+            };
             let example = if column.optional { format!("Option<{ty}>") } else { ty.to_owned() };
             let advice = format!("give it a type in `schema!` with `{name}.{field}: {example};`");
             let advice = if why.ends_with("feature") { format!("enable that, or {advice}") } else { advice };
@@ -183,7 +147,7 @@ fn prefix_shadowed_tables(tables: &mut [Table]) {
     let taken: HashSet<Rc<str>> = tables.iter().filter(|it| it.namespace.is_none()).map(|it| it.name.clone()).collect();
     for table in tables {
         if let Some(space) = table.namespace.as_ref().filter(|_| taken.contains(&table.name)) {
-            table.name = super::names::type_name(&format!("{space}_{}", table.sql_name)).into();
+            table.name = names::type_name(&format!("{space}_{}", table.sql_name)).into();
         }
     }
 }

@@ -5,9 +5,9 @@
 //! the connection's chain of bound lists.
 
 use super::read;
-use crate::cell::Cell;
-use crate::key::{Group, Key, KeyIndex};
-use crate::parameters::Rows;
+use crate::contract::cell::Cell;
+use crate::contract::key::{Group, Key, KeyIndex};
+use crate::contract::parameters::Rows;
 use rusqlite::ffi;
 use std::ffi::{CStr, c_int, c_void};
 use std::ptr;

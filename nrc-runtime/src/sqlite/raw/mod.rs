@@ -27,9 +27,9 @@ mod statement;
 pub(super) use statement::Statement;
 
 use super::program::Program;
-use crate::cell::{Cell, Source};
+use crate::contract::cell::{Cell, Source};
+use crate::contract::parameters::Parameters;
 use crate::error::{Error, ErrorKind};
-use crate::parameters::Parameters;
 use cache::{Cache, Planning};
 use rusqlite::{Connection, ffi};
 use std::ffi::{CStr, CString, c_char, c_int};

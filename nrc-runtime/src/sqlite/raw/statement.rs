@@ -2,9 +2,9 @@
 
 use super::cache::Slot;
 use super::{Handle, Session, list, read};
-use crate::cell::{Cell, Source};
+use crate::contract::cell::{Cell, Source};
+use crate::contract::parameters::{Parameter, Parameters};
 use crate::error::Error;
-use crate::parameters::{Parameter, Parameters};
 use crate::sqlite::program::Program;
 use rusqlite::ffi;
 use std::ffi::{CStr, c_int};

@@ -1,7 +1,7 @@
 //! The values that the outer columns of a subquery can take.
 
 use super::Keyed;
-use crate::normal::{Alias, Aliases, Block, Extent, Finish, Rewrite, Scalar, Shape, Source, Substitution};
+use crate::ir::normal::{Alias, Aliases, Block, Extent, Finish, Rewrite, Scalar, Shape, Source, Substitution};
 
 /// A subquery no larger than this is worth copying for the sake of the rows that it rules out.
 const COPIED_SIZE: u32 = 100;

@@ -7,10 +7,10 @@ mod domain;
 mod slices;
 mod upsert;
 
-use crate::normal::{
+use crate::ir::normal::{
     Alias, Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Source, Statement, Substitution, free_columns,
 };
-use crate::types::Engine;
+use crate::ir::types::Engine;
 use domain::Domain;
 use std::collections::HashMap;
 

@@ -1,11 +1,11 @@
 //! A limit for each outer row, without LATERAL.
 
 use super::require;
-use crate::calculus::Prim;
-use crate::normal::{Aliases, Block, Finish, Relation, Scalar, Shape};
-use crate::plan::joins::merge_source;
-use crate::syntax::{Arithmetic, Comparison};
-use crate::types::Base;
+use crate::back::plan::joins::merge_source;
+use crate::ir::calculus::Prim;
+use crate::ir::normal::{Aliases, Block, Finish, Relation, Scalar, Shape};
+use crate::ir::syntax::{Arithmetic, Comparison};
+use crate::ir::types::Base;
 
 /// SQLite's LIMIT and OFFSET cannot mention any column.
 pub(super) fn has_correlated_count(relation: &Relation) -> bool {

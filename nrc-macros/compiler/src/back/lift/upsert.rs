@@ -1,8 +1,8 @@
 //! PostgreSQL fails an upsert whose input repeats a key. SQLite would apply both rows, so it is made to fail too.
 
-use crate::compiled::Fault;
-use crate::normal::{Action, Aliases, Block, Conflict, Finish, Order, Scalar, Slice, Source, Statement};
-use crate::syntax::{Comparison, Direction};
+use crate::ir::compiled::Fault;
+use crate::ir::normal::{Action, Aliases, Block, Conflict, Finish, Order, Scalar, Slice, Source, Statement};
+use crate::ir::syntax::{Comparison, Direction};
 
 pub(super) fn refuse_repeated_keys(statement: &mut Statement, aliases: &Aliases) {
     let Statement::Write(write) = statement else { return };

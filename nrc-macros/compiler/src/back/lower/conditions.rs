@@ -2,13 +2,13 @@
 
 use super::scope::Lowering;
 use super::tuples::leading_bound;
-use super::{Expr, Kind};
-use crate::calculus::{Constant, Prim};
-use crate::normal::{Form, Op, Scalar, Source};
-use crate::schema::{Column, Reading};
-use crate::stored::StoredForm;
-use crate::syntax::Comparison;
-use crate::types::{Base, Engine};
+use crate::ir::calculus::{Constant, Prim};
+use crate::ir::normal::{Form, Op, Scalar, Source};
+use crate::ir::sql::{Expr, Kind};
+use crate::ir::stored::StoredForm;
+use crate::ir::syntax::Comparison;
+use crate::ir::tables::{Column, Reading};
+use crate::ir::types::{Base, Engine};
 
 impl Lowering<'_> {
     pub fn conditions(&mut self, conjuncts: &[Scalar]) -> Vec<Expr> {

@@ -2,11 +2,11 @@
 
 use super::scope::Lowering;
 use super::search::Search;
-use super::{Expr, Kind};
-use crate::calculus::Prim;
-use crate::compiled::Digits;
-use crate::normal::{Form, Op, Relation, Scalar, Shape};
-use crate::types::Engine;
+use crate::ir::calculus::Prim;
+use crate::ir::compiled::Digits;
+use crate::ir::normal::{Form, Op, Relation, Scalar, Shape};
+use crate::ir::sql::{Expr, Kind};
+use crate::ir::types::Engine;
 
 impl Lowering<'_> {
     pub fn exprs(&mut self, scalars: &[Scalar]) -> Vec<Expr> {

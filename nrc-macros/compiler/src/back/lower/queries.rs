@@ -1,13 +1,15 @@
 //! Relations as SELECTs. Each selects only the columns that something reads.
 
 use super::scope::{Binding, Columns, Lowering, Wanted, want};
-use super::{Expr, From, Join, Kind, Query, Select};
-use crate::calculus::Aggregate;
-use crate::compiled::Digits;
-use crate::normal::{Alias, Block, Finish, Fold, Form, Order, Relation, Rewrite, Scalar, Shape, Source, Substitution};
-use crate::schema::TableKind;
-use crate::syntax::Direction;
-use crate::types::{Base, Engine};
+use crate::ir::calculus::Aggregate;
+use crate::ir::compiled::Digits;
+use crate::ir::normal::{
+    Alias, Block, Finish, Fold, Form, Order, Relation, Rewrite, Scalar, Shape, Source, Substitution,
+};
+use crate::ir::sql::{Expr, From, Join, Kind, Query, Select};
+use crate::ir::syntax::Direction;
+use crate::ir::tables::TableKind;
+use crate::ir::types::{Base, Engine};
 use std::collections::HashMap;
 
 /// A join that is no larger than this may be copied for each term of a union in it.

@@ -5,11 +5,11 @@
 
 use super::conditions::{apply, compare};
 use super::scope::Lowering;
-use super::{Expr, From, Join, Kind, Name, Query, Select};
-use crate::calculus::Prim;
-use crate::normal::{Block, Form, Op, Relation, Scalar, Write};
-use crate::syntax::Comparison;
-use crate::types::Base;
+use crate::ir::calculus::Prim;
+use crate::ir::normal::{Block, Form, Op, Relation, Scalar, Write};
+use crate::ir::sql::{Expr, From, Join, Kind, Name, Query, Select};
+use crate::ir::syntax::Comparison;
+use crate::ir::types::Base;
 
 impl Lowering<'_> {
     /// `row` is the name of the row that is written.

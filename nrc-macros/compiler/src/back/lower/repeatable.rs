@@ -6,7 +6,7 @@
 //! holds across statements and inside correlated subqueries, where no result can be kept. A view that adds up floats
 //! cannot be told to, so it is computed once instead.
 
-use crate::normal::{Aliases, Block, Finish, Fold, Relation, Shape, Source, Statement, free_columns};
+use crate::ir::normal::{Aliases, Block, Finish, Fold, Relation, Shape, Source, Statement, free_columns};
 use std::collections::{HashMap, HashSet};
 
 pub(super) struct Repeats {

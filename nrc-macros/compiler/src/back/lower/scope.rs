@@ -1,12 +1,12 @@
 //! Names for aliases, columns and shared subqueries.
 
 use super::repeatable::Repeats;
-use super::{Body, Common, Expr, From, Kind, Name, Statement};
-use crate::calculus::Aggregate;
 use crate::error::Refusal;
-use crate::normal::{self, Alias, Aliases, Domain, Finish, Output, Relation, Report, Shape};
-use crate::schema::Table;
-use crate::types::Engine;
+use crate::ir::calculus::Aggregate;
+use crate::ir::normal::{self, Alias, Aliases, Domain, Finish, Output, Relation, Report, Shape};
+use crate::ir::sql::{Body, Common, Expr, From, Kind, Name, Statement};
+use crate::ir::tables::Table;
+use crate::ir::types::Engine;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 

@@ -2,12 +2,12 @@
 //! searches, so anywhere else it becomes `t.rowid IN (SELECT rowid FROM t WHERE match(…))`.
 
 use super::scope::Lowering;
-use super::{Expr, From, Join, Kind, Name, Query, Select};
-use crate::calculus::Prim;
 use crate::error::Refusal;
-use crate::normal::{Alias, Form, Op, Relation, Scalar};
-use crate::schema::TableKind;
-use crate::types::Base;
+use crate::ir::calculus::Prim;
+use crate::ir::normal::{Alias, Form, Op, Relation, Scalar};
+use crate::ir::sql::{Expr, From, Join, Kind, Name, Query, Select};
+use crate::ir::tables::TableKind;
+use crate::ir::types::Base;
 
 /// A call of `match` on a column of a virtual table.
 pub(super) struct Search<'a> {

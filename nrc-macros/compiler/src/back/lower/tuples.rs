@@ -2,12 +2,12 @@
 
 use super::conditions::{apply, compare};
 use super::scope::Lowering;
-use super::{Expr, Kind};
-use crate::calculus::Prim;
-use crate::normal::{Op, Scalar};
-use crate::schema::Column;
-use crate::syntax::Comparison;
-use crate::types::{Base, Engine};
+use crate::ir::calculus::Prim;
+use crate::ir::normal::{Op, Scalar};
+use crate::ir::sql::{Expr, Kind};
+use crate::ir::syntax::Comparison;
+use crate::ir::tables::Column;
+use crate::ir::types::{Base, Engine};
 
 /// A strict comparison, and the same with equality.
 type Sense = [Comparison; 2];

@@ -1,12 +1,12 @@
 //! Writes as SQL statements.
 
 use super::scope::{Binding, Columns, Lowering};
-use super::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Name, Query, Select};
-use crate::calculus::{Aggregate, Constant, Prim};
-use crate::normal::{self, Op, Relation, Scalar};
-use crate::schema::{Column, Reading, Table};
-use crate::syntax::Comparison;
-use crate::types::{Base, Engine};
+use crate::ir::calculus::{Aggregate, Constant, Prim};
+use crate::ir::normal::{self, Op, Relation, Scalar};
+use crate::ir::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Name, Query, Select};
+use crate::ir::syntax::Comparison;
+use crate::ir::tables::{Column, Reading, Table};
+use crate::ir::types::{Base, Engine};
 
 impl<'a> Lowering<'a> {
     pub fn write(&mut self, write: &'a normal::Write) -> Body {

@@ -3,9 +3,9 @@
 use super::export::Export;
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
-use crate::calculus::{Aggregate, Term, Var};
-use crate::normal::{Block, Finish, Fold, Order, Scalar, Source, Substitution};
-use crate::types::{Base, Kind};
+use crate::ir::calculus::{Aggregate, Term, Var};
+use crate::ir::normal::{Block, Finish, Fold, Order, Scalar, Source, Substitution};
+use crate::ir::types::{Base, Kind};
 
 /// A union with more branches than this becomes a subquery.
 const BRANCHES: usize = 16;

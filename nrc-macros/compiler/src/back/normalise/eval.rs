@@ -3,13 +3,13 @@
 use super::forms::Forms;
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
-use crate::calculus::{Prim, Ref, Term};
 use crate::error::Refusal;
+use crate::ir::calculus::{Prim, Ref, Term};
+use crate::ir::normal::{Relation, Scalar, Source};
+use crate::ir::stored::StoredForm;
+use crate::ir::tables::Table;
+use crate::ir::types::{Base, Kind, Type};
 use crate::limits::{self, too_large};
-use crate::normal::{Relation, Scalar, Source};
-use crate::schema::Table;
-use crate::stored::StoredForm;
-use crate::types::{Base, Kind, Type};
 use std::rc::Rc;
 
 impl Normaliser<'_> {

@@ -1,8 +1,8 @@
 //! Moves branches into a subquery, and restates their values in terms of its columns.
 
 use super::value::{Branch, SortKey, Value, map_fields};
-use crate::normal::{Alias, Aliases, Block, Domain, Finish, Relation, Scalar, Source, Substitution};
-use crate::types::Base;
+use crate::ir::normal::{Alias, Aliases, Block, Domain, Finish, Relation, Scalar, Source, Substitution};
+use crate::ir::types::Base;
 use std::collections::HashMap;
 
 pub(super) struct Export {

@@ -1,8 +1,8 @@
 //! The stored form of each of the user's types, once the program's questions have answers.
 
-use crate::schema::{ColumnType, Table};
-use crate::stored::Question;
-use crate::types::{Base, Type};
+use crate::ir::stored::Question;
+use crate::ir::tables::{ColumnType, Table};
+use crate::ir::types::{Base, Type};
 use std::rc::Rc;
 
 /// The questions whose answer is yes.

@@ -3,11 +3,11 @@
 use super::Assumed;
 use super::forms::Forms;
 use super::value::{Branch, Value};
-use crate::compiled::{Finer, Parameter, Switch};
-use crate::normal::{Alias, Aliases, Domain, Form, Op, Relation, Scalar, Source};
-use crate::stored::StoredForm;
-use crate::syntax::Direction;
-use crate::types::{Base, Type};
+use crate::ir::compiled::{Finer, Parameter, Switch};
+use crate::ir::normal::{Alias, Aliases, Domain, Form, Op, Relation, Scalar, Source};
+use crate::ir::stored::StoredForm;
+use crate::ir::syntax::Direction;
+use crate::ir::types::{Base, Type};
 
 pub(super) fn lay_out(
     hosts: &[Option<Type>],

@@ -17,10 +17,10 @@ mod write;
 
 pub(crate) use shred::computed_decimals;
 
-use crate::calculus::{self, Program};
-use crate::compiled::{Parameter, Switch};
 use crate::error::Refusal;
-use crate::normal::{Aliases, Statement};
+use crate::ir::calculus::{self, Program};
+use crate::ir::compiled::{Parameter, Switch};
+use crate::ir::normal::{Aliases, Statement};
 use forms::Forms;
 use std::cell::{Cell, RefCell};
 use value::{Env, Value};

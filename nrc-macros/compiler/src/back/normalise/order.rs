@@ -4,10 +4,10 @@ use super::Normaliser;
 use super::collections::join;
 use super::export::Export;
 use super::value::{Branch, SortKey, Value};
-use crate::compiled::Fault;
-use crate::normal::{Block, Finish, Form, Order, Relation, Scalar, Slice, Source, Substitution};
-use crate::syntax::{Comparison, Direction};
-use crate::types::Kind;
+use crate::ir::compiled::Fault;
+use crate::ir::normal::{Block, Finish, Form, Order, Relation, Scalar, Slice, Source, Substitution};
+use crate::ir::syntax::{Comparison, Direction};
+use crate::ir::types::Kind;
 
 impl Normaliser<'_> {
     /// A table of the items, or of their positions if they are not constant.

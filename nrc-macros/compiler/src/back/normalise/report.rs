@@ -2,11 +2,11 @@
 
 use super::Result;
 use crate::error::Refusal;
-use crate::normal::{
+use crate::ir::normal::{
     Action, Aliases, Block, Finish, Relation, Report, Rewrite, Scalar, Shape, Source, Substitution, Write, free_columns,
 };
-use crate::schema::{TableKind, Writing};
-use crate::types::Base;
+use crate::ir::tables::{TableKind, Writing};
+use crate::ir::types::Base;
 
 pub(super) fn with_report(mut write: Write, aliases: &Aliases) -> Result<Write> {
     let (rows, comes_first) = match write.table.kind {

@@ -7,13 +7,13 @@ use super::forms::Forms;
 use super::order::ordering;
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
-use crate::calculus::Term;
-use crate::compiled::{Part, Rows};
-use crate::normal::{
+use crate::ir::calculus::Term;
+use crate::ir::compiled::{Part, Rows};
+use crate::ir::normal::{
     Block, Finish, Op, Output, Relation, Scalar, Shape, Source, Statement, Substitution, free_columns,
 };
-use crate::stored::StoredForm;
-use crate::types::{Base, Kind, Type};
+use crate::ir::stored::StoredForm;
+use crate::ir::types::{Base, Kind, Type};
 
 impl Normaliser<'_> {
     pub(super) fn query(&self, mut term: &Term, result: Option<&Type>) -> Result<Statement> {

@@ -1,9 +1,9 @@
 //! What a term evaluates to: its structure, known now, with SQL expressions at the leaves.
 
-use crate::calculus::{Ref, Var};
-use crate::normal::{Aliases, Block, Extent, Rewrite, Scalar, Source, Substitution};
-use crate::syntax::{Comparison, Direction};
-use crate::types::{Base, Label, field, tuple};
+use crate::ir::calculus::{Ref, Var};
+use crate::ir::normal::{Aliases, Block, Extent, Rewrite, Scalar, Source, Substitution};
+use crate::ir::syntax::{Comparison, Direction};
+use crate::ir::types::{Base, Label, field, tuple};
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 

@@ -5,12 +5,12 @@ use super::report::with_report;
 use super::shred::{Layout, sorted};
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
-use crate::calculus::{self, Prim, Ref, Var};
-use crate::compiled::Fault;
-use crate::normal::{Action, Block, Change, Changes, Conflict, Form, Op, Relation, Scalar, Source, Write};
-use crate::schema::{Column, Reading, Table, Writing};
-use crate::syntax::Arithmetic;
-use crate::types::{Base, Type};
+use crate::ir::calculus::{self, Prim, Ref, Var};
+use crate::ir::compiled::Fault;
+use crate::ir::normal::{Action, Block, Change, Changes, Conflict, Form, Op, Relation, Scalar, Source, Write};
+use crate::ir::syntax::Arithmetic;
+use crate::ir::tables::{Column, Reading, Table, Writing};
+use crate::ir::types::{Base, Type};
 use std::rc::Rc;
 
 impl Normaliser<'_> {

@@ -1,7 +1,7 @@
 //! `FROM (SELECT DISTINCT k FROM t) d JOIN t ON t.k = d.k ⇝ FROM t`, as each row of `t` finds exactly one of `d`.
 
-use crate::normal::{Aliases, Block, Finish, Relation, Rewrite, Scalar, Shape, Source, Substitution};
-use crate::types::Base;
+use crate::ir::normal::{Aliases, Block, Finish, Relation, Rewrite, Scalar, Shape, Source, Substitution};
+use crate::ir::types::Base;
 
 pub(super) fn drop_implied(mut block: Block, aliases: &Aliases) -> Block {
     for at in (0..block.sources.len()).rev() {

@@ -1,6 +1,6 @@
 //! Drops a DISTINCT or a LIMIT that keys make needless, and a SELECT that only wraps another.
 
-use crate::normal::{Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Slice, Source, Substitution};
+use crate::ir::normal::{Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Slice, Source, Substitution};
 
 pub(super) fn simplify(mut relation: Relation, aliases: &Aliases) -> Relation {
     while let Some(simpler) = relation.select().and_then(|(block, finish)| step(block, finish, aliases)) {

@@ -1,11 +1,11 @@
 //! Computes the aggregates of a group's members in the GROUP BY that finds the groups.
 
-use crate::calculus::{Aggregate, Prim};
-use crate::normal::{
+use crate::ir::calculus::{Aggregate, Prim};
+use crate::ir::normal::{
     Alias, Aliases, Block, Finish, Fold, Form, Relation, Rewrite, Scalar, Source, Substitution, free_columns,
 };
-use crate::syntax::{Arithmetic, Comparison};
-use crate::types::Base;
+use crate::ir::syntax::{Arithmetic, Comparison};
+use crate::ir::types::Base;
 
 pub(super) fn fold_aggregates(block: &Block, aliases: &Aliases) -> Block {
     let mut block = block.clone();

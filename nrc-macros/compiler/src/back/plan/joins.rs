@@ -1,7 +1,7 @@
 //! Turns subqueries into joins.
 
+use crate::ir::normal::{Aliases, Block, Finish, Rewrite, Scalar, Source, Substitution};
 use crate::limits;
-use crate::normal::{Aliases, Block, Finish, Rewrite, Scalar, Source, Substitution};
 
 /// `FROM (SELECT e FROM t WHERE c) x ⇝ FROM t WHERE c`, with `e` for `x`'s columns.
 pub(super) fn merge_sources(mut block: Block, ignoring_duplicates: bool, aliases: &Aliases) -> Block {

@@ -1,7 +1,7 @@
 //! `EXISTS (… WHERE inner = outer) ⇝ outer IN (SELECT inner …)`, which runs the subquery once.
 
-use crate::normal::{Block, Finish, Form, Relation, Rewrite, Scalar, Shape, Statement};
-use crate::types::Engine;
+use crate::ir::normal::{Block, Finish, Form, Relation, Rewrite, Scalar, Shape, Statement};
+use crate::ir::types::Engine;
 use std::collections::HashMap;
 
 pub(super) fn introduce(statement: &mut Statement, engine: Engine) {

@@ -13,8 +13,8 @@ mod totals;
 
 pub(crate) use switches::switches;
 
-use crate::normal::{Aliases, Block, Finish, Form, Relation, Rewrite, Scalar, Statement};
-use crate::types::Engine;
+use crate::ir::normal::{Aliases, Block, Finish, Form, Relation, Rewrite, Scalar, Statement};
+use crate::ir::types::Engine;
 use std::collections::HashMap;
 
 /// What comes before lifting, since it needs the normaliser's shapes or makes lateral references.

@@ -1,6 +1,6 @@
 //! Groups only the rows whose key a filter or a join goes on to select, where an index finds them.
 
-use crate::normal::{Aliases, Block, Finish, Rewrite, Scalar, Shape, Source, Substitution, free_columns};
+use crate::ir::normal::{Aliases, Block, Finish, Rewrite, Scalar, Shape, Source, Substitution, free_columns};
 use std::slice::from_ref;
 
 pub(super) fn narrow_groups(mut block: Block, aliases: &Aliases) -> Block {

@@ -1,9 +1,9 @@
 //! Makes left joins of the subqueries that give one row, where that saves work. Lifting then computes each once.
 
 use super::Replace;
+use crate::ir::normal::{Aliases, Block, Finish, Form, Relation, Rewrite, Scalar, Shape, Source, free_columns};
+use crate::ir::tables::TableKind;
 use crate::limits;
-use crate::normal::{Aliases, Block, Finish, Form, Relation, Rewrite, Scalar, Shape, Source, free_columns};
-use crate::schema::TableKind;
 
 /// Joins a `first()` of which several columns are read, in place of a subquery for each column.
 pub(super) fn join_firsts(mut block: Block, aliases: &Aliases) -> Block {

@@ -1,9 +1,9 @@
 //! Finds the parameters that decide a filter or a sort. Knowing them lets the engine use an index.
 
-use crate::calculus::Prim;
-use crate::compiled::Switch;
+use crate::ir::calculus::Prim;
+use crate::ir::compiled::Switch;
+use crate::ir::normal::{Action, Finish, Form, Op, Scalar, Shape, Statement};
 use crate::limits;
-use crate::normal::{Action, Finish, Form, Op, Scalar, Shape, Statement};
 use std::collections::HashSet;
 
 pub(crate) fn switches(statement: &Statement) -> Vec<Switch> {

@@ -1,6 +1,6 @@
 //! Ties must be broken alike wherever a query chooses among them. A query that chooses once need not break them.
 
-use crate::normal::{Finish, Relation, Rewrite, Slice, Statement};
+use crate::ir::normal::{Finish, Relation, Rewrite, Slice, Statement};
 use std::collections::HashMap;
 
 pub(super) fn drop_needless(statement: &mut Statement) {

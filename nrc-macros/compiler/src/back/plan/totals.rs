@@ -1,8 +1,8 @@
 //! Computes several aggregates of the same rows in one pass.
 
 use super::Replace;
-use crate::calculus::Aggregate;
-use crate::normal::{Aliases, Block, Finish, Fold, Form, Rewrite, Scalar, Source, Substitution};
+use crate::ir::calculus::Aggregate;
+use crate::ir::normal::{Aliases, Block, Finish, Fold, Form, Rewrite, Scalar, Source, Substitution};
 
 /// `SELECT (SELECT f(a) FROM t), (SELECT g(b) FROM t) ⇝ SELECT f(a), g(b) FROM t`
 pub(super) fn share_scans(mut block: Block, aliases: &Aliases) -> Block {

@@ -2,10 +2,10 @@
 
 use super::expressions::Level;
 use super::{Printer, operators, quote};
-use crate::calculus::Prim;
-use crate::normal::Op;
-use crate::sql::{Expr, Kind};
-use crate::types::Base;
+use crate::ir::calculus::Prim;
+use crate::ir::normal::Op;
+use crate::ir::sql::{Expr, Kind};
+use crate::ir::types::Base;
 
 impl Printer<'_> {
     pub(super) fn call(&mut self, name: &str, arguments: &[Expr], result: &Base) -> Level {

@@ -2,11 +2,11 @@
 
 use super::operators::overflow;
 use super::quote;
-use crate::normal::Change;
-use crate::stored::Clock;
-use crate::stored::StoredForm::{CanonicalJson, Date, Jsonb, Micros, Seconds, Uuid};
-use crate::types::Base::{Bool, Bytes, Decimal, Int, Other, Text};
-use crate::types::{Base, Engine};
+use crate::ir::normal::Change;
+use crate::ir::stored::Clock;
+use crate::ir::stored::StoredForm::{CanonicalJson, Date, Jsonb, Micros, Seconds, Uuid};
+use crate::ir::types::Base::{Bool, Bytes, Decimal, Int, Other, Text};
+use crate::ir::types::{Base, Engine};
 
 pub(super) const PRECISE: &str = "extract(epoch FROM $0) + !2 * 0.000000001";
 

@@ -2,11 +2,11 @@
 
 use super::operators::{self, Spelling};
 use super::{Printer, quote};
-use crate::calculus::{Aggregate, Prim};
-use crate::normal::Op;
-use crate::schema::{Column, Reading};
-use crate::sql::{Expr, Kind};
-use crate::types::Base;
+use crate::ir::calculus::{Aggregate, Prim};
+use crate::ir::normal::Op;
+use crate::ir::sql::{Expr, Kind};
+use crate::ir::tables::{Column, Reading};
+use crate::ir::types::Base;
 
 /// How tightly an operator binds, where the engines agree.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

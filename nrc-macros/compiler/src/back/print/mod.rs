@@ -7,11 +7,11 @@ mod operators;
 pub mod quote;
 mod statements;
 
-use crate::compiled::{Digits, Parameter};
 use crate::error::Refusal;
+use crate::ir::compiled::{Digits, Parameter};
+use crate::ir::sql::Statement;
+use crate::ir::types::Engine;
 use crate::limits::{self, too_large};
-use crate::sql::Statement;
-use crate::types::Engine;
 
 /// The statements to execute for these, and what their further placeholders stand for.
 pub(crate) fn print(

@@ -2,12 +2,12 @@
 
 use super::expressions::Level;
 use super::{conversions, quote};
-use crate::calculus::{Aggregate, Constant, Prim};
-use crate::normal::Op;
-use crate::sql::{Expr, Kind};
-use crate::stored::StoredForm;
-use crate::syntax::{Arithmetic, Comparison};
-use crate::types::{Base, Engine, Int};
+use crate::ir::calculus::{Aggregate, Constant, Prim};
+use crate::ir::normal::Op;
+use crate::ir::sql::{Expr, Kind};
+use crate::ir::stored::StoredForm;
+use crate::ir::syntax::{Arithmetic, Comparison};
+use crate::ir::types::{Base, Engine, Int};
 use Engine::{Postgres, Sqlite};
 use Level::{Atom, Comparison as Compared, Not, Prefix, Product, Sum};
 

@@ -1,7 +1,7 @@
 //! The one place where names and literals are quoted.
 
-use crate::calculus::Constant;
-use crate::types::{Base, Engine, Int};
+use crate::ir::calculus::Constant;
+use crate::ir::types::{Base, Engine, Int};
 use std::borrow::Cow;
 
 /// The words that either engine does not take as a name everywhere, in order.

@@ -2,11 +2,11 @@
 
 use super::Printer;
 use super::expressions::Level;
-use crate::compiled::{Digits, Parameter};
+use crate::ir::compiled::{Digits, Parameter};
+use crate::ir::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Query, Select, Statement};
+use crate::ir::syntax::Direction;
+use crate::ir::tables::Table;
 use crate::limits::{self, too_large};
-use crate::schema::Table;
-use crate::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Query, Select, Statement};
-use crate::syntax::Direction;
 
 /// What becomes of a query's rows.
 #[derive(Clone, Copy)]

@@ -6,6 +6,7 @@
 //!
 //! A closure or a `query_fn!` function is a template, whose body is inferred again for each list of argument types.
 
+mod dialect;
 mod elaborate;
 mod infer;
 mod show;
@@ -14,15 +15,16 @@ mod tree;
 mod ty;
 mod users;
 
-use crate::calculus::Var;
-use crate::checked::{Checked, Failure, Obligation};
-use crate::definitions::{Definition, Definitions, Scope};
 use crate::error::{Result, fail};
-use crate::parse::{self, Form};
-use crate::schema::Table;
-use crate::syntax::{Host, Program};
-use crate::types::{Engine, Route, RustType};
-use crate::{limits, schema};
+use crate::front::parse::{self, Form};
+use crate::ir::calculus::Var;
+use crate::ir::checked::{Checked, Failure, Obligation};
+use crate::ir::definitions::{Definition, Definitions, Scope};
+use crate::ir::names;
+use crate::ir::syntax::{Host, Program};
+use crate::ir::tables::Table;
+use crate::ir::types::{Engine, Route, RustType};
+use crate::limits;
 use proc_macro2::Span;
 use quote::ToTokens;
 use std::collections::{HashMap, HashSet};
@@ -61,7 +63,7 @@ pub fn check_text(form: Form, source: &str, tables: &[Rc<Table>]) -> Result<Chec
 
 pub fn tables_in_scope(tables: &[Rc<Table>]) -> (Scope, Vec<Definition>) {
     let definition = |table: &Rc<Table>| {
-        let route = Route::Written(schema::names::ident(&table.name, Span::call_site()).into_token_stream());
+        let route = Route::Written(names::ident(&table.name, Span::call_site()).into_token_stream());
         Definition::Table(table.clone(), RustType { name: table.name.clone(), route: route.into() })
     };
     let positions = tables.iter().enumerate().map(|(position, table)| (table.name.clone(), position));
@@ -145,14 +147,11 @@ impl<'a> Checker<'a> {
     }
 
     fn engine(&self) -> Result<Engine> {
-        match self.first_table.as_ref().map_or(Engine::Sqlite, |table| table.engine) {
-            Engine::Sqlite if let Some(site) = self.first_decimal => {
-                self.fail(site, "SQLite has no `Decimal`; use `f64` or an integer")
-            }
-            Engine::Postgres if let Some(site) = self.first_nul => {
-                self.fail(site, "PostgreSQL's text cannot hold a NUL character; remove it, or use bytes: `b\"…\"`")
-            }
-            engine => Ok(engine),
+        let engine = self.first_table.as_ref().map_or(dialect::WITHOUT_TABLES, |table| table.engine);
+        let lacks = dialect::of(engine);
+        match self.first_decimal.zip(lacks.decimals).or(self.first_nul.zip(lacks.nul_in_text)) {
+            Some((site, message)) => self.fail(site, message),
+            None => Ok(engine),
         }
     }
 }

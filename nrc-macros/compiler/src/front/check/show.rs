@@ -3,7 +3,7 @@
 use super::ty::{Shape, Ty, Unknown, is_tuple};
 use super::{Checker, Site};
 use crate::error::Result;
-use crate::types::{Base, Kind};
+use crate::ir::types::{Base, Kind};
 
 /// A message shows this many levels of a type, and this many fields of a record.
 const LEVELS: usize = 4;

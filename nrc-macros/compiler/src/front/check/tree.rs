@@ -2,10 +2,10 @@
 
 use super::infer::Env;
 use super::ty::Ty;
-use crate::calculus::Var;
-use crate::schema::Table;
-use crate::syntax::{Comparison, Direction, Expr, Literal, Method, Operator, Param, TypeExpr};
-use crate::types::Label;
+use crate::ir::calculus::Var;
+use crate::ir::syntax::{Comparison, Direction, Expr, Literal, Method, Operator, Param, TypeExpr};
+use crate::ir::tables::Table;
+use crate::ir::types::Label;
 use proc_macro2::Span;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;

@@ -1,6 +1,6 @@
 //! Types while they are being inferred.
 
-use crate::types::{Base, Kind, Label, RustType, Struct, tuple};
+use crate::ir::types::{Base, Kind, Label, RustType, Struct, tuple};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 

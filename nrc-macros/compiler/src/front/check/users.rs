@@ -1,8 +1,8 @@
 //! What a query shows of how the user's types are stored, and what it leaves to ask of rustc.
 
-use crate::checked::{Claim, Obligation};
-use crate::stored::{Family, Question};
-use crate::types::{Base, Route, RustType};
+use crate::ir::checked::{Claim, Obligation};
+use crate::ir::stored::{Family, Question};
+use crate::ir::types::{Base, Route, RustType};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 

@@ -2,7 +2,7 @@
 
 use super::{Parser, Place, eat_word, expect_word, mistakes, node};
 use crate::error::{Result, fail};
-use crate::syntax::{Clause, Comprehension, Direction, Expr, ExprKind, Literal, Method, SortKey};
+use crate::ir::syntax::{Clause, Comprehension, Direction, Expr, ExprKind, Literal, Method, SortKey};
 use syn::Token;
 use syn::parse::ParseStream;
 

@@ -2,7 +2,7 @@
 
 use super::{Parser, check_brackets, name_of, separated, type_expr};
 use crate::error::{Result, fail};
-use crate::syntax::{Body, Function};
+use crate::ir::syntax::{Body, Function};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::Token;

@@ -2,7 +2,7 @@
 
 use super::{Parser, node, type_expr};
 use crate::error::{Result, fail};
-use crate::syntax::{Expr, ExprKind, Host};
+use crate::ir::syntax::{Expr, ExprKind, Host};
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 use syn::Token;
 use syn::parse::{ParseStream, Parser as _};

@@ -2,7 +2,7 @@
 
 use super::{Place, next_word};
 use crate::error::{Result, fail};
-use crate::syntax::Method;
+use crate::ir::syntax::Method;
 use proc_macro2::Span;
 use syn::Token;
 use syn::parse::ParseStream;
@@ -85,13 +85,6 @@ pub(super) fn foreign_opening(input: ParseStream, place: Place) -> Result<()> {
         _ => return Ok(()),
     };
     fail(word.span(), advice)
-}
-
-pub(super) fn refuse_turbofish(input: ParseStream) -> Result<()> {
-    if input.peek(Token![::]) && input.peek3(Token![<]) {
-        return fail(input.span(), "a query infers these types, so remove `::<…>`; a Rust expression goes in `#(…)`");
-    }
-    Ok(())
 }
 
 /// Refuses a comma after the last sort key. It cannot be allowed, as `limit (n)` would then be both a key and a clause.

@@ -2,8 +2,8 @@
 
 use super::{Parser, Place, mistakes, name, node, separated, type_expr};
 use crate::error::{Result, fail};
-use crate::syntax::{Arithmetic, Comparison, Expr, ExprKind, Literal, Operator, TypeExpr};
-use crate::types::Label;
+use crate::ir::syntax::{Arithmetic, Comparison, Expr, ExprKind, Literal, Operator, TypeExpr};
+use crate::ir::types::Label;
 use proc_macro2::{Spacing, TokenTree};
 use syn::parse::ParseStream;
 use syn::{Token, token};
@@ -144,7 +144,7 @@ impl Parser {
             return fail(span, "the variable alone is the whole row; remove `.*`");
         }
         let member = name(input)?;
-        mistakes::refuse_turbofish(input)?;
+        super::refuse_turbofish(input)?;
         if !input.peek(token::Paren) {
             return node(ExprKind::Field(Box::new(receiver), Label::Name(member.text)), span);
         }

@@ -1,9 +1,9 @@
 //! Patterns.
 
 use super::range::GUARD_INSTEAD;
-use super::{Parser, Place, eat_word, mistakes, name, separated};
+use super::{Parser, Place, eat_word, name, separated};
 use crate::error::{Result, fail};
-use crate::syntax::{Expr, ExprKind, Pattern, PatternKind};
+use crate::ir::syntax::{Expr, ExprKind, Pattern, PatternKind};
 use syn::parse::ParseStream;
 use syn::{Token, token};
 
@@ -50,10 +50,10 @@ impl Parser {
         } else if input.peek(token::Paren) {
             return self.bracketed_pattern(input);
         } else if eat_word(input, "None")? {
-            mistakes::refuse_turbofish(input)?;
+            super::refuse_turbofish(input)?;
             PatternKind::None
         } else if eat_word(input, "Some")? {
-            mistakes::refuse_turbofish(input)?;
+            super::refuse_turbofish(input)?;
             PatternKind::Some(Box::new(self.bracketed_pattern(input)?))
         } else if peek_constant(input) {
             let value = self.constant(input)?;

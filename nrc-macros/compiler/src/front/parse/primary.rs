@@ -2,8 +2,8 @@
 
 use super::{Parser, Place, eat_word, mistakes, name, node, path, peek_path, peek_word, separated, type_expr};
 use crate::error::{Result, fail};
-use crate::syntax::{Arm, Binding, Expr, ExprKind, Literal, Name, Param, Path, Pattern, PatternKind, TypeExpr};
-use crate::types::{Base, Label};
+use crate::ir::syntax::{Arm, Binding, Expr, ExprKind, Literal, Name, Param, Path, Pattern, PatternKind, TypeExpr};
+use crate::ir::types::{Base, Label};
 use proc_macro2::{Delimiter, TokenTree};
 use quote::ToTokens;
 use syn::parse::{ParseStream, Parser as _};

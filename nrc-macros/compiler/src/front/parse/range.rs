@@ -3,7 +3,7 @@
 use super::Parser;
 use super::pattern::peek_constant;
 use crate::error::{Result, fail};
-use crate::syntax::{Comparison, Expr, ExprKind, Literal, PatternKind};
+use crate::ir::syntax::{Comparison, Expr, ExprKind, Literal, PatternKind};
 use std::cmp::Ordering;
 use syn::Token;
 use syn::parse::ParseStream;

@@ -2,8 +2,8 @@
 
 use super::{Form, Parser, eat_word, expect_word, mistakes, name, path, peek_word, separated};
 use crate::error::{Result, fail};
+use crate::ir::syntax::{Action, Clause, Conflict, Expr, Filter, Name, Path, Pattern, PatternKind, Write};
 use crate::limits;
-use crate::syntax::{Action, Clause, Conflict, Expr, Filter, Name, Path, Pattern, PatternKind, Write};
 use syn::parse::ParseStream;
 use syn::{Token, token};
 

@@ -3,8 +3,8 @@
 use super::Uses;
 use super::forgotten::is_macro;
 use crate::error::{Result, fail};
-use crate::parse::name_of;
-use crate::syntax::{Body, Function, Path};
+use crate::ir::syntax::{Body, Function, Path};
+use crate::notation::name_of;
 use std::collections::HashMap;
 use std::rc::Rc;
 

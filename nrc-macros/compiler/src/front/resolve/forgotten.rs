@@ -1,8 +1,8 @@
 //! Catches free names that can be neither a table nor a function, before rustc says "cannot find macro".
 
 use crate::error::{Result, fail, nearest};
-use crate::syntax::Path;
-use crate::types::Base;
+use crate::ir::syntax::Path;
+use crate::ir::types::Base;
 use std::rc::Rc;
 
 /// What an expression can be, judging by where it stands. Each allows less than the one before.

@@ -7,12 +7,12 @@
 use super::block::{Item, local_name};
 use super::text::{Carried, Fields, LINE_END, plain};
 use super::tokens::{carried_path, from_text, to_text};
-use crate::definitions::{Definition, Scope};
 use crate::error::{Result, fail};
-use crate::parse;
-use crate::schema::Table;
-use crate::syntax::Path;
-use crate::types::{Route, RustType};
+use crate::front::parse;
+use crate::ir::definitions::{Definition, Scope};
+use crate::ir::syntax::Path;
+use crate::ir::tables::Table;
+use crate::ir::types::{Route, RustType};
 use proc_macro2::{Span, TokenStream};
 use std::collections::HashMap;
 use std::rc::Rc;

@@ -1,9 +1,9 @@
 //! How a table travels in a bundle. A field or variant that is missing here is a compile error.
 
 use super::text::{Carried, Fields, plain};
-use crate::schema::{Column, ColumnType, Key, Reading, Ripples, Table, TableKind, Writing};
-use crate::stored::{Clock, StoredForm};
-use crate::types::{Base, Engine, Int};
+use crate::ir::stored::{Clock, StoredForm};
+use crate::ir::tables::{Column, ColumnType, Key, Reading, Ripples, Table, TableKind, Writing};
+use crate::ir::types::{Base, Engine, Int};
 
 macro_rules! carried_struct {
     ($name:ident: $($field:ident)*) => {

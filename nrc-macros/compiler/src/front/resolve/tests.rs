@@ -1,6 +1,6 @@
 use super::*;
-use crate::definitions::Definition;
-use crate::parse::{self, Form};
+use crate::front::parse::{self, Form};
+use crate::ir::definitions::Definition;
 
 /// The free names, or the error.
 fn names(form: Form, source: &str) -> String {
@@ -107,8 +107,8 @@ fn a_bundle_holds_what_its_function_reaches_and_each_type_once() {
 
 #[test]
 fn a_table_comes_back_as_it_went() {
-    use crate::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
-    use crate::types::{Base, Engine};
+    use crate::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+    use crate::ir::types::{Base, Engine};
     let name = Column {
         collation: Some("NOCASE".into()),
         reading: Reading::NumericAffinity,

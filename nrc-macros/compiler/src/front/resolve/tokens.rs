@@ -1,6 +1,6 @@
 //! What the tokens of a user's `macro_rules!` need before they can travel as text.
 
-use crate::parse::type_expr;
+use crate::notation::type_expr;
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use std::rc::Rc;
 use syn::parse::Parser;

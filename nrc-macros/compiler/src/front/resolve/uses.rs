@@ -2,7 +2,7 @@
 
 use super::forgotten::{self, Place};
 use crate::error::Result;
-use crate::syntax::{
+use crate::ir::syntax::{
     Action, Binding, Body, Clause, Comprehension, Conflict, Expr, ExprKind, Function, Method, Name, Operator, Param,
     Path, Pattern, Program, Statement, TypeExpr, Write,
 };

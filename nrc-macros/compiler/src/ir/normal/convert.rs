@@ -1,9 +1,9 @@
 //! Brings values of one Rust type together, whatever forms they are stored in.
 
 use super::{Form, Op, Scalar};
-use crate::stored::StoredForm::{self, CanonicalJson, Date, Json, JsonText, Jsonb, Micros, Seconds};
-use crate::syntax::Comparison;
-use crate::types::Base;
+use crate::ir::stored::StoredForm::{self, CanonicalJson, Date, Json, JsonText, Jsonb, Micros, Seconds};
+use crate::ir::syntax::Comparison;
+use crate::ir::types::Base;
 
 impl Scalar {
     /// The same value in another form. A time is rounded down to what that holds.

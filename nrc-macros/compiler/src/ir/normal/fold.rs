@@ -1,9 +1,9 @@
 //! Applies operators, computing what is constant: `c(c₁, …, cₙ) ⇝ ⟦c⟧(c₁, …, cₙ)`.
 
 use super::{Finish, Fold, Form, Op, Scalar};
-use crate::calculus::{Aggregate, Constant, Prim};
-use crate::syntax::{Arithmetic, Comparison};
-use crate::types::Base;
+use crate::ir::calculus::{Aggregate, Constant, Prim};
+use crate::ir::syntax::{Arithmetic, Comparison};
+use crate::ir::types::Base;
 use std::cmp::Ordering;
 
 /// Repeated doubling must not make a literal without bound.

@@ -1,10 +1,10 @@
 //! Builds conditions and branches, simplifying as it goes. Each rule holds in SQL's three-valued logic.
 
 use super::{Block, Domain, Finish, Form, Op, Relation, Scalar, Shape, Substitution};
-use crate::calculus::Prim;
-use crate::compiled::Fault;
-use crate::syntax::Comparison;
-use crate::types::Base;
+use crate::ir::calculus::Prim;
+use crate::ir::compiled::Fault;
+use crate::ir::syntax::Comparison;
+use crate::ir::types::Base;
 use std::collections::HashSet;
 
 /// A test of each of more constant rows than this stays a subquery, unless it makes an IN list.

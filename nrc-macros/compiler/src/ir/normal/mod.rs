@@ -19,8 +19,8 @@ pub(crate) use rewrite::{Rewrite, Substitution};
 pub use scalar::{Change, Domain, Form, Op, Scalar};
 pub(crate) use search::free_columns;
 
-use crate::compiled::Part;
-use crate::schema::{Table, TableKind};
+use crate::ir::compiled::Part;
+use crate::ir::tables::{Table, TableKind};
 use std::cell::RefCell;
 use std::rc::Rc;
 

@@ -2,11 +2,11 @@
 
 use super::extent::{digest, shared_node};
 use super::{Alias, Domain, Extent, Scalar};
-use crate::calculus::Aggregate;
-use crate::compiled::Finer;
-use crate::schema::Table;
-use crate::syntax::Direction;
-use crate::types::Base;
+use crate::ir::calculus::Aggregate;
+use crate::ir::compiled::Finer;
+use crate::ir::syntax::Direction;
+use crate::ir::tables::Table;
+use crate::ir::types::Base;
 use std::cell::OnceCell;
 use std::rc::Rc;
 

@@ -2,12 +2,12 @@
 
 use super::extent::{digest, shared_node};
 use super::{Alias, Extent, Relation};
-use crate::calculus::{Constant, Prim};
-use crate::compiled::{Fault, Finer};
-use crate::schema::{Column, Table};
-use crate::stored::StoredForm;
-use crate::syntax::Arithmetic;
-use crate::types::Base;
+use crate::ir::calculus::{Constant, Prim};
+use crate::ir::compiled::{Fault, Finer};
+use crate::ir::stored::StoredForm;
+use crate::ir::syntax::Arithmetic;
+use crate::ir::tables::{Column, Table};
+use crate::ir::types::Base;
 use std::rc::Rc;
 
 #[derive(Clone)]

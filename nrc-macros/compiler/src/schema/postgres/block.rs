@@ -4,7 +4,7 @@ use super::catalog::Catalog;
 use super::cursor::Cursor;
 use super::tokens::{Kind, Statements};
 use super::{Problem, Result, statement, tables};
-use crate::schema::Table;
+use crate::ir::tables::Table;
 
 /// Runs the definitions in a block. One that runs under a condition may define a type, but not change a table.
 pub(super) fn run(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {

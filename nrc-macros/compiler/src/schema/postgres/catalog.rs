@@ -2,7 +2,7 @@
 
 use super::cursor::Path;
 use super::{Problem, Result};
-use crate::schema::TableKind;
+use crate::ir::tables::TableKind;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 

@@ -4,8 +4,8 @@ use super::catalog::{Attribute, Catalog, Definition, Fill, Index, Name, Relation
 use super::cursor::{Cursor, Path};
 use super::index::{self, Constraint};
 use super::{Problem, Result, column, query};
+use crate::ir::tables::TableKind;
 use crate::limits;
-use crate::schema::TableKind;
 
 fn new_name(path: &Path, is_temporary: bool, catalog: &Catalog) -> Result<Name> {
     if is_temporary {

@@ -3,8 +3,8 @@
 use super::catalog::{Attribute, Catalog, Relation};
 use super::cursor::{Cursor, name_of};
 use super::expression::{common_type, expression};
+use crate::ir::tables::TableKind;
 use crate::limits;
-use crate::schema::TableKind;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 

@@ -3,8 +3,9 @@
 use super::catalog::{Attribute, Catalog, Definition, Element, Fill, Index, Name, PUBLIC, SqlType};
 use super::expression::LITERAL;
 use super::types::{BUILT_IN, quoted};
-use crate::schema::{Column, ColumnType, Key, Reading, Table, TableKind, Writing, library};
-use crate::types::{Base, Engine, Int};
+use crate::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+use crate::ir::types::{Base, Engine, Int};
+use crate::schema::library;
 use std::collections::BTreeSet;
 
 pub(super) fn tables(catalog: &Catalog) -> Vec<Table> {

@@ -1,7 +1,7 @@
 //! Short ways to write terms.
 
-use crate::calculus::{Constant, Prim, Ref, Term, Var};
-use crate::types::{Base, Kind, Label, tuple};
+use crate::ir::calculus::{Constant, Prim, Ref, Term, Var};
+use crate::ir::types::{Base, Kind, Label, tuple};
 
 pub(super) fn var(var: &Var) -> Ref {
     Term::Var(var.clone()).into()

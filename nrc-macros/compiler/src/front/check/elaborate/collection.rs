@@ -2,12 +2,12 @@
 
 use super::Elaborator;
 use super::build::{not, only_if, rekind, singleton, test, tuple_of, var, with};
-use crate::calculus::{Aggregate, Prim, Ref, Term};
-use crate::check::tree::{Clause, Comprehension, Node};
-use crate::check::ty::{Shape, Ty};
 use crate::error::Result;
-use crate::syntax::{Direction, Method};
-use crate::types::Kind;
+use crate::front::check::tree::{Clause, Comprehension, Node};
+use crate::front::check::ty::{Shape, Ty};
+use crate::ir::calculus::{Aggregate, Prim, Ref, Term};
+use crate::ir::syntax::{Direction, Method};
+use crate::ir::types::Kind;
 
 impl Elaborator<'_, '_> {
     pub(super) fn comprehension(&mut self, comprehension: &Comprehension) -> Result<Ref> {

@@ -2,11 +2,11 @@
 
 use super::Elaborator;
 use super::build::{branch, is_some, item, only_if, payload, prim, rekind, singleton, some, var};
-use crate::calculus::{Prim, Ref, Term};
-use crate::check::ty::{Shape, Ty};
 use crate::error::Result;
+use crate::front::check::ty::{Shape, Ty};
+use crate::ir::calculus::{Prim, Ref, Term};
+use crate::ir::types::{Kind, Label, Type, field};
 use crate::limits;
-use crate::types::{Kind, Label, Type, field};
 
 impl Elaborator<'_, '_> {
     fn needs_conversion(&mut self, from: Ty, to: Ty) -> Result<bool> {

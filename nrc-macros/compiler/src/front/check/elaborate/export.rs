@@ -1,13 +1,13 @@
 //! Inferred types to final ones.
 
-use crate::check::ty::{Shape, Ty};
-use crate::check::{Checker, Site};
 use crate::error::Result;
+use crate::front::check::ty::{Shape, Ty};
+use crate::front::check::{Checker, Site};
+use crate::ir::types::Type;
 use crate::limits;
-use crate::types::Type;
 use std::collections::HashMap;
 
-pub(in crate::check) struct Exporter<'c, 'a> {
+pub(in crate::front::check) struct Exporter<'c, 'a> {
     checker: &'c Checker<'a>,
     known: HashMap<Ty, (Type, Extent)>,
 }

@@ -2,11 +2,11 @@
 
 use super::Elaborator;
 use super::build::{item, tuple_of, var, with};
-use crate::calculus::{Ref, Term, Var};
-use crate::check::tree::{Node, PatternKind};
-use crate::check::ty::{Shape, Ty};
 use crate::error::Result;
-use crate::types::Type;
+use crate::front::check::tree::{Node, PatternKind};
+use crate::front::check::ty::{Shape, Ty};
+use crate::ir::calculus::{Ref, Term, Var};
+use crate::ir::types::Type;
 use std::rc::Rc;
 
 impl Elaborator<'_, '_> {

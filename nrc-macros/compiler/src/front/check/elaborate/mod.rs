@@ -14,9 +14,9 @@ pub(super) use export::Exporter;
 use super::tree::{Binding, Node, NodeKind, Statement};
 use super::ty::{Shape, Ty};
 use super::{Checker, Site};
-use crate::calculus::{self, Program, Ref, Term, Var};
 use crate::error::Result;
-use crate::types::{Base, Kind, Type};
+use crate::ir::calculus::{self, Program, Ref, Term, Var};
+use crate::ir::types::{Base, Kind, Type};
 use build::{branch, not, some, var, with};
 use std::rc::Rc;
 

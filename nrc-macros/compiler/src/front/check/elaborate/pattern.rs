@@ -2,10 +2,10 @@
 
 use super::Elaborator;
 use super::build::{boolean, branch, combine, equal, is_some, item, not, payload, test, var, with};
-use crate::calculus::{Prim, Ref, Var};
-use crate::check::tree::{Arm, Node, NodeKind, Pattern, PatternKind};
 use crate::error::Result;
-use crate::syntax::Literal;
+use crate::front::check::tree::{Arm, Node, NodeKind, Pattern, PatternKind};
+use crate::ir::calculus::{Prim, Ref, Var};
+use crate::ir::syntax::Literal;
 
 impl Elaborator<'_, '_> {
     /// A variable for the whole value, and the pattern's names in terms of it.

@@ -2,13 +2,13 @@
 
 use super::Elaborator;
 use super::build::{boolean, branch, equal, integer, is_some, item, not, payload, prim, some, test};
-use crate::calculus::{Constant, Prim, Ref, Term};
-use crate::check::tree::Node;
-use crate::check::ty::{Shape, Ty};
 use crate::error::Result;
+use crate::front::check::tree::Node;
+use crate::front::check::ty::{Shape, Ty};
+use crate::ir::calculus::{Constant, Prim, Ref, Term};
+use crate::ir::syntax::{Arithmetic, Comparison, Literal, Method, Operator};
+use crate::ir::types::{Base, Label};
 use crate::limits;
-use crate::syntax::{Arithmetic, Comparison, Literal, Method, Operator};
-use crate::types::{Base, Label};
 
 impl Elaborator<'_, '_> {
     pub(super) fn literal(&self, literal: &Literal, ty: Ty) -> Result<Ref> {

@@ -2,11 +2,11 @@
 
 use super::Elaborator;
 use super::build::{combine, singleton, with};
-use crate::calculus::{self, Prim, Ref, Var};
-use crate::check::tree::{Action, Clause, Conflict, Write};
-use crate::check::ty::Shape;
 use crate::error::Result;
-use crate::types::Kind;
+use crate::front::check::tree::{Action, Clause, Conflict, Write};
+use crate::front::check::ty::Shape;
+use crate::ir::calculus::{self, Prim, Ref, Var};
+use crate::ir::types::Kind;
 
 impl Elaborator<'_, '_> {
     pub(super) fn write(&mut self, write: &Write, mut bindings: Vec<(Var, Ref)>) -> Result<calculus::Write> {

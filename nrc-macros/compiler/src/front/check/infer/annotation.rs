@@ -1,14 +1,14 @@
 //! The types that annotations and tables give.
 
 use super::Env;
-use crate::check::solve::Rule;
-use crate::check::ty::{Freedom, Shape, Ty, Unknown};
-use crate::check::{Checker, Site};
-use crate::definitions::Definition;
 use crate::error::Result;
-use crate::schema::{ColumnType, Table};
-use crate::syntax::{Path, TypeExpr};
-use crate::types::{Base, Route, RustType, Struct};
+use crate::front::check::solve::Rule;
+use crate::front::check::ty::{Freedom, Shape, Ty, Unknown};
+use crate::front::check::{Checker, Site};
+use crate::ir::definitions::Definition;
+use crate::ir::syntax::{Path, TypeExpr};
+use crate::ir::tables::{ColumnType, Table};
+use crate::ir::types::{Base, Route, RustType, Struct};
 use std::rc::Rc;
 
 impl<'a> Checker<'a> {

@@ -1,13 +1,13 @@
 //! `for … yield …`
 
 use super::Env;
-use crate::check::solve::{Need, Ranging, Rule};
-use crate::check::tree::{Clause, Comprehension, Node, NodeKind};
-use crate::check::ty::Ty;
-use crate::check::{Checker, Site};
 use crate::error::Result;
-use crate::syntax;
-use crate::types::Kind;
+use crate::front::check::solve::{Need, Ranging, Rule};
+use crate::front::check::tree::{Clause, Comprehension, Node, NodeKind};
+use crate::front::check::ty::Ty;
+use crate::front::check::{Checker, Site};
+use crate::ir::syntax;
+use crate::ir::types::Kind;
 
 impl<'a> Checker<'a> {
     pub(super) fn comprehension(

@@ -1,7 +1,7 @@
 //! Whether the arms of a `match` cover every value, by splitting on one column of patterns at a time.
 
+use crate::ir::syntax::{Arm, ExprKind, Literal, Pattern, PatternKind};
 use crate::limits;
-use crate::syntax::{Arm, ExprKind, Literal, Pattern, PatternKind};
 
 /// What is left of one arm, with the next pattern last.
 type Row<'a> = Vec<&'a PatternKind>;

@@ -1,13 +1,13 @@
 //! Expressions and operators.
 
 use super::Env;
-use crate::check::solve::{Need, Ranging, Rule};
-use crate::check::tree::{Node, NodeKind};
-use crate::check::ty::{Freedom, Shape, Ty, Unknown};
-use crate::check::{Checker, Site};
 use crate::error::Result;
-use crate::syntax::{Arithmetic, Binding, Comparison, Expr, ExprKind, Literal, Name, Operator, Path, TypeExpr};
-use crate::types::{Base, Int, Kind, Label, Struct, tuple};
+use crate::front::check::solve::{Need, Ranging, Rule};
+use crate::front::check::tree::{Node, NodeKind};
+use crate::front::check::ty::{Freedom, Shape, Ty, Unknown};
+use crate::front::check::{Checker, Site};
+use crate::ir::syntax::{Arithmetic, Binding, Comparison, Expr, ExprKind, Literal, Name, Operator, Path, TypeExpr};
+use crate::ir::types::{Base, Int, Kind, Label, Struct, tuple};
 
 impl<'a> Checker<'a> {
     /// Each case has a function of its own, which keeps this frame small in a deep recursion.

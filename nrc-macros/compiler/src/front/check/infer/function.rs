@@ -1,19 +1,19 @@
 //! Templates, their instances, and calls.
 
 use super::Env;
-use crate::check::solve::{Need, Rule};
-use crate::check::tree::{Body, Call, Closure, Instance, Node, NodeKind, Pattern, PatternKind, Template};
-use crate::check::ty::{Shape, Ty, Unknown};
-use crate::check::{Checker, Outcome, Site};
-use crate::definitions::Scope;
 use crate::error::{Result, fail};
-use crate::syntax::{self, Expr, Function, Param, TypeExpr};
+use crate::front::check::solve::{Need, Rule};
+use crate::front::check::tree::{Body, Call, Closure, Instance, Node, NodeKind, Pattern, PatternKind, Template};
+use crate::front::check::ty::{Shape, Ty, Unknown};
+use crate::front::check::{Checker, Outcome, Site};
+use crate::ir::definitions::Scope;
+use crate::ir::syntax::{self, Expr, Function, Param, TypeExpr};
 use proc_macro2::Span;
 use std::rc::Rc;
 
 impl<'a> Checker<'a> {
     /// Makes the template of a `query_fn!` function. It has no `position` if it is the code being checked.
-    pub(in crate::check) fn define(
+    pub(in crate::front::check) fn define(
         &mut self,
         function: &'a Function,
         scope: &'a Scope,
@@ -67,7 +67,12 @@ impl<'a> Checker<'a> {
     }
 
     /// A call that the user did not write. Gives it and its result.
-    pub(in crate::check) fn call_with(&mut self, callee: Ty, arguments: &[Ty], site: Site) -> Result<(usize, Ty)> {
+    pub(in crate::front::check) fn call_with(
+        &mut self,
+        callee: Ty,
+        arguments: &[Ty],
+        site: Site,
+    ) -> Result<(usize, Ty)> {
         self.apply(callee, arguments.to_vec(), vec![site; arguments.len()], site)
     }
 
@@ -80,7 +85,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A parameter type to be settled by calls, for each parameter of the function.
-    pub(in crate::check) fn open_params(&mut self, function: Ty) -> Rc<[Ty]> {
+    pub(in crate::front::check) fn open_params(&mut self, function: Ty) -> Rc<[Ty]> {
         (0..self.arity(function).unwrap_or(0)).map(|_| self.types.unknown(Unknown::Parameter)).collect()
     }
 
@@ -94,7 +99,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(in crate::check) fn try_apply(&mut self, call: usize, sites: &[Site], site: Site) -> Result<Option<Ty>> {
+    pub(in crate::front::check) fn try_apply(&mut self, call: usize, sites: &[Site], site: Site) -> Result<Option<Ty>> {
         let (callee, arguments) = (self.functions.calls[call].callee, self.functions.calls[call].arguments.clone());
         self.check_callable(callee, &arguments, site)?;
         match self.types.shape(callee).clone() {
@@ -206,7 +211,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks each function of this macro that nothing calls, as far as can be done without its arguments.
-    pub(in crate::check) fn check_uncalled(&mut self) -> Outcome<()> {
+    pub(in crate::front::check) fn check_uncalled(&mut self) -> Outcome<()> {
         self.sketching = true;
         let mut next = 0;
         while let Some(Template { params, owner, span, instances, .. }) = self.functions.templates.get(next) {

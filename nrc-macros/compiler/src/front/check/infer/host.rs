@@ -1,12 +1,12 @@
 //! Rust values.
 
 use super::Env;
-use crate::check::tree::{Node, NodeKind};
-use crate::check::ty::Freedom;
-use crate::check::{Checker, Site, elaborate};
 use crate::error::{Result, fail};
+use crate::front::check::tree::{Node, NodeKind};
+use crate::front::check::ty::Freedom;
+use crate::front::check::{Checker, Site, elaborate};
+use crate::ir::types::{Kind, Type};
 use crate::limits;
-use crate::types::{Kind, Type};
 
 impl<'a> Checker<'a> {
     /// A Rust value has one type, however often the function around it is instantiated.
@@ -23,7 +23,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The final types, if each can be sent to the engine.
-    pub(in crate::check) fn host_types(&self) -> Result<Vec<Option<Type>>> {
+    pub(in crate::front::check) fn host_types(&self) -> Result<Vec<Option<Type>>> {
         let mut exporter = elaborate::Exporter::new(self);
         let mut types = Vec::new();
         for (host, ty) in self.hosts.iter().zip(&self.host_tys) {

@@ -1,13 +1,13 @@
 //! The type of each method.
 
 use super::Env;
-use crate::check::solve::{Need, Ranging, Rule};
-use crate::check::tree::{Node, NodeKind};
-use crate::check::ty::Ty;
-use crate::check::{Checker, Site};
 use crate::error::Result;
-use crate::syntax::{Expr, ExprKind, Method};
-use crate::types::Kind;
+use crate::front::check::solve::{Need, Ranging, Rule};
+use crate::front::check::tree::{Node, NodeKind};
+use crate::front::check::ty::Ty;
+use crate::front::check::{Checker, Site};
+use crate::ir::syntax::{Expr, ExprKind, Method};
+use crate::ir::types::Kind;
 
 impl<'a> Checker<'a> {
     pub(super) fn method(&mut self, method: Method, operands: &'a [Expr], env: Env<'a>, site: Site) -> Result<Node> {

@@ -14,11 +14,11 @@ use super::solve::Need;
 use super::tree::{Binding, Node, NodeKind, Statement};
 use super::ty::{Shape, Ty};
 use super::{Checker, Outcome, Site};
-use crate::calculus::Var;
-use crate::definitions::{Definition, Scope};
 use crate::error::{Result, nearest};
-use crate::syntax::{self, ExprKind, Path, PatternKind};
-use crate::types::Kind;
+use crate::ir::calculus::Var;
+use crate::ir::definitions::{Definition, Scope};
+use crate::ir::syntax::{self, ExprKind, Path, PatternKind};
+use crate::ir::types::Kind;
 use proc_macro2::Span;
 use std::rc::Rc;
 

@@ -2,13 +2,13 @@
 
 use super::exhaustive::{has_range, missing_case};
 use super::{Env, Meaning};
-use crate::check::solve::{Need, Rule};
-use crate::check::tree::{Arm, Node, NodeKind, Pattern, PatternKind};
-use crate::check::ty::Ty;
-use crate::check::{Checker, Site};
 use crate::error::Result;
-use crate::syntax::{self, Expr};
-use crate::types::Label;
+use crate::front::check::solve::{Need, Rule};
+use crate::front::check::tree::{Arm, Node, NodeKind, Pattern, PatternKind};
+use crate::front::check::ty::Ty;
+use crate::front::check::{Checker, Site};
+use crate::ir::syntax::{self, Expr};
+use crate::ir::types::Label;
 
 impl<'a> Checker<'a> {
     /// Brings the pattern's names into scope.

@@ -1,15 +1,15 @@
 //! `insert!`, `update!` and `delete!`.
 
 use super::{Env, Meaning, outcome_of};
-use crate::check::solve::{Need, Ranging, Rule, no_column};
-use crate::check::tree::{Action, Conflict, Node, Write};
-use crate::check::ty::{Shape, Ty, is_tuple};
-use crate::check::{Checker, Outcome};
-use crate::definitions::Definition;
 use crate::error::{Result, fail};
-use crate::schema::{Column, ColumnType, Key, Table, TableKind, Writing};
-use crate::syntax::{self, Expr, ExprKind, Name};
-use crate::types::{Kind, Label};
+use crate::front::check::solve::{Need, Ranging, Rule, no_column};
+use crate::front::check::tree::{Action, Conflict, Node, Write};
+use crate::front::check::ty::{Shape, Ty, is_tuple};
+use crate::front::check::{Checker, Outcome};
+use crate::ir::definitions::Definition;
+use crate::ir::syntax::{self, Expr, ExprKind, Name};
+use crate::ir::tables::{Column, ColumnType, Key, Table, TableKind, Writing};
+use crate::ir::types::{Kind, Label};
 use proc_macro2::Span;
 
 const OLD_ROW: &str = "which is bound before the row changes; return a column that is set to it, \

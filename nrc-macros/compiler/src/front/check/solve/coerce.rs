@@ -1,11 +1,11 @@
 //! Implicit conversions: lists and sets to bags, integers to wider ones, and closures to functions of one type.
 
 use super::{Attempt, HOLDS, Need, Pressure};
-use crate::check::ty::{Freedom, Shape, Ty, Unknown, is_tuple};
-use crate::check::{Checker, Site};
-use crate::checked::Claim;
 use crate::error::Result;
-use crate::types::{Base, Kind, Label, RustType, field};
+use crate::front::check::ty::{Freedom, Shape, Ty, Unknown, is_tuple};
+use crate::front::check::{Checker, Site};
+use crate::ir::checked::Claim;
+use crate::ir::types::{Base, Kind, Label, RustType, field};
 
 impl Checker<'_> {
     pub(super) fn try_coerce(&mut self, from: Ty, to: Ty, site: Site) -> Attempt {

@@ -1,17 +1,17 @@
 //! What to assume when no rule can go on. The safest guess comes first, and the rules run again after each.
 
 use super::{Pressure, Rule};
-use crate::check::ty::{Shape, Ty, Unknown};
-use crate::check::{Checker, Outcome, Site};
-use crate::checked::Failure;
-use crate::definitions::Definition;
 use crate::error::Result;
-use crate::types::{Base, Kind, Label};
+use crate::front::check::ty::{Shape, Ty, Unknown};
+use crate::front::check::{Checker, Outcome, Site};
+use crate::ir::checked::Failure;
+use crate::ir::definitions::Definition;
+use crate::ir::types::{Base, Kind, Label};
 use std::collections::HashMap;
 
 impl Checker<'_> {
     /// Settles every type.
-    pub(in crate::check) fn solve(&mut self) -> Outcome<()> {
+    pub(in crate::front::check) fn solve(&mut self) -> Outcome<()> {
         while self.advance()? {}
         match self.pending.first() {
             Some(pending) => {
@@ -22,7 +22,7 @@ impl Checker<'_> {
     }
 
     /// Settles enough to know the outer shape of a type that is not to be an `Option`.
-    pub(in crate::check) fn solve_for(&mut self, ty: Ty) -> Outcome<Shape> {
+    pub(in crate::front::check) fn solve_for(&mut self, ty: Ty) -> Outcome<Shape> {
         while self.types.as_unknown(ty).is_some() {
             if !self.deduce()? && !self.assume_mapped_list(ty) {
                 self.find_tables(&[ty])?;
@@ -35,7 +35,7 @@ impl Checker<'_> {
     }
 
     /// Settles what does not depend on generic parameters, and forgets the rest.
-    pub(in crate::check) fn solve_partly(&mut self) -> Outcome<()> {
+    pub(in crate::front::check) fn solve_partly(&mut self) -> Outcome<()> {
         while self.deduce()? {}
         self.find_tables(&[])?;
         self.pending.clear();

@@ -1,11 +1,11 @@
 //! The common type of branches, of items and of operands.
 
 use super::{Attempt, Need, Pressure, Rule};
-use crate::check::ty::{Shape, Ty, Unknown};
-use crate::check::{Checker, Site};
-use crate::checked::Claim;
 use crate::error::Result;
-use crate::types::{Base, Int, Kind, Route, Struct};
+use crate::front::check::ty::{Shape, Ty, Unknown};
+use crate::front::check::{Checker, Site};
+use crate::ir::checked::Claim;
+use crate::ir::types::{Base, Int, Kind, Route, Struct};
 
 type Items = [(Ty, Site)];
 

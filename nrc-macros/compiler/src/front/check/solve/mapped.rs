@@ -3,8 +3,8 @@
 //! There is no default. An `Option` has `iter`, so it would pass for a list, and come back as a `Vec`.
 
 use super::{Need, Ranging, Rule};
-use crate::check::Checker;
-use crate::check::ty::{Shape, Ty};
+use crate::front::check::Checker;
+use crate::front::check::ty::{Shape, Ty};
 use std::collections::HashMap;
 
 #[derive(Clone, Copy)]

@@ -12,10 +12,10 @@ pub(super) use require::Need;
 
 use super::ty::Ty;
 use super::{Checker, Site};
-use crate::checked::{Claim, Obligation};
 use crate::error::Result;
-use crate::syntax::Path;
-use crate::types::{Label, RustType};
+use crate::ir::checked::{Claim, Obligation};
+use crate::ir::syntax::Path;
+use crate::ir::types::{Label, RustType};
 
 /// A fact about types. Most also give a type; the rest give `Void`.
 pub(super) enum Rule<'a> {

@@ -1,16 +1,16 @@
 //! The rules that look inside a record, an `Option` or a collection.
 
 use super::{Attempt, Need};
-use crate::check::ty::{Freedom, Shape, Ty, Unknown, is_tuple};
-use crate::check::{Checker, Site};
 use crate::error::suggestion;
-use crate::schema::{ColumnType, Table};
-use crate::syntax::Method;
-use crate::types::{Base, Kind, Label, field};
+use crate::front::check::ty::{Freedom, Shape, Ty, Unknown, is_tuple};
+use crate::front::check::{Checker, Site};
+use crate::ir::syntax::Method;
+use crate::ir::tables::{ColumnType, Table};
+use crate::ir::types::{Base, Kind, Label, field};
 
 /// How something is ranged over.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::check) enum Ranging {
+pub(in crate::front::check) enum Ranging {
     /// Duplicates do not matter.
     Set,
     Bag,
@@ -145,7 +145,7 @@ impl Checker<'_> {
 }
 
 /// Why the table has no usable column of this name.
-pub(in crate::check) fn no_column(table: &Table, name: &str) -> String {
+pub(in crate::front::check) fn no_column(table: &Table, name: &str) -> String {
     if let Some(ColumnType::Unusable(why)) = table.position(name).map(|at| &table.columns[at].ty) {
         return why.to_string();
     }

@@ -1,15 +1,15 @@
 //! What operators, methods and results ask of a type.
 
 use super::{Attempt, HOLDS};
-use crate::check::ty::{Freedom, Shape, Ty, Unknown, is_tuple};
-use crate::check::{Checker, Site};
-use crate::checked::Claim;
-use crate::schema::ColumnType;
-use crate::types::{Base, Kind, Struct};
+use crate::front::check::ty::{Freedom, Shape, Ty, Unknown, is_tuple};
+use crate::front::check::{Checker, Site};
+use crate::ir::checked::Claim;
+use crate::ir::tables::ColumnType;
+use crate::ir::types::{Base, Kind, Struct};
 
 /// A name is that of the operator or method that asks.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::check) enum Need {
+pub(in crate::front::check) enum Need {
     Number(&'static str),
     /// The elements of `sum` and `avg`.
     Numbers(&'static str),

@@ -1,0 +1,28 @@
+//! Files to tables: finds the scripts, has each engine's reader run them, and applies the lines of `schema!`.
+
+pub mod declaration;
+mod dialect;
+mod library;
+mod mapping;
+#[cfg(feature = "postgres")]
+mod postgres;
+pub mod source;
+
+pub use mapping::map_tables;
+
+// The paths that the tests of release 0.1 use.
+#[doc(hidden)]
+pub use crate::ir::{names, tables::*};
+
+use crate::ir::types::Engine;
+use source::Source;
+
+/// SQLite reads its own schemas. nrc-compiler-sqlite links it.
+pub trait SqliteReader {
+    fn tables(&self, source: &Source) -> Result<Vec<Table>, String>;
+}
+
+/// The tables as the database has them, before names are checked and overrides applied.
+pub fn read(engine: Engine, source: &Source, sqlite: &dyn SqliteReader) -> Result<Vec<Table>, String> {
+    (dialect::of(engine).read)(source, sqlite)
+}

@@ -1,0 +1,69 @@
+//! How generated code makes a `Query`.
+
+use super::Query;
+use crate::contract::parameters::Parameters;
+use crate::contract::plan::{Effect, Plan, Switch};
+use crate::decode::row::Decoder;
+use std::marker::PhantomData;
+
+/// A query or a write in general.
+#[inline]
+pub fn query<S, E, T>(
+    parameters: Parameters,
+    switches: &[Switch],
+    variants: &[Plan],
+    decoder: Decoder<T>,
+) -> Query<T, S, E> {
+    Query { plan: variants[parameters.variant(switches)], parameters, decoder, markers: PhantomData }
+}
+
+/// The common case in fewer tokens: a SQLite query of one statement and one variant.
+#[inline]
+pub fn flat<S, T>(
+    parameters: Parameters,
+    statements: &'static [&'static str; 1],
+    fields: &'static str,
+    decoder: Decoder<T>,
+) -> Query<T, S> {
+    let plan = Plan {
+        sql: statements[0],
+        unprepared: "",
+        statements,
+        parts: &[],
+        fields,
+        parameters: &[],
+        effect: Effect::Read,
+    };
+    Query { plan, parameters, decoder, markers: PhantomData }
+}
+
+/// The position of the plan for these wrong guesses about the user's types, unless none is wrong.
+///
+/// # Panics
+///
+/// If no plan was compiled for them. It runs at compile time.
+#[must_use]
+pub const fn alternative(wrong_guesses: &[bool], compiled: &[usize]) -> Option<usize> {
+    let (mut wanted, mut at) = (0, 0);
+    while at < wrong_guesses.len() {
+        wanted |= (wrong_guesses[at] as usize) << at;
+        at += 1;
+    }
+    if wanted == 0 {
+        return None;
+    }
+    at = 0;
+    while at < compiled.len() {
+        if compiled[at] == wanted {
+            return Some(at);
+        }
+        at += 1;
+    }
+    panic!("this query compares too many types of your own that wrap JSON or a UUID; give their columns the inner type")
+}
+
+/// The query, or the same with one of the other plans.
+#[inline]
+pub fn unless<T, S, E>(query: Query<T, S, E>, alternative: Option<usize>, plans: &[Plan]) -> Query<T, S, E> {
+    Query { plan: alternative.map_or(query.plan, |at| plans[at]), ..query }
+}

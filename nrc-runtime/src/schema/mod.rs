@@ -1,0 +1,3 @@
+//! What holds of a whole database, whatever its engine.
+
+pub(crate) mod verify;
