@@ -42,7 +42,7 @@ fn tables(statement: &Statement) -> Vec<Rc<Table>> {
     let mut tables =
         Vec::from_iter(if let Statement::Write(write) = statement { Some(write.table.clone()) } else { None });
     statement.each_relation(&mut |relation| {
-        for source in relation.derived().iter().flat_map(|derived| &derived.blocks).flat_map(|block| &block.sources) {
+        for source in relation.sources() {
             match &source.relation.shape {
                 Shape::Table(table) if !tables.iter().any(|it| it.id == table.id) => tables.push(table.clone()),
                 _ => {}

@@ -1,16 +1,9 @@
-//! Takes a checked program through the stages of the back end, once for each variant.
+//! Compiles a program once for each case that it is specialised on.
 
-mod lift;
-mod lower;
-pub mod normalise;
-mod plan;
-pub mod print;
-mod rehearse;
-
-pub use rehearse::SqliteRehearsal;
-
+use super::walk::Context;
+use super::{Passes, SqliteRehearsal, dialect, lower, plan, print, rehearse};
 use crate::back::normalise::{Assumed, Normalised, computed_decimals, normalise};
-use crate::error::Refusal;
+use crate::error::{Refusal, catching_bugs};
 use crate::ir::calculus::Program;
 use crate::ir::compiled::{Compiled, Effect, Parameter, Part, Variant};
 use crate::ir::normal::{Action, Aliases, Report, Statement};
@@ -18,7 +11,16 @@ use crate::ir::types::{Base, Engine};
 use crate::limits::{self, too_large};
 
 pub fn compile(program: &Program, engine: Engine, sqlite: &dyn SqliteRehearsal) -> Result<Compiled, Refusal> {
-    let variant = |assumed| compile_variant(program, engine, sqlite, assumed);
+    compile_with(&Passes::default(), program, engine, sqlite)
+}
+
+pub fn compile_with(
+    passes: &Passes,
+    program: &Program,
+    engine: Engine,
+    sqlite: &dyn SqliteRehearsal,
+) -> Result<Compiled, Refusal> {
+    let variant = |assumed| catching_bugs(|| compile_variant(passes, program, engine, sqlite, assumed))?;
     let (Normalised { statement, parameters, mut counts }, general) = variant(Assumed::default())?;
     let mut switches = plan::switches(&statement);
     // The variants together stay within the size of one query.
@@ -47,7 +49,7 @@ pub fn compile(program: &Program, engine: Engine, sqlite: &dyn SqliteRehearsal) 
 /// What `sql!` gives. Whoever runs it binds one value to each placeholder, so a time has no finer digits.
 pub fn general_sql(program: &Program, engine: Engine, sqlite: &dyn SqliteRehearsal) -> Result<Vec<String>, Refusal> {
     let assumed = Assumed { has_whole_microseconds: true, ..Assumed::default() };
-    Ok(compile_variant(program, engine, sqlite, assumed)?.1.statements)
+    Ok(catching_bugs(|| compile_variant(&Passes::default(), program, engine, sqlite, assumed))??.1.statements)
 }
 
 /// The sets of guesses that may be wrong together: any of a few, or else one at a time.
@@ -60,28 +62,23 @@ fn wrong_guesses(questions: usize) -> Result<Vec<usize>, Refusal> {
 }
 
 fn compile_variant(
+    passes: &Passes,
     program: &Program,
     engine: Engine,
     sqlite: &dyn SqliteRehearsal,
     assumed: Assumed,
 ) -> Result<(Normalised, Variant), Refusal> {
-    let aliases = Aliases::default();
+    let (aliases, dialect) = (Aliases::default(), dialect::of(engine));
     let mut normalised = normalise(program, &assumed, &aliases)?;
-    check_parameters(&normalised.parameters, engine)?;
+    check_parameters(&normalised.parameters, dialect.types_parameters)?;
     let statement = &mut normalised.statement;
-    statement.extent().check()?;
-    plan::arrange(statement, &aliases);
-    statement.extent().check()?;
-    let was_lifted = lift::lift(statement, engine, &aliases);
-    statement.extent().check()?;
-    plan::polish(statement, was_lifted, engine, &aliases);
-    statement.extent().check()?;
+    passes.run(statement, &Context { aliases: &aliases, dialect, has_lifted: false.into() })?;
     let lowered = lower::statements(statement, engine, &aliases)?;
     let print = |pins_types| print::print(&lowered, &normalised.parameters, engine, pins_types);
     let (statements, digits) = print(false)?;
     let unprepared =
-        if engine == Engine::Postgres && may_send_many_rows(statement) { print(true)?.0.pop() } else { None };
-    if engine == Engine::Sqlite {
+        if dialect.hangs_on_unknown_types && may_send_many_rows(statement) { print(true)?.0.pop() } else { None };
+    if dialect.is_rehearsed {
         rehearse::large_statements(&statements, statement, sqlite)?;
     }
     let variant = Variant { statements, parts: parts(statement), digits, unprepared, effect: effect(statement) };
@@ -114,7 +111,7 @@ fn effect(statement: &Statement) -> Effect {
     }
 }
 
-fn check_parameters(parameters: &[Parameter], engine: Engine) -> Result<(), Refusal> {
+fn check_parameters(parameters: &[Parameter], need_types: bool) -> Result<(), Refusal> {
     let bases = parameters.iter().flat_map(|parameter| match parameter {
         Parameter::Scalar(base) => std::slice::from_ref(base),
         Parameter::Rows(columns) => columns,
@@ -122,7 +119,7 @@ fn check_parameters(parameters: &[Parameter], engine: Engine) -> Result<(), Refu
     if bases.clone().count() > limits::PARAMETERS {
         return Err(Refusal(too_large("Rust values", limits::PARAMETERS)));
     }
-    if engine == Engine::Postgres && bases.clone().any(|base| *base == Base::Unknown) {
+    if need_types && bases.clone().any(|base| *base == Base::Unknown) {
         let reason = "PostgreSQL must know the SQL type of each Rust value, and no column of this query shows it for one \
                       of your types; compare it with a column of that type, or pass the value that it wraps";
         return Err(Refusal(reason.to_owned()));

@@ -5,6 +5,7 @@
 mod bind;
 mod column_type;
 mod decode;
+mod dialect;
 mod field_spans;
 mod plan;
 mod rows;
@@ -23,7 +24,7 @@ use quote::{ToTokens, quote};
 
 /// An expression whose value is a `Query`. `runtime` is the path of nrc-runtime.
 pub fn query(runtime: &TokenStream, program: &Program, checked: &Checked, compiled: &Compiled) -> TokenStream {
-    let target = Target { runtime, engine: checked.engine };
+    let target = Target::new(runtime, checked.engine);
     let (shape, element, is_whole_option) = match (&program.statement, &checked.program.result) {
         (_, None) => ("Count", None, false),
         (Statement::Write(_), Some(row)) => ("Returning", Some(row), false),
@@ -84,10 +85,14 @@ pub(crate) fn route(runtime: &TokenStream, to: &Route) -> TokenStream {
 #[derive(Clone, Copy)]
 struct Target<'a> {
     runtime: &'a TokenStream,
-    engine: Engine,
+    dialect: &'static dialect::Dialect,
 }
 
-impl Target<'_> {
+impl<'a> Target<'a> {
+    fn new(runtime: &'a TokenStream, engine: Engine) -> Target<'a> {
+        Target { runtime, dialect: dialect::of(engine) }
+    }
+
     fn base(self, base: &Base) -> TokenStream {
         let runtime = self.runtime;
         match base {
@@ -106,7 +111,6 @@ impl Target<'_> {
 
     /// The runtime's `Storage`.
     fn storage(self, base: &Base) -> TokenStream {
-        let unknown = if self.engine == Engine::Postgres { "Native" } else { "Unknown" };
         let name = match base {
             Base::Bool => "Bool",
             Base::Int(_) => "Integer",
@@ -123,7 +127,7 @@ impl Target<'_> {
             Base::Other(StoredForm::Uuid) => "Uuid",
             Base::Other(StoredForm::Jsonb) => "Jsonb",
             Base::Other(StoredForm::Json | StoredForm::JsonText | StoredForm::CanonicalJson) => "Text",
-            Base::Unknown => unknown,
+            Base::Unknown => self.dialect.usual_storage,
         };
         let (runtime, name) = (self.runtime, word(name));
         quote!(#runtime::__private::Storage::#name)

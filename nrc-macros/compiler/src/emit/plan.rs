@@ -4,7 +4,7 @@ use super::decode::Decoder;
 use super::{Target, number, route, word};
 use crate::ir::compiled::{Compiled, Digits, Effect, Finer, Parameter, Part, Switch, Variant};
 use crate::ir::stored::{Family, Question};
-use crate::ir::types::Engine;
+
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 
@@ -23,15 +23,15 @@ pub(super) fn constructor(
 ) -> TokenStream {
     let runtime = target.runtime;
     let plan = |variant| plan(target, shape, compiled, variant, fields);
-    let call = if let ([Variant { statements, effect: Effect::Read, .. }], Engine::Sqlite) =
-        (&compiled.variants[..], target.engine)
+    let call = if target.dialect.has_flat_shortcut
+        && let [Variant { statements, effect: Effect::Read, .. }] = &compiled.variants[..]
         && let [sql] = &statements[..]
     {
         quote!(#runtime::__private::flat::<#runtime::marker::#shape, _>(#parameters, &[#sql], #fields, #function))
     } else {
         let (switches, plans) =
             (compiled.switches.iter().map(|it| switch(runtime, *it)), compiled.variants.iter().map(plan));
-        let engine = word(if target.engine == Engine::Sqlite { "Sqlite" } else { "Postgres" });
+        let engine = word(target.dialect.marker);
         quote! {
             #runtime::__private::query::<#runtime::marker::#shape, #runtime::marker::#engine, _>(
                 #parameters, &[#(#switches),*], &[#(#plans),*], #function
@@ -62,7 +62,7 @@ fn plan(target: Target, shape: &Ident, compiled: &Compiled, variant: &Variant, f
     let (runtime, Variant { statements, parts, digits, unprepared, effect }) = (target.runtime, variant);
     let (sql, unprepared) = (joined(statements), unprepared.as_deref().unwrap_or_default());
     let parts = parts.iter().filter(|part| parts.len() > 1 || !part.rounded.is_empty()).map(|it| part(runtime, it));
-    let types = compiled.parameters.iter().filter(|_| target.engine == Engine::Postgres);
+    let types = compiled.parameters.iter().filter(|_| target.dialect.types_parameters);
     let types = types.map(|it| parameter_type(target, it)).chain(digits.iter().map(|it| digits_type(runtime, *it)));
     let effect = match *effect {
         Effect::Read => quote!(Read),

@@ -5,12 +5,12 @@ use crate::ir::declaration::Declaration;
 use crate::ir::declaration::Mapped;
 use crate::ir::syntax::TypeExpr;
 use crate::ir::tables::{Column, ColumnType, Table, TableKind};
-use crate::ir::types::{Base, Engine};
+use crate::ir::types::Base;
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 pub fn rows(runtime: &TokenStream, declaration: &Declaration, tables: &[Mapped]) -> TokenStream {
-    let target = Target { runtime, engine: declaration.engine };
+    let target = Target::new(runtime, declaration.engine);
     let mut seen = vec!["Debug".to_owned(), "Clone".to_owned(), "PartialEq".to_owned()];
     let derives: Vec<_> = (declaration.derives.iter())
         .filter(|path| {
@@ -95,8 +95,6 @@ fn override_span(declaration: &Declaration, table: &Table, column: &Column, name
 }
 
 fn verify(target: Target, tables: &[Mapped]) -> TokenStream {
-    let (runtime, description, conn) = (target.runtime, describe(tables), word("conn"));
-    let private = quote!(#runtime::__private);
     let doc = quote! {
         /// Compares a live database with this schema.
         ///
@@ -104,29 +102,11 @@ fn verify(target: Target, tables: &[Mapped]) -> TokenStream {
         ///
         /// Of the kind `SchemaMismatch`, with a line for each difference; or if the database cannot be read.
     };
-    let result = quote!(::core::result::Result<(), #runtime::Error>);
-    match target.engine {
-        Engine::Sqlite => quote! {
-            #doc pub fn verify(#conn: &#runtime::rusqlite::Connection) -> #result {
-                #private::sqlite::verify(#conn, #description)
-            }
-        },
-        Engine::Postgres => quote! {
-            const __TABLES: &::core::primitive::str = #description;
-            #doc pub fn verify<Via>(#conn: &mut impl #private::postgres::Client<Via>) -> #result {
-                #private::postgres::verify(#conn, __TABLES)
-            }
-            #runtime::__nrc_if_tokio! {
-                #doc pub async fn verify_async<Via>(#conn: &impl #private::postgres::AsyncClient<Via>) -> #result {
-                    #private::postgres::verify_async(#conn, __TABLES).await
-                }
-            }
-        },
-    }
+    (target.dialect.verify)(target.runtime, &doc, &describe(target, tables))
 }
 
 /// The tables as the runtime's `verify` module reads them: words that each end in NUL, with a count before each list.
-fn describe(tables: &[Mapped]) -> String {
+fn describe(target: Target, tables: &[Mapped]) -> String {
     let mut text = String::new();
     let mut write = |words: &[&str]| text.extend(words.iter().flat_map(|word| [word, "\0"]));
     let tables: Vec<_> = tables.iter().map(|it| &it.table).filter(|table| !table.columns.is_empty()).collect();
@@ -137,7 +117,7 @@ fn describe(tables: &[Mapped]) -> String {
         let (namespace, is_view) = (table.namespace.as_deref().unwrap_or_default(), table.kind == TableKind::View);
         write(&[namespace, &table.sql_name, &is_view.to_string(), &columns.len().to_string()]);
         for column in columns {
-            let ignores_collation = table.engine == Engine::Sqlite && column.base() != Some(&Base::Text);
+            let ignores_collation = target.dialect.collates_any_column && column.base() != Some(&Base::Text);
             let collation = column.collation.as_deref().unwrap_or(if ignores_collation { "unknown" } else { "" });
             write(&[&column.sql_name, &column.declared, &column.nullable.to_string(), collation]);
         }

@@ -13,12 +13,17 @@ mod schema;
 
 pub use linked::{NoSqlite, Sqlite};
 
+use crate::error::catching_bugs;
 use crate::front::parse::Form;
 use call::Call;
 use proc_macro2::{Span, TokenStream};
 
 /// Expands a call of any of nrc-runtime's macros.
 pub fn expand(input: TokenStream, sqlite: &dyn Sqlite) -> TokenStream {
+    catching_bugs(|| dispatch(input, sqlite)).unwrap_or_else(|bug| bug.at(Span::call_site()).into_compile_error())
+}
+
+fn dispatch(input: TokenStream, sqlite: &dyn Sqlite) -> TokenStream {
     let Some(call) = Call::read(input) else {
         return syn::Error::new(Span::call_site(), "call this through nrc-runtime's macros").into_compile_error();
     };

@@ -1,31 +1,28 @@
-//! Removes lateral references: those from a subquery in FROM to the sources beside it.
+//! `FROM o, LATERAL (SELECT e FROM t WHERE c(o.k)) x ⇝ FROM o JOIN (SELECT e, d.k FROM keys d, t WHERE c(d.k)) x ON x.k = o.k`
 //!
-//! SQLite has no LATERAL, so there all must go. On PostgreSQL only those go that would scan a table for each outer row.
-//! The subquery is computed for all the values of the outer columns at once, and joined back on them.
+//! A lateral reference is one from a subquery in FROM to the sources beside it. The subquery is computed for all the
+//! values of the outer columns at once, and joined back on them. Without LATERAL, all such references must go; with it,
+//! only those go that would scan a table for each outer row.
 
 mod domain;
 mod slices;
-mod upsert;
 
+use crate::back::walk::Context;
 use crate::ir::normal::{
     Alias, Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Source, Statement, Substitution, free_columns,
 };
-use crate::ir::types::Engine;
 use domain::Domain;
 use std::collections::HashMap;
 
-/// Returns whether anything changed.
-pub(crate) fn lift(statement: &mut Statement, engine: Engine, aliases: &Aliases) -> bool {
-    let mut lifter = Lifter { engine, aliases, changed: false, done: HashMap::new() };
+pub(super) fn lift(statement: &mut Statement, context: &Context) {
+    let Context { aliases, dialect, has_lifted } = context;
+    let mut lifter = Lifter { has_lateral: dialect.has_lateral, aliases, changed: false, done: HashMap::new() };
     lifter.statement(statement);
-    if engine == Engine::Sqlite {
-        upsert::refuse_repeated_keys(statement, aliases);
-    }
-    lifter.changed
+    has_lifted.set(lifter.changed);
 }
 
 struct Lifter<'a> {
-    engine: Engine,
+    has_lateral: bool,
     aliases: &'a Aliases,
     changed: bool,
     done: HashMap<Relation, Relation>,
@@ -41,7 +38,7 @@ impl Rewrite for Lifter<'_> {
             return relation.clone();
         }
         self.done.get(relation).cloned().unwrap_or_else(|| {
-            let lifted = if self.engine == Engine::Sqlite && slices::has_correlated_count(relation) {
+            let lifted = if !self.has_lateral && slices::has_correlated_count(relation) {
                 let source = Source::new(self.aliases.fresh(None), relation.clone());
                 let mut block = Block::over(source.clone(), source.columns());
                 slices::rank(&mut block, 0);
@@ -77,11 +74,10 @@ impl Lifter<'_> {
         // Where an index serves the correlation, looking up each outer value beats reading the whole table.
         let equated: Option<Vec<Keyed>> = blocks.iter().map(|inner| by_equalities(inner, &outer)).collect();
         let scanned = equated.filter(|all| !all.iter().flat_map(|(_, keys)| keys).any(Scalar::is_indexed));
-        let keyed = match (self.engine, scanned) {
-            (Engine::Postgres, Some(keyed)) => keyed,
-            (Engine::Postgres, None) => return,
-            (Engine::Sqlite, None) if slices::look_up(block, at, self.aliases) => return,
-            (Engine::Sqlite, scanned) => {
+        let keyed = match scanned {
+            Some(keyed) if self.has_lateral => keyed,
+            None if self.has_lateral || slices::look_up(block, at, self.aliases) => return,
+            scanned => {
                 let domain = Domain::of(block, at, &outer, lifted);
                 scanned.filter(|_| !domain.is_restricted()).unwrap_or_else(|| domain.prepend(blocks, self.aliases))
             }

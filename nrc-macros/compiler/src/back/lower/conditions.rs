@@ -2,13 +2,12 @@
 
 use super::scope::Lowering;
 use super::tuples::leading_bound;
-use crate::ir::calculus::{Constant, Prim};
-use crate::ir::normal::{Form, Op, Scalar, Source};
+use crate::ir::calculus::Prim;
+use crate::ir::normal::{Form, Op, Scalar};
 use crate::ir::sql::{Expr, Kind};
-use crate::ir::stored::StoredForm;
+
 use crate::ir::syntax::Comparison;
 use crate::ir::tables::{Column, Reading};
-use crate::ir::types::{Base, Engine};
 
 impl Lowering<'_> {
     pub fn conditions(&mut self, conjuncts: &[Scalar]) -> Vec<Expr> {
@@ -34,19 +33,16 @@ impl Lowering<'_> {
             Op::Case if let Some(both) = condition.guarded() => return self.conditions(both),
             Op::Prim(Prim::Or) => {
                 let rows = self.row_comparison(condition);
-                // PostgreSQL neither prunes partitions by a comparison of rows, nor sends one to a shard.
+
                 let helps = |bound: &Scalar| {
-                    self.engine == Engine::Postgres || rows.is_none() && bound.operands().iter().any(Scalar::is_indexed)
+                    self.dialect.bounds_every_tuple || rows.is_none() && bound.operands().iter().any(Scalar::is_indexed)
                 };
                 let bound = self.conditions(leading_bound(condition).filter(helps).as_slice());
                 let exact = rows.unwrap_or_else(|| self.disjunction(operands, true));
                 return [bound, self.with_membership_hint(exact, condition)].concat();
             }
-            Op::Same | Op::Prim(Prim::Compare(Comparison::Eq)) if let Some(hint) = jsonb_hint(condition) => {
-                return vec![self.expr(&hint), self.expr(condition)];
-            }
+            _ if let Some(conditions) = (self.dialect.equality)(self, condition) => return conditions,
             Op::Same if !condition.matches_nulls() => compare(Comparison::Eq),
-            Op::Same if self.engine == Engine::Postgres => return self.null_safe_equality(&operands[0], &operands[1]),
             Op::Same | Op::Prim(Prim::Compare(_) | Prim::StartsWith) => op.clone(),
             _ => return vec![self.expr(condition)],
         };
@@ -57,33 +53,6 @@ impl Lowering<'_> {
         }
         conditions.push(apply(op, sides));
         conditions
-    }
-
-    /// The conditions of a left join. SQLite indexes a subquery's computed column only for values with no affinity.
-    pub fn left_join_conditions(&mut self, source: &Source, conditions: &[Scalar]) -> Vec<Expr> {
-        let has_affinity = |it: &Scalar| it.domain.stored().is_some_and(|column| column.reading == Reading::Plain);
-        let is_own = |it: &Scalar| it.extent.mentions(source.alias);
-        let is_key = |(own, other): &(&Scalar, &Scalar)| {
-            is_own(own) && own.as_column().is_some() && !has_affinity(own) && !is_own(other) && has_affinity(other)
-        };
-        let (mut keys, mut rest) = (Vec::new(), Vec::new());
-        for condition in conditions {
-            let sides = condition.equated_both_ways().find(is_key);
-            match sides.filter(|_| self.engine == Engine::Sqlite && source.relation.derived().is_some()) {
-                Some((own, other)) => {
-                    let op = if condition.matches_nulls() { Op::Same } else { compare(Comparison::Eq) };
-                    let plain = Expr::new(Kind::WithoutAffinity(self.expr(other)), other.base(), true);
-                    keys.push(apply(op, vec![self.expr(own), plain]));
-                }
-                None => rest.push(condition.clone()),
-            }
-        }
-        [self.conditions(&rest), keys].concat()
-    }
-
-    /// Whether a bare column can be compared with this. PostgreSQL fails where two columns' collations differ.
-    fn takes_collation(&self, other: &Expr) -> bool {
-        self.engine == Engine::Sqlite || matches!(*other.kind, Kind::Constant(_) | Kind::Parameter(_))
     }
 
     /// What `index_hints` does for `=`, for IN.
@@ -97,23 +66,10 @@ impl Lowering<'_> {
         let hint = match (&*exact.kind, condition.subquery()) {
             (Kind::InList(_, items), _) => Kind::InList(bare, items.clone()),
             (Kind::InArray(_, position, column), _) => Kind::InArray(bare, *position, *column),
-            (_, Some(relation)) if self.engine == Engine::Sqlite => Kind::In(vec![bare], self.subquery(relation, 0..1)),
+            (_, Some(relation)) if self.dialect.mixes_collations => Kind::In(vec![bare], self.subquery(relation, 0..1)),
             _ => return vec![exact],
         };
         vec![Expr::condition(hint), exact]
-    }
-
-    /// IS NOT DISTINCT FROM can use neither an index nor a hash join. Each gets a form of its own.
-    fn null_safe_equality(&mut self, a: &Scalar, b: &Scalar) -> Vec<Expr> {
-        let is_join = !a.extent.is_closed() && !b.extent.is_closed();
-        let mut forms = Vec::new();
-        if is_join {
-            forms.push(Expr::condition(Kind::HashEqual(self.expr(a), self.expr(b))));
-        }
-        if !is_join || a.is_indexed() || b.is_indexed() {
-            forms.push(self.disjunction(&[a.equals(b), Scalar::all([a.is_null(), b.is_null()])], true));
-        }
-        forms
     }
 
     /// `x = 1 OR x = 2 ⇝ x IN (1, 2)`
@@ -144,53 +100,9 @@ impl Lowering<'_> {
     /// least the same rows, and can use the index.
     fn index_hints(&self, op: &Op, side: &Expr, other: &Expr) -> Vec<Expr> {
         let Some((bare, column)) = bare(side) else { return Vec::new() };
-        let hint = |op: Op, bound: Expr| apply(op, vec![bare.clone(), bound]);
-        // No UTF-8 holds this byte, so it makes text that is no number and follows all text with the same start.
-        let beyond = || {
-            let last = Expr::new(Kind::Constant(Constant::Bytes([0xff].into())), Base::Bytes, false);
-            Expr::new(Kind::Apply(Op::Prim(Prim::Concat), vec![other.clone(), last]), Base::Text, true)
-        };
-        let is_equality = *op == Op::Same || *op == compare(Comparison::Eq);
-        let (is_collated, is_numeric) = (column.collation.is_some(), column.reading == Reading::NumericAffinity);
-        match (self.engine, op) {
-            (Engine::Postgres, _)
-                if is_equality && column.reading == Reading::Cast && is_like_text(&column.declared) =>
-            {
-                let declared = Kind::Declared(other.clone(), column.declared.clone());
-                vec![hint(op.clone(), Expr::new(declared, Base::Text, true))]
-            }
-            _ if is_equality && is_hidden(column) && self.takes_collation(other) => {
-                vec![hint(op.clone(), other.clone())]
-            }
-            (Engine::Sqlite, Op::Prim(Prim::StartsWith)) if !is_collated => {
-                vec![hint(compare(Comparison::Ge), other.clone()), hint(compare(Comparison::Lt), beyond())]
-            }
-            (_, Op::Prim(Prim::Compare(comparison))) if is_numeric && !is_collated && side.base == Base::Text => {
-                match comparison {
-                    Comparison::Gt | Comparison::Ge => vec![hint(op.clone(), other.clone())],
-                    Comparison::Lt | Comparison::Le => vec![hint(compare(Comparison::Lt), beyond())],
-                    Comparison::Eq | Comparison::Ne => Vec::new(),
-                }
-            }
-            _ => Vec::new(),
-        }
+        let hints = (self.dialect.index_hints)(op, column, other);
+        hints.into_iter().map(|(op, bound)| apply(op, vec![bare.clone(), bound])).collect()
     }
-}
-
-/// A condition for the index of a `jsonb` column that is equated with a Rust value. PostgreSQL's equality holds wherever
-/// serde_json's does, unless a float has more digits than Rust reads.
-fn jsonb_hint(equality: &Scalar) -> Option<Scalar> {
-    let jsonb = Base::Other(StoredForm::Jsonb);
-    let raw = |side: &Scalar| Some(side.operands_of(&Op::Convert(jsonb.clone()))?[0].clone());
-    let mut sides = equality.equated_both_ways().filter_map(|(a, b)| raw(a).zip(raw(b)));
-    let (column, value) = sides.find(|(column, value)| column.is_indexed() && value.extent.is_closed())?;
-    let may_hold_float = Scalar::apply(Op::MayHoldFloat, vec![value.clone()], Base::Bool);
-    (!equality.matches_nulls()).then(|| Scalar::any([column.equals(&value), may_hold_float]))
-}
-
-/// Whether any text can be cast to the type.
-fn is_like_text(declared: &str) -> bool {
-    declared == "bpchar" || declared.ends_with("citext")
 }
 
 /// The two sides of an equality with a constant or a parameter that is not NULL, that side last.
@@ -233,6 +145,10 @@ fn bare(side: &Expr) -> Option<(Expr, &Column)> {
 }
 
 /// Whether the column has to be compared under another collation or affinity than its own.
-fn is_hidden(column: &Column) -> bool {
+pub(super) fn is_hidden(column: &Column) -> bool {
     column.reading == Reading::NumericAffinity || column.reading == Reading::Plain && column.collation.is_some()
+}
+
+pub(super) fn is_equality(op: &Op) -> bool {
+    *op == Op::Same || *op == compare(Comparison::Eq)
 }

@@ -6,7 +6,6 @@ use crate::ir::calculus::Prim;
 use crate::ir::compiled::Digits;
 use crate::ir::normal::{Form, Op, Relation, Scalar, Shape};
 use crate::ir::sql::{Expr, Kind};
-use crate::ir::types::Engine;
 
 impl Lowering<'_> {
     pub fn exprs(&mut self, scalars: &[Scalar]) -> Vec<Expr> {
@@ -22,7 +21,7 @@ impl Lowering<'_> {
             Form::Digits(parameter, part) => Kind::Digits(Digits { parameter: *parameter, column: 0, part: *part }),
             Form::Apply(..) if let Some(search) = Search::of(scalar) => self.search_by_rowid(&search),
             Form::Apply(Op::Prim(Prim::Or), operands, _) => return self.disjunction(operands, false),
-            Form::Apply(Op::Case, operands, _) if self.masks_nothing(operands) => return self.expr(&operands[1]),
+
             Form::Apply(Op::Case, operands, _) => self.case(operands),
             Form::Apply(op, operands, _) => Kind::Apply(op.clone(), self.exprs(operands)),
             Form::Exists(relation) => Kind::Exists(self.subquery(relation, 0..0)),
@@ -30,14 +29,6 @@ impl Lowering<'_> {
             Form::In(values, relation) => self.membership(values, relation),
         };
         Expr::new(kind, scalar.base(), scalar.domain.nullable)
-    }
-
-    /// Whether this is `CASE WHEN t.id IS NOT NULL THEN t.name END`, which is just `t.name`.
-    fn masks_nothing(&self, operands: &[Scalar]) -> bool {
-        let [test, value, otherwise] = operands else { return false };
-        let (marker, column) = (test.tested_not_null().and_then(Scalar::as_column), value.as_column());
-        otherwise.is_null_constant()
-            && marker.zip(column).is_some_and(|((alias, at), (own, _))| alias == own && self.marks_row(alias, at))
     }
 
     fn case(&mut self, operands: &[Scalar]) -> Kind {
@@ -55,7 +46,7 @@ impl Lowering<'_> {
 
     fn membership(&mut self, values: &[Scalar], relation: &Relation) -> Kind {
         match relation.select().and_then(|(block, _)| block.listed_column()) {
-            Some((Shape::Rows { parameter, .. }, at)) if self.engine == Engine::Postgres => {
+            Some((Shape::Rows { parameter, .. }, at)) if self.dialect.has_arrays => {
                 Kind::InArray(self.expr(&values[0]), *parameter, at - 1)
             }
             _ => Kind::In(self.exprs(values), self.subquery(relation, 0..values.len())),

@@ -1,13 +1,15 @@
 //! Planned queries to the SQL tree: names, joins, shared subqueries and conditions for indexes.
 
 mod conditions;
+mod dialect;
 mod expressions;
 mod queries;
-mod recheck;
+
 mod repeatable;
 mod scope;
 mod search;
+mod statements;
 mod tuples;
 mod writes;
 
-pub(crate) use scope::statements;
+pub(crate) use statements::statements;

@@ -1,15 +1,14 @@
 //! Relations as SELECTs. Each selects only the columns that something reads.
 
 use super::scope::{Binding, Columns, Lowering, Wanted, want};
+use crate::error::bug;
 use crate::ir::calculus::Aggregate;
 use crate::ir::compiled::Digits;
-use crate::ir::normal::{
-    Alias, Block, Finish, Fold, Form, Order, Relation, Rewrite, Scalar, Shape, Source, Substitution,
-};
+use crate::ir::normal::{Alias, Block, Finish, Fold, Form, Order, Relation, Scalar, Shape, Source};
 use crate::ir::sql::{Expr, From, Join, Kind, Query, Select};
 use crate::ir::syntax::Direction;
 use crate::ir::tables::TableKind;
-use crate::ir::types::{Base, Engine};
+use crate::ir::types::Base;
 use std::collections::HashMap;
 
 /// A join that is no larger than this may be copied for each term of a union in it.
@@ -27,16 +26,18 @@ impl Lowering<'_> {
     }
 
     pub fn query(&mut self, relation: &Relation, wanted: &Wanted) -> Query {
-        if let Some(merged) = self.sorted_set(relation, wanted) {
-            return Query { distinct: true, ..self.query(&merged, wanted) };
-        }
         let mut query = Query::default();
-        let Some(derived) = relation.derived() else { return query };
+        let Some(derived) = relation.derived() else { bug("a table stands where a query should") };
         let mut wanted = wanted.clone();
-        if derived.finish == Finish::Distinct {
+        if relation.drops_duplicates() {
             query.distinct = true;
             for at in 0..relation.columns.len() {
-                if !wanted.iter().any(|(read, _)| *read == at) {
+                let is_same = |read: usize| {
+                    read == at
+                        || derived.finish != Finish::Distinct
+                            && derived.blocks[0].outputs[read] == derived.blocks[0].outputs[at]
+                };
+                if !wanted.iter().any(|(read, _)| is_same(*read)) {
                     want(&mut wanted, relation, at);
                 }
             }
@@ -60,20 +61,6 @@ impl Lowering<'_> {
             query.offset = slice.offset.as_ref().map(|offset| self.expr(offset));
         }
         query
-    }
-
-    /// A slice of a whole set as one SELECT, which gives it under DISTINCT and lets a limit stop an index early.
-    /// PostgreSQL would want each sort key, with its collation, in the list.
-    fn sorted_set(&self, relation: &Relation, wanted: &Wanted) -> Option<Relation> {
-        let (block, slice @ Finish::Slice(_)) = relation.select()? else { return None };
-        let set = block.sole_source().filter(|it| block.filters.is_empty() && !self.shared.contains(&it.relation))?;
-        let (rows, Finish::Distinct) = set.relation.select()? else { return None };
-        let columns = set.columns();
-        let is_whole = columns.iter().all(|column| wanted.iter().any(|(at, _)| block.outputs[*at] == *column));
-        (self.engine == Engine::Sqlite && is_whole && block.outputs.iter().all(|it| columns.contains(it))).then(|| {
-            let outputs = Substitution::of(set.alias, rows.outputs.clone()).scalars(&block.outputs);
-            Block { outputs, ..rows.clone() }.finish(slice.clone())
-        })
     }
 
     fn select(
@@ -131,7 +118,7 @@ impl Lowering<'_> {
         let (block, keys, folds) = match relation.select() {
             Some((block, Finish::Group { keys, folds })) => (block, Some(keys), &folds[..]),
             Some((block, Finish::Total(folds))) => (block, None, &folds[..]),
-            _ => return Select::default(),
+            _ => bug("an aggregate has no group"),
         };
         // SQL gives an aggregate of outer columns alone to the outer query. In a subquery they become inner columns.
         let is_outer = |fold: &Fold| {
@@ -194,16 +181,18 @@ impl Lowering<'_> {
         }
         let is_inner = |alias| block.sources.iter().any(|it| it.alias == alias && it.left_join.is_none());
         let on = |(source, placed): (&Source, Vec<Scalar>)| match &source.left_join {
-            Some(on) => {
-                self.with_searches(on, |alias| alias == source.alias, |this, on| this.left_join_conditions(source, on))
-            }
+            Some(on) => self.with_searches(
+                on,
+                |alias| alias == source.alias,
+                |this, on| (this.dialect.left_join)(this, source, on),
+            ),
             None => self.with_searches(&placed, is_inner, Self::conditions),
         };
         let joins: Vec<Vec<Expr>> = block.sources.iter().zip(placed).map(on).collect();
         select.filters = self.with_searches(&filters, is_inner, Self::conditions);
         // Last to first, since a lateral subquery reads columns of the sources before it.
         for (source, on) in block.sources.iter().zip(joins).rev() {
-            let Some(Binding { name, columns, .. }) = self.scope.pop() else { break };
+            let Some(Binding { name, columns, .. }) = self.scope.pop() else { bug("a source has left its scope") };
             let from = self.source(block, source, columns);
             select.from.insert(0, Join { from, name, is_left: source.left_join.is_some(), on });
         }
@@ -240,7 +229,9 @@ impl Lowering<'_> {
         match (&source.relation.shape, columns) {
             (Shape::Table(_), Columns::Subquery(copy, wanted)) if self.frozen.is_some() => self.snapshot(&copy, wanted),
             (Shape::Table(_), Columns::Subquery(copy, wanted)) => From::Common(self.common(&copy, wanted, true)),
-            (_, Columns::Subquery(union, wanted)) if self.engine == Engine::Sqlite && would_multiply(block, source) => {
+            (_, Columns::Subquery(union, wanted))
+                if self.dialect.copies_joins_into_unions && would_multiply(block, source) =>
+            {
                 From::Common(self.common(&union, wanted, true))
             }
             (_, Columns::Subquery(relation, wanted)) if self.shared.contains(&relation) => {
@@ -258,7 +249,7 @@ impl Lowering<'_> {
                 From::Rows(*parameter, digits.collect())
             }
             (Shape::Values(rows), _) => From::Values(rows.iter().map(|row| self.exprs(row)).collect()),
-            (Shape::Derived(_), _) => From::Values(Vec::new()),
+            (Shape::Derived(_), _) => bug("a subquery has no columns"),
         }
     }
 

@@ -1,87 +1,25 @@
 //! Names for aliases, columns and shared subqueries.
 
+use super::dialect::Dialect;
 use super::repeatable::Repeats;
-use crate::error::Refusal;
+use crate::error::{Refusal, bug};
 use crate::ir::calculus::Aggregate;
-use crate::ir::normal::{self, Alias, Aliases, Domain, Finish, Output, Relation, Report, Shape};
+use crate::ir::normal::{self, Alias, Aliases, Domain, Finish, Relation, Shape};
 use crate::ir::sql::{Body, Common, Expr, From, Kind, Name, Statement};
 use crate::ir::tables::Table;
-use crate::ir::types::Engine;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-/// A smaller subquery is written out at each use.
-const SHARED_SIZE: u32 = 6;
-/// A smaller one that is shared is still planned at each use, so that the engine can push conditions into it.
+/// A smaller subquery that is shared is still planned at each use, so that the engine can push conditions into it.
 const COMPUTED_ONCE_SIZE: u32 = 40;
 /// PostgreSQL cuts names at 63 bytes.
 const LONGEST_NAME: usize = 40;
-
-pub(crate) fn statements<'a>(
-    statement: &'a normal::Statement,
-    engine: Engine,
-    aliases: &'a Aliases,
-) -> Result<Vec<Statement>, Refusal> {
-    let repeats = Rc::new(Repeats::of(statement, aliases));
-    let lower = |body: &dyn Fn(&mut Lowering<'a>) -> Body| {
-        let (scope, shared, with, named, frozen, snapshots, refusal) = Default::default();
-        let mut lowering = Lowering {
-            engine,
-            aliases,
-            repeats: repeats.clone(),
-            scope,
-            shared,
-            with,
-            named,
-            frozen,
-            snapshots,
-            refusal,
-        };
-        let body = body(&mut lowering);
-        lowering.refusal.map_or(Ok(Statement { with: lowering.with, body }), Err)
-    };
-    let read = |it: &mut Lowering, rows: &Relation, width: usize| {
-        it.shared = repeated(|mut enter| rows.each_relation(&mut enter));
-        it.output(rows, width)
-    };
-    match statement {
-        // Under READ COMMITTED, only a single statement reads a single snapshot.
-        normal::Statement::Read(outputs) if engine == Engine::Postgres && outputs.len() > 1 => {
-            let part = |it: &mut Lowering, Output { rows, part }: &Output| (read(it, rows, part.width), part.width);
-            Ok(vec![lower(&|it| Body::Parts(outputs.iter().map(|output| part(it, output)).collect()))?])
-        }
-        normal::Statement::Read(outputs) => {
-            outputs.iter().map(|output| lower(&|it| Body::Query(read(it, &output.rows, output.part.width)))).collect()
-        }
-        normal::Statement::Write(write) => {
-            let change = lower(&|it| {
-                it.shared = repeated(|mut enter| statement.each_relation(&mut enter));
-                it.write(write)
-            })?;
-            let Some(Report { rows, comes_first }) = &write.report else { return Ok(vec![change]) };
-            let report = lower(&|it| Body::Query(read(it, rows, rows.columns.len())))?;
-            Ok(if *comes_first { vec![lower(&|it| it.lock(write))?, report, change] } else { vec![change, report] })
-        }
-    }
-}
-
-/// The closed subqueries that are used more than once.
-fn repeated(visit: impl FnOnce(&mut dyn FnMut(&Relation) -> bool)) -> HashSet<Relation> {
-    let (mut seen, mut repeated) = (HashSet::new(), HashSet::new());
-    visit(&mut |relation| {
-        let is_large = relation.extent.expanded_size > SHARED_SIZE;
-        let is_repeat = is_large && relation.extent.is_closed() && !seen.insert(relation.clone());
-        repeated.extend(is_repeat.then(|| relation.clone()));
-        is_large && !is_repeat
-    });
-    repeated
-}
 
 /// The columns of a subquery that something reads, with their names.
 pub(super) type Wanted = Vec<(usize, Option<Name>)>;
 
 pub(super) struct Lowering<'a> {
-    pub engine: Engine,
+    pub dialect: &'static Dialect,
     pub aliases: &'a Aliases,
     pub repeats: Rc<Repeats>,
     pub scope: Vec<Binding>,
@@ -112,7 +50,16 @@ pub(super) enum Columns {
     Merged(HashMap<usize, Expr>),
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
+    pub fn new(dialect: &'static Dialect, aliases: &'a Aliases, repeats: Rc<Repeats>) -> Lowering<'a> {
+        let (scope, shared, with, named, frozen, snapshots, refusal) = Default::default();
+        Lowering { dialect, aliases, repeats, scope, shared, with, named, frozen, snapshots, refusal }
+    }
+
+    pub fn statement(self, body: Body) -> Result<Statement, Refusal> {
+        self.refusal.map_or(Ok(Statement { with: self.with, body }), Err)
+    }
+
     /// A name that hides none in scope: the variable's, or else the table's initial.
     pub fn alias_name(&self, alias: Alias, relation: &Relation) -> Name {
         let wanted = self.aliases.name(alias).unwrap_or_else(|| match &relation.shape {
@@ -124,8 +71,7 @@ impl Lowering<'_> {
 
     pub fn column(&mut self, alias: Alias, at: usize, domain: &Domain) -> Expr {
         let Some(Binding { name, columns, .. }) = self.scope.iter_mut().rfind(|binding| binding.alias == alias) else {
-            // No such column exists, so a fault of the compiler's fails the statement and gives no wrong row.
-            return Expr::condition(Kind::Column("unbound".into(), "unbound".into()));
+            bug("a column has no source");
         };
         let kind = match columns {
             Columns::Table(table) => Kind::Stored(name.clone(), table.clone(), at),
@@ -134,7 +80,7 @@ impl Lowering<'_> {
                 Kind::Listed(name.clone(), at)
             }
             Columns::Values => Kind::Column(name.clone(), format!("column{}", at + 1).into()),
-            Columns::Merged(columns) if self.engine == Engine::Postgres && columns[&at].stored().is_some() => {
+            Columns::Merged(columns) if self.dialect.wants_keys_as_written && columns[&at].stored().is_some() => {
                 Kind::Key(columns[&at].clone())
             }
             Columns::Merged(columns) => return columns[&at].clone(),
@@ -145,15 +91,6 @@ impl Lowering<'_> {
             }
         };
         Expr::new(kind, domain.base.clone(), domain.nullable)
-    }
-
-    /// Whether the column is NULL only where a left join finds no row, and then all of its source's columns are.
-    pub fn marks_row(&self, alias: Alias, at: usize) -> bool {
-        match self.scope.iter().rfind(|binding| binding.alias == alias).map(|binding| &binding.columns) {
-            Some(Columns::Table(table)) => !table.columns[at].nullable,
-            Some(Columns::Subquery(relation, _)) => !relation.columns[at].nullable,
-            _ => false,
-        }
     }
 
     /// A closed subquery as a common table expression.

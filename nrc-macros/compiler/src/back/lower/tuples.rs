@@ -7,7 +7,7 @@ use crate::ir::normal::{Op, Scalar};
 use crate::ir::sql::{Expr, Kind};
 use crate::ir::syntax::Comparison;
 use crate::ir::tables::Column;
-use crate::ir::types::{Base, Engine};
+use crate::ir::types::Base;
 
 /// A strict comparison, and the same with equality.
 type Sense = [Comparison; 2];
@@ -20,7 +20,7 @@ impl Lowering<'_> {
         let (comparison, pairs) = SENSES.into_iter().find_map(|sense| items(test, sense))?;
         let compares_as_stored = |side: &Scalar| {
             let is_plain = side.domain.stored().is_none_or(Column::is_plain);
-            is_plain && side.extent.depth == 0 && (self.engine == Engine::Sqlite || side.domain.base != Base::Text)
+            is_plain && side.extent.depth == 0 && (self.dialect.orders_text_by_bytes || side.domain.base != Base::Text)
         };
         pairs.iter().copied().flatten().all(compares_as_stored).then(|| {
             let row = |side: usize| Kind::Row(pairs.iter().map(|pair| self.expr(&pair[side])).collect());

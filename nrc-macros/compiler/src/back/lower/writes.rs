@@ -6,7 +6,7 @@ use crate::ir::normal::{self, Op, Relation, Scalar};
 use crate::ir::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Name, Query, Select};
 use crate::ir::syntax::Comparison;
 use crate::ir::tables::{Column, Reading, Table};
-use crate::ir::types::{Base, Engine};
+use crate::ir::types::Base;
 
 impl<'a> Lowering<'a> {
     pub fn write(&mut self, write: &'a normal::Write) -> Body {
@@ -17,8 +17,8 @@ impl<'a> Lowering<'a> {
         let name = alias.clone().unwrap_or_else(|| table.sql_name.clone());
         let bind =
             |name: &Name| Binding { alias: write.row, name: name.clone(), columns: Columns::Table(table.clone()) };
-        // SQLite's RETURNING knows the table by no other name than its own.
-        self.scope = vec![bind(if self.engine == Engine::Sqlite { &table.sql_name } else { &name })];
+
+        self.scope = vec![bind(if self.dialect.returning_knows_alias { &name } else { &table.sql_name })];
         let returning = write.returning.as_ref().map(|columns| self.after_changes(write, |it| it.exprs(columns)));
         self.scope = vec![bind(&name)];
         let action = match &write.action {
@@ -56,15 +56,12 @@ impl<'a> Lowering<'a> {
 
     fn selection(&mut self, write: &normal::Write, row: &Name) -> Vec<Expr> {
         let selected = write.selected().unwrap_or_default();
-        match self.engine {
-            Engine::Sqlite => [self.take_snapshots(), self.conditions(&selected.filters)].concat(),
-            Engine::Postgres => self.rechecked(write, &selected, row),
-        }
+        [self.take_snapshots(), (self.dialect.selection)(self, write, &selected, row)].concat()
     }
 
     /// Lowers what SQLite evaluates in the middle of a write, so that it still reads the tables as they were.
     fn after_changes<T>(&mut self, write: &'a normal::Write, lower: impl FnOnce(&mut Self) -> T) -> T {
-        self.frozen = (self.engine == Engine::Sqlite).then_some(write);
+        self.frozen = self.dialect.reads_while_writing.then_some(write);
         let lowered = lower(self);
         self.frozen = None;
         lowered

@@ -61,7 +61,7 @@ impl Normaliser<'_> {
 
     /// The collection as one subquery, without duplicates if it is a flat set; `None` if it is empty.
     pub(super) fn enclosed(&self, collection: &Value, kind: Kind) -> Option<Branch> {
-        let Value::Collection(collection) = collection else { return None };
+        let Value::Collection(collection) = collection else { return collection.if_absent(None, "collection") };
         let branches = &collection.branches[..];
         match branches {
             [] => return None,

@@ -3,7 +3,7 @@
 use super::forms::Forms;
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
-use crate::error::Refusal;
+use crate::error::{Refusal, bug};
 use crate::ir::calculus::{Prim, Ref, Term};
 use crate::ir::normal::{Relation, Scalar, Source};
 use crate::ir::stored::StoredForm;
@@ -82,7 +82,7 @@ impl Normaliser<'_> {
                 let then = self.apply(&both[0], argument.clone())?;
                 Ok(Value::choose(condition, &then, &self.apply(&both[1], argument)?))
             }),
-            _ => Ok(Value::Absent),
+            _ => Ok(function.if_absent(Value::Absent, "function")),
         }
     }
 
@@ -151,7 +151,7 @@ impl Normaliser<'_> {
             Term::First(_) => self.first(&values[0]),
             Term::OrNone(_) => self.or_none(&values[0]),
             Term::Var(_) | Term::Lambda(..) | Term::Apply(..) | Term::Let(..) | Term::For(..) | Term::If(..) => {
-                Value::Absent
+                bug("a form that binds was evaluated as an operator")
             }
         }
     }
@@ -168,7 +168,12 @@ fn operands(term: &Term) -> Vec<&Ref> {
         Term::IsEmpty(a) | Term::Distinct(a) | Term::Promote(a) | Term::Unordered(a) | Term::Ordered(a) => vec![a],
         Term::Aggregate(_, a, _) | Term::GroupBy(a) | Term::Sort(a, _) | Term::First(a) | Term::OrNone(a) => vec![a],
         Term::Slice { of, limit, offset } => [of].into_iter().chain(limit).chain(offset).collect(),
-        _ => Vec::new(),
+        Term::Var(_) | Term::Constant(..) | Term::Host(_) | Term::Table(_) | Term::None(_) | Term::Empty(..) => {
+            Vec::new()
+        }
+        Term::Lambda(..) | Term::Apply(..) | Term::Let(..) | Term::For(..) | Term::If(..) => {
+            bug("a form that binds was evaluated as an operator")
+        }
     }
 }
 

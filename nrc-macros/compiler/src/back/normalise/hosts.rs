@@ -3,6 +3,7 @@
 use super::Assumed;
 use super::forms::Forms;
 use super::value::{Branch, Value};
+use crate::error::bug;
 use crate::ir::compiled::{Finer, Parameter, Switch};
 use crate::ir::normal::{Alias, Aliases, Domain, Form, Op, Relation, Scalar, Source};
 use crate::ir::stored::StoredForm;
@@ -30,7 +31,7 @@ trait Places {
     fn digits(&mut self, part: Finer, domain: Domain) -> Scalar;
 
     fn collection(&mut self, _element: &Type) -> Value {
-        Value::Absent
+        bug("a Rust collection holds another")
     }
 }
 
@@ -53,7 +54,8 @@ impl Layout<'_> {
                 fields.iter().map(|(label, ty)| (label.clone(), self.value(ty, in_option, places))).collect(),
             ),
             Type::Collection(_, element) => places.collection(element),
-            _ => Value::Absent,
+            Type::Void => Value::Absent,
+            _ => bug("a Rust value is a function"),
         }
     }
 

@@ -132,7 +132,7 @@ pub(super) fn ordering(block: &mut Block, keys: &[SortKey]) -> Slice {
     let descending = order.last().is_some_and(|last| last.direction.descending);
     let ties = block.tie_breakers(&known);
     let tie = |key: &Scalar| Order { at: block.expose(key), direction: Direction { descending, collation: None } };
-    Slice { order, ties: ties.iter().map(tie).collect(), limit: None, offset: None }
+    Slice { order, ties: ties.iter().map(tie).collect(), ..Slice::default() }
 }
 
 fn sort_keys(key: &Value, guard: &Scalar, direction: &Direction, keys: &mut Vec<SortKey>) {
@@ -150,6 +150,6 @@ fn sort_keys(key: &Value, guard: &Scalar, direction: &Direction, keys: &mut Vec<
             }
             sort_keys(content, &guard, direction, keys);
         }
-        _ => {}
+        _ => key.if_absent((), "sort key"),
     }
 }

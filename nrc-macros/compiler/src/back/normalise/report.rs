@@ -28,8 +28,7 @@ fn foreseen(write: &Write) -> Option<Block> {
     let mut reads_disturbed = false;
     for value in returned {
         value.each_relation(&mut |relation| {
-            let sources = relation.derived().into_iter().flat_map(|it| &it.blocks).flat_map(|block| &block.sources);
-            let mut shapes = sources.map(|source| &source.relation.shape);
+            let mut shapes = relation.sources().map(|source| &source.relation.shape);
             reads_disturbed |= shapes.any(|shape| matches!(shape, Shape::Table(table) if write.disturbs(table)));
             true
         });

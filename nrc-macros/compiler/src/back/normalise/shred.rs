@@ -7,6 +7,7 @@ use super::forms::Forms;
 use super::order::ordering;
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
+use crate::error::bug;
 use crate::ir::calculus::Term;
 use crate::ir::compiled::{Part, Rows};
 use crate::ir::normal::{
@@ -189,7 +190,8 @@ impl<'a> Layout<'a> {
                 fields.iter().for_each(|(label, ty)| self.add(&value.field(label), ty, guard, forms));
             }
             Type::Collection(..) => self.nested.push(Nested { value: value.clone(), ty, guard: guard.clone() }),
-            _ => {}
+            Type::Void => {}
+            _ => bug("a result holds a function"),
         }
     }
 

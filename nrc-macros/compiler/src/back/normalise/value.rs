@@ -1,5 +1,6 @@
 //! What a term evaluates to: its structure, known now, with SQL expressions at the leaves.
 
+use crate::error::bug;
 use crate::ir::calculus::{Ref, Var};
 use crate::ir::normal::{Aliases, Block, Extent, Rewrite, Scalar, Source, Substitution};
 use crate::ir::syntax::{Comparison, Direction};
@@ -17,7 +18,8 @@ pub(super) enum Value {
     /// One of two functions.
     Either(Scalar, Rc<[Value; 2]>),
     Collection(Rc<Collection>),
-    /// Stands where nothing is read, such as in a `None`.
+    /// Stands where no run reads anything, such as in a `None`. So do all its parts. Any other value that lacks a part is
+    /// a fault of the compiler's.
     Absent,
 }
 
@@ -77,7 +79,7 @@ impl Env {
         let mut env = self;
         loop {
             match env {
-                Env::Empty => return Value::Absent,
+                Env::Empty => bug(format!("the variable `{}` is unbound", var.name.as_deref().unwrap_or("_"))),
                 Env::Bound(binding) if binding.id == var.id => return binding.value.clone(),
                 Env::Bound(binding) => env = &binding.outer,
                 Env::Substituted(inner) => return inner.0.get(var).substitute(&mut inner.1.borrow_mut()),
@@ -106,13 +108,22 @@ impl Value {
         Value::Collection(Rc::new(Collection { branches, ..Collection::default() }))
     }
 
+    /// What an absent value gives in place of a part.
+    pub fn if_absent<T>(&self, part: T, expected: &str) -> T {
+        if let Value::Absent = self { part } else { bug(format!("a value is no {expected}")) }
+    }
+
     pub fn scalar(&self) -> Scalar {
-        if let Value::Scalar(scalar) = self { scalar.clone() } else { Scalar::null(Base::Unknown) }
+        if let Value::Scalar(scalar) = self {
+            scalar.clone()
+        } else {
+            self.if_absent(Scalar::null(Base::Unknown), "scalar")
+        }
     }
 
     pub fn field(&self, label: &Label) -> Value {
-        let Value::Record(fields) = self else { return Value::Absent };
-        field(fields, label).cloned().unwrap_or(Value::Absent)
+        let Value::Record(fields) = self else { return self.if_absent(Value::Absent, "record") };
+        field(fields, label).cloned().unwrap_or_else(|| bug(format!("a record has no field `{label}`")))
     }
 
     pub fn item(&self, position: usize) -> Value {
@@ -120,15 +131,23 @@ impl Value {
     }
 
     pub fn is_some(&self) -> Scalar {
-        if let Value::Option(is_some, _) = self { is_some.clone() } else { Scalar::bool(false) }
+        if let Value::Option(is_some, _) = self {
+            is_some.clone()
+        } else {
+            self.if_absent(Scalar::bool(false), "option")
+        }
     }
 
     pub fn content(&self) -> Value {
-        if let Value::Option(_, content) = self { Value::clone(content) } else { Value::Absent }
+        if let Value::Option(_, content) = self {
+            Value::clone(content)
+        } else {
+            self.if_absent(Value::Absent, "option")
+        }
     }
 
     pub fn branches(&self) -> &[Branch] {
-        if let Value::Collection(collection) = self { &collection.branches } else { &[] }
+        if let Value::Collection(collection) = self { &collection.branches } else { self.if_absent(&[], "collection") }
     }
 
     /// An `Option` of one column, as that column.
@@ -167,7 +186,7 @@ impl Value {
             Value::Option(is_some, content) => {
                 Scalar::all([has_value(is_some), Scalar::any([is_some.not(), content.is_defined()])])
             }
-            _ => Scalar::bool(true),
+            _ => self.if_absent(Scalar::bool(true), "flat value"),
         }
     }
 
@@ -177,7 +196,7 @@ impl Value {
             Value::Scalar(scalar) => Value::Scalar(scalar.comparable()),
             Value::Record(fields) => Value::Record(map_fields(fields, |_, value| value.comparable())),
             Value::Option(is_some, content) => Value::option(is_some.clone(), content.comparable()),
-            _ => self.clone(),
+            _ => self.if_absent(Value::Absent, "flat value"),
         }
     }
 
@@ -196,7 +215,8 @@ impl Value {
                     Scalar::any([both, Scalar::all([p.not(), q.not()])])
                 }
             },
-            _ => Scalar::bool(true),
+            (Value::Absent, _) => Scalar::bool(true),
+            _ => other.if_absent(Scalar::bool(true), "match for the other side of `==`"),
         }
     }
 
@@ -220,7 +240,9 @@ impl Value {
             (Value::Collection(_), _) => {
                 Value::collection([then.filtered(condition), otherwise.filtered(&condition.not())].concat())
             }
-            _ => Value::Either(condition.clone(), Rc::new([then.clone(), otherwise.clone()])),
+            (Value::Closure(..) | Value::Either(..), _) => {
+                Value::Either(condition.clone(), Rc::new([then.clone(), otherwise.clone()]))
+            }
         }
     }
 

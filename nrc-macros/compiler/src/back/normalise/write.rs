@@ -5,12 +5,13 @@ use super::report::with_report;
 use super::shred::{Layout, sorted};
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
+use crate::error::bug;
 use crate::ir::calculus::{self, Prim, Ref, Var};
 use crate::ir::compiled::Fault;
 use crate::ir::normal::{Action, Block, Change, Changes, Conflict, Form, Op, Relation, Scalar, Source, Write};
 use crate::ir::syntax::Arithmetic;
 use crate::ir::tables::{Column, Reading, Table, Writing};
-use crate::ir::types::{Base, Type};
+use crate::ir::types::{Base, Label, Type};
 use std::rc::Rc;
 
 impl Normaliser<'_> {
@@ -69,8 +70,10 @@ impl Normaliser<'_> {
 }
 
 fn stored_values(table: &Table, record: &Value) -> Changes {
-    let Value::Record(fields) = record else { return Vec::new() };
-    let given = fields.iter().filter_map(|(label, value)| Some((table.position(&label.to_string())?, value)));
+    let Value::Record(fields) = record else { return record.if_absent(Vec::new(), "record") };
+    let position =
+        |label: &Label| table.position(&label.to_string()).unwrap_or_else(|| bug(format!("no column is `{label}`")));
+    let given = fields.iter().map(|(label, value)| (position(label), value));
     given.map(|(at, value)| (at, stored_value(&table.columns[at], value))).collect()
 }
 

@@ -3,7 +3,7 @@
 use crate::ir::normal::{Aliases, Block, Finish, Relation, Rewrite, Scalar, Shape, Source, Substitution};
 use crate::ir::types::Base;
 
-pub(super) fn drop_implied(mut block: Block, aliases: &Aliases) -> Block {
+pub(in crate::back) fn drop_implied(mut block: Block, aliases: &Aliases) -> Block {
     for at in (0..block.sources.len()).rev() {
         if implied_by(&block, &block.sources[at]).is_none() {
             continue;

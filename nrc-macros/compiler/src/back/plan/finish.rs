@@ -1,8 +1,10 @@
-//! Drops a DISTINCT or a LIMIT that keys make needless, and a SELECT that only wraps another.
+//! `SELECT DISTINCT key … ⇝ SELECT key …`, `… WHERE key = x LIMIT 1 ⇝ … WHERE key = x`, `SELECT * FROM (q) ⇝ q`
+//!
+//! A DISTINCT or a LIMIT that keys make needless goes, and so does a SELECT that only wraps another.
 
 use crate::ir::normal::{Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Slice, Source, Substitution};
 
-pub(super) fn simplify(mut relation: Relation, aliases: &Aliases) -> Relation {
+pub(in crate::back) fn simplify(mut relation: Relation, aliases: &Aliases) -> Relation {
     while let Some(simpler) = relation.select().and_then(|(block, finish)| step(block, finish, aliases)) {
         relation = simpler;
     }
@@ -70,7 +72,7 @@ fn merge_slices(block: &Block, outer: &Slice, source: &Source, aliases: &Aliases
             .collect()
     };
     let limit = outer.limit.clone().or(slice.limit.clone());
-    let slice = Slice { order: moved(&slice.order), ties: moved(&slice.ties), limit, offset: slice.offset.clone() };
+    let slice = Slice { order: moved(&slice.order), ties: moved(&slice.ties), limit, ..slice.clone() };
     Some(merged.finish(Finish::Slice(slice)))
 }
 

@@ -1,4 +1,6 @@
-//! Computes the aggregates of a group's members in the GROUP BY that finds the groups.
+//! `SELECT k, (SELECT f(x) FROM t WHERE t.k = g.k) FROM (SELECT k FROM t GROUP BY k) g ⇝ SELECT k, f(x) FROM t GROUP BY k`
+//!
+//! The aggregates of a group's members are then computed in the scan that finds the groups.
 
 use crate::ir::calculus::{Aggregate, Prim};
 use crate::ir::normal::{
@@ -7,8 +9,7 @@ use crate::ir::normal::{
 use crate::ir::syntax::{Arithmetic, Comparison};
 use crate::ir::types::Base;
 
-pub(super) fn fold_aggregates(block: &Block, aliases: &Aliases) -> Block {
-    let mut block = block.clone();
+pub(in crate::back) fn fold_aggregates(mut block: Block, aliases: &Aliases) -> Block {
     for at in (0..block.sources.len()).rev() {
         let source = block.sources[at].clone();
         let Some((input, Finish::Group { keys, .. })) = source.relation.select() else { continue };

@@ -1,9 +1,14 @@
-//! Turns subqueries into joins.
+//! `FROM (SELECT e FROM t WHERE c) x ⇝ FROM t WHERE c`, with `e` for `x`'s columns.
+//!
+//! The engine can then join in any order. A left join whose missing rows a filter rejects becomes an inner one first.
 
 use crate::ir::normal::{Aliases, Block, Finish, Rewrite, Scalar, Source, Substitution};
 use crate::limits;
 
-/// `FROM (SELECT e FROM t WHERE c) x ⇝ FROM t WHERE c`, with `e` for `x`'s columns.
+pub(in crate::back) fn merge_plain_sources(block: Block, aliases: &Aliases) -> Block {
+    merge_sources(block, false, aliases)
+}
+
 pub(super) fn merge_sources(mut block: Block, ignoring_duplicates: bool, aliases: &Aliases) -> Block {
     let mut at = 0;
     while at < block.sources.len() {

@@ -1,15 +1,18 @@
 //! `EXISTS (… WHERE inner = outer) ⇝ outer IN (SELECT inner …)`, which runs the subquery once.
 
+use crate::back::walk::Context;
 use crate::ir::normal::{Block, Finish, Form, Relation, Rewrite, Scalar, Shape, Statement};
-use crate::ir::types::Engine;
 use std::collections::HashMap;
 
-pub(super) fn introduce(statement: &mut Statement, engine: Engine) {
-    Membership { engine, is_looked_up: false, done: HashMap::new() }.statement(statement);
+pub(in crate::back) fn introduce(statement: &mut Statement, context: &Context) {
+    if statement.extent().has_subquery {
+        let engine_joins = context.dialect.joins_exists;
+        Membership { engine_joins, is_looked_up: false, done: HashMap::new() }.statement(statement);
+    }
 }
 
 struct Membership {
-    engine: Engine,
+    engine_joins: bool,
     /// Whether an index already leads the enclosing block to its rows.
     is_looked_up: bool,
     done: HashMap<Relation, Relation>,
@@ -70,8 +73,8 @@ impl Membership {
     }
 
     fn pays(&self, inner: &Block, outer: &[Scalar]) -> bool {
-        // PostgreSQL makes a join of EXISTS by itself, but only `= ANY` tells it how long a list is.
-        if self.engine == Engine::Postgres {
+        // Only `= ANY` tells such an engine how long a list is.
+        if self.engine_joins {
             return inner.listed_column().is_some();
         }
         let drives_outer = outer.iter().any(Scalar::is_indexed) && !inner.filters.is_empty() && !self.is_looked_up;
@@ -85,16 +88,4 @@ fn holds_null(mut block: Block) -> Scalar {
     }
     block.filters.push(block.outputs[0].is_null());
     block.has_rows()
-}
-
-impl Block {
-    /// The Rust collection and its column, if the block is just that.
-    pub(crate) fn listed_column(&self) -> Option<(&Shape, usize)> {
-        let source = self.sole_source()?;
-        let Shape::Rows { digits, .. } = &source.relation.shape else { return None };
-        let (alias, at) = self.outputs.first()?.as_column()?;
-        let is_own = alias == source.alias && (1..source.relation.columns.len() - digits.len()).contains(&at);
-        let is_plain = is_own && self.outputs.len() == 1 && self.filters.is_empty();
-        is_plain.then_some((&source.relation.shape, at))
-    }
 }

@@ -1,9 +1,18 @@
-//! Groups only the rows whose key a filter or a join goes on to select, where an index finds them.
+//! `FROM (SELECT k, … FROM t GROUP BY k) g JOIN u ON u.k = g.k WHERE u.a = 1 ⇝ the same, with t.k IN (those u.k) inside`
+//!
+//! Only the rows whose key a filter or a join goes on to select are then grouped. It applies where an index finds them.
 
-use crate::ir::normal::{Aliases, Block, Finish, Rewrite, Scalar, Shape, Source, Substitution, free_columns};
+use crate::ir::normal::{Aliases, Block, Finish, Relation, Rewrite, Scalar, Shape, Source, Substitution, free_columns};
 use std::slice::from_ref;
 
-pub(super) fn narrow_groups(mut block: Block, aliases: &Aliases) -> Block {
+pub(in crate::back) fn narrow_groups(relation: Relation, aliases: &Aliases) -> Relation {
+    if relation.sources().all(|source| source.relation.derived().is_none()) {
+        return relation;
+    }
+    relation.map_blocks(|block| narrow_in(block, aliases))
+}
+
+fn narrow_in(mut block: Block, aliases: &Aliases) -> Block {
     for at in 0..block.sources.len() {
         let groups = &block.sources[at];
         let Some((input, finish @ Finish::Group { keys, .. })) = groups.relation.select() else { continue };

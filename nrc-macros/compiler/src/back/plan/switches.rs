@@ -6,7 +6,7 @@ use crate::ir::normal::{Action, Finish, Form, Op, Scalar, Shape, Statement};
 use crate::limits;
 use std::collections::HashSet;
 
-pub(crate) fn switches(statement: &Statement) -> Vec<Switch> {
+pub(in crate::back) fn switches(statement: &Statement) -> Vec<Switch> {
     let mut found = Vec::new();
     if let Statement::Write(write) = statement
         && let Action::Update { filter, .. } | Action::Delete { filter } = &write.action

@@ -1,9 +1,12 @@
+//! `ORDER BY k, id LIMIT n ⇝ ORDER BY k LIMIT n`
+//!
 //! Ties must be broken alike wherever a query chooses among them. A query that chooses once need not break them.
 
+use crate::back::walk::Context;
 use crate::ir::normal::{Finish, Relation, Rewrite, Slice, Statement};
 use std::collections::HashMap;
 
-pub(super) fn drop_needless(statement: &mut Statement) {
+pub(in crate::back) fn drop_needless(statement: &mut Statement, _: &Context) {
     let (mut orderings, mut chooses, mut repeats) = (0, false, false);
     statement.each_relation(&mut |relation| {
         let cuts = match relation.select() {

@@ -1,11 +1,12 @@
-//! Computes several aggregates of the same rows in one pass.
+//! `SELECT (SELECT f(a) FROM t), (SELECT g(b) FROM t) ⇝ SELECT f(a), g(b) FROM t`
+//!
+//! Several aggregates of the same rows then share one scan.
 
-use super::Replace;
+use super::subqueries::Replace;
 use crate::ir::calculus::Aggregate;
 use crate::ir::normal::{Aliases, Block, Finish, Fold, Form, Rewrite, Scalar, Source, Substitution};
 
-/// `SELECT (SELECT f(a) FROM t), (SELECT g(b) FROM t) ⇝ SELECT f(a), g(b) FROM t`
-pub(super) fn share_scans(mut block: Block, aliases: &Aliases) -> Block {
+pub(in crate::back) fn share_scans(mut block: Block, aliases: &Aliases) -> Block {
     if !block.sources.is_empty() {
         return block;
     }

@@ -1,10 +1,13 @@
+//! `INSERT rows ON CONFLICT (k) DO UPDATE ⇝ the same, with rows that fail at the second of any k`
+//!
 //! PostgreSQL fails an upsert whose input repeats a key. SQLite would apply both rows, so it is made to fail too.
 
+use crate::back::walk::Context;
 use crate::ir::compiled::Fault;
-use crate::ir::normal::{Action, Aliases, Block, Conflict, Finish, Order, Scalar, Slice, Source, Statement};
+use crate::ir::normal::{Action, Block, Conflict, Finish, Order, Scalar, Slice, Source, Statement};
 use crate::ir::syntax::{Comparison, Direction};
 
-pub(super) fn refuse_repeated_keys(statement: &mut Statement, aliases: &Aliases) {
+pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context { aliases, dialect, .. }: &Context) {
     let Statement::Write(write) = statement else { return };
     let Action::Insert { columns, rows, conflict: Some(Conflict { key: Some(key), update: Some(_) }) } =
         &mut write.action
@@ -17,7 +20,7 @@ pub(super) fn refuse_repeated_keys(statement: &mut Statement, aliases: &Aliases)
     });
     // The engine gives each row a number of its own for a key that is left out.
     let Some(partition) = given.collect::<Option<Vec<Order>>>() else { return };
-    if rows.has_at_most_one_row() {
+    if dialect.refuses_repeated_keys || rows.has_at_most_one_row() {
         return;
     }
     let input = Source::new(aliases.fresh(None), rows.clone());

@@ -1,11 +1,11 @@
 //! Expressions, with as few brackets as their precedence allows.
 
-use super::operators::{self, Spelling};
-use super::{Printer, quote};
+use super::{Printer, operators};
+use crate::error::bug;
 use crate::ir::calculus::{Aggregate, Prim};
 use crate::ir::normal::Op;
 use crate::ir::sql::{Expr, Kind};
-use crate::ir::tables::{Column, Reading};
+use crate::ir::tables::Reading;
 use crate::ir::types::Base;
 
 /// How tightly an operator binds, where the engines agree.
@@ -37,7 +37,9 @@ impl Printer<'_> {
     /// A value that nothing compares, so that its collation does not matter.
     pub(super) fn result(&mut self, expr: &Expr) {
         match (&*expr.kind, expr.stored()) {
-            (Kind::Stored(alias, ..), Some(column)) if self.is_sqlite() => self.qualified(alias, &column.sql_name),
+            (Kind::Stored(alias, ..), Some(column)) if self.dialect.results_are_bare => {
+                self.qualified(alias, &column.sql_name)
+            }
             _ => self.free(expr),
         }
     }
@@ -47,7 +49,7 @@ impl Printer<'_> {
     pub(super) fn sent(&mut self, expr: &Expr) {
         let is_fixed = matches!(*expr.kind, Kind::Constant(_) | Kind::Null | Kind::Parameter(_) | Kind::Listed(..))
             || expr.stored().is_some_and(|column| column.reading == Reading::Cast);
-        match quote::type_name(&expr.base).filter(|_| self.pins_types && !is_fixed) {
+        match (self.dialect.type_name)(&expr.base).filter(|_| self.pins_types && !is_fixed) {
             Some(ty) => self.template(
                 &format!("CASE WHEN false THEN NULL::{ty} ELSE $0 END"),
                 Level::Atom,
@@ -72,7 +74,7 @@ impl Printer<'_> {
 
     /// A value to sort by: by its bytes, unless the user named a collation.
     pub(super) fn collated(&mut self, expr: &Expr, collation: Option<&str>) {
-        match collation.or((expr.base == Base::Text && !self.is_sqlite()).then_some("C")) {
+        match collation.or(self.dialect.byte_order.filter(|_| expr.base == Base::Text)) {
             Some(collation) => {
                 self.expr(expr, Level::Atom);
                 self.push(" COLLATE ");
@@ -97,13 +99,15 @@ impl Printer<'_> {
     fn bare(&mut self, expr: &Expr) -> Level {
         match &*expr.kind {
             Kind::Column(alias, column) => self.qualified(alias, column),
-            Kind::Stored(alias, table, at) => return self.stored(alias, &table.columns[*at], &expr.base),
-            Kind::Listed(alias, 0) => self.qualified(alias, if self.is_sqlite() { "rowid" } else { "n" }),
+            Kind::Stored(alias, table, at) => {
+                return (self.dialect.column)(self, alias, &table.columns[*at], &expr.base);
+            }
+            Kind::Listed(alias, 0) => self.qualified(alias, self.dialect.row_number),
             Kind::Listed(alias, at) => {
                 self.push(if self.hides_lists { "+" } else { "" });
                 self.qualified(alias, &format!("c{}", at - 1));
             }
-            Kind::Constant(constant) => match quote::literal(constant, &expr.base, self.engine) {
+            Kind::Constant(constant) => match (self.dialect.quoting.literal)(constant, &expr.base) {
                 Some(text) => {
                     self.push(&text);
                     return if text.starts_with('-') { Level::Prefix } else { Level::Atom };
@@ -111,7 +115,7 @@ impl Printer<'_> {
                 None => self.refuse("this engine cannot hold a literal of this query: a NUL in text, or a `Decimal`"),
             },
             Kind::Null => {
-                let ty = quote::type_name(&expr.base).filter(|_| !self.is_sqlite());
+                let ty = (self.dialect.type_name)(&expr.base);
                 self.push(&ty.map_or("NULL".to_owned(), |ty| format!("NULL::{ty}")));
             }
             Kind::Parameter(position) => self.parameter(*position, 0),
@@ -153,31 +157,10 @@ impl Printer<'_> {
         Level::Atom
     }
 
-    fn qualified(&mut self, alias: &str, column: &str) {
+    pub(super) fn qualified(&mut self, alias: &str, column: &str) {
         self.name(alias);
         self.push(".");
         self.name(column);
-    }
-
-    fn stored(&mut self, alias: &str, column: &Column, base: &Base) -> Level {
-        // PostgreSQL would put a cast to text under the COLLATE, and no longer recognise the column as a group's key.
-        if column.reading == Reading::Cast && &*column.declared == "inet" {
-            // A cast would add `/32` to a single address.
-            self.push("abbrev(");
-            self.qualified(alias, &column.sql_name);
-            self.push(")");
-            return Level::Atom;
-        }
-        let is_collated_variety = !self.is_sqlite() && base.is_text() && column.collation.is_some();
-        let cast = quote::type_name(base).filter(|_| column.reading == Reading::Cast || is_collated_variety);
-        self.push(if cast.is_some() { "CAST(" } else { "" });
-        self.qualified(alias, &column.sql_name);
-        self.list(" AS ", cast, "", |this, ty| this.push(&format!("{ty})")));
-        if column.collation.is_none() || !self.is_sqlite() && !base.is_text() {
-            return Level::Atom;
-        }
-        self.push(if self.is_sqlite() { " COLLATE BINARY" } else { " COLLATE \"C\"" });
-        Level::Prefix
     }
 
     pub(super) fn cast(&mut self, value: &Expr, ty: &str) {
@@ -188,7 +171,7 @@ impl Printer<'_> {
 
     /// With exactly the type of its base, where PostgreSQL might take a literal or a column for another.
     pub(super) fn typed(&mut self, value: &Expr, base: &Base) {
-        match quote::type_name(base).filter(|_| !self.is_sqlite()) {
+        match (self.dialect.type_name)(base) {
             Some(ty) => self.cast(value, ty),
             None => self.free(value),
         }
@@ -219,7 +202,7 @@ impl Printer<'_> {
                 self.push(if is_row { ") IN " } else { " IN " });
                 self.subquery(query);
             }
-            _ => {}
+            _ => bug("this is no test of membership"),
         }
     }
 
@@ -239,9 +222,22 @@ impl Printer<'_> {
                 self.list(" ELSE ", otherwise.iter().filter(|it| !matches!(*it.kind, Kind::Null)), "", Self::free);
                 self.push(" END");
             }
-            Op::Extern(name) => return self.call(name, operands, base),
-            _ => match operators::spell(op, operands, base, self.engine) {
-                Ok(Spelling { template, level, operands }) => {
+            Op::Extern(name) => {
+                if operators::is_aggregate(name, operands.len()) {
+                    self.refuse(format!(
+                        "`{name}` is an aggregate in SQL; an `extern fn` must work on one row at a time"
+                    ));
+                }
+                return (self.dialect.call)(self, &self.dialect.quoting.function(name), operands, base);
+            }
+            Op::Prim(Prim::Not) if let Kind::Apply(test @ (Op::IsNull | Op::Same), sides) = &*operands[0].kind => {
+                let template = if *test == Op::Same { self.dialect.words.not_same } else { "@0 IS NOT NULL" };
+                self.template(template, Level::Comparison, sides);
+                return Level::Comparison;
+            }
+            _ => match (self.dialect.operator)(op, operands, base) {
+                Ok(spelling) => {
+                    let (level, template) = spelling.unwrap_or_else(|| operators::standard(op));
                     self.template(&template, level, operands);
                     return level;
                 }
@@ -274,7 +270,7 @@ impl Printer<'_> {
 
     fn fold(&mut self, function: Aggregate, operand: Option<&Expr>, distinct: bool, in_order: bool, filters: &[Expr]) {
         let base = operand.map_or(&Base::Unknown, |operand| &operand.base);
-        let [before, call, after] = operators::aggregate(function, base, self.engine);
+        let [before, call, after] = (self.dialect.aggregate)(function, base);
         self.push(before);
         match operand {
             Some(operand) => {

@@ -1,7 +1,6 @@
 //! The SQL tree as text. No other stage spells a dialect.
 
-mod calls;
-mod conversions;
+mod dialect;
 mod expressions;
 mod operators;
 pub mod quote;
@@ -12,6 +11,7 @@ use crate::ir::compiled::{Digits, Parameter};
 use crate::ir::sql::Statement;
 use crate::ir::types::Engine;
 use crate::limits::{self, too_large};
+use dialect::Dialect;
 
 /// The statements to execute for these, and what their further placeholders stand for.
 pub(crate) fn print(
@@ -21,7 +21,8 @@ pub(crate) fn print(
     pins_types: bool,
 ) -> Result<(Vec<String>, Vec<Digits>), Refusal> {
     let (digits, hides_lists, text, refusal) = Default::default();
-    let mut printer = Printer { engine, parameters, digits, pins_types, hides_lists, text, refusal };
+    let mut printer =
+        Printer { dialect: dialect::of(engine), parameters, digits, pins_types, hides_lists, text, refusal };
     let texts = statements.iter().map(|statement| {
         printer.statement(statement);
         std::mem::take(&mut printer.text)
@@ -31,14 +32,13 @@ pub(crate) fn print(
 }
 
 struct Printer<'a> {
-    engine: Engine,
+    dialect: &'static Dialect,
     parameters: &'a [Parameter],
     digits: Vec<Digits>,
     /// Whether PostgreSQL is to refuse a column of the result that has a type of another kind by now.
     pins_types: bool,
 
-    /// Set inside an OR, and in a subquery's columns, which may end up inside one. SQLite must not look each side of an
-    /// OR up in a Rust collection: it would then compare the collection's pointer, which equals nothing.
+    /// Set inside an OR, and in a subquery's columns, which may end up inside one.
     hides_lists: bool,
     text: String,
     /// Once this is set, nothing more is printed.
@@ -46,10 +46,6 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn is_sqlite(&self) -> bool {
-        self.engine == Engine::Sqlite
-    }
-
     fn push(&mut self, text: &str) {
         self.text.push_str(text);
         if self.text.len() > limits::SQL_BYTES {
@@ -62,12 +58,12 @@ impl Printer<'_> {
     }
 
     fn name(&mut self, name: &str) {
-        self.push(&quote::name(name, self.engine));
+        self.push(&self.dialect.quoting.name(name));
     }
 
     fn hiding_lists(&mut self, hides: bool, print: impl FnOnce(&mut Self)) {
         let before = self.hides_lists;
-        self.hides_lists |= hides && self.is_sqlite();
+        self.hides_lists |= hides && self.dialect.hides_lists;
         print(self);
         self.hides_lists = before;
     }
@@ -94,12 +90,6 @@ impl Printer<'_> {
 
     /// The placeholder of a parameter, or of one column of it.
     fn parameter(&mut self, position: usize, column: usize) {
-        let width = |parameter: &Parameter| if let Parameter::Rows(columns) = parameter { columns.len() } else { 1 };
-        self.push(&match self.engine {
-            Engine::Sqlite => format!("?{}", position + 1),
-            Engine::Postgres => {
-                format!("${}", self.parameters[..position].iter().map(width).sum::<usize>() + column + 1)
-            }
-        });
+        self.push(&(self.dialect.placeholder)(self.parameters, position, column));
     }
 }

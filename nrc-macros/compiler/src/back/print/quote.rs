@@ -1,7 +1,7 @@
 //! The one place where names and literals are quoted.
 
 use crate::ir::calculus::Constant;
-use crate::ir::types::{Base, Engine, Int};
+use crate::ir::types::{Base, Engine};
 use std::borrow::Cow;
 
 /// The words that either engine does not take as a name everywhere, in order.
@@ -31,65 +31,50 @@ fn is_plain(name: &str) -> bool {
     starts_well && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
+/// What a dialect says about names and literals. It wraps text and bytes only through the functions here.
+pub(super) struct Quoting {
+    /// A name that is not quoted means its lower case.
+    pub folds_names: bool,
+    /// `None` if the engine cannot hold the value.
+    pub literal: fn(&Constant, &Base) -> Option<String>,
+}
+
 pub fn name(name: &str, engine: Engine) -> Cow<'_, str> {
-    let lower = name.to_ascii_lowercase();
-    let keeps_its_case = engine == Engine::Sqlite || lower == name;
-    if is_plain(name) && keeps_its_case && KEYWORDS.binary_search(&&*lower).is_err() {
-        return name.into();
+    super::dialect::of(engine).quoting.name(name)
+}
+
+impl Quoting {
+    pub fn name<'n>(&self, name: &'n str) -> Cow<'n, str> {
+        let lower = name.to_ascii_lowercase();
+        let keeps_its_case = !self.folds_names || lower == name;
+        if is_plain(name) && keeps_its_case && KEYWORDS.binary_search(&&*lower).is_err() {
+            return name.into();
+        }
+        format!("\"{}\"", name.replace('"', "\"\"")).into()
     }
-    format!("\"{}\"", name.replace('"', "\"\"")).into()
+
+    /// Quotes only what is no plain word, since some functions, such as `coalesce`, are keywords.
+    pub fn function(&self, path: &str) -> String {
+        let part = |part| if is_plain(part) { Cow::from(part) } else { self.name(part) };
+        path.split('.').map(part).collect::<Vec<_>>().join(".")
+    }
 }
 
-/// Quotes only what is no plain word, since some functions, such as `coalesce`, are keywords.
-pub(super) fn function(path: &str, engine: Engine) -> String {
-    let part = |part| if is_plain(part) { Cow::from(part) } else { name(part, engine) };
-    path.split('.').map(part).collect::<Vec<_>>().join(".")
+pub(super) fn text(text: &str) -> String {
+    format!("'{}'", text.replace('\'', "''"))
 }
 
-/// `None` if the engine cannot hold the value.
-pub(super) fn literal(constant: &Constant, base: &Base, engine: Engine) -> Option<String> {
-    let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
-    Some(match (constant, engine) {
-        // SQLite would read TRUE as a column of that name.
-        (Constant::Bool(value), Engine::Sqlite) => u8::from(*value).to_string(),
-        (Constant::Bool(value), Engine::Postgres) => if *value { "TRUE" } else { "FALSE" }.to_owned(),
-        (Constant::Int(value), _) => value.to_string(),
-        (Constant::Float(bits), Engine::Sqlite) => format!("{:?}", f64::from_bits(*bits)).replace("inf", "9e999"),
-        (Constant::Float(bits), Engine::Postgres) => match f64::from_bits(*bits) {
-            value if value.is_finite() => format!("{value:?}::{}", type_name(base)?),
-            value => format!("'{value}'::{}", type_name(base)?),
-        },
-        (Constant::Decimal(_), Engine::Sqlite) => return None,
-        (Constant::Decimal(digits), Engine::Postgres) => format!("{digits}::numeric"),
-        (Constant::Text(text), Engine::Sqlite) if text.contains('\0') => {
-            format!("CAST(x'{}' AS text)", hex(text.as_bytes()))
-        }
-        (Constant::Text(text), Engine::Postgres) if text.contains('\0') => return None,
-        // This form means the same whatever `standard_conforming_strings` says.
-        (Constant::Text(text), Engine::Postgres) if text.contains('\\') => {
-            format!("E'{}'", text.replace('\\', "\\\\").replace('\'', "''"))
-        }
-        (Constant::Text(text), _) => format!("'{}'", text.replace('\'', "''")),
-        (Constant::Bytes(bytes), Engine::Sqlite) => format!("x'{}'", hex(bytes)),
-        (Constant::Bytes(bytes), Engine::Postgres) => format!("E'\\\\x{}'::bytea", hex(bytes)),
-    })
+/// Means the same whatever PostgreSQL's `standard_conforming_strings` says.
+pub(super) fn text_with_escapes(value: &str) -> String {
+    if value.contains('\\') { format!("E{}", text(&value.replace('\\', "\\\\"))) } else { text(value) }
 }
 
-/// PostgreSQL's type for a base type.
-pub(super) fn type_name(base: &Base) -> Option<&str> {
-    Some(match base {
-        Base::Bool => "boolean",
-        Base::Int(Int::U8 | Int::I8 | Int::I16) => "smallint",
-        Base::Int(Int::U16 | Int::I32) => "integer",
-        Base::Int(_) => "bigint",
-        Base::F32 => "float4",
-        Base::F64 => "float8",
-        Base::Decimal => "numeric",
-        Base::Text => "text",
-        Base::Bytes => "bytea",
-        Base::Other(form) => form.sql_type(),
-        Base::Unknown => return None,
-    })
+pub(super) fn blob(bytes: &[u8]) -> String {
+    format!("x'{}'", hex(bytes))
+}
+
+pub(super) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use super::Printer;
 use super::expressions::Level;
-use crate::ir::compiled::{Digits, Parameter};
+
 use crate::ir::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Query, Select, Statement};
 use crate::ir::syntax::Direction;
 use crate::ir::tables::Table;
@@ -73,8 +73,8 @@ impl Printer<'_> {
                 self.push("UPDATE ");
                 self.table(table);
                 self.changes(table, changes);
-                // With a FROM, SQLite computes every new row before it stores the first.
-                self.push(if *reads_first && self.is_sqlite() { " FROM (SELECT 1)" } else { "" });
+
+                self.push(if *reads_first { self.dialect.words.reads_first } else { "" });
                 self.conditions(" WHERE ", filters);
             }
             Action::Delete { filters } => {
@@ -91,7 +91,7 @@ impl Printer<'_> {
         let is_one_row = is_plain && last.from.is_empty() && last.filters.is_empty() && last.group.is_none();
         let has_aggregate = last.columns.iter().any(|(value, _)| matches!(*value.kind, Kind::Fold { .. }));
         if is_all_defaults {
-            if !is_one_row || has_conflict && self.is_sqlite() {
+            if !is_one_row || has_conflict && !self.dialect.defaults_take_conflict {
                 self.refuse(
                     "a record with no fields can only be inserted alone, without `on conflict`; give a column a value",
                 );
@@ -103,9 +103,9 @@ impl Printer<'_> {
         } else {
             self.push(" ");
             self.query(rows, Destination::Table);
-            // SQLite would read the ON of ON CONFLICT as a join's.
+
             let ends_in_from = last.filters.is_empty() && last.group.is_none() && is_unfinished(rows);
-            self.push(if has_conflict && ends_in_from && self.is_sqlite() { " WHERE 1" } else { "" });
+            self.push(if has_conflict && ends_in_from { self.dialect.words.end_of_from } else { "" });
         }
     }
 
@@ -156,7 +156,7 @@ impl Printer<'_> {
         self.list("", &query.selects, between, |this, select| this.select(opening, select, column));
         self.list(" ORDER BY ", &query.order, ", ", Self::sort_key);
         self.list(" LIMIT ", &query.limit, "", Self::free);
-        self.push(if query.limit.is_none() && query.offset.is_some() && self.is_sqlite() { " LIMIT -1" } else { "" });
+        self.push(if query.limit.is_none() && query.offset.is_some() { self.dialect.words.no_limit } else { "" });
         self.list(" OFFSET ", &query.offset, "", Self::free);
     }
 
@@ -169,7 +169,7 @@ impl Printer<'_> {
         self.list("", &select.columns, ", ", |this, (value, name)| {
             let start = this.text.len();
             this.hiding_lists(name.is_some(), |this| column(this, value));
-            let Some(name) = name.as_ref().map(|name| super::quote::name(name, this.engine)) else { return };
+            let Some(name) = name.as_ref().map(|name| this.dialect.quoting.name(name)) else { return };
             let is_column =
                 matches!(*value.kind, Kind::Column(..) | Kind::Stored(..)) && !this.text[start..].starts_with('+');
             if !(is_column && this.text.ends_with(&format!(".{name}"))) {
@@ -192,14 +192,16 @@ impl Printer<'_> {
             (true, false) => " FROM ",
             (true, true) => " FROM (SELECT 1) nrc_one LEFT JOIN ",
             (false, true) => " LEFT JOIN ",
-            // SQLite takes CROSS JOIN as an order to keep.
-            (false, false) if join.on.is_empty() && !self.is_sqlite() => " CROSS JOIN ",
+            (false, false) if join.on.is_empty() => self.dialect.words.cross_join,
             (false, false) => " JOIN ",
         });
         match &join.from {
             From::Table(table) => self.table(table),
             From::Common(name) => self.name(name),
-            From::Rows(position, digits) => return self.rows(*position, digits, join),
+            From::Rows(position, more) => {
+                (self.dialect.rows)(self, *position, more, &join.name);
+                return self.join_conditions(join);
+            }
             From::Values(rows) => {
                 self.list("(VALUES (", rows, "), (", |this, row| this.list("", row, ", ", Self::free));
                 self.push("))");
@@ -214,27 +216,9 @@ impl Printer<'_> {
         self.join_conditions(join);
     }
 
-    fn rows(&mut self, position: usize, digits: &[(usize, Digits)], join: &Join) {
-        let width = match &self.parameters[position] {
-            Parameter::Rows(columns) if !self.is_sqlite() => columns.len(),
-            _ => 1,
-        };
-        let opening = if self.is_sqlite() { "nrc_rows(" } else { "unnest(" };
-        self.list(opening, 0..width, ", ", |this, column| this.parameter(position, column));
-        self.list(", ", digits, ", ", |this, (_, digits)| this.digits(*digits));
-        self.push(if self.is_sqlite() { ") " } else { ") WITH ORDINALITY " });
-        self.name(&join.name);
-        if !self.is_sqlite() {
-            let columns = (0..width).chain(digits.iter().map(|(at, _)| at - 1));
-            self.list(" (", columns, ", ", |this, column| this.push(&format!("c{column}")));
-            self.push(", n)");
-        }
-        self.join_conditions(join);
-    }
-
     fn join_conditions(&mut self, join: &Join) {
         self.conditions(" ON ", &join.on);
-        self.push(if join.is_left && join.on.is_empty() && !self.is_sqlite() { " ON TRUE" } else { "" });
+        self.push(if join.is_left && join.on.is_empty() { self.dialect.words.on_true } else { "" });
     }
 
     pub(super) fn conditions(&mut self, keyword: &str, conditions: &[Expr]) {
@@ -244,12 +228,8 @@ impl Printer<'_> {
 
     pub(super) fn sort_key(&mut self, (key, direction): &(Expr, Direction)) {
         self.collated(key, direction.collation.as_deref());
-        self.push(match (direction.descending, key.nullable && !self.is_sqlite()) {
-            (false, false) => "",
-            (false, true) => " NULLS FIRST",
-            (true, false) => " DESC",
-            (true, true) => " DESC NULLS LAST",
-        });
+        self.push(if direction.descending { " DESC" } else { "" });
+        self.push(if key.nullable { self.dialect.words.nulls[usize::from(direction.descending)] } else { "" });
     }
 }
 

@@ -114,3 +114,15 @@ impl Facts<'_> {
         source.relation.keys().iter().any(|key| key.iter().all(is_known))
     }
 }
+
+impl Block {
+    /// The Rust collection and its column, if the block is just that.
+    pub fn listed_column(&self) -> Option<(&Shape, usize)> {
+        let source = self.sole_source()?;
+        let Shape::Rows { digits, .. } = &source.relation.shape else { return None };
+        let (alias, at) = self.outputs.first()?.as_column()?;
+        let is_own = alias == source.alias && (1..source.relation.columns.len() - digits.len()).contains(&at);
+        let is_plain = is_own && self.outputs.len() == 1 && self.filters.is_empty();
+        is_plain.then_some((&source.relation.shape, at))
+    }
+}

@@ -17,7 +17,7 @@ pub use extent::Extent;
 pub use relation::{Block, Derived, Finish, Fold, Order, Relation, Shape, Slice, Source};
 pub(crate) use rewrite::{Rewrite, Substitution};
 pub use scalar::{Change, Domain, Form, Op, Scalar};
-pub(crate) use search::free_columns;
+pub(crate) use search::{free_columns, shared_subqueries};
 
 use crate::ir::compiled::Part;
 use crate::ir::tables::{Table, TableKind};

@@ -94,6 +94,8 @@ pub struct Slice {
     /// These cannot mention the block's own sources.
     pub limit: Option<Scalar>,
     pub offset: Option<Scalar>,
+    /// Duplicates are dropped first. Only the last pass sets this.
+    pub is_of_set: bool,
 }
 
 /// NULL is less than every value.
@@ -180,6 +182,25 @@ impl Relation {
     /// The block and the finish, if there is one block.
     pub fn select(&self) -> Option<(&Block, &Finish)> {
         self.derived().filter(|derived| derived.blocks.len() == 1).map(|derived| (&derived.blocks[0], &derived.finish))
+    }
+
+    /// The sources of all its blocks.
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.derived().into_iter().flat_map(|derived| &derived.blocks).flat_map(|block| &block.sources)
+    }
+
+    /// With each block rewritten, and the same finish.
+    pub fn map_blocks(&self, rewrite: impl FnMut(Block) -> Block) -> Relation {
+        let Some(Derived { blocks, finish }) = self.derived() else { return self.clone() };
+        Relation::derive(blocks.iter().cloned().map(rewrite).collect(), finish.clone())
+    }
+
+    /// Whether a SELECT for it needs all its columns, to tell its rows apart.
+    pub fn drops_duplicates(&self) -> bool {
+        matches!(
+            self.derived().map(|it| &it.finish),
+            Some(Finish::Distinct | Finish::Slice(Slice { is_of_set: true, .. }))
+        )
     }
 
     pub fn has_one_row(&self) -> bool {

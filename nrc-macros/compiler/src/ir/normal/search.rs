@@ -113,3 +113,18 @@ impl Statement {
         extent
     }
 }
+
+/// A smaller subquery is written out at each use.
+const SHARED_SIZE: u32 = 6;
+
+/// The closed subqueries that are used more than once.
+pub(crate) fn shared_subqueries(visit: impl FnOnce(&mut dyn FnMut(&Relation) -> bool)) -> HashSet<Relation> {
+    let (mut seen, mut repeated) = (HashSet::new(), HashSet::new());
+    visit(&mut |relation| {
+        let is_large = relation.extent.expanded_size > SHARED_SIZE;
+        let is_repeat = is_large && relation.extent.is_closed() && !seen.insert(relation.clone());
+        repeated.extend(is_repeat.then(|| relation.clone()));
+        is_large && !is_repeat
+    });
+    repeated
+}

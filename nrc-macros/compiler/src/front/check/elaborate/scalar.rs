@@ -2,7 +2,7 @@
 
 use super::Elaborator;
 use super::build::{boolean, branch, equal, integer, is_some, item, not, payload, prim, some, test};
-use crate::error::Result;
+use crate::error::{Result, bug};
 use crate::front::check::tree::Node;
 use crate::front::check::ty::{Shape, Ty};
 use crate::ir::calculus::{Constant, Prim, Ref, Term};
@@ -132,7 +132,8 @@ impl Elaborator<'_, '_> {
             Method::Map => (some(given), self.none(given_ty)?),
             Method::AndThen => (self.convert(given, given_ty, ty)?, self.none(self.inner(ty))?),
             Method::Or => (option.clone(), terms[1].clone()),
-            _ => (given, terms[1].clone()),
+            Method::UnwrapOr => (given, terms[1].clone()),
+            _ => bug("a method of another type was applied to an option"),
         };
         Ok(branch(is_some(option), present, absent))
     }
@@ -162,7 +163,8 @@ impl Elaborator<'_, '_> {
             Method::Greatest => Prim::Greatest,
             Method::Round => Prim::Round,
             Method::Floor => Prim::Floor,
-            _ => Prim::Ceil,
+            Method::Ceil => Prim::Ceil,
+            _ => bug("a method of another type was applied to a number or text"),
         };
         Ok(prim(operation, terms, self.base(ty)))
     }

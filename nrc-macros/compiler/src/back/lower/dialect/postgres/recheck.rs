@@ -3,8 +3,8 @@
 //! It would make NOT EXISTS an anti-join, and then only recall that the old row had no partner. Under `IS TRUE` or an
 //! OR it stays a subquery, which runs again for the new row.
 
-use super::conditions::{apply, compare};
-use super::scope::Lowering;
+use crate::back::lower::conditions::{apply, compare};
+use crate::back::lower::scope::Lowering;
 use crate::ir::calculus::Prim;
 use crate::ir::normal::{Block, Form, Op, Relation, Scalar, Write};
 use crate::ir::sql::{Expr, From, Join, Kind, Name, Query, Select};

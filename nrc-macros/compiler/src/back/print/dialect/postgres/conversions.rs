@@ -1,39 +1,17 @@
-//! How each engine turns one stored form into another. `Printer::template` explains the holes.
+//! How PostgreSQL turns one stored form into another. `Printer::template` explains the holes.
 
-use super::operators::overflow;
-use super::quote;
-use crate::ir::normal::Change;
+use super::operators::OVERFLOW;
+use super::type_name;
 use crate::ir::stored::Clock;
 use crate::ir::stored::StoredForm::{CanonicalJson, Date, Jsonb, Micros, Seconds, Uuid};
+use crate::ir::types::Base;
 use crate::ir::types::Base::{Bool, Bytes, Decimal, Int, Other, Text};
-use crate::ir::types::{Base, Engine};
 
 pub(super) const PRECISE: &str = "extract(epoch FROM $0) + !2 * 0.000000001";
 
-pub(super) fn convert(from: &Base, to: &Base, engine: Engine) -> Result<String, String> {
-    let template = if engine == Engine::Sqlite { on_sqlite(from, to) } else { on_postgres(from, to) };
-    template.ok_or_else(|| {
-        let (from, to) = (from.rust_name(), to.rust_name());
-        format!("a value that is stored as `{from}` meets one that is stored as `{to}`, and no type has both forms")
-    })
-}
-
-fn on_sqlite(from: &Base, to: &Base) -> Option<String> {
-    Some(match (from, to) {
-        (_, Other(CanonicalJson)) => "nrc_json($0)".to_owned(),
-        (Other(_), _) | (_, Other(_)) | (Bool, Int(_)) | (Int(_), Bool) => "!0".to_owned(),
-        (Bytes, Text) => "CASE WHEN !0 IS NOT NULL THEN lower(printf('%.8s-%.4s-%.4s-%.4s-%s', hex($0), \
-            substr(hex($0), 9), substr(hex($0), 13), substr(hex($0), 17), substr(hex($0), 21))) END"
-            .to_owned(),
-        // Text that is no UUID must not become NULL. As it is, it equals no UUID, and reading it is an error.
-        (Text, Bytes) => "coalesce(unhex($0, '-'), $0)".to_owned(),
-        _ => return None,
-    })
-}
-
-fn on_postgres(from: &Base, to: &Base) -> Option<String> {
+pub(super) fn convert(from: &Base, to: &Base) -> Option<String> {
     let is_json = |base: &Base| base.form().is_some_and(|form| form.is_json());
-    let cast = || Some(format!("CAST($0 AS {})", quote::type_name(to)?));
+    let cast = || Some(format!("CAST($0 AS {})", type_name(to)?));
     Some(match (from, to) {
         (_, Other(CanonicalJson)) => canonical_json(),
         (_, Other(Jsonb)) => cast()?,
@@ -45,7 +23,7 @@ fn on_postgres(from: &Base, to: &Base) -> Option<String> {
         (Other(Date), Text) => format!(
             "CASE WHEN !0 NOT BETWEEN date '0001-01-01' AND date '9999-12-31' THEN CAST({} AS text) \
              ELSE to_char(CAST($0 AS timestamp), 'YYYY-MM-DD') END",
-            overflow(Engine::Postgres).replace("!0", "extract(epoch FROM $0)")
+            OVERFLOW.replace("!0", "extract(epoch FROM $0)")
         ),
         (Text, Other(Date | Uuid)) | (Other(Uuid), Text) => cast()?,
         (Other(Uuid), Bytes) => "uuid_send($0)".to_owned(),
@@ -92,10 +70,9 @@ fn text_of_seconds(clock: Clock) -> String {
         Clock::Timestamp | Clock::Timestamptz => ("YYYY-MM-DD HH24:MI:SS", -62_135_596_800, 253_402_300_800),
     };
     format!(
-        "CASE WHEN !0 < {start} OR !0 >= {end} THEN CAST({} AS text) ELSE to_char({}, '{format}') || \
+        "CASE WHEN !0 < {start} OR !0 >= {end} THEN CAST({OVERFLOW} AS text) ELSE to_char({}, '{format}') || \
          regexp_replace('.' || lpad(CAST(trunc((!0 - floor($0)) * 1000000000) AS text), 9, '0'), \
          '([.]0{{9}}|0{{6}}|0{{3}})$', '') END",
-        overflow(Engine::Postgres),
         time_of("floor($0) * 1000000", Clock::Timestamp)
     )
 }
@@ -118,19 +95,4 @@ fn canonical_json() -> String {
          ELSE CAST($0 AS text) COLLATE \"C\" END AS jsonb) AS text)",
         may_hold_float()
     )
-}
-
-/// Never NULL.
-pub(super) fn changes(change: &Change, base: &Base) -> String {
-    const LOOKS_NUMERIC: &str = "typeof($0) = 'text' AND CAST($0 AS numeric) = +!0";
-    match change {
-        Change::TextToNumber => format!("({LOOKS_NUMERIC})"),
-        Change::JsonToNumber => format!(
-            "({LOOKS_NUMERIC} AND CASE WHEN !0 GLOB '*[.eE]*' THEN CAST($0 AS real) = CAST(CAST($0 AS real) AS integer) \
-             ELSE CAST(CAST($0 AS integer) AS text) <> trim($0, char(32, 9, 10, 13)) END)"
-        ),
-        Change::Cast(declared) => {
-            format!("((CAST(CAST($0 AS {declared}) AS {}) <> !0) IS TRUE)", quote::type_name(base).unwrap_or("text"))
-        }
-    }
 }

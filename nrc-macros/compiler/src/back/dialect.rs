@@ -1,0 +1,47 @@
+//! What the passes and `variants` know of an engine. `lower` and `print` have dialects of their own.
+
+use crate::ir::types::Engine;
+
+pub(super) struct Dialect {
+    /// A subquery in FROM may mention the sources before it, and a limit may mention outer columns.
+    pub has_lateral: bool,
+    /// It makes a join of EXISTS by itself.
+    pub joins_exists: bool,
+    /// SELECT DISTINCT takes any sort key, and not only those in its list.
+    pub sorts_sets_freely: bool,
+    /// An upsert fails by itself if its input repeats a key.
+    pub refuses_repeated_keys: bool,
+    /// Each placeholder has a type, so the form of each Rust value must be known.
+    pub types_parameters: bool,
+    /// Its driver needs `Variant::unprepared`.
+    pub hangs_on_unknown_types: bool,
+    /// The build links the engine, which can say whether a statement is within its limits.
+    pub is_rehearsed: bool,
+}
+
+const SQLITE: Dialect = Dialect {
+    has_lateral: false,
+    joins_exists: false,
+    sorts_sets_freely: true,
+    refuses_repeated_keys: false,
+    types_parameters: false,
+    hangs_on_unknown_types: false,
+    is_rehearsed: true,
+};
+
+const POSTGRES: Dialect = Dialect {
+    has_lateral: true,
+    joins_exists: true,
+    sorts_sets_freely: false,
+    refuses_repeated_keys: true,
+    types_parameters: true,
+    hangs_on_unknown_types: true,
+    is_rehearsed: false,
+};
+
+pub(super) fn of(engine: Engine) -> &'static Dialect {
+    match engine {
+        Engine::Sqlite => &SQLITE,
+        Engine::Postgres => &POSTGRES,
+    }
+}

@@ -1,0 +1,46 @@
+//! All that lowering knows of an engine.
+
+mod postgres;
+mod sqlite;
+
+use super::scope::Lowering;
+use crate::ir::normal::{Block, Op, Scalar, Source, Write};
+use crate::ir::sql::{Expr, Name};
+use crate::ir::tables::Column;
+use crate::ir::types::Engine;
+
+/// Tests of a bare column, each with the value to test it against.
+type Hints = Vec<(Op, Expr)>;
+
+pub(super) struct Dialect {
+    /// A nested result is one statement, since only that reads one snapshot.
+    pub sends_parts_together: bool,
+    /// A Rust collection is an array for each column.
+    pub has_arrays: bool,
+    /// It takes a key of a GROUP BY only as it is written there.
+    pub wants_keys_as_written: bool,
+    /// It flattens a UNION ALL into a join by copying the rest of the join for each of its terms.
+    pub copies_joins_into_unions: bool,
+    pub orders_text_by_bytes: bool,
+    /// Two columns of different collations can be compared.
+    pub mixes_collations: bool,
+    /// It needs a bound on the first item beside any comparison of tuples, to prune partitions or send it to a shard.
+    pub bounds_every_tuple: bool,
+    /// It evaluates RETURNING and DO UPDATE once it has begun to change rows.
+    pub reads_while_writing: bool,
+    pub returning_knows_alias: bool,
+    /// The conditions for an equality, if it needs a form of its own.
+    pub equality: fn(&mut Lowering, &Scalar) -> Option<Vec<Expr>>,
+    /// What follows for an indexed column from its being tested so against the value.
+    pub index_hints: fn(&Op, &Column, &Expr) -> Hints,
+    pub left_join: fn(&mut Lowering, &Source, &[Scalar]) -> Vec<Expr>,
+    /// The conditions of an update or a delete, given the rows that it selects and their name.
+    pub selection: fn(&mut Lowering, &Write, &Block, &Name) -> Vec<Expr>,
+}
+
+pub(super) fn of(engine: Engine) -> &'static Dialect {
+    match engine {
+        Engine::Sqlite => &sqlite::DIALECT,
+        Engine::Postgres => &postgres::DIALECT,
+    }
+}

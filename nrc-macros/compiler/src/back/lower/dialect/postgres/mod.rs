@@ -1,0 +1,77 @@
+//! The conditions that PostgreSQL's indexes and hash joins need.
+
+mod recheck;
+
+use super::{Dialect, Hints};
+use crate::back::lower::conditions::{is_equality, is_hidden};
+use crate::back::lower::scope::Lowering;
+use crate::ir::normal::{Op, Scalar};
+use crate::ir::sql::{Expr, Kind};
+use crate::ir::stored::StoredForm;
+use crate::ir::tables::{Column, Reading};
+use crate::ir::types::Base;
+
+pub(super) const DIALECT: Dialect = Dialect {
+    sends_parts_together: true,
+    has_arrays: true,
+    wants_keys_as_written: true,
+    copies_joins_into_unions: false,
+    orders_text_by_bytes: false,
+    mixes_collations: false,
+    bounds_every_tuple: true,
+    reads_while_writing: false,
+    returning_knows_alias: true,
+    equality,
+    index_hints,
+    left_join: |lowering, _, conditions| lowering.conditions(conditions),
+    selection: |lowering, write, selected, row| lowering.rechecked(write, selected, row),
+};
+
+fn equality(lowering: &mut Lowering, condition: &Scalar) -> Option<Vec<Expr>> {
+    let [a, b] = condition.equated()?;
+    match jsonb_hint(condition) {
+        Some(hint) => Some(vec![lowering.expr(&hint), lowering.expr(condition)]),
+        None => condition.matches_nulls().then(|| null_safe_equality(lowering, a, b)),
+    }
+}
+
+fn index_hints(op: &Op, column: &Column, other: &Expr) -> Hints {
+    // A value has no collation that could differ from the column's.
+    let is_value = matches!(*other.kind, Kind::Constant(_) | Kind::Parameter(_));
+    let bound = match column.reading {
+        Reading::Cast if is_like_text(&column.declared) => {
+            Some(Expr::new(Kind::Declared(other.clone(), column.declared.clone()), Base::Text, true))
+        }
+        _ => (is_hidden(column) && is_value).then(|| other.clone()),
+    };
+    bound.filter(|_| is_equality(op)).map(|bound| (op.clone(), bound)).into_iter().collect()
+}
+
+/// IS NOT DISTINCT FROM can use neither an index nor a hash join. Each gets a form of its own.
+fn null_safe_equality(lowering: &mut Lowering, a: &Scalar, b: &Scalar) -> Vec<Expr> {
+    let is_join = !a.extent.is_closed() && !b.extent.is_closed();
+    let mut forms = Vec::new();
+    if is_join {
+        forms.push(Expr::condition(Kind::HashEqual(lowering.expr(a), lowering.expr(b))));
+    }
+    if !is_join || a.is_indexed() || b.is_indexed() {
+        forms.push(lowering.disjunction(&[a.equals(b), Scalar::all([a.is_null(), b.is_null()])], true));
+    }
+    forms
+}
+
+/// A condition for the index of a `jsonb` column that is equated with a Rust value. PostgreSQL's equality holds wherever
+/// serde_json's does, unless a float has more digits than Rust reads.
+fn jsonb_hint(equality: &Scalar) -> Option<Scalar> {
+    let jsonb = Base::Other(StoredForm::Jsonb);
+    let raw = |side: &Scalar| Some(side.operands_of(&Op::Convert(jsonb.clone()))?[0].clone());
+    let mut sides = equality.equated_both_ways().filter_map(|(a, b)| raw(a).zip(raw(b)));
+    let (column, value) = sides.find(|(column, value)| column.is_indexed() && value.extent.is_closed())?;
+    let may_hold_float = Scalar::apply(Op::MayHoldFloat, vec![value.clone()], Base::Bool);
+    (!equality.matches_nulls()).then(|| Scalar::any([column.equals(&value), may_hold_float]))
+}
+
+/// Whether any text can be cast to the type.
+fn is_like_text(declared: &str) -> bool {
+    declared == "bpchar" || declared.ends_with("citext")
+}

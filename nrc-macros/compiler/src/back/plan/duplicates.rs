@@ -1,0 +1,25 @@
+//! `SELECT DISTINCT … FROM (SELECT DISTINCT e FROM t) ⇝ SELECT DISTINCT … FROM t`, and likewise under EXISTS.
+//!
+//! This is the paper's `δ(ι M) ⇝ M`: where duplicates do not count, a set that is ranged over need not drop its own. It
+//! applies to a set that depends on the rows beside it, which would otherwise have to be lifted.
+
+use super::joins::merge_sources;
+use crate::ir::normal::{Aliases, Finish, Form, Relation, Scalar};
+
+pub(in crate::back) fn keep_under_distinct(relation: Relation, aliases: &Aliases) -> Relation {
+    let is_set = relation.derived().is_some_and(|derived| derived.finish == Finish::Distinct);
+    if is_set { with_open_sets(&relation, aliases) } else { relation }
+}
+
+pub(in crate::back) fn keep_under_exists(scalar: Scalar, aliases: &Aliases) -> Scalar {
+    match &scalar.form {
+        Form::Exists(relation) if matches!(relation.select(), Some((_, Finish::All))) => {
+            Scalar::exists(with_open_sets(relation, aliases))
+        }
+        _ => scalar,
+    }
+}
+
+fn with_open_sets(relation: &Relation, aliases: &Aliases) -> Relation {
+    relation.map_blocks(|block| merge_sources(block, true, aliases))
+}
