@@ -12,17 +12,17 @@ macro_rules! pages {
 }
 
 pages! {
-    functions: "../docs/functions.md",
-    getting_started: "../docs/getting-started.md",
-    language: "../docs/language.md",
-    limits: "../docs/limits.md",
-    readme: "../README.md",
-    running: "../docs/running.md",
-    schemas: "../docs/schemas.md",
-    sql_idioms: "../docs/sql-idioms.md",
-    types: "../docs/types.md",
-    writes: "../docs/writes.md",
+    functions: "../../docs/functions.md",
+    getting_started: "../../docs/getting-started.md",
+    language: "../../docs/language.md",
+    limits: "../../docs/limits.md",
+    readme: "../../README.md",
+    running: "../../docs/running.md",
+    schemas: "../../docs/schemas.md",
+    sql_idioms: "../../docs/sql-idioms.md",
+    types: "../../docs/types.md",
+    writes: "../../docs/writes.md",
 }
 
 #[cfg(feature = "postgres")]
-pages! { postgres: "../docs/postgres.md", }
+pages! { postgres: "../../docs/postgres.md", }

@@ -4,7 +4,7 @@ use nrc_runtime::postgres::{Client, NoTls};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The tables that most PostgreSQL tests use.
-pub const SHOP: &str = include_str!("../tests/postgres/shop.sql");
+pub const SHOP: &str = include_str!("../postgres/shop.sql");
 
 /// A database of its own, which is dropped with this value.
 pub struct Scratch {
