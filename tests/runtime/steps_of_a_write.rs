@@ -8,6 +8,7 @@ use nrc_runtime::{ErrorKind, Query, query};
 
 const RETIRE: Plan = Plan {
     sql: "",
+    unprepared: "",
     statements: &[
         "INSERT INTO trophy (code) SELECT name FROM team WHERE id >= ?1 RETURNING 'unreported'",
         "SELECT id FROM team WHERE id >= ?1 ORDER BY id",
