@@ -88,6 +88,8 @@ fn json_is_equal_where_serde_json_finds_it_so() {
     assert_eq!(query! { Config.map(|c| c.body).distinct().count() }.run(&conn).unwrap(), 4);
     let groups = query! { for (_, same) in Config.group_by(|c| c.body) yield for c in same order by c.id yield c.id };
     assert_eq!(groups.run(&conn).map(sorted).unwrap(), [vec![1, 2], vec![3], vec![4, 5], vec![6]]);
+    let sets = query! { for c in Config where c.id <= 2 yield set { for _ in Config yield c.body } };
+    assert_eq!(sets.run(&conn).unwrap(), [[Some(list[1].clone())], [Some(list[1].clone())]]);
     let rest =
         query! { Config.map(|c| c.body).except_all(Config.filter(|c| c.id == 2).flat_map(|c| [c.body, c.body])) };
     assert_eq!(rest.run(&conn).unwrap().len(), 4);

@@ -77,6 +77,9 @@ impl Normaliser<'_> {
             self.counts.borrow_mut().push(position);
             return count;
         }
+        // The content of a `None` is never used, but the engine may come to the limit before the test for that.
+        let is_absent = if count.domain.partial { Scalar::bool(false) } else { count.is_null() };
+        let count = Scalar::choose(&is_absent.not(), count, Scalar::int(0));
         let count = count.in_range(count.base());
         count.failing_if(count.compare(Comparison::Ge, &Scalar::int(0)).holds().not(), &Fault::NegativeCount)
     }

@@ -123,11 +123,11 @@ pub(crate) fn computed_decimals(columns: &[Scalar]) -> Vec<usize> {
 }
 
 /// What the runtime matches in place of a column. Equal decimals must match whatever their scales, also where a
-/// `Decimal` could not hold them; and `jsonb` values must not, just because PostgreSQL finds them equal.
+/// `Decimal` could not hold them. JSON goes by its text as it is stored, which a nested set then leaves alone.
 fn as_key(column: &Scalar) -> Scalar {
     match column.base() {
         Base::Decimal => Scalar::apply(Op::Convert(Base::Decimal), vec![column.clone()], Base::Text),
-        Base::Other(StoredForm::Jsonb) => column.in_form(&Base::Other(StoredForm::JsonText)),
+        Base::Other(StoredForm::Jsonb | StoredForm::Json | StoredForm::JsonText) => column.in_form(&Base::Text),
         _ => column.clone(),
     }
 }

@@ -53,11 +53,11 @@ impl UserTypes {
                 ask(&mut questions, Family::Json, rust);
             }
         }
-        for [a, b] in self.meetings.iter().filter(|_| cfg!(feature = "uuid")) {
-            match (form(a), form(b)) {
-                (Base::Unknown, Base::Text) => ask(&mut questions, Family::Uuid, &a.0),
-                (Base::Text, Base::Unknown) => ask(&mut questions, Family::Uuid, &b.0),
-                _ => {}
+        // What a value meets may be a choice among several forms, so any meeting with text concerns them all.
+        let meets_text = self.meetings.iter().any(|[a, b]| (form(a) == Base::Text) != (form(b) == Base::Text));
+        for used in self.meetings.iter().flatten().filter(|_| meets_text && cfg!(feature = "uuid")) {
+            if form(used) == Base::Unknown {
+                ask(&mut questions, Family::Uuid, &used.0);
             }
         }
         questions
