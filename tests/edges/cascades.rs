@@ -1,6 +1,6 @@
 use crate::db::*;
 use crate::{open, sorted};
-use nrc_runtime::{delete, insert, query, update};
+use nrc_runtime::{ErrorKind, delete, insert, query, update};
 
 const TREE: &str =
     "INSERT INTO node (id, parent, twin) VALUES (1, NULL, NULL), (2, 1, NULL), (3, 2, NULL), (4, NULL, 1);
@@ -43,4 +43,25 @@ fn an_update_reads_and_returns_rows_that_no_cascade_has_touched() {
     assert_eq!(moved.run(&conn).map(sorted).unwrap(), [(11, None), (12, Some(1)), (13, Some(2))]);
     let nodes = query! { for n in Node where n.id > 11 order by n.id yield (n.parent, n.was) };
     assert_eq!(nodes.run(&conn).unwrap(), [(Some(11), Some(1)), (Some(12), Some(2))]);
+}
+
+#[test]
+fn an_update_keeps_and_returns_what_triggers_store() {
+    let conn = open("INSERT INTO task (id, parent, done, size) VALUES (1, 2, 0, 10), (2, NULL, 0, 20)");
+    update! { for t in Task where true set t.done = true, t.size = t.size + 1 }.run(&conn).unwrap();
+    assert_eq!(query! { for t in Task order by t.id yield t.size }.run(&conn).unwrap(), [11, 121]);
+    assert_eq!(
+        update! { for t in Task where true set t.parent = None returning t.version }.run(&conn).unwrap(),
+        [1, 1]
+    );
+}
+
+#[test]
+fn an_update_fails_rather_than_skip_a_row_whose_key_has_moved() {
+    let conn = open("INSERT INTO unit (tenant, id, parent) VALUES (1, 1, NULL), (1, 2, 1), (5, 3, NULL), (5, 4, NULL)");
+    let moved =
+        |from: i64| update! { for u in Unit where u.tenant == #from set u.tenant = 9, u.ignored = true }.run(&conn);
+    assert_eq!(moved(1).unwrap_err().kind(), ErrorKind::Constraint);
+    assert_eq!(moved(5).unwrap(), 2);
+    assert_eq!(delete! { for u in Unit where u.tenant == 1 }.run(&conn).unwrap(), 2);
 }

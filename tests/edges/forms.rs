@@ -124,7 +124,52 @@ fn a_bare_json_number_is_kept_and_found_or_else_refused() {
 }
 
 #[test]
-fn text_that_is_no_json_is_an_error_when_compared() {
-    let (conn, wanted) = (open("INSERT INTO config (body) VALUES ('{')"), json!({}));
-    assert_eq!(query! { plain::Config.any(|c| c.body == #wanted) }.run(&conn).unwrap_err().kind(), ErrorKind::Decode);
+fn text_that_is_no_json_equals_nothing_and_cannot_be_read() {
+    use plain::Config;
+    let (conn, wanted) = (open("INSERT INTO config (body) VALUES ('{'), ('{ }')"), json!({}));
+    assert_eq!(query! { for c in Config where c.body == #wanted yield c.id }.run(&conn).unwrap(), [2]);
+    assert_eq!(query! { Config.map(|c| c.body).distinct() }.run(&conn).unwrap_err().kind(), ErrorKind::Decode);
+}
+
+mod own {
+    #[derive(Clone, Debug, PartialEq, nrc_runtime::ColumnType)]
+    pub struct Value(pub String);
+}
+
+#[test]
+fn a_type_that_only_has_the_name_of_json_is_text() {
+    schema! {
+        mod named = sqlite("tests/edges/schema.sql");
+        Config.body: Option<Value>; Config.kind: Option<own::Value>;
+    }
+    let conn = open("INSERT INTO config (id, body, kind) VALUES (1, '[ ]', '1.1'), (2, '[]', '1.10')");
+    let found = |id: Option<i64>| {
+        query! {
+            for c in named::Config
+            where c.body == #(json!([])) && c.kind == #(own::Value("1.1".into())) && #id.is_none_or(|id| c.id == id)
+            yield c.id
+        }
+    };
+    assert_eq!(found(None).run(&conn).unwrap(), [1]);
+    assert!(found(Some(1)).explain(&conn).unwrap().to_string().contains("PRIMARY KEY"));
+}
+
+#[test]
+fn a_column_of_unknown_type_may_hold_a_uuid_as_text() {
+    let conn = open(&format!("{SENSORS}; UPDATE sensor SET vague = spelt"));
+    assert!(query! { plain::Sensor.all(|s| s.vague == s.spelt) }.run(&conn).unwrap());
+}
+
+#[test]
+fn a_function_gets_one_type_in_one_form() {
+    nrc_runtime::query_fn! { extern fn ifnull(first: Option<Uuid>, second: Option<Uuid>) -> Option<Uuid>; }
+    let firsts = query! { for s in plain::Sensor order by s.name yield ifnull(s.raw, s.spelt) };
+    assert_eq!(firsts.run(&open(SENSORS)).unwrap(), [Some(LOW); 2]);
+}
+
+#[test]
+fn a_uuid_of_unknown_form_meets_a_choice_of_forms() {
+    use wrapped::Sensor;
+    let all = query! { Sensor.map(|s| if false { s.raw } else { s.spelt }).union(Sensor.map(|s| s.vague)).count() };
+    assert_eq!(all.run(&open(SENSORS)).unwrap(), 3);
 }

@@ -39,3 +39,14 @@ fn an_insert_returns_what_the_table_has_stored() {
     let none = insert! { into Area as a values (where #(false) yield { west: 0.0, east: 0.0 }) returning a.id };
     assert_eq!(none.run(&conn).unwrap(), []);
 }
+
+#[test]
+fn several_rows_return_a_coordinate_only_if_it_is_stored_as_given() {
+    let conn = open("");
+    let add = |west: f64| {
+        insert! { into Area as a values for west in [0.0, #west] yield { west, east: 9e9 } returning a.west }.run(&conn)
+    };
+    assert_eq!(add(16_777_215.0).unwrap(), [Some(0.0), Some(16_777_215.0)]);
+    assert!(add(0.1).is_err() && add(16_777_217.0).is_err());
+    assert_eq!(query! { Area.count() }.run(&conn).unwrap(), 2);
+}

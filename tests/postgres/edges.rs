@@ -8,6 +8,7 @@ schema! {
     mod db = postgres("tests/postgres/edges.sql");
     Account.host: Option<String>;
     Account.credit: Option<f64>;
+    Account.share: Option<f64>;
 }
 use db::*;
 
@@ -65,6 +66,21 @@ fn a_value_that_a_cast_would_cut_is_not_written() {
     assert_eq!(write("a", "ab", 1.0), Err(ErrorKind::Undefined));
     assert_eq!(write("a", "a", 1.5), Err(ErrorKind::Undefined));
     assert_eq!(write(&"a".repeat(63), "a", 1.0), Ok(1));
+}
+
+#[test]
+fn a_float_keeps_its_digits_in_a_numeric_column() {
+    let (database, share) = (database(""), 0.1 + 0.2);
+    let written = insert! { into Account as a values { login: "a", share: #share } returning a.share };
+    assert_eq!(written.run(&mut database.connect()).unwrap(), [Some(share)]);
+}
+
+#[test]
+fn a_negated_condition_that_no_index_serves_stays_a_join() {
+    let database = database("");
+    let open = delete! { for c in Claim where !(c.state in Closed.map(|s| s.state)) };
+    assert!(open.explain(&mut database.connect()).unwrap().to_string().contains("Anti Join"));
+    assert!(!open.sql().contains("ctid"), "that would need the right to read every column");
 }
 
 #[test]

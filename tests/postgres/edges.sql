@@ -13,7 +13,7 @@ CREATE TABLE essay (id integer PRIMARY KEY, mark numeric NOT NULL REFERENCES gra
 CREATE TABLE measure (site integer NOT NULL, value double precision NOT NULL);
 CREATE VIEW site_total AS SELECT site, CAST(sum(value) AS double precision) AS total FROM measure GROUP BY site;
 
-CREATE TABLE account (login name PRIMARY KEY, initial "char", host inet, credit integer);
+CREATE TABLE account (login name PRIMARY KEY, initial "char", host inet, credit integer, share numeric);
 CREATE TABLE excluded (word text PRIMARY KEY, times bigint NOT NULL);
 CREATE TABLE closed (state text NOT NULL);
 CREATE TABLE claim (id integer PRIMARY KEY, state text NOT NULL, payouts integer NOT NULL);

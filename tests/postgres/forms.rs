@@ -177,8 +177,9 @@ fn json_is_stored_as_it_was_given() {
 
 #[test]
 fn an_index_finds_json_without_floats() {
-    let database =
-        database("INSERT INTO document (id, parsed) SELECT n, to_jsonb(n) FROM generate_series(1, 500) n; ANALYZE");
-    let found = query! { for d in Document where d.parsed == #(json!(7)) yield d.id };
+    let database = database(
+        "INSERT INTO document (id, parsed) SELECT n, to_jsonb(n || '.5') FROM generate_series(1, 500) n; ANALYZE",
+    );
+    let found = query! { for d in Document where d.parsed == #(json!("7.5")) yield d.id };
     assert!(found.explain(&mut database.connect()).unwrap().to_string().contains("Index"));
 }

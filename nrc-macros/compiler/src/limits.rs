@@ -32,8 +32,8 @@ pub const PARAMETERS: usize = 30_000;
 pub const SWITCHES: usize = 5;
 /// The facts about the user's types that a query leaves to rustc.
 pub const QUESTIONS: usize = 32;
-/// Up to this many, a query is compiled for every combination of answers.
-pub const COMBINED_QUESTIONS: usize = 3;
+/// The variants for other answers to those than the guesses, though each single one has at least one.
+pub const ALTERNATIVES: usize = 24;
 
 pub(crate) fn too_large(what: &str, limit: impl std::fmt::Display) -> String {
     format!("this query is too large: it passes the limit of {limit} {what}; split it into smaller queries")

@@ -62,8 +62,17 @@ pub const fn alternative(wrong_guesses: &[bool], compiled: &[usize]) -> Option<u
     panic!("this query compares too many types of your own that wrap JSON or a UUID; give their columns the inner type")
 }
 
-/// The query, or the same with one of the other plans.
+/// The query, or the same with one of the alternatives: a general plan, or one for each case of the switches.
 #[inline]
-pub fn unless<T, S, E>(query: Query<T, S, E>, alternative: Option<usize>, plans: &[Plan]) -> Query<T, S, E> {
-    Query { plan: alternative.map_or(query.plan, |at| plans[at]), ..query }
+pub fn unless<T, S, E>(
+    query: Query<T, S, E>,
+    choice: Option<usize>,
+    switches: &[Switch],
+    alternatives: &[&[Plan]],
+) -> Query<T, S, E> {
+    match choice.map(|at| alternatives[at]) {
+        None => query,
+        Some(&[plan]) => Query { plan, ..query },
+        Some(variants) => Query { plan: variants[query.parameters.variant(switches)], ..query },
+    }
 }

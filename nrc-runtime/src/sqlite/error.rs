@@ -49,8 +49,7 @@ fn kind(code: i32, words: &str) -> ErrorKind {
         (ffi::SQLITE_BUSY | ffi::SQLITE_LOCKED, _) => ErrorKind::Busy,
         // These have no code of their own.
         (ffi::SQLITE_ERROR, _) if words == "integer overflow" => ErrorKind::Undefined,
-        #[cfg(feature = "serde")]
-        (ffi::SQLITE_ERROR, _) if words.starts_with(super::json::NOT_JSON) => ErrorKind::Decode,
+
         (ffi::SQLITE_ERROR, _) if says(&["no such table", "no such column", "has no column named"]) => {
             ErrorKind::SchemaMismatch
         }

@@ -43,9 +43,9 @@ impl Formatter for FloatsWithPoint {
     }
 }
 
-/// The text that a stored value shares with those equal to it, and with no other.
+/// The text that a stored value shares with those equal to it, and with no other; `None` if it is no JSON.
 #[cfg(feature = "sqlite")]
-pub(crate) fn canonical(cell: Cell<'_>) -> Result<String, Cause> {
+pub(crate) fn canonical(cell: Cell<'_>) -> Option<String> {
     fn settle(value: &mut Value) {
         match value {
             Value::Number(number) if number.is_f64() && number.as_f64() == Some(0.0) => *value = 0.0.into(),
@@ -54,11 +54,8 @@ pub(crate) fn canonical(cell: Cell<'_>) -> Result<String, Cause> {
             _ => {}
         }
     }
-    let mut value = Value::decode(cell, Storage::Unknown).map_err(|unfit| match unfit {
-        Unfit::Expected(expected) => format!("expected {expected}, found {cell}").into(),
-        Unfit::Invalid(cause) => cause,
-    })?;
+    let mut value = Value::decode(cell, Storage::Unknown).ok()?;
     value.sort_all_objects();
     settle(&mut value);
-    Ok(value.to_string())
+    Some(value.to_string())
 }

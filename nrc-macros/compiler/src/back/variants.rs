@@ -5,7 +5,7 @@ use super::{Passes, SqliteRehearsal, dialect, lower, plan, print, rehearse};
 use crate::back::normalise::{Assumed, Normalised, computed_decimals, normalise};
 use crate::error::{Refusal, catching_bugs};
 use crate::ir::calculus::Program;
-use crate::ir::compiled::{Compiled, Effect, Parameter, Part, Variant};
+use crate::ir::compiled::{Compiled, Effect, Parameter, Part, Switch, Variant};
 use crate::ir::normal::{Action, Aliases, Report, Statement};
 use crate::ir::types::{Base, Engine};
 use crate::limits::{self, too_large};
@@ -27,22 +27,22 @@ pub fn compile_with(
     while !switches.is_empty() && statement.extent().expanded_size << switches.len() > limits::SIZE {
         switches.pop();
     }
-    let mut variants = Vec::new();
-    if switches.is_empty() {
-        variants.push(general.clone());
-    } else {
-        for bits in 0..1_usize << switches.len() {
+    let mut specialised = |switches: &[Switch], wrong_guesses| {
+        let cases = (0..1_usize << switches.len()).map(|bits| {
             let switches = switches.iter().enumerate().map(|(at, switch)| (*switch, bits >> at & 1 == 1)).collect();
-            let (normalised, specialised) = variant(Assumed { switches, ..Assumed::default() })?;
+            let (normalised, variant) = variant(Assumed { switches, wrong_guesses, ..Assumed::default() })?;
             counts.extend(normalised.counts);
-            variants.push(specialised);
-        }
-    }
+            Ok(variant)
+        });
+        cases.collect::<Result<Vec<_>, Refusal>>()
+    };
+    let variants = if switches.is_empty() { vec![general.clone()] } else { specialised(&switches, 0)? };
+    let combinations = wrong_guesses(program.questions.len())?;
+    let is_cheap = combinations.len() * variants.len() <= limits::ALTERNATIVES;
+    let alternative = |wrong| Ok((wrong, specialised(if is_cheap { &switches } else { &[] }, wrong)?));
+    let alternatives = combinations.into_iter().map(alternative).collect::<Result<_, _>>()?;
     counts.sort_unstable();
     counts.dedup();
-    let alternative = |wrong_guesses| Ok((wrong_guesses, variant(Assumed { wrong_guesses, ..Assumed::default() })?.1));
-    let alternatives =
-        wrong_guesses(program.questions.len())?.into_iter().map(alternative).collect::<Result<_, _>>()?;
     Ok(Compiled { parameters, counts, switches, variants, general, alternatives })
 }
 
@@ -52,12 +52,22 @@ pub fn general_sql(program: &Program, engine: Engine, sqlite: &dyn SqliteRehears
     Ok(catching_bugs(|| compile_variant(&Passes::default(), program, engine, sqlite, assumed))??.1.statements)
 }
 
-/// The sets of guesses that may be wrong together: any of a few, or else one at a time.
+/// The sets of guesses that may be wrong together: all of them, or all up to a size.
 fn wrong_guesses(questions: usize) -> Result<Vec<usize>, Refusal> {
-    match questions {
-        ..=limits::COMBINED_QUESTIONS => Ok((1..1 << questions).collect()),
-        _ if questions <= limits::QUESTIONS => Ok((0..questions).map(|bit| 1 << bit).collect()),
-        _ => Err(Refusal(too_large("types of your own that are compared as text", limits::QUESTIONS))),
+    if questions > limits::QUESTIONS {
+        return Err(Refusal(too_large("types of your own that are compared as text", limits::QUESTIONS)));
+    }
+    let (mut all, mut largest) = (Vec::new(), vec![0_usize]);
+    loop {
+        let with_one_more = |set: &usize| {
+            let set = *set;
+            ((usize::BITS - set.leading_zeros()) as usize..questions).map(move |bit| set | 1 << bit)
+        };
+        largest = largest.iter().flat_map(with_one_more).collect();
+        if largest.is_empty() || !all.is_empty() && all.len() + largest.len() > limits::ALTERNATIVES {
+            return Ok(all);
+        }
+        all.extend(&largest);
     }
 }
 
@@ -104,9 +114,9 @@ fn parts(statement: &Statement) -> Vec<Part> {
 
 fn effect(statement: &Statement) -> Effect {
     let Statement::Write(write) = statement else { return Effect::Read };
-    match &write.action {
-        _ if write.report.is_some() => Effect::WriteInSteps { reported: Report::POSITION },
-        Action::Insert { rows, .. } if rows.has_at_most_one_row() => Effect::WriteOne,
+    match (&write.report, &write.action) {
+        (Some(report), _) => Effect::WriteInSteps { reported: Report::POSITION, must_agree: report.must_agree },
+        (None, Action::Insert { .. }) if write.has_at_most_one_row() => Effect::WriteOne,
         _ => Effect::WriteMany,
     }
 }

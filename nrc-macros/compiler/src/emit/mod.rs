@@ -118,7 +118,7 @@ impl<'a> Target<'a> {
             Base::F64 => "F64",
             Base::Decimal => "Decimal",
             Base::Text => "Text",
-            Base::Bytes => "Bytes",
+            Base::Bytes | Base::Other(StoredForm::VagueUuid) => "Bytes",
             Base::Other(StoredForm::Micros(Clock::Timestamp)) => "Timestamp",
             Base::Other(StoredForm::Micros(Clock::Timestamptz)) => "Timestamptz",
             Base::Other(StoredForm::Micros(Clock::Time)) => "Time",

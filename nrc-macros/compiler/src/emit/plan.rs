@@ -23,18 +23,19 @@ pub(super) fn constructor(
 ) -> TokenStream {
     let runtime = target.runtime;
     let plan = |variant| plan(target, shape, compiled, variant, fields);
+    let switches = compiled.switches.iter().map(|it| switch(runtime, *it));
+    let switches = quote!(&[#(#switches),*]);
     let call = if target.dialect.has_flat_shortcut
         && let [Variant { statements, effect: Effect::Read, .. }] = &compiled.variants[..]
         && let [sql] = &statements[..]
     {
         quote!(#runtime::__private::flat::<#runtime::marker::#shape, _>(#parameters, &[#sql], #fields, #function))
     } else {
-        let (switches, plans) =
-            (compiled.switches.iter().map(|it| switch(runtime, *it)), compiled.variants.iter().map(plan));
+        let plans = compiled.variants.iter().map(plan);
         let engine = word(target.dialect.marker);
         quote! {
             #runtime::__private::query::<#runtime::marker::#shape, #runtime::marker::#engine, _>(
-                #parameters, &[#(#switches),*], &[#(#plans),*], #function
+                #parameters, #switches, &[#(#plans),*], #function
             )
         }
     };
@@ -42,10 +43,13 @@ pub(super) fn constructor(
         return call;
     }
     let wrong = questions.iter().map(|question| is_guessed_wrongly(runtime, question));
-    let (combinations, plans): (Vec<_>, Vec<_>) =
-        compiled.alternatives.iter().map(|(combination, variant)| (number(*combination), plan(variant))).unzip();
+    let combinations = compiled.alternatives.iter().map(|(combination, _)| number(*combination));
+    let plans = compiled.alternatives.iter().map(|(_, variants)| {
+        let plans = variants.iter().map(plan);
+        quote!(&[#(#plans),*])
+    });
     let choice = quote!(const { #runtime::__private::alternative(&[#(#wrong),*], &[#(#combinations),*]) });
-    quote!(#runtime::__private::unless(#call, #choice, &[#(#plans),*]))
+    quote!(#runtime::__private::unless(#call, #choice, #switches, &[#(#plans),*]))
 }
 
 fn is_guessed_wrongly(runtime: &TokenStream, question: &Question) -> TokenStream {
@@ -53,9 +57,8 @@ fn is_guessed_wrongly(runtime: &TokenStream, question: &Question) -> TokenStream
         Family::Json => "Jsonb",
         Family::Uuid => "Uuid",
     });
-    let (types, guess) = (question.types.iter().map(|ty| route(runtime, &ty.route)), question.guess());
-    let private = quote!(#runtime::__private);
-    quote!(#guess != (#(#private::can_hold(<#types as #private::Stored>::COLUMNS, #private::Storage::#native))||*))
+    let (ty, guess, private) = (route(runtime, &question.ty.route), question.guess(), quote!(#runtime::__private));
+    quote!(#guess != #private::can_hold(<#ty as #private::Stored>::COLUMNS, #private::Storage::#native))
 }
 
 fn plan(target: Target, shape: &Ident, compiled: &Compiled, variant: &Variant, fields: &str) -> TokenStream {
@@ -68,7 +71,9 @@ fn plan(target: Target, shape: &Ident, compiled: &Compiled, variant: &Variant, f
         Effect::Read => quote!(Read),
         Effect::WriteOne if shape == "Count" => quote!(WriteOne),
         Effect::WriteOne | Effect::WriteMany => quote!(WriteMany),
-        Effect::WriteInSteps { reported } => quote!(WriteInSteps { reported: #reported }),
+        Effect::WriteInSteps { reported, must_agree } => {
+            quote!(WriteInSteps { reported: #reported, must_agree: #must_agree })
+        }
     };
     quote!(#runtime::__private::Plan {
         sql: #sql,

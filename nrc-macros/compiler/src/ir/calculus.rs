@@ -48,6 +48,8 @@ pub enum Prim {
     Ceil,
     /// Rust's `as`, to the type of the term.
     Cast,
+    /// A value of a user's type, in the stored form of the term.
+    InForm,
     ToText,
     Concat,
     Contains,

@@ -29,8 +29,9 @@ pub struct Compiled {
     /// What is right for all values of the parameters.
     pub general: Variant,
     /// The variants above rest on a guess for each of the program's questions. These are for when some are wrong: those
-    /// whose bits are set. A combination that is not here is a compile error.
-    pub alternatives: Vec<(usize, Variant)>,
+    /// whose bits are set. Each has variants like those, or just a general one. A combination that is not here is a
+    /// compile error.
+    pub alternatives: Vec<(usize, Vec<Variant>)>,
 }
 
 /// SQLite calls the parameter at position `i` `?{i + 1}`, and reads rows from the table-valued function
@@ -110,6 +111,8 @@ pub enum Effect {
     /// The statements run in order, as one write. The rows of one of them are what it returns, or counts.
     WriteInSteps {
         reported: usize,
+        /// It fails unless the last statement changes that many rows.
+        must_agree: bool,
     },
 }
 

@@ -5,7 +5,6 @@
 //! text.
 
 use crate::ir::types::{Base, RustType};
-use std::rc::Rc;
 
 /// Text, bytes and integers are forms too, under their own bases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +15,8 @@ pub enum StoredForm {
     Seconds(Clock),
     Date,
     Uuid,
+    /// A UUID in a SQLite column of unknown type. It is written as bytes, but a view or another program may give text.
+    VagueUuid,
     Jsonb,
     /// PostgreSQL's `json`, which has no equality and is read as text.
     Json,
@@ -42,6 +43,7 @@ impl StoredForm {
             StoredForm::Seconds(_) => "numeric",
             StoredForm::Date => "date",
             StoredForm::Uuid => "uuid",
+            StoredForm::VagueUuid => "bytea",
             StoredForm::Jsonb => "jsonb",
             StoredForm::Json | StoredForm::JsonText | StoredForm::CanonicalJson => "text",
         }
@@ -61,10 +63,11 @@ impl StoredForm {
 #[derive(Clone, Debug)]
 pub struct Question {
     pub family: Family,
-    /// The short name of the type.
-    pub name: Rc<str>,
-    /// The answer is yes if it is for any of these.
-    pub types: Vec<RustType>,
+    pub ty: RustType,
+    /// The `type_id` of the columns that have the type, if any do.
+    pub columns: Option<u64>,
+    /// The keys of all the routes to it.
+    pub routes: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,17 +82,16 @@ impl Question {
     /// The answer that the name suggests.
     pub fn guess(&self) -> bool {
         match self.family {
-            Family::Json => ["Value", "JsonValue"].contains(&&*self.name),
-            Family::Uuid => &*self.name == "Uuid",
+            Family::Json => ["Value", "JsonValue"].contains(&self.ty.short_name()),
+            Family::Uuid => self.ty.short_name() == "Uuid",
         }
     }
 
-    /// The form of the type with this name and base, if the answer is yes and changes it.
-    pub fn form_if_so(&self, name: &str, base: &Base) -> Option<Base> {
+    /// The form of the type where it has this base, if the answer is yes and changes it.
+    pub fn form_if_so(&self, base: &Base) -> Option<Base> {
         match (self.family, base) {
-            _ if name != &*self.name => None,
             (Family::Json, Base::Text | Base::Unknown) => Some(Base::Other(StoredForm::JsonText)),
-            (Family::Uuid, Base::Unknown) => Some(Base::Bytes),
+            (Family::Uuid, Base::Unknown) => Some(Base::Other(StoredForm::VagueUuid)),
             _ => None,
         }
     }

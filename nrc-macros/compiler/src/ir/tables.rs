@@ -37,8 +37,14 @@ pub struct Ripples {
     /// Each after the column whose change reaches it.
     pub update: Vec<(usize, Rc<str>)>,
     pub delete: Vec<Rc<str>>,
-    /// A trigger or a constraint may have a write pass over a row.
-    pub may_skip_rows: bool,
+    /// The table's own columns that are changed so, each after the column whose change does it.
+    pub own_columns: Vec<(usize, usize)>,
+    /// Of those pairs, the ones that a trigger makes.
+    pub triggered_columns: Vec<(usize, usize)>,
+    /// A trigger may have a delete pass over a row.
+    pub may_skip_deletes: bool,
+    /// A trigger or a conflict clause may have an update store other rows than it was given.
+    pub may_alter_updates: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,6 +63,8 @@ pub struct Column {
     /// SQLite's declared type, or PostgreSQL's own name for the type.
     pub declared: Rc<str>,
     pub ty: ColumnType,
+    /// Shared by the columns to which one `schema!` gives a user's type by the same words. Otherwise 0.
+    pub type_id: u64,
     /// The Rust type is an `Option`.
     pub optional: bool,
     /// The database may hold NULL. Only an override makes this differ from `optional`.
@@ -170,6 +178,7 @@ impl Column {
             sql_name: sql_name.into(),
             declared: declared.into(),
             ty,
+            type_id: 0,
             optional: nullable,
             nullable,
             is_in_lax_key: false,

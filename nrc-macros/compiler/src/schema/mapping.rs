@@ -24,18 +24,23 @@ pub fn map_tables(mut tables: Vec<Table>, overrides: &[Override], salt: u64, spa
         let at = select(&line.table, names.collect(), "table")?;
         apply(line, &mut mapped[at], &originals[at])?;
     }
-    for (position, Mapped { table, .. }) in mapped.iter_mut().enumerate() {
+    for (position, Mapped { table, user_types }) in mapped.iter_mut().enumerate() {
         let names = table.columns.iter().map(|column| &column.sql_name);
         if let Some(name) = names.chain([&table.sql_name]).find(|name| name.contains(UNDECODED)) {
             return fail(span, format!("the name `{name}` is not valid UTF-8; save the schema file as UTF-8"));
         }
-        let mut hasher = DefaultHasher::new();
-        (salt, position).hash(&mut hasher);
-        table.id = hasher.finish();
+        table.id = salted(salt, position);
+        user_types.iter().for_each(|(at, ty)| table.columns[*at].type_id = salted(salt, ty.to_string()));
         explain_unusable_columns(table);
     }
     set_aside_clashing_tables(&mut mapped);
     Ok(mapped)
+}
+
+fn salted(salt: u64, value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    (salt, value).hash(&mut hasher);
+    hasher.finish()
 }
 
 fn qualified(table: &Table) -> Rc<str> {

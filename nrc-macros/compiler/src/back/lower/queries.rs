@@ -179,11 +179,13 @@ impl Lowering<'_> {
                 _ => filters.push(filter.clone()),
             }
         }
-        let is_inner = |alias| block.sources.iter().any(|it| it.alias == alias && it.left_join.is_none());
+        let is_open = |source: &Source| source.relation.derived().is_none_or(|it| it.finish == Finish::All);
+        let is_inner =
+            |alias| block.sources.iter().any(|it| it.alias == alias && it.left_join.is_none() && is_open(it));
         let on = |(source, placed): (&Source, Vec<Scalar>)| match &source.left_join {
             Some(on) => self.with_searches(
                 on,
-                |alias| alias == source.alias,
+                |alias| alias == source.alias && is_open(source),
                 |this, on| (this.dialect.left_join)(this, source, on),
             ),
             None => self.with_searches(&placed, is_inner, Self::conditions),
@@ -212,7 +214,7 @@ impl Lowering<'_> {
                 Some(write)
                     if write.table.sql_name == table.sql_name
                         || table.kind == TableKind::View
-                        || write.disturbs(table) =>
+                        || write.disturbs(table) && !write.has_at_most_one_row() =>
                 {
                     let original = Source::new(source.alias, source.relation.clone());
                     Columns::Subquery(Block::over(original.clone(), original.columns()).finish(Finish::All), Vec::new())

@@ -38,7 +38,7 @@ pub(crate) fn statements<'a>(
                 it.shared = shared_subqueries(|mut enter| statement.each_relation(&mut enter));
                 it.write(write)
             })?;
-            let Some(Report { rows, comes_first }) = &write.report else { return Ok(vec![change]) };
+            let Some(Report { rows, comes_first, .. }) = &write.report else { return Ok(vec![change]) };
             let report = lower(&|it| Body::Query(read(it, rows, rows.columns.len())))?;
             Ok(if *comes_first { vec![lower(&|it| it.lock(write))?, report, change] } else { vec![change, report] })
         }

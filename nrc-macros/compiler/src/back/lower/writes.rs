@@ -27,13 +27,8 @@ impl<'a> Lowering<'a> {
                 Action::Insert { columns: columns.clone(), rows: self.inserted(table, columns, rows), conflict }
             }
             normal::Action::Update { changes, .. } => {
-                let reads_row = changes.iter().any(|(_, value)| value.extent.mentions(write.row));
-                Action::Update {
-                    changes: self.changes(table, changes),
-                    filters: self.selection(write, &name),
-                    reads_first: changes.iter().any(|(_, value)| value.extent.has_subquery)
-                        || reads_row && write.disturbs_itself(),
-                }
+                let (changes, filters) = (self.changes(table, changes), self.selection(write, &name));
+                Action::Update { changes, filters, reads_first: write.must_read_first() }
             }
             normal::Action::Delete { .. } => Action::Delete { filters: self.selection(write, &name) },
         };

@@ -196,6 +196,7 @@ fn primitive(prim: &Prim, values: &[Value], base: &Base) -> Scalar {
         (Prim::Cast | Prim::ToText | Prim::Least | Prim::Greatest, ..) => {
             Scalar::prim(prim.clone(), operands.map(|it| it.checked()).collect(), base.clone())
         }
+        (Prim::InForm, ..) => values[0].scalar().in_form(base),
         (Prim::Compare(comparison), ..) => values[0].scalar().compare_values(*comparison, &values[1].scalar()),
         _ => Scalar::prim(prim.clone(), operands.collect(), base.clone()),
     }

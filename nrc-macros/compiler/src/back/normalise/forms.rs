@@ -14,14 +14,16 @@ impl<'a> Forms<'a> {
         Forms(questions.iter().enumerate().filter(holds).map(|(_, question)| question).collect())
     }
 
-    fn changed(&self, name: &str, base: &Base) -> Option<Base> {
-        self.0.iter().find_map(|question| question.form_if_so(name, base))
+    fn changed(&self, base: &Base, is_asked: impl Fn(&Question) -> bool) -> Option<Base> {
+        self.0.iter().filter(|question| is_asked(question)).find_map(|question| question.form_if_so(base))
     }
 
     /// The form of a type that is one column and cannot be NULL.
     pub fn of(&self, ty: &Type) -> Option<Base> {
         match ty {
-            Type::User(rust, base) => self.changed(rust.short_name(), base).or(Some(base.clone())),
+            Type::User(rust, base) => {
+                self.changed(base, |it| it.routes.contains(&rust.route.key())).or(Some(base.clone()))
+            }
             _ => ty.base().cloned(),
         }
     }
@@ -30,7 +32,7 @@ impl<'a> Forms<'a> {
         let mut settled = table.clone();
         for (at, column) in table.columns.iter().enumerate() {
             if let ColumnType::User(name, base) = &column.ty
-                && let Some(form) = self.changed(name, base)
+                && let Some(form) = self.changed(base, |it| it.columns == Some(column.type_id))
             {
                 Rc::make_mut(&mut settled).columns[at].ty = ColumnType::User(name.clone(), form);
             }

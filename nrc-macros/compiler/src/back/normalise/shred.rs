@@ -197,7 +197,8 @@ impl<'a> Layout<'a> {
 
     fn add_column(&mut self, column: Scalar, base: &Base, guard: &Scalar) {
         // The runtime reads a date, a time or JSON in any form, and so loses no digits.
-        let is_read_as_it_is = |base: &Base| base.form().is_some_and(|form| form != StoredForm::Uuid);
+        let is_read_as_it_is =
+            |base: &Base| base.form().is_some_and(|form| !matches!(form, StoredForm::Uuid | StoredForm::VagueUuid));
         let is_readable = is_read_as_it_is(base) || is_read_as_it_is(&column.domain.base);
         let column = if is_readable { column } else { column.in_form(base) };
         self.columns.push(match column {

@@ -132,6 +132,10 @@ impl Printer<'_> {
                 self.expr(value, Level::Atom);
                 return Level::Prefix;
             }
+            // A cast from a float would keep only 15 digits.
+            Kind::Declared(value, ty) if value.base.is_float() && &**ty == "numeric" => {
+                self.template("CAST(CAST($0 AS text) AS numeric)", Level::Atom, std::slice::from_ref(value));
+            }
             Kind::Declared(value, ty) => self.cast(value, ty),
             Kind::HashEqual(..) | Kind::InList(..) | Kind::InArray(..) | Kind::In(..) => {
                 self.membership(&expr.kind);

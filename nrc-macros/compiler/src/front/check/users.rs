@@ -2,8 +2,9 @@
 
 use crate::ir::checked::{Claim, Obligation};
 use crate::ir::stored::{Family, Question};
+use crate::ir::tables::Column;
 use crate::ir::types::{Base, Route, RustType};
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::rc::Rc;
 
 /// The libraries' types that are kept as text and are no JSON, without their parameters.
@@ -16,18 +17,17 @@ type Use = (RustType, Base);
 pub(super) struct UserTypes {
     /// The form in the first column of each type, by its short name.
     forms: HashMap<Rc<str>, Base>,
-    /// The routes of the types of the columns whose SQL type says nothing.
-    vague_columns: HashSet<String>,
+    /// The `type_id` of each column, by the route of its type.
+    columns: HashMap<String, u64>,
     pub equated: Vec<Use>,
     /// Values that are compared, united or copied to one another.
     pub meetings: Vec<[Use; 2]>,
 }
 
 impl UserTypes {
-    pub fn add_column(&mut self, name: &Rc<str>, route: &Route, base: &Base) {
-        if *base == Base::Unknown {
-            self.vague_columns.insert(route.key());
-        } else {
+    pub fn add_column(&mut self, name: &Rc<str>, route: &Route, column: &Column) {
+        self.columns.insert(route.key(), column.type_id);
+        if let Some(base) = column.base().filter(|base| **base != Base::Unknown) {
             self.forms.entry(name.clone()).or_insert(base.clone());
         }
     }
@@ -38,7 +38,7 @@ impl UserTypes {
 
     /// A type that an annotation names takes the form that a column gives it.
     pub fn form(&self, rust: &RustType, written: &Base) -> Base {
-        let is_annotated = *written == Base::Unknown && !self.vague_columns.contains(&rust.route.key());
+        let is_annotated = *written == Base::Unknown && !self.columns.contains_key(&rust.route.key());
         self.forms.get(rust.short_name()).filter(|_| is_annotated).unwrap_or(written).clone()
     }
 
@@ -47,27 +47,40 @@ impl UserTypes {
         let form = |(rust, written): &Use| self.form(rust, written);
         for used @ (rust, _) in self.equated.iter().filter(|_| cfg!(feature = "serde")) {
             let name = rust.short_name();
-            let is_ordered = |it: &Obligation| matches!(&it.claim, Claim::Ordered(other) if other.short_name() == name);
+            let is_ordered =
+                |it: &Obligation| matches!(&it.claim, Claim::Ordered(other) if other.route.key() == rust.route.key());
             let is_known = NOT_JSON.contains(&name.split('<').next().unwrap_or(name).trim());
             if matches!(form(used), Base::Text | Base::Unknown) && !is_known && !obligations.iter().any(is_ordered) {
-                ask(&mut questions, Family::Json, rust);
+                self.ask(&mut questions, Family::Json, rust);
             }
         }
         // What a value meets may be a choice among several forms, so any meeting with text concerns them all.
         let meets_text = self.meetings.iter().any(|[a, b]| (form(a) == Base::Text) != (form(b) == Base::Text));
         for used in self.meetings.iter().flatten().filter(|_| meets_text && cfg!(feature = "uuid")) {
             if form(used) == Base::Unknown {
-                ask(&mut questions, Family::Uuid, &used.0);
+                self.ask(&mut questions, Family::Uuid, &used.0);
             }
         }
         questions
     }
-}
 
-fn ask(questions: &mut Vec<Question>, family: Family, rust: &RustType) {
-    match questions.iter_mut().find(|it| it.family == family && &*it.name == rust.short_name()) {
-        Some(asked) if asked.types.iter().any(|other| other.route.key() == rust.route.key()) => {}
-        Some(asked) => asked.types.push(rust.clone()),
-        None => questions.push(Question { family, name: rust.short_name().into(), types: vec![rust.clone()] }),
+    fn ask(&self, questions: &mut Vec<Question>, family: Family, rust: &RustType) {
+        let (route, columns) = (rust.route.key(), self.type_id(rust));
+        if questions.iter().any(|it| it.family == family && it.routes.contains(&route)) {
+            return;
+        }
+        let of_columns = self.columns.iter().filter(|(_, id)| Some(**id) == columns).map(|(route, _)| route.clone());
+        let met =
+            self.meetings.iter().flatten().filter(|(other, _)| columns.is_some() && self.type_id(other) == columns);
+        let routes = of_columns.chain(met.map(|(other, _)| other.route.key())).chain([route]).collect();
+        questions.push(Question { family, ty: rust.clone(), columns, routes });
+    }
+
+    /// That of the type's column, or else of a column that it meets.
+    fn type_id(&self, rust: &RustType) -> Option<u64> {
+        let route = rust.route.key();
+        let meetings = self.meetings.iter().map(|pair| pair.each_ref().map(|(side, _)| side.route.key()));
+        let met = meetings.filter(|sides| sides.contains(&route)).flatten();
+        std::iter::once(route.clone()).chain(met).find_map(|it| self.columns.get(&it).copied())
     }
 }

@@ -45,8 +45,8 @@ macro_rules! carried_enum {
 }
 
 carried_struct!(Table: id engine name namespace sql_name kind columns keys problem has_deferrable_key adds_up ripples);
-carried_struct!(Ripples: insert update delete may_skip_rows);
-carried_struct!(Column: field sql_name declared ty optional nullable is_in_lax_key reading collation writing indexed refers_to);
+carried_struct!(Ripples: insert update delete own_columns triggered_columns may_skip_deletes may_alter_updates);
+carried_struct!(Column: field sql_name declared ty type_id optional nullable is_in_lax_key reading collation writing indexed refers_to);
 carried_struct!(Key: columns holds_in_queries);
 carried_enum!(Engine: "" Sqlite "p" Postgres);
 carried_enum!(TableKind: "" Table "x" Virtual "v" View);
@@ -55,5 +55,5 @@ carried_enum!(Reading: "" Plain "n" NumericAffinity "c" Cast);
 carried_enum!(Writing: "" Plain "d" Defaulted "n" Numbered "c" Computed);
 carried_enum!(Base: "" Int(int) "t" Text "b" Bool "f" F64 "r" F32 "d" Decimal "y" Bytes "o" Other(form) "u" Unknown);
 carried_enum!(Int: "" I64 "i32" I32 "i16" I16 "i8" I8 "u64" U64 "u32" U32 "u16" U16 "u8" U8 "u" Usize);
-carried_enum!(StoredForm: "m" Micros(clock) "s" Seconds(clock) "d" Date "u" Uuid "b" Jsonb "j" Json "t" JsonText "c" CanonicalJson);
+carried_enum!(StoredForm: "m" Micros(clock) "s" Seconds(clock) "d" Date "u" Uuid "v" VagueUuid "b" Jsonb "j" Json "t" JsonText "c" CanonicalJson);
 carried_enum!(Clock: "" Timestamp "z" Timestamptz "t" Time);

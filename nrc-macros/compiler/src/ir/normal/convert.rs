@@ -1,7 +1,7 @@
 //! Brings values of one Rust type together, whatever forms they are stored in.
 
 use super::{Form, Op, Scalar};
-use crate::ir::stored::StoredForm::{self, CanonicalJson, Date, Json, JsonText, Jsonb, Micros, Seconds};
+use crate::ir::stored::StoredForm::{self, CanonicalJson, Date, Json, JsonText, Jsonb, Micros, Seconds, VagueUuid};
 use crate::ir::syntax::Comparison;
 use crate::ir::types::Base;
 
@@ -91,7 +91,12 @@ impl Scalar {
 
 /// Numbers of different widths need no conversion, and nothing is known of an unknown form.
 fn differ(a: &Base, b: &Base) -> bool {
-    a != b && *a != Base::Unknown && *b != Base::Unknown && !(a.is_number() && b.is_number())
+    let is_blob = |base: &Base| matches!(base, Base::Bytes | Base::Other(VagueUuid));
+    a != b
+        && !(is_blob(a) && is_blob(b))
+        && *a != Base::Unknown
+        && *b != Base::Unknown
+        && !(a.is_number() && b.is_number())
 }
 
 fn known_base(values: &[Scalar]) -> Base {
@@ -113,6 +118,9 @@ fn common_form(values: &[Scalar]) -> Base {
         _ if forms().any(|form| form == CanonicalJson) => Base::Other(CanonicalJson),
         _ if forms().any(StoredForm::is_json) => Base::Other(JsonText),
         _ if forms().any(|form| form == Date) => Base::Other(Date),
+        _ if forms().any(|form| form == VagueUuid) && present.iter().any(|it| it.domain.base == Base::Text) => {
+            Base::Text
+        }
         // The other forms hold the same values, so a column keeps its own, and with it its index.
         [first, ..] => {
             let worth =

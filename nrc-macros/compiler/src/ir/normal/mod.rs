@@ -12,6 +12,7 @@ mod relation;
 mod rewrite;
 mod scalar;
 mod search;
+mod writes;
 
 pub use extent::Extent;
 pub use relation::{Block, Derived, Finish, Fold, Order, Relation, Shape, Slice, Source};
@@ -20,7 +21,7 @@ pub use scalar::{Change, Domain, Form, Op, Scalar};
 pub(crate) use search::{free_columns, shared_subqueries};
 
 use crate::ir::compiled::Part;
-use crate::ir::tables::{Table, TableKind};
+use crate::ir::tables::Table;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -80,43 +81,13 @@ pub struct Report {
     pub rows: Relation,
     /// It runs before the write, once a statement that changes nothing has taken the lock. Otherwise it runs after.
     pub comes_first: bool,
+    /// The write fails unless it changes as many rows.
+    pub must_agree: bool,
 }
 
 impl Report {
     /// Among the statements of its write.
     pub const POSITION: usize = 1;
-}
-
-impl Write {
-    /// The rows that an update or a delete changes.
-    pub fn selected(&self) -> Option<Block> {
-        let (Action::Update { filter, .. } | Action::Delete { filter }) = &self.action else { return None };
-        let rows = Block::over(Source::new(self.row, Relation::table(&self.table)), Vec::new());
-        Some(Block { filters: filter.conjuncts().to_vec(), ..rows })
-    }
-
-    /// Whether a cascade or a trigger may change this table, or what this view shows, in the middle of the write.
-    pub fn disturbs(&self, table: &Table) -> bool {
-        let ripples = &self.table.ripples;
-        let of_changes = |changes: &Changes| {
-            let reached = ripples.update.iter().filter(|(cause, _)| changes.iter().any(|(at, _)| at == cause));
-            reached.map(|(_, name)| name.clone()).collect::<Vec<_>>()
-        };
-        let reached = match &self.action {
-            Action::Insert { conflict: Some(Conflict { update: Some((_, changes)), .. }), .. } => {
-                [ripples.insert.clone(), of_changes(changes)].concat()
-            }
-            Action::Insert { .. } => ripples.insert.clone(),
-            Action::Update { changes, .. } => of_changes(changes),
-            Action::Delete { .. } => ripples.delete.clone(),
-        };
-        reached.iter().any(|name| table.kind == TableKind::View || name.eq_ignore_ascii_case(&table.sql_name))
-    }
-
-    /// Whether changing one of the rows may change another before its turn.
-    pub fn disturbs_itself(&self) -> bool {
-        self.disturbs(&self.table) && self.selected().is_some_and(|rows| !rows.is_unique_on(&[]))
-    }
 }
 
 /// Columns by position, and their new values.

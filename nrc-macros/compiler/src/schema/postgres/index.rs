@@ -44,6 +44,14 @@ pub(super) fn constraint(mut input: Cursor<'_>, id: usize, catalog: &mut Catalog
         }
         return Ok(None);
     }
+    let is_deferrable = input.has("deferrable") && !input.has("not deferrable") || input.has("initially deferred");
+    // An exclusion constraint is neither a key nor an index for queries, but ON CONFLICT minds a deferrable one.
+    if is_deferrable && input.eat("exclude") {
+        input.until("(");
+        let mut index = Index { is_partial: true, is_deferrable, ..Index::default() };
+        parts(&mut input, &mut index)?;
+        return Ok(Some(Constraint { name, offset, index }));
+    }
     if !is_primary && !input.eat("unique") {
         return if input.at("check exclude") { Ok(None) } else { Err(input.expected("a table constraint")) };
     }
@@ -58,7 +66,7 @@ pub(super) fn constraint(mut input: Cursor<'_>, id: usize, catalog: &mut Catalog
         nulls_distinct(&mut input);
         parts(&mut input, &mut index)?;
     }
-    index.is_deferrable = input.has("deferrable") && !input.has("not deferrable") || input.has("initially deferred");
+    index.is_deferrable = is_deferrable;
     Ok(Some(Constraint { name, offset, index }))
 }
 
@@ -101,7 +109,11 @@ pub(super) fn create(mut input: Cursor<'_>, is_unique: bool, catalog: &mut Catal
 }
 
 pub(super) fn add_key(catalog: &mut Catalog, table: &Name, id: usize, key: Constraint) -> Result<()> {
-    let suffix = if key.index.is_unique { "key" } else { "idx" };
+    let suffix = match key.index {
+        Index { is_unique: true, .. } => "key",
+        Index { is_deferrable: true, .. } => "excl",
+        _ => "idx",
+    };
     add(catalog, table, id, key, suffix)
 }
 

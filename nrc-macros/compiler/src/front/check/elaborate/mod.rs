@@ -4,6 +4,7 @@ mod build;
 mod collection;
 mod convert;
 mod export;
+mod external;
 mod function;
 mod pattern;
 mod scalar;
@@ -126,9 +127,7 @@ impl<'c> Elaborator<'c, '_> {
             NodeKind::Var(variable) => Ok(var(variable)),
             NodeKind::Host(position) => Ok(Term::Host(*position).into()),
             NodeKind::Table(table) => Ok(Term::Table(table.clone()).into()),
-            NodeKind::Extern(name, arguments) => {
-                self.terms(arguments).and_then(|terms| Ok(Term::Extern(name.clone(), terms, self.export(ty)?).into()))
-            }
+            NodeKind::Extern(name, arguments) => self.external(name, arguments, ty),
             NodeKind::None => self.none(self.inner(ty)),
             NodeKind::Some(content) => self.term(content).map(some),
             NodeKind::Record(fields) => {

@@ -90,7 +90,7 @@ impl<'a> Checker<'a> {
             let ty = self.types.add(match &column.ty {
                 ColumnType::User(name, _) => {
                     let route = Route::Referred(rust.route.clone(), position);
-                    self.users.add_column(name, &route, base);
+                    self.users.add_column(name, &route, column);
                     Shape::User(RustType { name: name.clone(), route: route.into() }, base.clone())
                 }
                 _ => Shape::Base(base.clone()),

@@ -170,9 +170,11 @@ impl<'a> Checker<'a> {
         mut env: Env<'a>,
     ) -> Result<Conflict> {
         if conflict.target.is_empty() && target.table.has_deferrable_key {
-            let problem =
-                format!("`{}` has a deferrable key, whose conflicts PostgreSQL cannot ignore", target.table.name);
-            return fail(conflict.span, format!("{problem}; name another key, as in `on conflict (id) ignore`"));
+            let problem = format!(
+                "`{}` has a deferrable constraint, whose conflicts PostgreSQL cannot ignore",
+                target.table.name
+            );
+            return fail(conflict.span, format!("{problem}; name a key, as in `on conflict (id) ignore`"));
         }
         let key = (!conflict.target.is_empty()).then(|| find_key(target.table, &conflict.target)).transpose()?;
         let Some((rejected, assignments)) = &conflict.update else { return Ok(Conflict { key, update: None }) };

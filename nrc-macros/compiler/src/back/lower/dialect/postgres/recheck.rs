@@ -6,7 +6,7 @@
 use crate::back::lower::conditions::{apply, compare};
 use crate::back::lower::scope::Lowering;
 use crate::ir::calculus::Prim;
-use crate::ir::normal::{Block, Form, Op, Relation, Scalar, Write};
+use crate::ir::normal::{Block, Form, Op, Relation, Scalar, Source, Write, free_columns};
 use crate::ir::sql::{Expr, From, Join, Kind, Name, Query, Select};
 use crate::ir::syntax::Comparison;
 use crate::ir::types::Base;
@@ -19,17 +19,28 @@ impl Lowering<'_> {
         let mut conditions = self.conditions(&others);
         for guard in guards {
             let test = self.expr(&guard);
-            if selected.is_looked_up() || denied(&guard).into_iter().all(is_probe) {
+            if selected.is_unique_on(&[]) || denied(&guard).into_iter().all(is_probe) {
                 conditions.push(apply(Op::Prim(Prim::Holds), vec![test]));
             } else {
                 // As a subquery it might scan a table for each row. So the join stays, and only a new row runs that.
+                let is_old = self.is_unchanged(selected, &guard).unwrap_or_else(|| self.is_in_snapshot(write, row));
                 conditions.extend(self.conditions(&[guard]));
-                conditions.push(apply(Op::Prim(Prim::Or), vec![self.is_in_snapshot(write, row), test]));
+                conditions.push(apply(Op::Prim(Prim::Or), vec![is_old, test]));
             }
         }
         conditions
     }
 
+    /// Whether the statement's snapshot has the row with the same values in the columns that the guard reads.
+    fn is_unchanged(&mut self, selected: &Block, guard: &Scalar) -> Option<Expr> {
+        let columns = [selected.identity()?, free_columns(&[], std::slice::from_ref(guard))].concat();
+        let seen = Source::new(self.aliases.fresh(Some("seen".into())), selected.sources[0].relation.clone());
+        let filters = columns.iter().map(|column| Some(seen.column(column.as_column()?.1).same(column)));
+        let rows = Block { filters: filters.collect::<Option<_>>()?, ..Block::over(seen, Vec::new()) };
+        Some(self.expr(&rows.has_rows()))
+    }
+
+    /// For a table without a key. It needs the right to read the whole table.
     fn is_in_snapshot(&self, write: &Write, row: &Name) -> Expr {
         let seen = self.alias_name(self.aliases.fresh(Some("seen".into())), &Relation::table(&write.table));
         let is_same = |column: &str| {

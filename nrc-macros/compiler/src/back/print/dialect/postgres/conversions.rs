@@ -77,22 +77,26 @@ fn text_of_seconds(clock: Clock) -> String {
     )
 }
 
+/// A JSON string, as a pattern inside a literal with escapes.
+const STRING: &str = r#""(?:[^"\\\\]|\\\\.)*""#;
 /// serde_json reads a number as a float if it has a point or an exponent, is too large for an integer, or is `-0`.
+const FLOAT: &str = "'[0-9][.eE]|[0-9]{19}|-0'";
+
 pub(super) fn may_hold_float() -> String {
-    "(CAST($0 AS text) COLLATE \"C\" ~ '[0-9][.eE]|[0-9]{19}|-0')".to_owned()
+    format!("(regexp_replace(CAST($0 AS text), E'{STRING}', '', 'g') ~ {FLOAT})")
 }
 
 /// `jsonb` settles spacing, escapes and the order of keys, but keeps each number's digits. So each float is first
 /// rounded as Rust reads it, and written with a point and no needless zeros.
 fn canonical_json() -> String {
-    let tokens = r#"E'"(?:[^"\\\\]|\\\\.)*"|-?[0-9][-+.eE0-9]*|[^-"0-9]+'"#;
+    let tokens = format!(r#"E'{STRING}|-?[0-9][-+.eE0-9]*|[^-"0-9]+'"#);
     format!(
-        "CAST(CAST(CASE WHEN {} THEN (SELECT string_agg(CASE WHEN token[1] !~ '^-?[0-9]' THEN token[1] \
+        "CAST(CAST(CASE WHEN CAST($0 AS text) COLLATE \"C\" ~ {FLOAT} \
+         THEN (SELECT string_agg(CASE WHEN token[1] !~ '^-?[0-9]' THEN token[1] \
          WHEN token[1] !~ '[.eE]|^-0' AND CAST(token[1] AS numeric) BETWEEN -9223372036854775808 AND 18446744073709551615 \
          THEN token[1] ELSE CAST(CAST(CAST(CAST(token[1] AS float8) AS text) AS numeric) + 0.0 AS text) END, '' ORDER BY place) \
          FROM (SELECT CAST($0 AS text) COLLATE \"C\") nrc_given (v), \
          regexp_matches(v, {tokens}, 'g') WITH ORDINALITY nrc_tokens (token, place)) \
-         ELSE CAST($0 AS text) COLLATE \"C\" END AS jsonb) AS text)",
-        may_hold_float()
+         ELSE CAST($0 AS text) COLLATE \"C\" END AS jsonb) AS text)"
     )
 }

@@ -8,7 +8,7 @@ use crate::back::print::operators::{
 use crate::ir::calculus::{Aggregate, Constant, Prim};
 use crate::ir::normal::{Change, Op};
 use crate::ir::sql::{Expr, Kind};
-use crate::ir::stored::StoredForm::CanonicalJson;
+use crate::ir::stored::StoredForm::{CanonicalJson, VagueUuid};
 use crate::ir::syntax::Arithmetic;
 use crate::ir::types::Base::{self, Bool, Bytes, Int, Other, Text};
 
@@ -98,12 +98,15 @@ fn cast(from: &Base, to: &Base) -> String {
 fn convert(from: &Base, to: &Base) -> Option<String> {
     Some(match (from, to) {
         (_, Other(CanonicalJson)) => "nrc_json($0)".to_owned(),
-        (Other(_), _) | (_, Other(_)) | (Bool, Int(_)) | (Int(_), Bool) => "!0".to_owned(),
-        (Bytes, Text) => "CASE WHEN !0 IS NOT NULL THEN lower(printf('%.8s-%.4s-%.4s-%.4s-%s', hex($0), \
-            substr(hex($0), 9), substr(hex($0), 13), substr(hex($0), 17), substr(hex($0), 21))) END"
-            .to_owned(),
+
+        (Bytes | Other(VagueUuid), Text) => {
+            "CASE WHEN typeof($0) = 'blob' THEN lower(printf('%.8s-%.4s-%.4s-%.4s-%s', hex($0), \
+            substr(hex($0), 9), substr(hex($0), 13), substr(hex($0), 17), substr(hex($0), 21))) ELSE $0 END"
+                .to_owned()
+        }
         // Text that is no UUID must not become NULL. As it is, it equals no UUID, and reading it is an error.
-        (Text, Bytes) => "coalesce(unhex($0, '-'), $0)".to_owned(),
+        (Text, Bytes | Other(VagueUuid)) => "coalesce(unhex($0, '-'), $0)".to_owned(),
+        (Other(_), _) | (_, Other(_)) | (Bool, Int(_)) | (Int(_), Bool) => "!0".to_owned(),
         _ => return None,
     })
 }
