@@ -8,3 +8,50 @@ CREATE TABLE link (a bigint, b bigint, ok boolean NOT NULL DEFAULT TRUE, PRIMARY
 CREATE TABLE tag (code text COLLATE "und-x-icu" PRIMARY KEY, rank bigint UNIQUE, note varchar);
 CREATE TABLE event (day text NOT NULL, size integer NOT NULL, score double precision, seen boolean);
 CREATE INDEX event_day ON event (day);
+
+-- One Rust type in several stored forms; overrides.txt gives the types.
+CREATE TYPE colour AS ENUM ('Red', 'Green', 'Blue');
+CREATE TABLE device (id uuid PRIMARY KEY, serial bigint NOT NULL, level smallint, firmware bytea);
+CREATE TABLE ping (id bigint PRIMARY KEY, device text NOT NULL, relay bytea, ticket text, colour text NOT NULL);
+CREATE INDEX ping_device ON ping (device);
+CREATE TABLE badge (code text UNIQUE, ticket uuid NOT NULL, serial integer, colour colour, firmware bytea NOT NULL);
+CREATE TABLE job (id bigint PRIMARY KEY, ran timestamp NOT NULL, due text, day date NOT NULL);
+CREATE INDEX job_ran ON job (ran);
+CREATE TABLE shift (start text PRIMARY KEY, day text, sent timestamptz UNIQUE, seen text NOT NULL);
+CREATE TABLE doc (id bigint PRIMARY KEY, body text NOT NULL, extra json, payload jsonb);
+CREATE TABLE setting (owner bigint NOT NULL, value jsonb NOT NULL, payload text NOT NULL);
+CREATE INDEX setting_value ON setting (value);
+
+-- Extreme numbers.
+CREATE TABLE lot (id bigint PRIMARY KEY, units bigint, price bigint NOT NULL, mass double precision NOT NULL);
+CREATE TABLE stock (lot bigint NOT NULL, total bigint NOT NULL, share double precision);
+
+-- src/constraints.rs restates these foreign keys and triggers.
+CREATE TABLE rate (percent numeric(5, 2) PRIMARY KEY, tier integer NOT NULL UNIQUE);
+CREATE TABLE charge (
+    id bigint PRIMARY KEY,
+    percent numeric(6, 3) NOT NULL REFERENCES rate ON DELETE CASCADE ON UPDATE CASCADE,
+    tier bigint REFERENCES rate (tier) ON DELETE SET NULL ON UPDATE CASCADE,
+    amount numeric NOT NULL
+);
+CREATE TABLE folder (
+    id bigint PRIMARY KEY,
+    parent bigint REFERENCES folder ON DELETE CASCADE ON UPDATE CASCADE,
+    twin bigint REFERENCES folder ON DELETE SET NULL ON UPDATE SET NULL,
+    size bigint NOT NULL
+);
+CREATE TABLE memo (
+    folder bigint NOT NULL REFERENCES folder ON DELETE CASCADE ON UPDATE CASCADE,
+    origin bigint REFERENCES folder ON DELETE SET NULL ON UPDATE CASCADE
+);
+CREATE TABLE entry (id bigint PRIMARY KEY, amount bigint NOT NULL);
+CREATE TABLE audit (action text NOT NULL, amount bigint NOT NULL);
+CREATE FUNCTION audit_entry() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO audit VALUES (lower(TG_OP), coalesce(NEW.amount, OLD.amount));
+    IF NEW.amount > 2 THEN
+        RAISE integrity_constraint_violation USING MESSAGE = 'the amount is too high';
+    END IF;
+    RETURN NULL;
+END $$;
+CREATE TRIGGER entry_written AFTER INSERT OR UPDATE OR DELETE ON entry FOR EACH ROW EXECUTE FUNCTION audit_entry();

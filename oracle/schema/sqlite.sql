@@ -9,3 +9,51 @@ CREATE TABLE link (a INTEGER, b INTEGER, ok BOOLEAN NOT NULL DEFAULT TRUE, PRIMA
 CREATE TABLE tag (code TEXT NOT NULL COLLATE NOCASE PRIMARY KEY, rank INTEGER UNIQUE, note TEXT COLLATE RTRIM);
 CREATE TABLE event (day DATETIME NOT NULL, size INTEGER NOT NULL, score REAL, seen BOOLEAN);
 CREATE INDEX event_day ON event (day);
+
+-- One Rust type in several stored forms; overrides.txt gives the types. SQLite knows neither UUID nor JSON.
+CREATE TABLE device (id BLOB NOT NULL PRIMARY KEY, serial INTEGER NOT NULL, level INTEGER, firmware BLOB);
+CREATE TABLE ping (id INTEGER PRIMARY KEY, device TEXT NOT NULL, relay UUID, ticket TEXT, colour TEXT NOT NULL);
+CREATE INDEX ping_device ON ping (device);
+CREATE TABLE badge (code TEXT PRIMARY KEY, ticket BLOB NOT NULL, serial INTEGER, colour TEXT, firmware BLOB NOT NULL);
+CREATE TABLE job (id INTEGER PRIMARY KEY, ran DATETIME NOT NULL, due TEXT, day DATE NOT NULL);
+CREATE INDEX job_ran ON job (ran);
+CREATE TABLE shift (start TEXT NOT NULL PRIMARY KEY, day TEXT, sent TIMESTAMP UNIQUE, seen TEXT NOT NULL);
+CREATE TABLE doc (id INTEGER PRIMARY KEY, body TEXT NOT NULL, extra JSON, payload JSONB);
+CREATE TABLE setting (owner INTEGER NOT NULL, value JSONB NOT NULL, payload TEXT NOT NULL);
+CREATE INDEX setting_value ON setting (value);
+
+-- Extreme numbers.
+CREATE TABLE lot (id INTEGER PRIMARY KEY, units INTEGER, price INTEGER NOT NULL, mass REAL NOT NULL);
+CREATE TABLE stock (lot INTEGER NOT NULL, total INTEGER NOT NULL, share REAL);
+
+-- These foreign keys are enforced during a write. src/constraints.rs restates them and the triggers.
+CREATE TABLE rate (percent NUMERIC NOT NULL PRIMARY KEY, tier INT NOT NULL UNIQUE);
+CREATE TABLE charge (
+    id INTEGER PRIMARY KEY,
+    percent REAL NOT NULL REFERENCES rate ON DELETE CASCADE ON UPDATE CASCADE,
+    tier BIGINT REFERENCES rate (tier) ON DELETE SET NULL ON UPDATE CASCADE,
+    amount NUMERIC NOT NULL
+);
+CREATE TABLE folder (
+    id INTEGER PRIMARY KEY,
+    parent INTEGER REFERENCES folder ON DELETE CASCADE ON UPDATE CASCADE,
+    twin INTEGER REFERENCES folder ON DELETE SET NULL ON UPDATE SET NULL,
+    size INTEGER NOT NULL
+);
+CREATE TABLE memo (
+    folder INTEGER NOT NULL REFERENCES folder ON DELETE CASCADE ON UPDATE CASCADE,
+    origin INTEGER REFERENCES folder ON DELETE SET NULL ON UPDATE CASCADE
+);
+CREATE TABLE entry (id INTEGER PRIMARY KEY, amount INTEGER NOT NULL);
+CREATE TABLE audit (action TEXT NOT NULL, amount INTEGER NOT NULL);
+CREATE TRIGGER entry_inserted AFTER INSERT ON entry BEGIN
+    INSERT INTO audit VALUES ('insert', new.amount);
+    SELECT RAISE(FAIL, 'the amount is too high') WHERE new.amount > 2;
+END;
+CREATE TRIGGER entry_updated AFTER UPDATE ON entry BEGIN
+    INSERT INTO audit VALUES ('update', new.amount);
+    SELECT RAISE(FAIL, 'the amount is too high') WHERE new.amount > 2;
+END;
+CREATE TRIGGER entry_deleted AFTER DELETE ON entry BEGIN
+    INSERT INTO audit VALUES ('delete', old.amount);
+END;

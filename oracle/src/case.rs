@@ -3,15 +3,18 @@
 use crate::database::Database;
 use crate::frontend::Frontend;
 use crate::interpret::{Input, predict};
+use crate::opaque::{Content, Opaque};
 use crate::typing::{Types, row_type, spell};
 use crate::value::{Value, joined};
 use nrc_compiler::parse::Form;
-use nrc_compiler::types::{Kind, Type};
+use nrc_compiler::types::{Base, Engine, Kind, Type};
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 
 pub(crate) const MACROS: [(Form, &str); 4] =
     [(Form::Query, "query"), (Form::Insert, "insert"), (Form::Update, "update"), (Form::Delete, "delete")];
+
+const ONLY_POSTGRES: &str = "engine = postgres";
 
 pub struct Case {
     pub(crate) form: Form,
@@ -22,7 +25,7 @@ pub struct Case {
     pub(crate) database: Database,
 }
 
-fn host_numbers(text: &str) -> impl Iterator<Item = usize> {
+pub(crate) fn host_numbers(text: &str) -> impl Iterator<Item = usize> {
     text.split("#(p").skip(1).filter_map(|rest| rest.split_once(':')?.0.parse().ok())
 }
 
@@ -30,6 +33,18 @@ impl Case {
     /// The Rust values as the parser numbers them.
     pub(crate) fn hosts_in_order(&self) -> Vec<Value> {
         host_numbers(&self.text).map(|number| self.hosts[&number].clone()).collect()
+    }
+
+    /// The cases in a file, where blank lines part them, that can run on this engine.
+    pub(crate) fn printed(file: &str, engine: Engine) -> impl Iterator<Item = &str> {
+        let suits = move |text: &str| engine == Engine::Postgres || !text.lines().any(|it| it.trim() == ONLY_POSTGRES);
+        file.split("\n\n").filter(move |text| !text.trim().is_empty() && suits(text))
+    }
+
+    /// The macro's call.
+    pub(crate) fn call(&self) -> String {
+        let name = MACROS.into_iter().find_map(|(form, name)| (form == self.form).then_some(name));
+        format!("{}! {{ {} }}", name.unwrap_or_default(), self.text)
     }
 
     /// Reads what `Display` writes. A table that is left out is empty, and a line that starts with `//` is a comment.
@@ -40,12 +55,17 @@ impl Case {
         let (form, _) = MACROS.into_iter().find(|(_, it)| *it == name).ok_or(format!("no macro is called `{name}`"))?;
         let definitions = lines.map(|line| line.split_once(" = ").ok_or(format!("expected `name = value`: {line}")));
         let definitions = definitions.collect::<Result<HashMap<_, _>, _>>()?;
-        let mut database = Database { engine: frontend.tables[0].engine, tables: Vec::new() };
+        let mut database = Database {
+            engine: frontend.tables[0].engine,
+            tables: Vec::new(),
+            is_parallel: definitions.get("plans") == Some(&"parallel"),
+        };
         let empty = database.clone();
         let value = |ty: &Type, literal: &str| {
-            let program = frontend.check(Form::Query, &format!("let value: {} = {literal}; value", spell(ty)))?;
-            let input = Input { database: &empty, hosts: &[] };
-            Ok::<_, String>(predict(&program, &Types::of_program(&program)?, input, |_| true)?.value)
+            let program =
+                frontend.check(Form::Query, &format!("let value: {} = {literal}; value", spell(&as_printed(ty))))?;
+            let input = Input::new(&empty, &[]);
+            Ok::<_, String>(from_printed(ty, &predict(&program, &Types::of_program(&program)?, input, |_| true)?.value))
         };
         for table in &frontend.tables {
             let rows = value(&row_type(table).collection(Kind::Bag), definitions.get(&*table.name).unwrap_or(&"[]"))?;
@@ -60,10 +80,42 @@ impl Case {
     }
 }
 
+/// The type of the literal that a value is printed as.
+fn as_printed(ty: &Type) -> Type {
+    match ty {
+        _ if Opaque::of(ty).is_some_and(|it| it.content == Content::Integer) => Type::I64,
+        Type::User(..) | Type::Base(Base::Decimal) => Type::Base(Base::Text),
+        Type::Option(content) => as_printed(content).option(),
+        Type::Collection(kind, element) => as_printed(element).collection(*kind),
+        Type::Record(_, fields) => {
+            Type::Record(None, fields.iter().map(|(label, ty)| (label.clone(), as_printed(ty))).collect())
+        }
+        _ => ty.clone(),
+    }
+}
+
+fn from_printed(ty: &Type, value: &Value) -> Value {
+    let mut parts = value.parts().into_iter().map(|part| from_printed(ty.inner(), &part));
+    match ty {
+        Type::Option(_) => Value::Option(parts.next().map(Into::into)),
+        Type::Collection(kind, _) => Value::collection(*kind, parts.collect()),
+        Type::Record(_, fields) => {
+            Value::record(fields.iter().map(|(label, ty)| (label.clone(), from_printed(ty, &value.field(label)))))
+        }
+        _ => Value::from_text(ty, &value.text()),
+    }
+}
+
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = MACROS.into_iter().find_map(|(form, name)| (form == self.form).then_some(name));
-        writeln!(f, "{}! {{ {} }}", name.unwrap_or_default(), self.text)?;
+        writeln!(f, "{}", self.call())?;
+        let mut values = self.hosts.values().chain(self.database.tables.iter().map(|(_, rows)| rows));
+        if self.text.contains("Decimal") || values.any(|value| value.holds(|it| matches!(it, Value::Decimal(_)))) {
+            writeln!(f, "{ONLY_POSTGRES}")?;
+        }
+        if self.database.is_parallel {
+            writeln!(f, "plans = parallel")?;
+        }
         self.hosts.iter().try_for_each(|(number, value)| writeln!(f, "p{number} = {value}"))?;
         let mut tables = self.database.tables.iter().filter(|(_, rows)| !rows.parts().is_empty());
         tables.try_for_each(|(table, rows)| writeln!(f, "{} = [{}]", table.name, joined(rows.parts())))

@@ -1,8 +1,11 @@
 //! The tables that random queries read, and their rows.
 
+use crate::column;
+use crate::constraints::{AUDIT, is_enforced};
+use crate::family::FAMILIES;
 use crate::value::{Value, joined};
 use nrc_compiler::schema::source::Source;
-use nrc_compiler::schema::{self, Table};
+use nrc_compiler::schema::{self, Column, Table};
 use nrc_compiler::types::Engine;
 use proc_macro2::Span;
 use std::rc::Rc;
@@ -14,18 +17,37 @@ pub fn ddl(engine: Engine) -> &'static str {
     }
 }
 
+/// The lines of `schema!` after the first.
+pub const OVERRIDES: &str = include_str!("../schema/overrides.txt");
+
+/// A table comes after those that it refers to.
 pub fn tables(engine: Engine) -> Vec<Rc<Table>> {
     let read = schema::read(engine, &Source::text("schema.sql", ddl(engine)), &nrc_compiler_sqlite::Linked)
         .expect("the schema loads");
-    let mapped = schema::map_tables(read, &[], 0, Span::call_site()).expect("the names are valid");
+    let tokens = format!("mod db = sqlite(\"\"); {OVERRIDES}").parse().expect("the overrides are Rust's tokens");
+    let overrides = schema::declaration::parse(tokens).expect("the overrides parse").overrides;
+    let mut mapped = schema::map_tables(read, &overrides, 0, Span::call_site()).expect("the overrides apply");
+    let listed = || FAMILIES.iter().flat_map(|family| family.tables);
+    mapped.sort_by_key(|it| listed().position(|name| **name == *it.table.sql_name));
     mapped.into_iter().map(|it| it.table.into()).collect()
 }
+
+/// The settings under which the smallest table is worth sharing among workers.
+const PARALLEL: [(&str, &str); 5] = [
+    ("parallel_setup_cost", "0"),
+    ("parallel_tuple_cost", "0"),
+    ("min_parallel_table_scan_size", "0"),
+    ("min_parallel_index_scan_size", "0"),
+    ("cpu_tuple_cost", "1"),
+];
 
 #[derive(Clone)]
 pub struct Database {
     pub engine: Engine,
     /// Each with its bag of rows.
     pub tables: Vec<(Rc<Table>, Value)>,
+    /// PostgreSQL is to use workers wherever it can.
+    pub is_parallel: bool,
 }
 
 impl Database {
@@ -33,22 +55,30 @@ impl Database {
         &self.tables.iter().find(|(it, _)| it.sql_name == table.sql_name).expect("the table is in the schema").1
     }
 
-    /// One statement for each table that has rows.
-    pub fn inserts(&self) -> Vec<String> {
+    /// The statements that leave exactly these rows, ready for a query or for a write to a table.
+    pub fn script(&self, written: Option<&Table>) -> String {
         let insert = |(table, rows): &(Rc<Table>, Value)| {
-            let cells = |row: &Value| joined(table.fields().map(|(_, column)| literal(&row.field(&column.label()))));
+            let cell = |row: &Value, it: &Column| column::literal(self.engine, it, &row.field(&it.label()));
+            let cells = |row: &Value| joined(table.fields().map(|(_, column)| cell(row, column)));
             let rows = joined(rows.parts().iter().map(|row| format!("({})", cells(row))));
             (!rows.is_empty()).then(|| format!("INSERT INTO {} VALUES {rows};", table.sql_name))
         };
-        self.tables.iter().filter_map(insert).collect()
-    }
-}
-
-fn literal(value: &Value) -> String {
-    match value.stored() {
-        None => "NULL".to_owned(),
-        Some(Value::Text(text)) => format!("'{}'", text.replace('\'', "''")),
-        Some(value) => value.to_string(),
+        let deletes = self.tables.iter().rev().map(|(table, _)| format!("DELETE FROM {};", table.sql_name));
+        let fill = deletes.chain(self.tables.iter().filter_map(insert)).collect::<String>();
+        let fill = format!("{fill}DELETE FROM {AUDIT};");
+        match self.engine {
+            Engine::Sqlite if written.is_some_and(is_enforced) => {
+                format!("PRAGMA foreign_keys = OFF; BEGIN; {fill} COMMIT; PRAGMA foreign_keys = ON;")
+            }
+            Engine::Sqlite => format!("PRAGMA foreign_keys = OFF; BEGIN; {fill} COMMIT;"),
+            Engine::Postgres => {
+                let set = |(name, value)| match self.is_parallel {
+                    true => format!("SET {name} = {value};"),
+                    false => format!("RESET {name};"),
+                };
+                fill + &PARALLEL.map(set).concat()
+            }
+        }
     }
 }
 

@@ -2,12 +2,16 @@
 //!
 //! The runtime takes plans that live for ever, so each run leaks one; a long test is spread over several processes.
 
-use crate::database::{Database, ddl};
-use crate::layout::{self, Argument, Reader};
+use crate::database::ddl;
+use crate::layout::{self, Argument, Place, Reader};
+use crate::opaque::{self, Opaque};
+use crate::rust_types::Spelled;
 use crate::value::Value;
 use nrc_compiler::compiled::{self, Compiled, Rows};
 use nrc_compiler::types::{Base, Engine, Int, Type};
-use nrc_runtime::__private::{Cell, Effect, ParameterType, Parameters, Part, Plan, Row, Storage, Switch, query};
+use nrc_runtime::__private::{
+    Cell, Effect, ParameterType, Parameters, Part, Plan, Row, Storage, Stored, Switch, query,
+};
 use nrc_runtime::marker::{self, Shape};
 use nrc_runtime::{Error, rusqlite};
 use std::cell::RefCell;
@@ -18,6 +22,10 @@ thread_local! {
     /// A decoder is a plain function, so the type that it reads cannot be captured.
     static ROW_TYPE: RefCell<Type> = const { RefCell::new(Type::Void) };
 }
+
+/// A conversion that relies on the session's zone or style of dates gives itself away under these.
+pub const POSTGRES_SETTINGS: &str =
+    "SET jit = off; SET statement_timeout = '5s'; SET TimeZone = 'Asia/Kolkata'; SET DateStyle = 'SQL, DMY';";
 
 pub enum Connection {
     /// With the work that the current case has taken.
@@ -44,7 +52,7 @@ impl Connection {
                     std::env::var("NRC_POSTGRES_URL").expect("this needs a server: run it through .ci/with-postgres");
                 let mut client = Client::connect(&url, NoTls).expect("the server answers");
                 let id: i32 = client.query_one("SELECT pg_backend_pid()", &[]).expect("the server answers").get(0);
-                let settings = format!("SET search_path = oracle_{id}; SET jit = off; SET statement_timeout = '5s'");
+                let settings = format!("SET search_path = oracle_{id}; {POSTGRES_SETTINGS}");
                 client.batch_execute(&format!("CREATE SCHEMA oracle_{id}; {settings}")).expect("a schema can be made");
                 Connection::Postgres(client.into())
             }
@@ -55,7 +63,7 @@ impl Connection {
         connection
     }
 
-    fn execute(&mut self, sql: &str) {
+    pub fn execute(&mut self, sql: &str) {
         match self {
             Connection::Sqlite(conn, work) => {
                 work.store(0, Relaxed);
@@ -64,11 +72,6 @@ impl Connection {
             #[cfg(feature = "postgres")]
             Connection::Postgres(client) => client.batch_execute(sql).expect("the tables can be filled"),
         }
-    }
-
-    pub fn load(&mut self, database: &Database) {
-        let deletes = database.tables.iter().map(|(table, _)| format!("DELETE FROM {};", table.sql_name));
-        self.execute(&deletes.chain(database.inserts()).collect::<String>());
     }
 
     /// Runs one variant. Without a result type it is a write, and gives the number of rows.
@@ -102,11 +105,6 @@ impl Drop for Connection {
             client.batch_execute(&format!("DROP SCHEMA {} CASCADE", row.get::<_, &str>(0))).ok();
         }
     }
-}
-
-/// Whether the engine stopped because the case took too much work.
-pub fn was_interrupted(error: &Error) -> bool {
-    ["interrupted", "statement timeout"].iter().any(|words| error.to_string().contains(words))
 }
 
 /// The variant that the runtime picks for these arguments.
@@ -148,27 +146,41 @@ fn storage(base: &Base) -> Storage {
         Base::Bool => Storage::Bool,
         Base::Int(_) => Storage::Integer,
         Base::F64 => Storage::F64,
-        _ => Storage::Text,
+        Base::Decimal => Storage::Decimal,
+        Base::Text => Storage::Text,
+        Base::Bytes => Storage::Bytes,
+        Base::Other(name) => match &**name {
+            "timestamp" => Storage::Timestamp,
+            "timestamptz" => Storage::Timestamptz,
+            "date" => Storage::Date,
+            "uuid" => Storage::Uuid,
+            _ => Storage::Jsonb,
+        },
+        _ => Storage::Unknown,
     }
 }
 
 fn parameters(arguments: &[Argument]) -> Parameters {
-    fn cell(value: &Value) -> Cell<'_> {
-        match value {
-            Value::Bool(it) => Cell::Integer((*it).into()),
-            Value::Int(it) => Cell::Integer(*it),
-            Value::Float(it) => Cell::Real(it.0),
-            Value::Text(it) => Cell::Text(it.as_bytes()),
-            _ => Cell::Null,
+    fn push(Place { value, ty }: &Place, into: &mut Parameters) {
+        match (value, Opaque::of(ty).zip(ty.base())) {
+            (Value::Undefined, _) => into.null(),
+            (_, Some((opaque, base))) => (opaque.encode)(&value.text(), storage(base), into),
+            (Value::Bool(it), _) => into.flag(*it),
+            (Value::Int(it), _) => into.push(Cell::Integer(*it)),
+            (Value::Float(it), _) => into.push(Cell::Real(it.0)),
+            (Value::Bytes(it), _) => into.push(Cell::Bytes(it)),
+            #[cfg(feature = "postgres")]
+            (Value::Decimal(it), _) => into.push(Cell::Decimal(*it)),
+            _ => into.push(Cell::Text(value.text().as_bytes())),
         }
     }
     let mut parameters = Parameters::new();
     for argument in arguments {
         match argument {
-            Argument::Scalar(value) => parameters.push(cell(value)),
+            Argument::Scalar(place) => push(place, &mut parameters),
             Argument::Rows { width, cells } => {
                 parameters.begin_rows(*width);
-                cells.iter().for_each(|value| parameters.push(cell(value)));
+                cells.iter().for_each(|place| push(place, &mut parameters));
                 parameters.end_rows();
             }
         }
@@ -177,21 +189,25 @@ fn parameters(arguments: &[Argument]) -> Parameters {
 }
 
 impl Reader for Row<'_> {
-    fn column(&mut self, base: &Base, optional: bool) -> Value {
-        let (narrow, text) = (|it: i32| Value::Int(it.into()), |it: String| Value::Text(it.into()));
-        let content = match (base, optional) {
-            (Base::Bool, false) => return Value::Bool(self.bool()),
-            (Base::Int(Int::I32), false) => return narrow(self.i32()),
-            (Base::Int(_), false) => return Value::Int(self.i64()),
-            (Base::F64, false) => return Value::float(self.f64()),
-            (_, false) => return text(self.text()),
-            (Base::Bool, true) => self.optional_bool().map(Value::Bool),
-            (Base::Int(Int::I32), true) => self.optional_i32().map(narrow),
-            (Base::Int(_), true) => self.optional_i64().map(Value::Int),
-            (Base::F64, true) => self.optional_f64().map(Value::float),
-            (_, true) => self.optional_text().map(text),
+    fn column(&mut self, ty: &Type, optional: bool) -> Value {
+        fn read<T: Stored + Spelled>(row: &mut Row<'_>, optional: bool) -> Option<String> {
+            opaque::decode::<T>(row, Storage::Unknown, optional)
+        }
+        let base = ty.base().expect("a column has a base type");
+        let text = match (Opaque::of(ty), base) {
+            (Some(opaque), _) => (opaque.decode)(self, storage(base), optional),
+            (_, Base::Bool) => read::<bool>(self, optional),
+            (_, Base::Int(Int::I32)) => read::<i32>(self, optional),
+            (_, Base::Int(Int::U64)) => read::<u64>(self, optional),
+            (_, Base::Int(_)) => read::<i64>(self, optional),
+            (_, Base::F64) => read::<f64>(self, optional),
+            #[cfg(feature = "postgres")]
+            (_, Base::Decimal) => read::<nrc_runtime::Decimal>(self, optional),
+            (_, Base::Bytes) => read::<Vec<u8>>(self, optional),
+            _ => read::<String>(self, optional),
         };
-        content.map_or(Value::NONE, Value::some)
+        let value = text.map(|text| Value::from_text(ty, &text));
+        if optional { Value::Option(value.map(Into::into)) } else { value.unwrap_or(Value::Undefined) }
     }
 
     fn is_some(&mut self, columns: usize, collections: usize) -> bool {

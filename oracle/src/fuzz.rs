@@ -89,7 +89,7 @@ fn run(cases: u64) {
         let (form, mut tokens) = match samples.get(random.below(samples.len() * 5 / 4)) {
             Some((form, text)) => (*form, trees(text)),
             None => {
-                let (case, _) = generate::case(&frontend.tables, &mut Choices::random(seed));
+                let (case, _) = generate::case(&frontend.tables, seed, &mut Choices::random(seed));
                 (case.form, trees(&case.text))
             }
         };

@@ -1,12 +1,17 @@
 //! Values to parameters and columns to values, by the layout that the compiler's `compiled` module states.
 
 use crate::value::Value;
-use nrc_compiler::types::{Base, Kind, Type};
+use nrc_compiler::types::{Kind, Type};
 
-/// NULL is `Value::Undefined`.
+/// One cell of the parameters. NULL is `Value::Undefined`.
+pub struct Place {
+    pub value: Value,
+    pub ty: Type,
+}
+
 pub enum Argument {
-    Scalar(Value),
-    Rows { width: usize, cells: Vec<Value> },
+    Scalar(Place),
+    Rows { width: usize, cells: Vec<Place> },
 }
 
 pub fn arguments(types: &[Option<Type>], hosts: &[Value]) -> Vec<Argument> {
@@ -22,10 +27,16 @@ fn takes_one_place(ty: &Type) -> bool {
 }
 
 fn lay_out(ty: &Type, value: &Value, arguments: &mut Vec<Argument>) {
-    let flag = |holds| Argument::Scalar(if *value == Value::Undefined { Value::Undefined } else { Value::Bool(holds) });
+    let flag = |holds| {
+        let value = if *value == Value::Undefined { Value::Undefined } else { Value::Bool(holds) };
+        Argument::Scalar(Place { value, ty: Type::BOOL })
+    };
     let stored = value.stored().unwrap_or(&Value::Undefined);
     match ty {
-        _ if takes_one_place(ty) => arguments.push(Argument::Scalar(stored.clone())),
+        _ if takes_one_place(ty) => {
+            let ty = if ty.base().is_some() { ty } else { ty.inner() };
+            arguments.push(Argument::Scalar(Place { value: stored.clone(), ty: ty.clone() }));
+        }
         Type::Option(content) => {
             arguments.push(flag(value.stored().is_some()));
             lay_out(content, stored, arguments);
@@ -59,7 +70,7 @@ fn extent(ty: &Type) -> (usize, usize) {
 
 /// A row, read from left to right.
 pub trait Reader {
-    fn column(&mut self, base: &Base, optional: bool) -> Value;
+    fn column(&mut self, ty: &Type, optional: bool) -> Value;
     /// Passes over this many columns and collections if the flag is false.
     fn is_some(&mut self, columns: usize, collections: usize) -> bool;
     fn collection(&mut self, element: &Type) -> Vec<Value>;
@@ -67,9 +78,9 @@ pub trait Reader {
 
 pub fn read(ty: &Type, row: &mut impl Reader) -> Value {
     match ty {
-        Type::Base(base) => row.column(base, false),
+        Type::Base(_) | Type::User(..) => row.column(ty, false),
         Type::Option(content) => match (content.base(), extent(content)) {
-            (Some(base), _) => row.column(base, true),
+            (Some(_), _) => row.column(content, true),
             (None, (columns, collections)) if row.is_some(columns, collections) => read(content, row).some(),
             _ => Value::NONE,
         },

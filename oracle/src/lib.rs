@@ -2,20 +2,29 @@
 
 mod case;
 mod choices;
+mod column;
+mod constraints;
 mod database;
+pub mod emitted;
 mod engine;
+mod family;
 mod frontend;
 #[cfg(test)]
 mod fuzz;
 mod generate;
 mod interpret;
+mod json;
 mod layout;
 mod normal;
+mod opaque;
 mod order;
+mod overflow;
 pub mod properties;
 pub mod report;
 mod rewrite;
+mod rust_types;
 mod typing;
 mod value;
+mod verdict;
 
 pub use nrc_compiler::types::Engine;

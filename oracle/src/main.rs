@@ -1,14 +1,15 @@
 //! Runs many random cases and prints the smallest failures. Each batch has its own process, which bounds the memory.
 
-use nrc_oracle::Engine;
 use nrc_oracle::properties::Tester;
 use nrc_oracle::report::Counts;
+use nrc_oracle::{Engine, emitted};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::process::{Command, ExitCode, Stdio};
 use std::sync::Mutex;
 
-const USAGE: &str = "usage: nrc-oracle [--postgres] [--cases N] [--from SEED] [--threads N] [--show N] [--replay FILE]";
+const USAGE: &str =
+    "usage: nrc-oracle [--postgres] [--cases N] [--from SEED] [--threads N] [--show N] [--replay FILE] [--emit]";
 const BATCH: u64 = 5_000;
 /// The failures that are shrunk for each one that is shown.
 const SHRUNK: usize = 3;
@@ -20,14 +21,23 @@ struct Options {
     threads: u64,
     show: usize,
     replay: Option<String>,
+    emits: bool,
     /// Set for the processes that run the batches.
     is_batch: bool,
 }
 
 fn options() -> Option<Options> {
     let threads = std::thread::available_parallelism().map_or(1, |threads| threads.get() as u64);
-    let mut options =
-        Options { engine: Engine::Sqlite, cases: 10_000, from: 0, threads, show: 5, replay: None, is_batch: false };
+    let mut options = Options {
+        engine: Engine::Sqlite,
+        cases: 10_000,
+        from: 0,
+        threads,
+        show: 5,
+        replay: None,
+        emits: false,
+        is_batch: false,
+    };
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
         match &*argument {
@@ -37,6 +47,7 @@ fn options() -> Option<Options> {
             "--threads" => options.threads = arguments.next()?.parse().ok().filter(|threads| *threads > 0)?,
             "--show" => options.show = arguments.next()?.parse().ok()?,
             "--replay" => options.replay = Some(arguments.next()?),
+            "--emit" => options.emits = true,
             "--batch" => options.is_batch = true,
             _ => return None,
         }
@@ -50,19 +61,28 @@ fn main() -> ExitCode {
         return ExitCode::from(2);
     };
     let passed = match &options.replay {
-        Some(path) => replay(options.engine, path),
+        Some(path) => replay(&options, path),
+        None if options.emits => emit(&options),
         None if options.is_batch => batch(&options),
         None => campaign(&options),
     };
     if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-fn replay(engine: Engine, path: &str) -> bool {
+fn replay(options: &Options, path: &str) -> bool {
     let failures = match std::fs::read_to_string(path) {
-        Ok(text) => Tester::with(engine, |tester| tester.replay(&text)),
+        Ok(text) if options.emits => emitted::replay(options.engine, &text),
+        Ok(text) => Tester::with(options.engine, |tester| tester.replay(&text)),
         Err(error) => vec![format!("cannot read {path}: {error}")],
     };
     failures.iter().for_each(|failure| println!("{failure}"));
+    failures.is_empty()
+}
+
+fn emit(options: &Options) -> bool {
+    let (counts, failures) = emitted::seeds(options.engine, options.from..options.from + options.cases);
+    print!("{counts}");
+    failures.iter().take(options.show).for_each(|failure| print!("\n{failure}"));
     failures.is_empty()
 }
 

@@ -1,10 +1,9 @@
 //! Evaluates the compiler's normal forms by nested loops. NULL is `Value::Undefined`, which sorts first.
 
 use crate::database::Database;
-use crate::interpret::{Doubt, TOO_COSTLY, aggregate, compare_keys, constant, external, primitive};
+use crate::interpret::{Doubt, OVERFLOW, TOO_COSTLY, aggregate, compare_keys, constant, external, primitive};
 use crate::layout::{self, Argument, Reader};
 use crate::value::Value;
-use nrc_compiler::calculus::Aggregate;
 use nrc_compiler::compiled::Rows;
 use nrc_compiler::normal::{Alias, Block, Derived, Finish, Fold, Form, Op, Order, Output, Relation, Scalar, Shape};
 use nrc_compiler::types::{Base, Type};
@@ -52,7 +51,10 @@ impl Evaluator<'_> {
             }
             Shape::Rows { parameter, .. } => {
                 let Argument::Rows { width, cells } = &self.arguments[*parameter] else { panic!("a scalar as rows") };
-                cells.chunks(*width).zip(0..).map(|(row, at)| [&[Value::Int(at)], row].concat().into()).collect()
+                let numbered = cells.chunks(*width).zip((0..).map(Value::Int));
+                numbered
+                    .map(|(row, at)| [at].into_iter().chain(row.iter().map(|it| it.value.clone())).collect())
+                    .collect()
             }
             Shape::Values(rows) => rows.iter().map(|row| self.scalars(row)).collect::<Result<_, _>>()?,
             Shape::Derived(Derived { blocks, finish }) => {
@@ -143,7 +145,7 @@ impl Evaluator<'_> {
             Form::Constant(it) => constant(it),
             Form::Null(_) | Form::Undefined(_) => NULL,
             Form::Parameter(position) => match &self.arguments[*position] {
-                Argument::Scalar(value) => value.clone(),
+                Argument::Scalar(place) => place.value.clone(),
                 Argument::Rows { .. } => panic!("rows as a scalar"),
             },
             Form::Apply(Op::Case, operands, _) => {
@@ -171,7 +173,10 @@ impl Evaluator<'_> {
 
     fn apply(&mut self, op: &Op, operands: &[Value], base: &Base) -> Result<Value, Doubt> {
         Ok(match op {
-            Op::Prim(prim) => primitive(prim, operands, base, self.database.engine)?,
+            Op::Prim(prim) => match primitive(prim, operands, base, self.database.engine)? {
+                Value::Overflow => return Err(OVERFLOW),
+                value => value,
+            },
             Op::IsNull => Value::Bool(operands[0] == NULL),
             Op::Same => Value::Bool(operands[0] == operands[1]),
             Op::Extern(name) => external(name, operands).stored().cloned().unwrap_or(NULL),
@@ -205,8 +210,8 @@ fn summarise(group: &[Row], keys: &[usize], folds: &[Fold], relation: &Relation)
             items.sort();
             items.dedup();
         }
-        let is_float = *function == Aggregate::Sum && relation.columns[*at].base.is_float();
-        summary[*at] = aggregate(*function, &items, is_float)?.stored().cloned().unwrap_or(NULL);
+        summary[*at] =
+            aggregate(*function, &items, Some(&relation.columns[*at].base))?.stored().cloned().unwrap_or(NULL);
     }
     Ok(summary.into())
 }
@@ -238,7 +243,7 @@ struct Cursor<'a> {
 }
 
 impl Reader for Cursor<'_> {
-    fn column(&mut self, _: &Base, optional: bool) -> Value {
+    fn column(&mut self, _: &Type, optional: bool) -> Value {
         self.column += 1;
         match self.row[self.column - 1].clone() {
             Value::Undefined if optional => Value::NONE,
@@ -248,7 +253,7 @@ impl Reader for Cursor<'_> {
     }
 
     fn is_some(&mut self, columns: usize, collections: usize) -> bool {
-        let is_some = self.column(&Base::Bool, false).is_true();
+        let is_some = self.column(&Type::BOOL, false).is_true();
         if !is_some {
             self.column += columns;
             self.child += collections;

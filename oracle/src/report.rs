@@ -1,7 +1,9 @@
 //! What a run found, and whether it tested enough to mean something.
 
 use crate::generate;
+use crate::interpret::Event;
 use crate::rewrite::RULES;
+use nrc_compiler::types::Engine;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
@@ -76,7 +78,14 @@ impl Counts {
         at_least("reductions that ended", self.get("small steps", "ended"), self.total("small steps") * 80 / 100);
         at_least("limits through a tie", self.get("cases", "with a limit through a tie"), cases / 100);
         at_least("general forms", self.get("cases", "run as the general SQL"), cases / 200);
-        for construct in generate::constructs() {
+        let engine = if self.total("plans") > 0 { Engine::Postgres } else { Engine::Sqlite };
+        at_least("parallel plans", self.get("plans", "parallel"), self.total("plans") / 10);
+        // SQLite rounds no time, and on PostgreSQL an overflow fails before it reaches a cast.
+        let absent = if engine == Engine::Sqlite { Event::RoundedTime } else { Event::CheckedOverflow };
+        for event in Event::NAMES.into_iter().filter(|name| *name != absent.name()) {
+            at_least(event, self.get("events", event), cases.div_ceil(2_000));
+        }
+        for construct in generate::constructs(engine) {
             at_least(construct, self.get("constructs", construct), cases.div_ceil(2_000));
         }
         found

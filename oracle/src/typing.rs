@@ -1,8 +1,9 @@
 //! A type checker for core terms, which trusts none of the compiler's inference.
 
+use crate::opaque::Opaque;
 use nrc_compiler::calculus::{Action, Aggregate, Prim, Program, Ref, Statement, Term, Var, Write};
-use nrc_compiler::schema::Table;
-use nrc_compiler::types::{Base, Kind, Label, Type};
+use nrc_compiler::schema::{ColumnType, Table};
+use nrc_compiler::types::{Base, Kind, Label, Route, RustType, Type};
 use std::collections::HashMap;
 
 type Checked<T = Type> = Result<T, String>;
@@ -35,10 +36,31 @@ impl Types {
 
 pub fn row_type(table: &Table) -> Type {
     let fields = table.fields().map(|(_, column)| {
-        let base = Type::Base(column.base().expect("every column is usable").clone());
+        let stored = column.base().expect("every column is usable").clone();
+        let base = match &column.ty {
+            ColumnType::User(name, ..) => {
+                let route = Route::Written(Default::default()).into();
+                Type::User(RustType { name: name.clone(), route }, stored)
+            }
+            _ => Type::Base(stored),
+        };
         (column.label(), if column.optional { base.option() } else { base })
     });
     Type::Record(None, fields.collect())
+}
+
+/// Like `Type::same`, but it tells the user's types apart, as rustc would.
+pub fn identical(a: &Type, b: &Type) -> bool {
+    fn names_agree(a: &Type, b: &Type) -> bool {
+        match (a, b) {
+            (Type::User(..), _) => Opaque::of(a).map(|it| it.name) == Opaque::of(b).map(|it| it.name),
+            (Type::Record(_, fields), _) => fields.iter().all(|(label, ty)| names_agree(ty, b.field(label))),
+            (Type::Function(a, r), Type::Function(b, s)) => names_agree(a, b) && names_agree(r, s),
+            (Type::Option(inner) | Type::Collection(_, inner), _) => names_agree(inner, b.inner()),
+            _ => true,
+        }
+    }
+    a.same(b) && names_agree(a, b)
 }
 
 /// Whether `==` applies.
@@ -54,7 +76,8 @@ pub fn is_flat(ty: &Type) -> bool {
 pub fn spell(ty: &Type) -> String {
     let list = |ty: &Type| crate::value::joined(ty.fields().iter().map(|(_, field)| spell(field)));
     match ty {
-        Type::Base(base) | Type::User(_, base) => base.rust_name().to_owned(),
+        Type::Base(base) => base.rust_name().to_owned(),
+        Type::User(rust, _) => Opaque::of(ty).map_or(&*rust.name, |it| it.name).to_owned(),
         Type::Option(content) => format!("Option<{}>", spell(content)),
         Type::Record(_, fields) if matches!(fields.first(), Some((Label::Name(_), _))) => {
             format!(
@@ -264,6 +287,9 @@ impl Checker<'_> {
 
 /// Integers of different widths mix.
 fn has_signature(prim: &Prim, operands: &[Type], result: &Base) -> bool {
+    if let (Prim::Compare(_), [Type::User(..), Type::User(..)]) = (prim, operands) {
+        return *result == Base::Bool;
+    }
     let Some(bases) = operands.iter().map(Type::base).collect::<Option<Vec<_>>>() else { return false };
     let all =
         |wanted: &Base| bases.iter().all(|it| *it == wanted || matches!((it, wanted), (Base::Int(_), Base::Int(_))));

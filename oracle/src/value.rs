@@ -1,8 +1,11 @@
 //! The values that queries compute.
 
 use crate::interpret::Closure;
+use crate::json::Json;
+use crate::opaque::{Content, Opaque};
 use crate::order::Order;
-use nrc_compiler::types::{Kind, Label, field, tuple};
+use crate::rust_types::{Decimal, Spelled};
+use nrc_compiler::types::{Base, Kind, Label, Type, field, tuple};
 use std::cmp::Ordering;
 use std::fmt;
 use std::rc::Rc;
@@ -12,10 +15,15 @@ use std::rc::Rc;
 pub enum Value {
     /// What a division by zero gives, and the content of `None`. As a collection it is empty.
     Undefined,
+    /// An integer that has overflowed on SQLite, which goes on with it in floating point.
+    Overflow,
     Bool(bool),
     Int(i64),
     Float(Float),
+    Decimal(Decimal),
     Text(Rc<str>),
+    Bytes(Rc<[u8]>),
+    Json(Rc<Json>),
     Option(Option<Rc<Value>>),
     /// Sorted by label.
     Record(Rc<[(Label, Value)]>),
@@ -52,6 +60,30 @@ impl Value {
         Value::Float(Float(number + 0.0))
     }
 
+    /// A value of one column, from the text that `Spelled` gives it.
+    pub fn from_text(ty: &Type, text: &str) -> Value {
+        match (ty, Opaque::of(ty).map(|it| it.content)) {
+            (Type::Base(Base::Bool), _) => Value::Bool(Spelled::read(text)),
+            (Type::Base(Base::Int(_)), _) | (_, Some(Content::Integer)) => Value::Int(Spelled::read(text)),
+            (Type::Base(Base::F64), _) => Value::float(Spelled::read(text)),
+            (Type::Base(Base::Decimal), _) => Value::Decimal(Spelled::read(text)),
+            (Type::Base(Base::Bytes), _) => Value::Bytes(Vec::read(text).into()),
+            (_, Some(Content::Json)) => Value::Json(Json::new(text).into()),
+            _ => Value::Text(text.into()),
+        }
+    }
+
+    /// The inverse of `from_text`.
+    pub fn text(&self) -> String {
+        match self {
+            Value::Decimal(it) => it.spell(),
+            Value::Text(it) => it.to_string(),
+            Value::Bytes(it) => it.to_vec().spell(),
+            Value::Json(it) => it.spelling.clone(),
+            _ => self.to_string(),
+        }
+    }
+
     pub fn some(self) -> Value {
         Value::Option(Some(self.into()))
     }
@@ -85,6 +117,12 @@ impl Value {
         }
     }
 
+    /// The record with some of its fields replaced.
+    pub fn with(&self, changes: &Value) -> Value {
+        let (Value::Record(fields), Value::Record(changes)) = (self, changes) else { return Value::Undefined };
+        Value::record(fields.iter().map(|old| changes.iter().find(|new| new.0 == old.0).unwrap_or(old).clone()))
+    }
+
     /// The elements of a collection, the fields of a record or the content of an option.
     pub fn parts(&self) -> Vec<Value> {
         match self {
@@ -105,7 +143,8 @@ impl Value {
     }
 
     pub fn is_base(&self) -> bool {
-        matches!(self, Value::Undefined | Value::Bool(_) | Value::Int(_) | Value::Float(_) | Value::Text(_))
+        use Value::{Bag, Function, List, Option, Record, Set};
+        !matches!(self, Option(_) | Record(_) | Bag(_) | Set(_) | List(_) | Function(_))
     }
 
     /// Text as SQLite's NOCASE sees it.
@@ -133,8 +172,9 @@ impl Value {
         test(self) || self.parts().iter().any(|part| part.holds(test))
     }
 
+    /// Whether it would be an error as a result.
     pub fn holds_undefined(&self) -> bool {
-        self.holds(|value| *value == Value::Undefined)
+        self.holds(|value| matches!(value, Value::Undefined | Value::Overflow))
     }
 
     /// Whether `actual`, whose lists have one order each and whose sets are given as bags, is a result that this value stands for.
@@ -157,11 +197,14 @@ pub(crate) fn joined<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> Str
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }
 
-/// Rust's syntax, where there is one.
+/// Rust's syntax, where there is one. A value that has no literal is the string of its text.
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Value::Undefined => f.write_str("undefined"),
+            Value::Overflow => f.write_str("overflow"),
+            Value::Decimal(_) | Value::Json(_) => write!(f, "{:?}", self.text()),
+            Value::Bytes(it) => write!(f, "b\"{}\"", it.escape_ascii()),
             Value::Bool(it) => write!(f, "{it}"),
             Value::Int(it) => write!(f, "{it}"),
             Value::Float(it) => write!(f, "{:?}", it.0),

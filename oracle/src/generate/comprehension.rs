@@ -1,8 +1,8 @@
 //! `for … where … order by … limit … yield …`
 
 use super::Generator;
-use super::types::{ANY_KIND, BOOL, TEXT, column_base, pair};
-use crate::typing::is_flat;
+use super::types::{ANY_KIND, BOOL, TEXT, is_sort_key, pair};
+use crate::typing::{is_flat, row_type};
 use crate::value::joined;
 use nrc_compiler::types::{Engine, Kind, Type};
 
@@ -64,7 +64,7 @@ impl Generator<'_> {
 
     /// Brings the generator's variables into scope.
     fn generator(&mut self, kinds: &[Kind], wanted: &Type, size: usize) -> String {
-        let is_row = self.tables.iter().any(|table| crate::typing::row_type(table).same(wanted));
+        let is_row = self.tables.iter().any(|table| row_type(table).same(wanted));
         let source =
             match self.choices.weighted(&[if size == 0 { 8 } else { 1 }, 1 + 4 * size, 50 * usize::from(is_row)]) {
                 0 => self.row_type().collection(kinds[0]),
@@ -93,9 +93,9 @@ impl Generator<'_> {
         self.used.insert("order by");
         let key = |it: &mut Self| {
             let ty = if it.choices.percent(6) {
-                Type::tuple([it.column_type(), it.column_type()])
+                Type::tuple([it.sort_key_type(), it.sort_key_type()])
             } else {
-                it.column_type()
+                it.sort_key_type()
             };
             let collates = it.choices.percent(15) && ty.same(&TEXT) && it.tables[0].engine == Engine::Sqlite;
             let (key, collation) = (it.expression(&ty, size), if collates { ".collate(\"NOCASE\")" } else { "" });
@@ -103,7 +103,7 @@ impl Generator<'_> {
         };
         let mut keys = vec![key(self) + &self.optional(20, |it| format!(", {}", key(it)))];
         if self.choices.percent(45) {
-            let columns = self.paths().into_iter().filter(|it| it.variable >= depth && column_base(&it.ty).is_some());
+            let columns = self.paths().into_iter().filter(|it| it.variable >= depth && is_sort_key(&it.ty));
             keys.extend(columns.map(|path| path.text));
         }
         joined(keys)

@@ -1,11 +1,15 @@
 //! Random values from small domains, so that they often meet.
 
 use crate::choices::Choices;
+use crate::column;
+use crate::constraints::{REFERENCES, is_vetoed};
 use crate::database::{Database, clash};
+use crate::family::{EXTREME, Family};
+use crate::opaque::Opaque;
 use crate::typing::row_type;
 use crate::value::Value;
-use nrc_compiler::schema::{Reading, Table};
-use nrc_compiler::types::{Base, Engine, Kind, Type};
+use nrc_compiler::schema::{Column, Reading, Table};
+use nrc_compiler::types::{Base, Int, Kind, Type};
 use std::rc::Rc;
 
 const INTS: &[i64] = &[0, 1, 2, 1, 2, 0, 1, 2, 3, 3, -1, 4, -3, 300];
@@ -14,17 +18,54 @@ const TEXTS: &[&str] =
     &["a", "A", "b", "B", "a", "A", "", "a ", "ab", "%", "a%", "_", "é", "É", "\ta'", "1", "2024", "2024-01-05"];
 /// A column with numeric affinity would store text such as "1" as a number.
 const DAYS: &[&str] = &["2024-01-05", "2023-12-31", "2024-01-05", "2024-06-01 10:00", "a", "A"];
+const DECIMALS: &[&str] = &["1", "1.0", "1.00", "2.5", "2.50", "2.500", "0", "0.00", "-1.5", "0.25", "20", "0.125"];
+const BLOBS: &[&str] = &["61", "", "41", "61", "00", "6100", "ff", "31"];
+/// The edges of the integer types, of exact floats, and of a square that fits.
+const EXTREME_INTS: &[i64] = &[
+    i64::MAX,
+    i64::MIN,
+    i64::MAX - 1,
+    -i64::MAX,
+    1 << 62,
+    (1 << 53) + 1,
+    3_037_000_500,
+    1 << 32,
+    1 << 31,
+    -(1 << 31) - 1,
+];
+const EXTREME_FLOATS: &[f64] = &[
+    1e19,
+    i64::MAX as f64,
+    i64::MIN as f64,
+    -1e19,
+    9.2e18,
+    1e30,
+    4_503_599_627_370_497.0,
+    2_147_483_648.5,
+    0.499_999_999_999_999_94,
+];
 
-pub fn value(ty: &Type, choices: &mut Choices) -> Value {
+pub fn value(ty: &Type, family: &Family, choices: &mut Choices) -> Value {
+    let is_extreme = family.name == EXTREME;
     match ty {
         Type::Base(Base::Bool) => Value::Bool(choices.percent(60)),
-        Type::Base(Base::Int(_)) => Value::Int(*choices.pick(INTS)),
+        Type::Base(Base::Int(int)) => {
+            let pool = if is_extreme && *int != Int::I32 && choices.percent(35) { EXTREME_INTS } else { INTS };
+            Value::Int(int.range().0.max(*choices.pick(pool)))
+        }
+        Type::Base(Base::F64) if is_extreme && choices.percent(35) => Value::float(*choices.pick(EXTREME_FLOATS)),
         Type::Base(Base::F64) => Value::float(*choices.pick(FLOATS)),
-        Type::Base(_) => Value::Text((*choices.pick(TEXTS)).into()),
-        Type::Option(content) if choices.percent(68) => value(content, choices).some(),
+        Type::Base(Base::Decimal) => Value::from_text(ty, choices.pick::<&str>(DECIMALS)),
+        Type::Base(Base::Bytes) => Value::from_text(ty, choices.pick::<&str>(BLOBS)),
+        Type::Base(_) | Type::User(..) => {
+            Value::from_text(ty, choices.pick::<&str>(Opaque::of(ty).map_or(TEXTS, |it| it.samples)))
+        }
+        Type::Option(content) if choices.percent(68) => value(content, family, choices).some(),
         Type::Option(_) => Value::NONE,
-        Type::Collection(kind, element) => Value::collection(*kind, several(choices, |it, _| value(element, it))),
-        _ => Value::record(ty.fields().iter().map(|(label, ty)| (label.clone(), value(ty, choices)))),
+        Type::Collection(kind, element) => {
+            Value::collection(*kind, several(choices, |it, _| value(element, family, it)))
+        }
+        _ => Value::record(ty.fields().iter().map(|(label, ty)| (label.clone(), value(ty, family, choices)))),
     }
 }
 
@@ -42,27 +83,53 @@ fn several(choices: &mut Choices, mut next: impl FnMut(&mut Choices, &[Value]) -
     items
 }
 
-pub fn database(engine: Engine, tables: &[Rc<Table>], choices: &mut Choices) -> Database {
-    Database { engine, tables: tables.iter().map(|table| (table.clone(), rows(table, choices))).collect() }
+/// The tables of other families are empty.
+pub fn database(tables: &[Rc<Table>], family: &Family, choices: &mut Choices) -> Database {
+    let mut database = Database { engine: tables[0].engine, tables: Vec::new(), is_parallel: false };
+    for table in tables {
+        let mut rows =
+            if family.tables.contains(&&*table.sql_name) { rows(table, family, choices) } else { Vec::new() };
+        for reference in REFERENCES.iter().filter(|it| *it.child == *table.sql_name) {
+            let earlier = database.tables.iter().find(|(it, _)| *it.sql_name == *reference.parent);
+            let parents = earlier.map_or(rows.clone(), |(_, rows)| rows.parts());
+            for row in rows.iter_mut().filter(|row| !reference.holds(row, &parents)) {
+                *row = reference.redirect(row, (!parents.is_empty()).then(|| reference.key_of(choices.pick(&parents))));
+            }
+            rows.retain(|row| !row.holds_undefined());
+        }
+        database.tables.push((table.clone(), Value::collection(Kind::Bag, rows)));
+    }
+    database
 }
 
-fn rows(table: &Table, choices: &mut Choices) -> Value {
+fn rows(table: &Table, family: &Family, choices: &mut Choices) -> Vec<Value> {
     let (start, ty) = (choices.position(), row_type(table));
     let candidates = several(choices, |choices, earlier| {
         if !earlier.is_empty() && !clash(table, &earlier[0], &earlier[0]) && choices.percent(25) {
             return choices.pick(earlier).clone();
         }
-        Value::record(table.fields().map(|(_, column)| match column.reading {
-            Reading::NumericAffinity => (column.label(), Value::Text((*choices.pick(DAYS)).into())),
-            _ => (column.label(), value(ty.field(&column.label()), choices)),
-        }))
+        let cells = table.fields().map(|(_, it)| (it.label(), cell(table, it, ty.field(&it.label()), family, choices)));
+        Value::record(cells)
     });
     choices.close_span(start);
     let mut rows = Vec::new();
     for row in candidates {
-        if !rows.iter().any(|other| clash(table, &row, other)) {
+        if !is_vetoed(table, &row) && !rows.iter().any(|other| clash(table, &row, other)) {
             rows.push(row);
         }
     }
-    Value::collection(Kind::Bag, rows)
+    rows
+}
+
+/// A value that the column holds as it is.
+fn cell(table: &Table, column: &Column, ty: &Type, family: &Family, choices: &mut Choices) -> Value {
+    if column.reading == Reading::NumericAffinity && ty.same(&Type::Base(Base::Text)) {
+        return Value::Text((*choices.pick(DAYS)).into());
+    }
+    // The first sample of each type suits every column, so this ends in a replay too.
+    loop {
+        if let Ok(kept) = column::kept(table, column, &value(ty, family, choices)) {
+            return kept;
+        }
+    }
 }

@@ -6,7 +6,7 @@
 //! `Any X` is a collection of any kind, and `Seq X` a list where the form gives a list and otherwise no list.
 //!
 //! In the text, `$x` is a new name, and backticks hold a hole: a type, then the names in scope there with their types.
-//! The holes `type X`, `host X`, `count`, `keys`, `compare` and `equal` stand for what they say.
+//! The holes `type X`, `host X`, `count`, `keys`, `compare`, `equal` and `risky` stand for what they say.
 
 pub type Form = (&'static str, &'static str, usize, &'static str);
 
@@ -69,6 +69,7 @@ pub const FORMS: &[Form] = &[
     ("Bool", "starts_with", 2, "`Text`.starts_with(`Text`)"),
     ("Bool", "ends_with", 2, "`Text`.ends_with(`Text`)"),
     ("Bool", "empty text", 2, "`Text`.is_empty()"),
+    ("Bool", "empty blob", 1, "`Bytes`.is_empty()"),
     ("Bool", "eq_ignore_ascii_case", 1, "`Text`.eq_ignore_ascii_case(`Text`)"),
     ("Bool", "like", 2, "`Text`.like(`Text`)"),
 
@@ -151,8 +152,6 @@ pub const FORMS: &[Form] = &[
     ("Bag T", "aggregates of a group", 8, "(for ($k, $g) in `Any R`.group_by(|$x| `C, x R`) let $n = $g.filter(|$x| `Bool, k C, x R`).count(); let $s = $g.map(|$x| `N, k C, x R`).sum(); let $m = $g.map(|$x| `B, x R`).max(); where `Bool, k C, n Int, s N` yield `T, k C, m Option B, n Int, s N`)"),
     ("Bag T", "aggregates of a group", 4, "(for ($k, $g) in `Any U`.group_by(|$x| `K, x U`) let $n = $g.map(|$x| `C, x U`).distinct().count(); let $s = $g.flat_map(|$x| `Bag Int, x U`).sum(); let $a = $g.any(|$x| `Bool, x U`); yield `T, k K, a Bool, n Int, s Int`)"),
     ("Bag T", "total of peers", 2, "{ let $r = `Bag R`; let $f = |$x: `type R`| `C, x R`; for $x in $r let $n = $r.filter(|$y| $f($y) == $f($x)).map(|$y| `N, y R`).sum(); yield `T, x R, n N` }"),
-    ("Bag T", "joined group", 1, "(for ($k, $g) in Item.group_by(|$x| $x.owner) for $y in Link where $y.a == $k && $y.ok == `Bool` let $n = $g.count(); let $b = $y.b; yield `T, b Int, n Int`)"),
-    ("Bag T", "keyset", 1, "(for $x in Link where ($x.a, $x.b, $x.ok) `compare` (`Int`, `Int`, `Bool`) let $a = $x.a; let $b = $x.b; yield `T, a Int, b Int`)"),
     ("Bag T", "correlated group", 5, "(for $x in `Seq R` for ($k, $g) in `Any U`.filter(|$y| `Bool, x R, y U`).group_by(|$y| `C, x R, y U`) let $n = $g.count(); yield `T, x R, g Bag U, k C, n Int`)"),
     ("Bag T", "correlated set", 5, "(for $x in `Seq R` for $y in `Any U` for $z in set { for $z in `Any V` where `Bool, x R, z V` || `Bool, y U, z V` yield `C, x R, z V` } yield `T, x R, y U, z C`)"),
     ("Bag T", "or_none", 3, "(for $x in `Seq R` for $y in `Bag U, x R`.or_none() for $z in `Bag V, x R, y Option U`.or_none() where `Bool, y Option U` yield `T, x R, y Option U, z Option V`)"),
@@ -170,6 +169,56 @@ pub const FORMS: &[Form] = &[
     ("Set K", "function in a set", 4, "set { for $f in `Set Fn U K` for $x in `Any U` yield $f($x) }"),
 ];
 
+/// These name their tables.
+#[rustfmt::skip]
+pub const PLAIN_FORMS: &[Form] = &[
+    ("Bag T", "joined group", 2, "(for ($k, $g) in Item.group_by(|$x| $x.owner) for $y in Link where $y.a == $k && $y.ok == `Bool` let $n = $g.count(); let $b = $y.b; yield `T, b Int, n Int`)"),
+    ("Bag T", "keyset", 2, "(for $x in Link where ($x.a, $x.b, $x.ok) `compare` (`Int`, `Int`, `Bool`) let $a = $x.a; let $b = $x.b; yield `T, a Int, b Int`)"),
+];
+
+#[rustfmt::skip]
+pub const DECIMAL_FORMS: &[Form] = &[
+    ("Decimal", "decimal arithmetic", 6, "(`Decimal` + `Decimal`)"),
+    ("Decimal", "decimal arithmetic", 3, "(`Decimal` - `Decimal`)"),
+    ("Decimal", "decimal arithmetic", 4, "(`Decimal` * `Decimal`)"),
+    ("Decimal", "decimal arithmetic", 2, "(`Decimal` / 4)"),
+    ("Decimal", "decimal arithmetic", 1, "(`Decimal` % `Decimal`)"),
+    ("Decimal", "decimal arithmetic", 1, "(-`Decimal`)"),
+    ("Decimal", "method of a decimal", 1, "`Decimal`.abs()"),
+    ("Decimal", "method of a decimal", 2, "`Decimal`.min(`Decimal`)"),
+    ("Decimal", "method of a decimal", 2, "`Decimal`.round()"),
+    ("Decimal", "method of a decimal", 1, "`Decimal`.floor()"),
+    ("Decimal", "method of a decimal", 1, "`Decimal`.ceil()"),
+    ("Decimal", "sum of decimals", 12, "`Any U`.map(|$x| `Decimal, x U`).sum()"),
+    ("Decimal", "cast of a decimal", 3, "(`Int` as Decimal)"),
+    ("Int", "cast of a decimal", 6, "(`Decimal` as i64)"),
+    ("Float", "cast of a decimal", 10, "(`Decimal` as f64)"),
+];
+
+/// `risky` is arithmetic that often overflows.
+#[rustfmt::skip]
+pub const EXTREME_FORMS: &[Form] = &[
+    ("Int", "risky arithmetic", 10, "`risky`"),
+    ("Int", "risky cast", 12, "(`risky` as i32 as i64)"),
+    ("Int", "risky cast", 4, "(`Int` as i8 as i64)"),
+    ("Int", "risky cast", 4, "(`Int` as u32 as i64)"),
+    ("Int", "risky cast", 4, "(`Float` as u16 as i64)"),
+    ("Int", "risky cast", 8, "(`Float` as i64)"),
+    ("Int", "risky method", 12, "`risky`.min(`Int`)"),
+    ("Int", "risky method", 12, "`Int`.max(`risky`)"),
+    ("Int", "cast of a u64", 10, "(`Unsigned` as i64)"),
+    ("Int", "risky aggregate", 12, "`Bag R`.map(|$x| `risky, x R` as i16).sum()"),
+    ("Narrow", "risky cast", 20, "(`risky` as i32)"),
+    ("Narrow", "risky cast", 10, "(`Float` as i32)"),
+    ("Float", "risky cast", 15, "(`risky` as f64)"),
+    ("Text", "risky method", 30, "`risky`.to_string()"),
+    ("Unsigned", "cast to u64", 25, "(`Int` as u64)"),
+    ("Unsigned", "cast to u64", 25, "(`Float` as u64)"),
+    ("Option Int", "risky option", 25, "`Option Int`.map(|$x| `risky, x Int`.max(0))"),
+    ("Option Int", "risky option", 10, "`Option Int`.map(|$x| `risky, x Int`)"),
+    ("Option Unsigned", "risky option", 25, "`Option N`.map(|$x| $x as u64)"),
+];
+
 /// The constructs that code generates, because they have no fixed number of parts.
 pub const OTHERS: &[&str] = &[
     "comprehension",
@@ -180,6 +229,8 @@ pub const OTHERS: &[&str] = &[
     "limit",
     "offset",
     "record",
+    "blob",
+    "key moved aside",
     "Rust value",
     "option of a row",
     "option of an option",

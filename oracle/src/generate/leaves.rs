@@ -1,8 +1,8 @@
 //! The smallest expressions of each type: variables, their fields, tables, literals and Rust values.
 
-use super::types::{INT, column_base};
+use super::types::{INT, column_content, is_ordered};
 use super::{Generator, data};
-use crate::typing::{is_flat, row_type, spell};
+use crate::typing::{identical, is_flat, row_type, spell};
 use crate::value::joined;
 use nrc_compiler::types::{Base, Int, Kind, Label, Type};
 
@@ -37,7 +37,7 @@ impl Generator<'_> {
             let nearness = if variable + 1 == self.scope.len() { 2 } else { 1 };
             let mut offer = |text: String, weight: usize| found.push((text, weight * nearness));
             match (&held, ty) {
-                _ if held.same(ty) => offer(text, if ty.kind().is_some() { 40 } else { 10 }),
+                _ if identical(&held, ty) => offer(text, if ty.kind().is_some() { 40 } else { 10 }),
                 (Type::Collection(Kind::Set, element), _) if !is_flat(element) => {}
                 (Type::Collection(..), Type::Base(Base::Int(Int::I64))) => offer(format!("{text}.count()"), 6),
                 (Type::Base(Base::Text), Type::Base(Base::Int(Int::I64))) => offer(format!("{text}.len()"), 1),
@@ -49,7 +49,7 @@ impl Generator<'_> {
                     offer(format!("{text}.unwrap_or(1)"), 3);
                 }
                 (Type::Option(row), Type::Option(content)) => {
-                    let fields = row.fields().iter().filter(|(_, field)| field.same(content));
+                    let fields = row.fields().iter().filter(|(_, field)| identical(field, content));
                     fields.for_each(|(label, _)| offer(format!("{text}.map(|r| r.{label})"), 10));
                 }
                 (Type::Option(_), Type::Base(Base::Bool)) => offer(format!("{text}.is_some()"), 2),
@@ -70,7 +70,7 @@ impl Generator<'_> {
         }
         let others = match ty {
             Type::Base(Base::Bool) => [2, 1, 60],
-            Type::Base(_) => [3, 2, 0],
+            Type::Base(_) | Type::User(..) => [3, 2, 0],
             Type::Option(_) => [1, usize::from(is_flat(ty)), 8],
             _ => [2, 0, 0],
         };
@@ -80,7 +80,7 @@ impl Generator<'_> {
             (1, _) if is_flat(ty) => self.host(ty),
             (2, Type::Base(Base::Bool)) => self.correlation(),
             (2, Type::Option(content)) => format!("Some({})", self.expression(content, 0)),
-            (_, Type::Base(_)) => self.literal(ty),
+            (_, Type::Base(_) | Type::User(..)) => self.literal(ty),
             (_, Type::Option(_)) => format!("{{ let none: {} = None; none }}", spell(ty)),
             (_, Type::Collection(kind, element)) => self.comprehension(*kind, element, 0),
             (_, Type::Function(parameters, result)) => {
@@ -115,14 +115,20 @@ impl Generator<'_> {
         format!("{{ {} }}", joined(fields))
     }
 
+    /// A type that has no literals gets a Rust value.
     fn literal(&mut self, ty: &Type) -> String {
-        let suffix = if ty.base() == Some(&Base::Int(Int::I32)) { "i32" } else { "" };
-        let text = format!("{}{suffix}", data::value(ty, self.choices));
+        let value = data::value(ty, self.family, self.choices);
+        let text = match ty {
+            Type::User(..) => return self.host_of(ty, value),
+            Type::Base(Base::Decimal) => return format!("{{ let exact: Decimal = {}; exact }}", value.text()),
+            Type::Base(Base::Int(int)) if *int != Int::I64 => format!("{value}{}", int.name()),
+            _ => value.to_string(),
+        };
         if text.starts_with('-') { format!("({text})") } else { text }
     }
 
     pub(super) fn host(&mut self, ty: &Type) -> String {
-        let value = data::value(ty, self.choices);
+        let value = data::value(ty, self.family, self.choices);
         self.host_of(ty, value)
     }
 
@@ -148,27 +154,36 @@ impl Generator<'_> {
 
     /// Compares a column of the innermost variable that has one with a column of an outer one, or else with a literal.
     pub(super) fn correlation(&mut self) -> String {
-        let columns: Vec<_> = self.paths().into_iter().filter(|path| column_base(&path.ty).is_some()).collect();
+        let columns: Vec<_> = self.paths().into_iter().filter(|path| column_content(&path.ty).is_some()).collect();
         let Some(innermost) = columns.first().map(|path| path.variable) else { return "true".to_owned() };
         let (inner, outer): (Vec<_>, Vec<_>) = columns.iter().partition(|path| path.variable == innermost);
         let partners = |left: &Path| {
-            let same_base = outer.iter().filter(|right| column_base(&right.ty) == column_base(&left.ty));
+            let same_base = outer.iter().filter(|right| are_comparable(&left.ty, &right.ty));
             same_base.map(|right| (right.text.clone(), right.ty.base().is_some())).collect::<Vec<_>>()
         };
         let weights: Vec<_> = inner.iter().map(|left| 1 + 4 * partners(left).len()).collect();
         let left = inner[self.choices.weighted(&weights)];
-        let (partners, base) = (partners(left), column_base(&left.ty).cloned().unwrap_or(Base::Bool));
+        let (partners, content) = (partners(left), column_content(&left.ty).unwrap_or(&Type::BOOL));
         let (right, is_plain) = if !partners.is_empty() && self.choices.percent(90) {
             self.used.insert("correlation");
             self.choices.pick(&partners).clone()
         } else {
-            (self.literal(&Type::Base(base.clone())), true)
+            (self.literal(content), true)
         };
         let operator = match self.choices.weighted(&if partners.is_empty() { [1, 2, 3] } else { [7, 1, 3] }) {
             0 => "==",
-            2 if is_plain && left.ty.base().is_some() && base != Base::Bool => self.comparison(),
+            2 if is_plain && is_ordered(&left.ty) && !content.same(&Type::BOOL) => self.comparison(),
             _ => "!=",
         };
         format!("({} {operator} {right})", left.text)
+    }
+}
+
+/// Integers of different widths mix.
+fn are_comparable(a: &Type, b: &Type) -> bool {
+    match (column_content(a), column_content(b)) {
+        (Some(Type::Base(Base::Int(_))), Some(Type::Base(Base::Int(_)))) => true,
+        (Some(a), Some(b)) => identical(a, b),
+        _ => false,
     }
 }

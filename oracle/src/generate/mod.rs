@@ -12,32 +12,50 @@ pub use forms::LIBRARY;
 
 use crate::case::Case;
 use crate::choices::Choices;
+use crate::family::{EXTREME, FAMILIES, Family, PLAIN};
+use crate::opaque::{OPAQUE, Opaque};
+use crate::typing::row_type;
 use crate::value::Value;
-use forms::{FORMS, OTHERS};
+use forms::{DECIMAL_FORMS, EXTREME_FORMS, FORMS, OTHERS, PLAIN_FORMS};
 use nrc_compiler::parse::Form;
 use nrc_compiler::schema::Table;
-use nrc_compiler::types::{Kind, Type};
+use nrc_compiler::types::{Engine, Kind, Type};
 use std::collections::BTreeSet;
 use std::rc::Rc;
-use types::ANY_KIND;
+use types::{ANY_KIND, DECIMAL, column_content};
 
-pub fn constructs() -> BTreeSet<&'static str> {
-    FORMS.iter().map(|form| form.1).chain(OTHERS.iter().copied()).collect()
+/// Starting workers takes longer than a case does, so only one seed in this many has parallel plans.
+const PARALLEL_SHARE: u64 = 7;
+
+pub fn constructs(engine: Engine) -> BTreeSet<&'static str> {
+    let decimal = if engine == Engine::Postgres { DECIMAL_FORMS } else { &[] };
+    let forms = [FORMS, PLAIN_FORMS, EXTREME_FORMS, decimal].into_iter().flatten().map(|form| form.1);
+    let names = FAMILIES.iter().map(|it| it.name).chain(OPAQUE.iter().map(|it| it.name));
+    forms.chain(names).chain(OTHERS.iter().copied()).collect()
 }
 
 /// A case, and the constructs in it. The data is drawn first, so that it stays as it is while the query shrinks.
-pub fn case(tables: &[Rc<Table>], choices: &mut Choices) -> (Case, BTreeSet<&'static str>) {
-    let database = data::database(tables[0].engine, tables, choices);
-    let mut generator = Generator { tables, choices, scope: Vec::new(), hosts: Vec::new(), used: BTreeSet::new() };
+pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case, BTreeSet<&'static str>) {
+    let family = &FAMILIES[choices.weighted(&FAMILIES.iter().map(|it| it.weight).collect::<Vec<_>>())];
+    let mut database = data::database(all_tables, family, choices);
+    database.is_parallel = database.engine == Engine::Postgres && seed.is_multiple_of(PARALLEL_SHARE);
+    let tables: Vec<_> = all_tables.iter().filter(|it| family.tables.contains(&&*it.sql_name)).cloned().collect();
+    let mut generator = Generator::new(family, &tables, choices);
     let size = 1 + generator.choices.bias(4) + generator.choices.bias(4) * generator.choices.bias(4);
     let size = if generator.choices.bias(12) == 0 { 2 * size + 4 } else { size };
-    let form = [Form::Query, Form::Insert, Form::Update, Form::Delete][generator.choices.weighted(&[88, 6, 4, 2])];
+    let weights = [6 * (100 - family.writes), 2 * family.writes, 2 * family.writes, 2 * family.writes];
+    let form = [Form::Query, Form::Insert, Form::Update, Form::Delete][generator.choices.weighted(&weights)];
     let text = if form == Form::Query { generator.query(size) } else { generator.write(form, size) };
+    let text = generator.mentions(&text) + &text;
     (Case { form, text, hosts: generator.hosts.into_iter().enumerate().collect(), database }, generator.used)
 }
 
 struct Generator<'a> {
+    family: &'static Family,
     tables: &'a [Rc<Table>],
+    forms: Vec<&'static forms::Form>,
+    /// The types of the family's columns that plain tables lack, once for each column.
+    own_types: Vec<Type>,
     choices: &'a mut Choices,
     /// Each name ends in a number no greater than its position, so a new name hides none.
     scope: Vec<(String, Type)>,
@@ -46,7 +64,42 @@ struct Generator<'a> {
     used: BTreeSet<&'static str>,
 }
 
-impl Generator<'_> {
+impl<'a> Generator<'a> {
+    fn new(family: &'static Family, tables: &'a [Rc<Table>], choices: &'a mut Choices) -> Self {
+        let columns = tables.iter().flat_map(|table| row_type(table).fields().to_vec());
+        let mut own_types: Vec<_> = columns.filter_map(|(_, ty)| column_content(&ty).cloned()).collect();
+        own_types.retain(|ty| !types::PLAIN.iter().any(|plain| plain.same(ty)));
+        let own_forms = match family.name {
+            PLAIN => PLAIN_FORMS,
+            EXTREME => EXTREME_FORMS,
+            _ if own_types.iter().any(|ty| ty.same(&DECIMAL)) => DECIMAL_FORMS,
+            _ => &[],
+        };
+        let (forms, used) = (FORMS.iter().chain(own_forms).collect(), [family.name].into());
+        Generator { family, tables, forms, own_types, choices, scope: Vec::new(), hosts: Vec::new(), used }
+    }
+
+    /// A statement is for PostgreSQL only if it names a table, and there a column must show how each type is stored.
+    fn mentions(&self, text: &str) -> String {
+        if self.tables[0].engine == Engine::Sqlite {
+            return String::new();
+        }
+        let is_named = |name: &str| text.split(|it: char| !it.is_alphanumeric()).any(|word| word == name);
+        let holds = |table: &Table, name: &str| {
+            let row = row_type(table);
+            row.fields().iter().any(|(_, ty)| column_content(ty).and_then(Opaque::of).is_some_and(|it| it.name == name))
+        };
+        let mut missing = BTreeSet::new();
+        for opaque in OPAQUE.iter().filter(|it| text.contains(it.name)) {
+            let holders = || self.tables.iter().filter(|table| holds(table, opaque.name)).map(|table| &table.name);
+            missing.extend(holders().next().filter(|_| !holders().any(|name| is_named(name))));
+        }
+        if !self.tables.iter().any(|table| is_named(&table.name)) {
+            missing.insert(&self.tables[0].name);
+        }
+        missing.iter().map(|name| format!("let _ = {name}; ")).collect()
+    }
+
     fn query(&mut self, size: usize) -> String {
         let depth = self.choices.weighted(&[70, 18, 8, 4]);
         self.used.extend((depth > 0).then_some("nested result"));
@@ -61,6 +114,8 @@ impl Generator<'_> {
     /// Text that can stand as an operand or a receiver, with about `size` forms in it.
     fn expression(&mut self, ty: &Type, size: usize) -> String {
         let start = self.choices.position();
+        self.used.extend(Opaque::of(ty).map(|it| it.name));
+        self.used.extend(ty.same(&types::BYTES).then_some("blob"));
         if let Type::Option(content) = ty {
             self.used.extend(matches!(**content, Type::Option(_)).then_some("option of an option"));
             self.used.extend((content.fields().len() > 2).then_some("option of a row"));
@@ -77,7 +132,8 @@ impl Generator<'_> {
             (1, Type::Collection(kind, element)) => self.comprehension(*kind, element, size.saturating_sub(1)),
             (1, Type::Record(..)) => self.record(ty, size),
             (2, _) => {
-                let mut forms: Vec<_> = FORMS.iter().filter_map(|it| Some((it, template::unify(it, ty)?))).collect();
+                let mut forms: Vec<_> =
+                    self.forms.iter().filter_map(|it| Some((*it, template::unify(it, ty)?))).collect();
                 let weights: Vec<_> = forms.iter().map(|(form, _)| form.2).collect();
                 let (form, variables) = forms.swap_remove(self.choices.weighted(&weights));
                 self.fill(form, variables, size.saturating_sub(1))

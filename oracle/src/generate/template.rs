@@ -2,7 +2,7 @@
 
 use super::Generator;
 use super::forms::Form;
-use super::types::{ANY_KIND, BOOL, FLOAT, INT, NARROW, TEXT, function};
+use super::types::{ANY_KIND, BOOL, BYTES, DECIMAL, FLOAT, INT, NARROW, TEXT, UNSIGNED, function, is_ordered};
 use crate::typing::{is_flat, spell};
 use nrc_compiler::types::{Base, Int, Kind, Type};
 use std::collections::HashMap;
@@ -22,6 +22,7 @@ fn matches(words: &mut Words, ty: &Type, variables: &mut Variables) -> bool {
     match (words.next().unwrap_or_default(), ty) {
         ("Bool", Type::Base(Base::Bool)) | ("Text", Type::Base(Base::Text)) | ("Float", Type::Base(Base::F64)) => true,
         ("Int", Type::Base(Base::Int(Int::I64))) | ("Narrow", Type::Base(Base::Int(Int::I32))) => true,
+        ("Unsigned", Type::Base(Base::Int(Int::U64))) | ("Decimal", Type::Base(Base::Decimal)) => true,
         ("Option", Type::Option(inner))
         | ("Bag", Type::Collection(Kind::Bag, inner))
         | ("Set", Type::Collection(Kind::Set, inner))
@@ -34,11 +35,10 @@ fn matches(words: &mut Words, ty: &Type, variables: &mut Variables) -> bool {
         ("Fn", Type::Function(parameters, result)) => {
             matches(words, &parameters.fields()[0].1, variables) && matches(words, result, variables)
         }
-        (name @ ("T" | "U"), _)
-        | (name @ "N", Type::Base(Base::Int(Int::I64) | Base::F64))
-        | (name @ "B", Type::Base(Base::Int(_) | Base::F64 | Base::Text)) => {
+        (name @ ("T" | "U"), _) | (name @ "N", Type::Base(Base::Int(Int::I64) | Base::F64)) => {
             variables.insert(name, ty.clone()).is_none()
         }
+        ("B", _) => is_ordered(ty) && !ty.same(&BOOL) && variables.insert("B", ty.clone()).is_none(),
         ("K", _) => is_flat(ty) && variables.insert("K", ty.clone()).is_none(),
         _ => false,
     }
@@ -85,6 +85,10 @@ impl Generator<'_> {
                 self.host(&ty)
             }
             "count" => self.count(),
+            "risky" => {
+                let (left, operator) = (self.expression(&INT, 0), *self.choices.pick(&["*", "+", "-", "*"]));
+                format!("({left} {operator} {})", self.expression(&INT, 0))
+            }
             "keys" => self.sort_keys(self.scope.len() - 1, 0),
             "compare" => self.comparison().to_owned(),
             "equal" => ["==", "!="][self.choices.weighted(&[3, 1])].to_owned(),
@@ -101,6 +105,9 @@ impl Generator<'_> {
             "Narrow" => NARROW,
             "Float" => FLOAT,
             "Text" => TEXT,
+            "Bytes" => BYTES,
+            "Decimal" => DECIMAL,
+            "Unsigned" => UNSIGNED,
             "Option" => self.instantiate(words, variables).option(),
             "Pair" => Type::tuple([self.instantiate(words, variables), self.instantiate(words, variables)]),
             "Fn" => function(self.instantiate(words, variables), self.instantiate(words, variables)),

@@ -1,7 +1,8 @@
 //! Random types, which lean towards those of the tables and of what is in scope.
 
 use super::Generator;
-use crate::typing::{is_flat, row_type};
+use crate::opaque::Opaque;
+use crate::typing::{identical, is_flat, row_type};
 use nrc_compiler::types::{Base, Int, Kind, Label, Type};
 
 pub const BOOL: Type = Type::BOOL;
@@ -9,6 +10,12 @@ pub const INT: Type = Type::I64;
 pub const NARROW: Type = Type::Base(Base::Int(Int::I32));
 pub const FLOAT: Type = Type::Base(Base::F64);
 pub const TEXT: Type = Type::Base(Base::Text);
+pub const UNSIGNED: Type = Type::Base(Base::Int(Int::U64));
+pub const DECIMAL: Type = Type::Base(Base::Decimal);
+pub const BYTES: Type = Type::Base(Base::Bytes);
+
+/// The types that every family uses.
+pub const PLAIN: [Type; 5] = [INT, TEXT, FLOAT, BOOL, NARROW];
 
 pub const ANY_KIND: &[Kind] = &[Kind::Bag, Kind::Set, Kind::List];
 
@@ -20,23 +27,44 @@ pub fn pair(ty: &Type) -> Option<[&Type; 2]> {
     if let [(Label::Index(_), first), (_, second)] = ty.fields() { Some([first, second]) } else { None }
 }
 
-/// The base type of what one column could hold.
-pub fn column_base(ty: &Type) -> Option<&Base> {
-    if let Type::Option(content) = ty { content.base() } else { ty.base() }
+/// The type of what one column could hold, without its `Option`.
+pub fn column_content(ty: &Type) -> Option<&Type> {
+    let content = if let Type::Option(content) = ty { content } else { ty };
+    content.base().map(|_| content)
+}
+
+/// Whether it is one column that `<` applies to.
+pub fn is_ordered(ty: &Type) -> bool {
+    ty.base().is_some() && Opaque::of(ty).is_none_or(Opaque::is_ordered)
+}
+
+pub fn is_sort_key(ty: &Type) -> bool {
+    column_content(ty).is_some_and(is_ordered)
 }
 
 impl Generator<'_> {
+    /// More often than not one of the family's own types, if it has any that pass the test.
+    fn own_type(&mut self, test: fn(&Type) -> bool) -> Option<Type> {
+        let types: Vec<_> = self.own_types.iter().filter(|ty| test(ty)).collect();
+        let chance = if types.len() == 1 { 20 } else { 60 };
+        (!types.is_empty() && self.choices.percent(chance)).then(|| (*self.choices.pick(&types)).clone())
+    }
+
     pub(super) fn ordered_type(&mut self) -> Type {
-        [INT, TEXT, FLOAT][self.choices.weighted(&[6, 3, 1])].clone()
+        self.own_type(is_ordered).unwrap_or_else(|| [INT, TEXT, FLOAT][self.choices.weighted(&[6, 3, 1])].clone())
+    }
+
+    pub(super) fn sort_key_type(&mut self) -> Type {
+        Some(self.column_type()).filter(is_sort_key).unwrap_or(INT)
     }
 
     pub(super) fn column_type(&mut self) -> Type {
         if self.choices.percent(if self.scope.is_empty() { 0 } else { 60 }) {
-            let innermost = self.paths().into_iter().filter(|path| column_base(&path.ty).is_some()).take(4);
+            let innermost = self.paths().into_iter().filter(|path| column_content(&path.ty).is_some()).take(5);
             let types: Vec<_> = innermost.map(|path| path.ty).collect();
             return if types.is_empty() { INT } else { self.choices.pick(&types).clone() };
         }
-        let base = [INT, TEXT, FLOAT, BOOL, NARROW][self.choices.weighted(&[24, 8, 4, 3, 1])].clone();
+        let base = self.own_type(|_| true).unwrap_or_else(|| PLAIN[self.choices.weighted(&[24, 8, 4, 3, 1])].clone());
         if self.choices.percent(35) { base.option() } else { base }
     }
 
@@ -97,7 +125,7 @@ impl Generator<'_> {
         let kinds: Vec<_> = kinds.iter().filter(|kind| **kind != Kind::Set || is_flat(&element)).collect();
         let paths = self.paths();
         let weight = |kind: &&Kind| match kind {
-            _ if paths.iter().any(|path| path.ty.kind() == Some(**kind) && path.ty.inner().same(&element)) => 30,
+            _ if paths.iter().any(|path| path.ty.kind() == Some(**kind) && identical(path.ty.inner(), &element)) => 30,
             Kind::Bag => 7,
             _ => 2,
         };

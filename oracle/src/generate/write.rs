@@ -2,16 +2,21 @@
 
 use super::Generator;
 use super::types::{ANY_KIND, BOOL};
+use crate::constraints::REFERENCES;
 use crate::database::visible_keys;
 use crate::typing::row_type;
 use crate::value::joined;
 use nrc_compiler::parse::Form;
 use nrc_compiler::schema::{Table, Writing};
-use nrc_compiler::types::{Label, Type};
+use nrc_compiler::types::{Base, Label, Type};
 
 impl Generator<'_> {
     pub(super) fn write(&mut self, form: Form, size: usize) -> String {
-        let table = &**self.choices.pick(self.tables);
+        let is_parent = |table: &Table| REFERENCES.iter().any(|it| *it.parent == *table.sql_name);
+        let weight = |table: &Table| if is_parent(table) && form != Form::Insert { 4 } else { 1 };
+        let table = &*self.tables[self.choices.weighted(&self.tables.iter().map(|it| weight(it)).collect::<Vec<_>>())];
+        // A small condition holds for more rows, which sets off more cascades.
+        let size = if is_parent(table) { size / 2 } else { size };
         let mut text = if form == Form::Insert {
             self.insert(table, size)
         } else {
@@ -66,12 +71,23 @@ impl Generator<'_> {
 
     fn assignments(&mut self, table: &Table, fixed: &[usize], size: usize) -> String {
         let mut free: Vec<_> = table.fields().map(|(position, _)| position).filter(|it| !fixed.contains(it)).collect();
+        let is_referred_to = |at: usize| {
+            REFERENCES.iter().any(|it| *it.parent == *table.sql_name && it.key_label() == table.columns[at].label())
+        };
         let mut assignments = Vec::new();
         while assignments.is_empty() || !free.is_empty() && self.choices.percent(35) {
             // The later columns are less often keys.
-            let position = free.remove(self.choices.weighted(&(1..=free.len()).collect::<Vec<_>>()));
+            let weights = free.iter().zip(1..).map(|(at, weight)| if is_referred_to(*at) { 6 } else { weight });
+            let position = free.remove(self.choices.weighted(&weights.collect::<Vec<_>>()));
             let (label, ty) = self.column(table, position);
-            assignments.push(format!("row.{label} = {}", self.expression(&ty, size)));
+            // A random key is seldom free, and a write that fails has no cascade.
+            let value = if is_referred_to(position) && self.choices.percent(70) {
+                self.used.insert("key moved aside");
+                format!("row.{label} + {}", if ty.base() == Some(&Base::F64) { "10.0" } else { "10" })
+            } else {
+                self.expression(&ty, size)
+            };
+            assignments.push(format!("row.{label} = {value}"));
         }
         format!(" set {}", joined(assignments))
     }

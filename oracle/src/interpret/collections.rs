@@ -60,8 +60,8 @@ impl Interpreter<'_> {
             Term::Aggregate(Aggregate::Count, of, _) => return Value::Int(self.eval(of, scope).parts().len() as i64),
             Term::Aggregate(function, of, _) => {
                 let items = self.defined(of, scope).parts();
-                let is_float = self.types.get(term).base().is_some_and(Base::is_float);
-                return aggregate(*function, &items, is_float).unwrap_or_else(|doubt| self.give_up(doubt));
+                let result = aggregate(*function, &items, self.types.get(term).base());
+                return self.computed(result, &Base::I64);
             }
             Term::GroupBy(pairs) => {
                 let mut groups: BTreeMap<Value, Vec<Value>> = BTreeMap::new();

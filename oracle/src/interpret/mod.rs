@@ -1,16 +1,21 @@
 //! A plain interpreter of the core calculus: what a query means.
 
 mod collections;
+mod consequences;
+mod event;
 mod operations;
 mod write;
 
-pub use operations::{aggregate, compare_keys, constant, external, primitive};
+pub use event::Event;
+pub use operations::{MUST_FAIL, OVERFLOW, aggregate, compare_keys, constant, external, primitive};
 
 use crate::database::Database;
 use crate::typing::Types;
 use crate::value::Value;
 use nrc_compiler::calculus::{Prim, Program, Ref, Statement, Term, Var};
+use nrc_compiler::types::{Base, Engine};
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// Why a case proves nothing: the language leaves its result open, or it costs too much.
@@ -26,6 +31,17 @@ const ATTEMPTS: usize = 100;
 pub struct Input<'a> {
     pub database: &'a Database,
     pub hosts: &'a [Value],
+    /// What an operation gives where the engine, if it computed it, would fail on an overflow.
+    pub stand_in: i64,
+}
+
+/// Every integer type holds them.
+pub const STAND_INS: [i64; 3] = [1, 0, 100];
+
+impl<'a> Input<'a> {
+    pub fn new(database: &'a Database, hosts: &'a [Value]) -> Self {
+        Input { database, hosts, stand_in: STAND_INS[0] }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -80,11 +96,13 @@ pub fn evaluate(term: &Term, types: &Types, input: Input) -> Result<Value, Doubt
 
 /// What a program may give.
 pub struct Prediction {
-    /// Holds an undefined value where the program fails. A write gives `(count or returned rows, table)`.
+    /// Holds an undefined value where the program fails. A write gives `(count or returned rows, affected tables)`.
     pub value: Value,
     /// A limit cut through a tie, so other values are right too.
     pub chose: bool,
     pub accepted: bool,
+    /// What happened under any of the choices that were tried.
+    pub events: BTreeSet<Event>,
 }
 
 /// Looks through all the choices among ties for a value that `accepts` takes; failing that, gives the first.
@@ -94,7 +112,7 @@ pub fn predict(
     input: Input,
     accepts: impl Fn(&Value) -> bool,
 ) -> Result<Prediction, Doubt> {
-    let (mut first, mut choices) = (None, Vec::new());
+    let (mut first, mut choices, mut events) = (None, Vec::new(), BTreeSet::new());
     for _ in 0..ATTEMPTS {
         let mut interpreter = Interpreter::new(input, types, choices);
         let value = match &program.statement {
@@ -103,15 +121,16 @@ pub fn predict(
         };
         interpreter.doubt.map_or(Ok(()), Err)?;
         choices = interpreter.choices;
+        events.extend(interpreter.events);
         let chose = !choices.is_empty();
         if accepts(&value) {
-            return Ok(Prediction { value, chose, accepted: true });
+            return Ok(Prediction { value, chose, accepted: true, events });
         }
         let first = first.get_or_insert(value);
         while choices.pop_if(|(way, ways)| *way + 1 == *ways).is_some() {}
         match choices.last_mut() {
             Some((way, _)) => *way += 1,
-            None => return Ok(Prediction { value: first.clone(), chose, accepted: false }),
+            None => return Ok(Prediction { value: first.clone(), chose, accepted: false, events }),
         }
     }
     Err("too many choices among ties")
@@ -129,6 +148,7 @@ struct Interpreter<'a> {
     cuts: Vec<(Value, usize, [Value; 2])>,
     /// Functions have no least, so a cut among them depends on how the term is written.
     cut_functions: bool,
+    events: BTreeSet<Event>,
 }
 
 impl<'a> Interpreter<'a> {
@@ -142,12 +162,29 @@ impl<'a> Interpreter<'a> {
             next_choice: 0,
             cuts: Vec::new(),
             cut_functions: false,
+            events: BTreeSet::new(),
         }
     }
 
     fn give_up(&mut self, doubt: Doubt) -> Value {
         self.doubt.get_or_insert(doubt);
         Value::Undefined
+    }
+
+    /// The value of an operation whose result has this type.
+    fn computed(&mut self, result: Result<Value, Doubt>, base: &Base) -> Value {
+        if matches!(result, Ok(Value::Overflow) | Err(MUST_FAIL)) {
+            self.events.insert(Event::Overflow);
+        }
+        match result {
+            Ok(Value::Overflow) if self.input.database.engine == Engine::Sqlite => Value::Overflow,
+            Ok(Value::Overflow) | Err(MUST_FAIL) => match base {
+                Base::Text => Value::Text(self.input.stand_in.to_string().into()),
+                _ => operations::cast(&Value::Int(self.input.stand_in), base).expect("a stand-in fits"),
+            },
+            Ok(value) => value,
+            Err(doubt) => self.give_up(doubt),
+        }
     }
 
     /// Evaluates a term at a place where an undefined value is the engine's business.
@@ -180,7 +217,9 @@ impl<'a> Interpreter<'a> {
                         (_, value) => values.push(value),
                     }
                 }
-                primitive(prim, &values, base, self.input.database.engine).unwrap_or_else(|doubt| self.give_up(doubt))
+                let result = primitive(prim, &values, base, self.input.database.engine);
+                self.events.extend((result == Err(MUST_FAIL)).then_some(Event::CheckedOverflow));
+                self.computed(result, base)
             }
             Term::Extern(name, operands, _) => {
                 let values: Vec<_> = operands.iter().map(|operand| self.defined(operand, scope)).collect();
@@ -212,7 +251,10 @@ impl<'a> Interpreter<'a> {
                 (left, right) => Value::Bool(self.require_defined(left) == self.require_defined(right)),
             },
             Term::None(_) => Value::NONE,
-            Term::Some(content) => self.defined(content, scope).some(),
+            Term::Some(content) => match self.eval(content, scope) {
+                Value::Overflow => Value::Overflow.some(),
+                content => self.require_defined(content).some(),
+            },
             Term::IsSome(option) => match self.eval(option, scope) {
                 Value::Option(content) => Value::Bool(content.is_some()),
                 _ => Value::Undefined,

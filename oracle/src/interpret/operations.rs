@@ -1,13 +1,18 @@
 //! Operations on base values, computed by Rust's own operators and methods.
 
 use super::Doubt;
+use crate::rust_types::{Decimal, Spelled};
 use crate::value::{Float, Value};
 use nrc_compiler::calculus::{Aggregate, Constant, Prim};
 use nrc_compiler::syntax::{Arithmetic, Comparison, Direction};
-use nrc_compiler::types::{Base, Engine};
+use nrc_compiler::types::{Base, Engine, Int};
 use std::cmp::Ordering;
 
-const OVERFLOW: Doubt = "overflow";
+/// The language leaves open what comes of this one.
+pub const OVERFLOW: Doubt = "overflow";
+/// An engine that computes this operation must fail.
+pub const MUST_FAIL: Doubt = "an overflow that is an error";
+const INEXACT: Doubt = "a decimal with more digits than Rust's";
 
 pub fn constant(constant: &Constant) -> Value {
     match constant {
@@ -15,19 +20,26 @@ pub fn constant(constant: &Constant) -> Value {
         Constant::Int(it) => Value::Int(*it),
         Constant::Float(bits) => Value::float(f64::from_bits(*bits)),
         Constant::Text(it) => Value::Text(it.clone()),
-        Constant::Decimal(_) | Constant::Bytes(_) => panic!("no query with {constant:?} is generated"),
+        Constant::Decimal(digits) => Value::Decimal(Spelled::read(digits)),
+        Constant::Bytes(it) => Value::Bytes(it.clone()),
     }
 }
 
 /// `base` is the type of the result.
 pub fn primitive(prim: &Prim, operands: &[Value], base: &Base, engine: Engine) -> Result<Value, Doubt> {
-    use Value::{Bool, Float as Real, Int, Text, Undefined};
+    use Value::{Bool, Decimal as Exact, Float as Real, Int, Overflow, Text, Undefined};
     let text = |text: &str| Text(text.into());
     let value = match (prim, operands) {
         (Prim::And, _) if operands.contains(&Bool(false)) => Bool(false),
         (Prim::Or, _) if operands.contains(&Bool(true)) => Bool(true),
         (Prim::Holds, [it]) => Bool(it.is_true()),
         _ if operands.contains(&Undefined) => Undefined,
+        (Prim::Arithmetic(Arithmetic::Div | Arithmetic::Rem), [_, Int(0) | Real(Float(0.0))]) => Undefined,
+        _ if operands.contains(&Overflow) => match prim {
+            Prim::Arithmetic(_) | Prim::Negate | Prim::Abs => Overflow,
+            Prim::Cast | Prim::Least | Prim::Greatest | Prim::ToText => return Err(MUST_FAIL),
+            _ => return Err(OVERFLOW),
+        },
         (Prim::And | Prim::Or, _) => Bool(*prim == Prim::And),
         (Prim::Not, [Bool(it)]) => Bool(!it),
         (Prim::Compare(comparison), [a, b]) => Bool(match comparison {
@@ -38,14 +50,19 @@ pub fn primitive(prim: &Prim, operands: &[Value], base: &Base, engine: Engine) -
             Comparison::Gt => a > b,
             Comparison::Ge => a >= b,
         }),
-        (Prim::Arithmetic(Arithmetic::Div | Arithmetic::Rem), [_, Int(0) | Real(Float(0.0))]) => Undefined,
         (Prim::Arithmetic(operator), [Int(a), Int(b)]) => {
             let result = calculate(*operator, i128::from(*a), i128::from(*b));
-            Int(result.try_into().map_err(|_| OVERFLOW)?)
+            result.try_into().map_or(Overflow, Int)
         }
         (Prim::Arithmetic(operator), [Real(a), Real(b)]) => Value::float(calculate(*operator, a.0, b.0)),
-        (Prim::Negate, [Int(it)]) => Int(it.checked_neg().ok_or(OVERFLOW)?),
-        (Prim::Abs, [Int(it)]) => Int(it.checked_abs().ok_or(OVERFLOW)?),
+        (Prim::Negate, [Int(it)]) => it.checked_neg().map_or(Overflow, Int),
+        (Prim::Abs, [Int(it)]) => it.checked_abs().map(Int).ok_or(MUST_FAIL)?,
+        (Prim::Arithmetic(operator), [Exact(a), Exact(b)]) => calculate_exactly(*operator, *a, *b)?,
+        (Prim::Negate, [Exact(it)]) => Exact(-it),
+        (Prim::Abs, [Exact(it)]) => Exact(it.abs()),
+        (Prim::Round, [Exact(it)]) => Exact(it.round()),
+        (Prim::Floor, [Exact(it)]) => Exact(it.floor()),
+        (Prim::Ceil, [Exact(it)]) => Exact(it.ceil()),
         (Prim::Negate, [Real(it)]) => Value::float(-it.0),
         (Prim::Abs, [Real(it)]) => Value::float(it.0.abs()),
         (Prim::Least, [a, b]) => a.min(b).clone(),
@@ -53,7 +70,7 @@ pub fn primitive(prim: &Prim, operands: &[Value], base: &Base, engine: Engine) -
         (Prim::Round, [Real(it)]) => Value::float(it.0.round()),
         (Prim::Floor, [Real(it)]) => Value::float(it.0.floor()),
         (Prim::Ceil, [Real(it)]) => Value::float(it.0.ceil()),
-        (Prim::Cast, [it]) => cast(it, base),
+        (Prim::Cast, [it]) => cast(it, base)?,
         (Prim::ToText, [Int(it)]) => text(&it.to_string()),
         (Prim::Concat, [Text(a), Text(b)]) => text(&format!("{a}{b}")),
         (Prim::Contains, [Text(a), Text(b)]) => Bool(a.contains(&**b)),
@@ -91,18 +108,35 @@ where
     }
 }
 
-/// Integers wrap and floats saturate.
-fn cast(value: &Value, target: &Base) -> Value {
-    match (value, target) {
-        (Value::Bool(it), _) => cast(&Value::Int((*it).into()), target),
+/// The server keeps more digits than a `Decimal`, so only short results are sure to agree.
+fn calculate_exactly(operator: Arithmetic, a: Decimal, b: Decimal) -> Result<Value, Doubt> {
+    if matches!(operator, Arithmetic::Div | Arithmetic::Rem) && b.is_zero() {
+        return Ok(Value::Undefined);
+    }
+    let result = calculate(operator, a, b).normalize();
+    if result.mantissa().abs() < 10_i128.pow(12) && result.scale() <= 12 {
+        Ok(Value::Decimal(result))
+    } else {
+        Err(INEXACT)
+    }
+}
+
+/// Integers wrap and floats saturate. A `u64` above `i64::MAX` is more than an engine holds.
+pub fn cast(value: &Value, target: &Base) -> Result<Value, Doubt> {
+    Ok(match (value, target) {
+        (Value::Bool(it), _) => cast(&Value::Int((*it).into()), target)?,
+        (Value::Int(it), Base::Int(Int::U64)) => Value::Int((*it as u64).try_into().or(Err(MUST_FAIL))?),
+        (Value::Float(it), Base::Int(Int::U64)) => Value::Int((it.0 as u64).try_into().or(Err(MUST_FAIL))?),
         (Value::Int(it), Base::Int(width)) => {
             let (min, max) = (i128::from(width.range().0), i128::from(width.range().1));
             Value::Int(((i128::from(*it) - min).rem_euclid(max - min + 1) + min) as i64)
         }
         (Value::Float(it), Base::Int(width)) => Value::Int((it.0 as i64).clamp(width.range().0, width.range().1)),
+        (Value::Int(it), Base::Decimal) => Value::Decimal((*it).into()),
         (Value::Int(it), _) => Value::float(*it as f64),
+        (Value::Decimal(_), Base::F64 | Base::Int(_)) => cast(&Value::float(Spelled::read(&value.text())), target)?,
         _ => value.clone(),
-    }
+    })
 }
 
 fn is_like(text: &str, pattern: &str) -> bool {
@@ -124,10 +158,11 @@ pub fn external(name: &str, operands: &[Value]) -> Value {
     }
 }
 
-/// `is_float` gives the type of an empty sum.
-pub fn aggregate(function: Aggregate, items: &[Value], is_float: bool) -> Result<Value, Doubt> {
+/// `base` is the type of a sum.
+pub fn aggregate(function: Aggregate, items: &[Value], base: Option<&Base>) -> Result<Value, Doubt> {
     let float_sum = || {
-        let numbers = items.iter().map(|item| match cast(item, &Base::F64) {
+        let numbers = items.iter().map(|item| match cast(item, &Base::F64)? {
+            _ if matches!(item, Value::Int(it) if it.unsigned_abs() > 1 << 52) => Err("an average that a float rounds"),
             Value::Float(Float(it)) if items.len() <= 2 || it.abs() < 1e9 && (it * 1024.0).fract() == 0.0 => Ok(it),
             _ => Err("a sum that depends on the order of its terms"),
         });
@@ -139,10 +174,14 @@ pub fn aggregate(function: Aggregate, items: &[Value], is_float: bool) -> Result
         Aggregate::Max => items.iter().max().cloned().map_or(Value::NONE, Value::some),
         Aggregate::Avg if items.is_empty() => Value::NONE,
         Aggregate::Avg => Value::float(float_sum()? / items.len() as f64).some(),
-        Aggregate::Sum if is_float => Value::float(float_sum()?),
-        Aggregate::Sum => items.iter().try_fold(Value::Int(0), |sum, item| {
-            primitive(&Prim::Arithmetic(Arithmetic::Add), &[sum, item.clone()], &Base::I64, Engine::Sqlite)
-        })?,
+        Aggregate::Sum if base == Some(&Base::F64) => Value::float(float_sum()?),
+        Aggregate::Sum if base == Some(&Base::Decimal) => {
+            Value::Decimal(items.iter().map(|item| Decimal::read(&item.text())).sum())
+        }
+        Aggregate::Sum => {
+            let terms = items.iter().map(|item| if let Value::Int(it) = item { i128::from(*it) } else { 0 });
+            Value::Int(terms.sum::<i128>().try_into().or(Err(MUST_FAIL))?)
+        }
     })
 }
 

@@ -1,0 +1,72 @@
+//! What a column makes of a value, and how SQL spells it there.
+
+use crate::interpret::Doubt;
+use crate::opaque::{Content, Opaque};
+use crate::rust_types::{Decimal, NaiveDateTime, Spelled};
+use crate::value::Value;
+use chrono::Timelike;
+use nrc_compiler::schema::{Column, ColumnType, Reading, Table};
+use nrc_compiler::types::Engine;
+
+/// The columns of type `numeric(p, s)`, with their places. Each has three digits before the point.
+const PLACES: [(&str, &str, u32); 2] = [("rate", "percent", 2), ("charge", "percent", 3)];
+
+fn content(column: &Column) -> Option<Content> {
+    if let ColumnType::User(name, _) = &column.ty { Opaque::named(name).map(|it| it.content) } else { None }
+}
+
+fn is_declared(column: &Column, prefix: &str) -> bool {
+    column.declared.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
+}
+
+/// The value that reads back once this one is written; undefined if the write fails.
+pub fn kept(table: &Table, column: &Column, value: &Value) -> Result<Value, Doubt> {
+    let is_postgres = table.engine == Engine::Postgres;
+    match (value, content(column)) {
+        (Value::Option(Some(content)), _) => return kept(table, column, content).map(Value::some),
+        (Value::Text(text), Some(Content::Moment)) if is_postgres && is_declared(column, "timestamp") => {
+            let time = NaiveDateTime::read(text);
+            let rounded = time.with_nanosecond(time.nanosecond() / 1_000 * 1_000).expect("it is a smaller count");
+            return Ok(Value::Text(rounded.spell().into()));
+        }
+        (Value::Text(text), None)
+            if column.reading == Reading::NumericAffinity && text.trim().parse::<f64>().is_ok() =>
+        {
+            return Err("text that a column would store as a number");
+        }
+        (Value::Json(json), _) if !is_postgres && is_declared(column, "json") && json.is_whole_float() => {
+            return Err("a JSON float that a column would store as an integer");
+        }
+        (Value::Decimal(number), _) => {
+            let declared = PLACES.iter().find(|it| (it.0, it.1) == (&*table.sql_name, &*column.sql_name));
+            match declared {
+                Some((.., places)) if number.round_dp(*places) != *number => {
+                    return Err("a decimal that a column would round");
+                }
+                Some(_) if number.abs() >= Decimal::ONE_THOUSAND => return Ok(Value::Undefined),
+                _ => {}
+            }
+        }
+        _ => {}
+    }
+    Ok(value.clone())
+}
+
+/// The value as another program would write it.
+pub fn literal(engine: Engine, column: &Column, value: &Value) -> String {
+    let Some(value) = value.stored() else { return "NULL".to_owned() };
+    let blob = |hex: &str| if engine == Engine::Sqlite { format!("x'{hex}'") } else { format!("'\\x{hex}'") };
+    let quoted = |text: &str| format!("'{}'", text.replace('\'', "''"));
+    let is_native = |name| engine == Engine::Postgres && is_declared(column, name);
+    match (value, content(column)) {
+        (Value::Text(uuid), Some(Content::Uuid)) if !is_declared(column, "text") && !is_native("uuid") => {
+            blob(&uuid.replace('-', ""))
+        }
+        (Value::Text(time), _) if is_native("timestamptz") => quoted(&format!("{time}+00")),
+        // `jsonb` would keep `1e2` as the integer 100.
+        (Value::Json(json), _) if is_native("jsonb") && json.spelling.contains("e2") => quoted(&json.compact),
+        (Value::Text(_) | Value::Json(_), _) => quoted(&value.text()),
+        (Value::Bytes(_), _) => blob(&value.text()),
+        _ => value.text(),
+    }
+}

@@ -1,0 +1,35 @@
+//! The rare things that a case may meet. A run counts them, and has a floor for each.
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Event {
+    Overflow,
+    CheckedOverflow,
+    DeleteCascade,
+    OwnCascade,
+    UpdateCascade,
+    SetNull,
+    BrokenReference,
+    Audit,
+    Veto,
+    RoundedTime,
+}
+
+impl Event {
+    /// In the order of the variants.
+    pub const NAMES: [&str; 10] = [
+        "overflow",
+        "overflow under a cast or a method",
+        "cascade of a delete",
+        "cascade of a delete within its table",
+        "cascade of an update",
+        "reference set to NULL",
+        "broken foreign key",
+        "audit trigger",
+        "failing trigger",
+        "time rounded down",
+    ];
+
+    pub fn name(self) -> &'static str {
+        Event::NAMES[self as usize]
+    }
+}
