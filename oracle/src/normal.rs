@@ -4,6 +4,7 @@ use crate::database::Database;
 use crate::interpret::{Doubt, OVERFLOW, TOO_COSTLY, aggregate, compare_keys, constant, external, primitive};
 use crate::layout::{self, Argument, Reader};
 use crate::value::Value;
+use nrc_compiler::calculus::Prim;
 use nrc_compiler::compiled::Rows;
 use nrc_compiler::normal::{Alias, Block, Derived, Finish, Fold, Form, Op, Order, Output, Relation, Scalar, Shape};
 use nrc_compiler::types::{Base, Type};
@@ -173,6 +174,8 @@ impl Evaluator<'_> {
 
     fn apply(&mut self, op: &Op, operands: &[Value], base: &Base) -> Result<Value, Doubt> {
         Ok(match op {
+            // The key of a nested collection may travel as text.
+            Op::Prim(Prim::ToText) if !matches!(operands[0], Value::Int(_)) => operands[0].clone(),
             Op::Prim(prim) => match primitive(prim, operands, base, self.database.engine)? {
                 Value::Overflow => return Err(OVERFLOW),
                 value => value,
