@@ -1,7 +1,8 @@
 //! `for … where … order by … limit … yield …`
 
 use super::Generator;
-use super::types::{ANY_KIND, BOOL, TEXT, is_sort_key, pair};
+use super::leaves::are_comparable;
+use super::types::{ANY_KIND, BOOL, INT, TEXT, is_sort_key, pair};
 use crate::typing::{is_flat, row_type};
 use crate::value::joined;
 use nrc_compiler::types::{Engine, Kind, Type};
@@ -45,6 +46,28 @@ impl Generator<'_> {
         let text = format!("{}{counts} yield {}", text.trim_end(), self.expression(element, size() + size()));
         self.scope.truncate(depth);
         if kind == Kind::Set { format!("set {{ {text} }}") } else { format!("({text})") }
+    }
+
+    /// The commonest nested result, on any two columns that can be equal. Chance alone seldom builds it.
+    pub(super) fn parents_and_children(&mut self, size: usize) -> String {
+        self.used.insert("children by key");
+        let columns = self
+            .tables
+            .iter()
+            .flat_map(|it| row_type(it).fields().iter().map(|field| (it, field.clone())).collect::<Vec<_>>());
+        let columns: Vec<_> = columns.collect();
+        let pairs = columns.iter().flat_map(|parent| columns.iter().map(move |child| (parent, child)));
+        let pairs: Vec<_> = pairs.filter(|((_, a), (_, b))| are_comparable(&a.1, &b.1)).collect();
+        let is_plain = |ty: &Type| are_comparable(ty, &INT);
+        let weights: Vec<_> = pairs.iter().map(|((_, key), _)| if is_plain(&key.1) { 1 } else { 4 }).collect();
+        let ((parent, (key, _)), (child, (reference, _))) = pairs[self.choices.weighted(&weights)];
+        let [own, nested] = [parent, child].map(|table| {
+            self.scope.push((format!("x{}", self.scope.len()), row_type(table)));
+            let ty = self.flat_type();
+            self.expression(&ty, size / 3)
+        });
+        let (parent, child) = (&parent.name, &child.name);
+        format!("for x0 in {parent} yield ({own}, for x1 in {child} where x1.{reference} == x0.{key} yield {nested})")
     }
 
     /// A generator, and perhaps a `where` and a `let`.

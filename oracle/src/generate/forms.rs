@@ -230,6 +230,7 @@ pub const OTHERS: &[&str] = &[
     "offset",
     "record",
     "blob",
+    "children by key",
     "key moved aside",
     "Rust value",
     "option of a row",

@@ -180,7 +180,7 @@ impl Generator<'_> {
 }
 
 /// Integers of different widths mix.
-fn are_comparable(a: &Type, b: &Type) -> bool {
+pub fn are_comparable(a: &Type, b: &Type) -> bool {
     match (column_content(a), column_content(b)) {
         (Some(Type::Base(Base::Int(_))), Some(Type::Base(Base::Int(_)))) => true,
         (Some(a), Some(b)) => identical(a, b),

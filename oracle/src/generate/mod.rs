@@ -101,6 +101,9 @@ impl<'a> Generator<'a> {
     }
 
     fn query(&mut self, size: usize) -> String {
+        if self.choices.percent(if self.family.name == PLAIN { 0 } else { 12 }) {
+            return self.parents_and_children(size);
+        }
         let depth = self.choices.weighted(&[70, 18, 8, 4]);
         self.used.extend((depth > 0).then_some("nested result"));
         self.used.extend((depth == 3).then_some("result of depth three"));
