@@ -1,10 +1,10 @@
 //! What a column makes of a value, and how SQL spells it there.
 
 use crate::interpret::Doubt;
+use crate::microseconds;
 use crate::opaque::{Content, Opaque};
-use crate::rust_types::{Decimal, NaiveDateTime, Spelled};
+use crate::rust_types::Decimal;
 use crate::value::Value;
-use chrono::Timelike;
 use nrc_compiler::schema::{Column, ColumnType, Reading, Table};
 use nrc_compiler::types::Engine;
 
@@ -24,10 +24,8 @@ pub fn kept(table: &Table, column: &Column, value: &Value) -> Result<Value, Doub
     let is_postgres = table.engine == Engine::Postgres;
     match (value, content(column)) {
         (Value::Option(Some(content)), _) => return kept(table, column, content).map(Value::some),
-        (Value::Text(text), Some(Content::Moment)) if is_postgres && is_declared(column, "timestamp") => {
-            let time = NaiveDateTime::read(text);
-            let rounded = time.with_nanosecond(time.nanosecond() / 1_000 * 1_000).expect("it is a smaller count");
-            return Ok(Value::Text(rounded.spell().into()));
+        (Value::Text(_), Some(Content::Moment)) if is_postgres && is_declared(column, "timestamp") => {
+            return Ok(microseconds::floor(value));
         }
         (Value::Text(text), None)
             if column.reading == Reading::NumericAffinity && text.trim().parse::<f64>().is_ok() =>
@@ -35,7 +33,8 @@ pub fn kept(table: &Table, column: &Column, value: &Value) -> Result<Value, Doub
             return Err("text that a column would store as a number");
         }
         (Value::Json(json), _) if !is_postgres && is_declared(column, "json") && json.is_whole_float() => {
-            return Err("a JSON float that a column would store as an integer");
+            // The column would make it an integer.
+            return Ok(Value::Undefined);
         }
         (Value::Decimal(number), _) => {
             let declared = PLACES.iter().find(|it| (it.0, it.1) == (&*table.sql_name, &*column.sql_name));

@@ -8,9 +8,10 @@ use crate::opaque::{self, Opaque};
 use crate::rust_types::Spelled;
 use crate::value::Value;
 use nrc_compiler::compiled::{self, Compiled, Rows};
+use nrc_compiler::stored::{Clock, StoredForm};
 use nrc_compiler::types::{Base, Engine, Int, Type};
 use nrc_runtime::__private::{
-    Cell, Effect, ParameterType, Parameters, Part, Plan, Row, Storage, Stored, Switch, query,
+    Cell, Effect, Finer, ParameterType, Parameters, Part, Plan, Row, Storage, Stored, Switch, query,
 };
 use nrc_runtime::marker::{self, Shape};
 use nrc_runtime::{Error, rusqlite};
@@ -76,10 +77,10 @@ impl Connection {
 
     /// Runs one variant. Without a result type it is a write, and gives the number of rows.
     pub fn run(&mut self, plan: Plan, arguments: &[Argument], result: Option<&Type>) -> Result<Value, Error> {
+        ROW_TYPE.set(result.map_or(Type::Void, |ty| Rows::of(ty).1.clone()));
         let Some(ty) = result else {
             return self.run_as::<marker::Count>(plan, arguments).map(|count| Value::Int(count as i64));
         };
-        ROW_TYPE.set(Rows::of(ty).1.clone());
         self.run_as::<marker::Many>(plan, arguments).map(|rows| layout::assemble(ty, rows))
     }
 
@@ -117,12 +118,12 @@ pub fn variant<'a>(compiled: &'a Compiled, arguments: &[Argument]) -> &'a compil
     &compiled.variants[parameters(arguments).variant(&switches.collect::<Vec<_>>())]
 }
 
-pub fn plan(compiled: &Compiled, statements: &[String], parts: &[compiled::Part], returns_rows: bool) -> Plan {
+pub fn plan(compiled: &Compiled, variant: &compiled::Variant, returns_rows: bool) -> Plan {
     fn leak<T>(items: impl Iterator<Item = T>) -> &'static [T] {
         items.collect::<Vec<_>>().leak()
     }
     let positions = |positions: &Vec<usize>| leak(positions.iter().copied());
-    let parts = parts.iter().map(|it| Part {
+    let parts = variant.parts.iter().map(|it| Part {
         width: it.width,
         rounded: positions(&it.rounded),
         key: positions(&it.key),
@@ -132,13 +133,19 @@ pub fn plan(compiled: &Compiled, statements: &[String], parts: &[compiled::Part]
         compiled::Parameter::Scalar(base) => ParameterType::Scalar(storage(base)),
         compiled::Parameter::Rows(bases) => ParameterType::Rows(leak(bases.iter().map(storage))),
     });
-    let effect = match compiled.effect {
+    let digits = variant.digits.iter().map(|it| {
+        let part = if it.part == compiled::Finer::Ceiling { Finer::Ceiling } else { Finer::Nanos };
+        ParameterType::Digits(it.parameter, it.column, part)
+    });
+    let parameters = leak(parameters.chain(digits));
+    let effect = match variant.effect {
         compiled::Effect::Read => Effect::Read,
         compiled::Effect::WriteOne if !returns_rows => Effect::WriteOne,
+        compiled::Effect::WriteInSteps { reported } => Effect::WriteInSteps { reported },
         _ => Effect::WriteMany,
     };
-    let statements = leak(statements.iter().map(|sql| &*sql.clone().leak()));
-    Plan { sql: statements[0], statements, parts: leak(parts), fields: "", parameters: leak(parameters), effect }
+    let statements = leak(variant.statements.iter().map(|sql| &*sql.clone().leak()));
+    Plan { sql: statements[0], statements, parts: leak(parts), fields: "", parameters, effect }
 }
 
 fn storage(base: &Base) -> Storage {
@@ -147,15 +154,13 @@ fn storage(base: &Base) -> Storage {
         Base::Int(_) => Storage::Integer,
         Base::F64 => Storage::F64,
         Base::Decimal => Storage::Decimal,
-        Base::Text => Storage::Text,
+        _ if base.is_text() => Storage::Text,
         Base::Bytes => Storage::Bytes,
-        Base::Other(name) => match &**name {
-            "timestamp" => Storage::Timestamp,
-            "timestamptz" => Storage::Timestamptz,
-            "date" => Storage::Date,
-            "uuid" => Storage::Uuid,
-            _ => Storage::Jsonb,
-        },
+        Base::Other(StoredForm::Micros(Clock::Timestamp)) => Storage::Timestamp,
+        Base::Other(StoredForm::Micros(Clock::Timestamptz)) => Storage::Timestamptz,
+        Base::Other(StoredForm::Date) => Storage::Date,
+        Base::Other(StoredForm::Uuid) => Storage::Uuid,
+        Base::Other(StoredForm::Jsonb) => Storage::Jsonb,
         _ => Storage::Unknown,
     }
 }

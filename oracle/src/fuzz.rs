@@ -68,7 +68,7 @@ fn survives(frontend: &Frontend, conn: &Connection, form: Form, text: &str) -> b
     drop(nrc_compiler::compile(&program, Engine::Postgres, &Linked));
     let Ok(compiled) = nrc_compiler::compile(&program, Engine::Sqlite, &Linked) else { return false };
     // Only the runtime can prepare a statement that reads a Rust collection.
-    for sql in compiled.general.iter().filter(|sql| !sql.contains("nrc_rows")) {
+    for sql in compiled.general.statements.iter().filter(|sql| !sql.contains("nrc_rows")) {
         assert_eq!(conn.prepare(sql).err().map(|error| error.to_string()), None, "{sql}");
     }
     true

@@ -15,6 +15,7 @@ mod generate;
 mod interpret;
 mod json;
 mod layout;
+mod microseconds;
 mod normal;
 mod opaque;
 mod order;

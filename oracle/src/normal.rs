@@ -2,11 +2,12 @@
 
 use crate::database::Database;
 use crate::interpret::{Doubt, OVERFLOW, TOO_COSTLY, aggregate, compare_keys, constant, external, primitive};
-use crate::layout::{self, Argument, Reader};
+use crate::layout::{self, Argument, Place, Reader};
+use crate::microseconds;
 use crate::value::Value;
-use nrc_compiler::calculus::Prim;
-use nrc_compiler::compiled::Rows;
+use nrc_compiler::compiled::{Finer, Rows};
 use nrc_compiler::normal::{Alias, Block, Derived, Finish, Fold, Form, Op, Order, Output, Relation, Scalar, Shape};
+use nrc_compiler::stored::StoredForm;
 use nrc_compiler::types::{Base, Type};
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
@@ -50,12 +51,15 @@ impl Evaluator<'_> {
                 let rows = self.database.rows(table).parts().into_iter().zip(1..);
                 rows.map(|(row, number)| table.columns.iter().map(|it| cell(&row, number, it)).collect()).collect()
             }
-            Shape::Rows { parameter, .. } => {
+            Shape::Rows { parameter, digits, .. } => {
                 let Argument::Rows { width, cells } = &self.arguments[*parameter] else { panic!("a scalar as rows") };
-                let numbered = cells.chunks(*width).zip((0..).map(Value::Int));
-                numbered
-                    .map(|(row, at)| [at].into_iter().chain(row.iter().map(|it| it.value.clone())).collect())
-                    .collect()
+                let row = |(row, at): (&[Place], i64)| {
+                    let sent =
+                        row.iter().zip(&relation.columns[1..]).map(|(it, column)| in_form(&it.value, &column.base));
+                    let digits = digits.iter().map(|(column, part)| finer(&row[*column].value, *part));
+                    [Value::Int(at)].into_iter().chain(sent).chain(digits).collect()
+                };
+                cells.chunks(*width).zip(0..).map(row).collect()
             }
             Shape::Values(rows) => rows.iter().map(|row| self.scalars(row)).collect::<Result<_, _>>()?,
             Shape::Derived(Derived { blocks, finish }) => {
@@ -145,10 +149,8 @@ impl Evaluator<'_> {
             }
             Form::Constant(it) => constant(it),
             Form::Null(_) | Form::Undefined(_) => NULL,
-            Form::Parameter(position) => match &self.arguments[*position] {
-                Argument::Scalar(place) => place.value.clone(),
-                Argument::Rows { .. } => panic!("rows as a scalar"),
-            },
+            Form::Parameter(position) => in_form(self.parameter(*position), &scalar.domain.base),
+            Form::Digits(position, part) => finer(self.parameter(*position), *part),
             Form::Apply(Op::Case, operands, _) => {
                 let (arms, otherwise) = operands.as_chunks();
                 for [condition, result] in arms {
@@ -172,10 +174,13 @@ impl Evaluator<'_> {
         })
     }
 
+    fn parameter(&self, position: usize) -> &Value {
+        let Argument::Scalar(place) = &self.arguments[position] else { panic!("rows as a scalar") };
+        &place.value
+    }
+
     fn apply(&mut self, op: &Op, operands: &[Value], base: &Base) -> Result<Value, Doubt> {
         Ok(match op {
-            // The key of a nested collection may travel as text.
-            Op::Prim(Prim::ToText) if !matches!(operands[0], Value::Int(_)) => operands[0].clone(),
             Op::Prim(prim) => match primitive(prim, operands, base, self.database.engine)? {
                 Value::Overflow => return Err(OVERFLOW),
                 value => value,
@@ -184,13 +189,28 @@ impl Evaluator<'_> {
             Op::Same => Value::Bool(operands[0] == operands[1]),
             Op::Extern(name) => external(name, operands).stored().cloned().unwrap_or(NULL),
             // A case with an overflow is given up before this.
-            Op::InRange => operands[0].clone(),
+            Op::InRange | Op::Checked => operands[0].clone(),
+            Op::Convert(_) => in_form(&operands[0], base),
+            Op::Ceiling => microseconds::ceiling(&operands[0]),
+            Op::Precise => microseconds::later(&operands[0], &operands[2]),
             Op::Raise(_) => {
                 self.raised = true;
                 NULL
             }
-            Op::Case | Op::LooksNumeric => panic!("{op:?} is not applied here"),
+            Op::Case | Op::Changes(_) | Op::MayHoldFloat => panic!("{op:?} is not applied here"),
         })
+    }
+}
+
+/// A value here has no form, except that one of them has fewer digits.
+fn in_form(value: &Value, base: &Base) -> Value {
+    if matches!(base.form(), Some(StoredForm::Micros(_))) { microseconds::floor(value) } else { value.clone() }
+}
+
+fn finer(time: &Value, part: Finer) -> Value {
+    match part {
+        Finer::Ceiling => microseconds::ceiling(time),
+        Finer::Nanos => microseconds::excess(time),
     }
 }
 
@@ -206,7 +226,7 @@ fn compare(a: &[Value], b: &[Value], orders: &[Order]) -> Ordering {
 fn summarise(group: &[Row], keys: &[usize], folds: &[Fold], relation: &Relation) -> Result<Row, Doubt> {
     let mut summary = vec![NULL; relation.columns.len()];
     keys.iter().for_each(|at| summary[*at] = group[0][*at].clone());
-    for Fold { at, function, filter, distinct } in folds {
+    for Fold { at, function, filter, distinct, .. } in folds {
         let rows = group.iter().filter(|row| row[*at] != NULL && filter.is_none_or(|filter| row[filter].is_true()));
         let mut items: Vec<_> = rows.map(|row| row[*at].clone()).collect();
         if *distinct {

@@ -1,6 +1,7 @@
 //! What the oracle knows, and the compiler does not, of the types in `rust_types.rs`.
 
 use crate::rust_types::{self as rust, Spelled};
+use nrc_compiler::stored::{Family, Question};
 use nrc_compiler::types::Type;
 use nrc_runtime::__private::{Parameters, Row, Storage, Stored};
 
@@ -93,6 +94,15 @@ pub static OPAQUE: [Opaque; 10] = [
     opaque::<rust::Value>("Value", Content::Json, DOCUMENTS),
     opaque::<rust::Payload>("Payload", Content::Json, DOCUMENTS),
 ];
+
+/// A bit for each question that rustc would answer otherwise than the compiler guessed.
+pub fn wrong_guesses(questions: &[Question]) -> usize {
+    let is_wrong = |question: &Question| {
+        let content = if question.family == Family::Json { Content::Json } else { Content::Uuid };
+        question.guess() != Opaque::named(&question.name).is_some_and(|it| it.content == content)
+    };
+    questions.iter().enumerate().map(|(bit, question)| usize::from(is_wrong(question)) << bit).sum()
+}
 
 impl Opaque {
     /// A column's type comes without its arguments.

@@ -6,6 +6,7 @@ use crate::engine::{self, Connection};
 use crate::frontend::Frontend;
 use crate::interpret::{Event, Input, MUST_FAIL, OVERFLOW, predict};
 use crate::layout::{self, Argument};
+use crate::opaque::wrong_guesses;
 use crate::report::{Counts, Finding};
 use crate::typing::Types;
 use crate::value::Value;
@@ -13,7 +14,7 @@ use crate::verdict::{Outcome, Stop, Subject, fail};
 use crate::{generate, normal, rewrite};
 use nrc_compiler::calculus::Statement;
 use nrc_compiler::normal::{Aliases, Statement::Read};
-use nrc_compiler::normalise::normalise;
+use nrc_compiler::normalise::{Assumed, normalise};
 use nrc_compiler::parse::Form;
 use nrc_compiler::schema::Table;
 use nrc_compiler::types::{Engine, Label};
@@ -148,8 +149,9 @@ impl Tester {
 
     /// The normal form has the term's value.
     fn normal_form(&mut self, subject: Subject, arguments: &[Argument]) -> Result<(), Stop> {
+        let assumed = Assumed { wrong_guesses: wrong_guesses(&subject.program.questions), ..Assumed::default() };
         let normalised =
-            normalise(subject.program, &[], &Aliases::default()).map_err(|it| refused("the normaliser", it.0))?;
+            normalise(subject.program, &assumed, &Aliases::default()).map_err(|it| refused("the normaliser", it.0))?;
         let (Read(outputs), Some(ty)) = (&normalised.statement, &subject.program.result) else { return Ok(()) };
         match normal::evaluate(outputs, ty, subject.input.database, arguments) {
             // Nested loops compute values that the query discards.
@@ -158,23 +160,31 @@ impl Tester {
         }
     }
 
-    /// The engine gives the term's value, from the variant for these Rust values and from the general form.
+    /// The engine gives the term's value, from the variant for these Rust values and from the general form; or
+    /// from the alternative that rustc would pick.
     fn sql(&mut self, subject: Subject, arguments: &[Argument]) -> Result<(), Stop> {
         let compiled =
             nrc_compiler::compile(subject.program, self.engine, &Linked).map_err(|it| refused("the back end", it.0))?;
-        let variant = engine::variant(&compiled, arguments);
-        // The general form comes without the keys that would stitch a nested result.
-        let general = (compiled.general != variant.statements && variant.parts.len() <= 1).then_some(&compiled.general);
-        for (stage, statements) in [("the SQL", Some(&variant.statements)), ("the general SQL", general)] {
-            let Some(statements) = statements else { continue };
+        let variants = match wrong_guesses(&subject.program.questions) {
+            0 => {
+                let variant = engine::variant(&compiled, arguments);
+                let differs = compiled.general.statements != variant.statements;
+                [Some(("the SQL", variant)), differs.then_some(("the general SQL", &compiled.general))]
+            }
+            wrong => {
+                let alternative = compiled.alternatives.iter().find(|(guesses, _)| *guesses == wrong);
+                [Some(("the alternative SQL", &alternative.ok_or("refused for its size")?.1)), None]
+            }
+        };
+        for (stage, variant) in variants.into_iter().flatten() {
             self.counts.add("cases", &format!("run as {stage}"));
-            let plan = engine::plan(&compiled, statements, &variant.parts, subject.program.result.is_some());
+            let plan = engine::plan(&compiled, variant, subject.program.result.is_some());
             self.connection.execute(&subject.input.database.script(subject.written()));
             let outcome = self.connection.run(plan, arguments, subject.result().as_ref()).map_err(Into::into);
             let tables = subject.affected().map(|table| self.read_back(table)).collect();
             subject.judge(outcome, tables, stage).map_err(|mut stop| {
                 if let Stop::Failure(failure) = &mut stop {
-                    failure.detail += &format!("{};\n", statements.join(";\n"));
+                    failure.detail += &format!("{};\n", variant.statements.join(";\n"));
                 }
                 stop
             })?;
@@ -185,7 +195,7 @@ impl Tester {
     fn read_back(&mut self, table: &Table) -> Outcome {
         let reading = self.frontend.check(Form::Query, &table.name).expect("a table is a query");
         let compiled = nrc_compiler::compile(&reading, self.engine, &Linked).expect("a table compiles");
-        let plan = engine::plan(&compiled, &compiled.general, &[], true);
+        let plan = engine::plan(&compiled, &compiled.general, true);
         Ok(self.connection.run(plan, &[], reading.result.as_ref())?)
     }
 }

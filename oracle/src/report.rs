@@ -78,6 +78,7 @@ impl Counts {
         at_least("reductions that ended", self.get("small steps", "ended"), self.total("small steps") * 80 / 100);
         at_least("limits through a tie", self.get("cases", "with a limit through a tie"), cases / 100);
         at_least("general forms", self.get("cases", "run as the general SQL"), cases / 200);
+        at_least("alternatives", self.get("cases", "run as the alternative SQL"), cases / 200);
         let engine = if self.total("plans") > 0 { Engine::Postgres } else { Engine::Sqlite };
         at_least("parallel plans", self.get("plans", "parallel"), self.total("plans") / 10);
         // SQLite rounds no time, and on PostgreSQL an overflow fails before it reaches a cast.

@@ -128,7 +128,9 @@ fn cell(table: &Table, column: &Column, ty: &Type, family: &Family, choices: &mu
     }
     // The first sample of each type suits every column, so this ends in a replay too.
     loop {
-        if let Ok(kept) = column::kept(table, column, &value(ty, family, choices)) {
+        if let Ok(kept) = column::kept(table, column, &value(ty, family, choices))
+            && !kept.holds_undefined()
+        {
             return kept;
         }
     }
