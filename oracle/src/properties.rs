@@ -25,6 +25,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 /// Small steps cost the most, as each is checked, so only one seed in this many takes them.
 const SMALL_STEP_SHARE: u64 = 16;
 const ORDERS_IN_REPLAY: u64 = 8;
+/// A SQLite connection keeps every statement, and each PRAGMA walks through them all.
+const CASES_PER_CONNECTION: u64 = 200;
 const STACK_BYTES: usize = 256 << 20;
 
 pub(crate) fn refused(stage: &'static str, message: String) -> Stop {
@@ -59,6 +61,9 @@ impl Tester {
     }
 
     pub fn seed(&mut self, seed: u64) -> Option<Finding> {
+        if self.engine == Engine::Sqlite && seed.is_multiple_of(CASES_PER_CONNECTION) {
+            self.connection = Connection::open(self.engine);
+        }
         self.attempt(seed, &mut Choices::random(seed))
     }
 
