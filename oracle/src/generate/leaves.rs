@@ -3,7 +3,7 @@
 use super::types::{INT, column_content, is_ordered};
 use super::{Generator, data};
 use crate::typing::{identical, is_flat, row_type, spell};
-use crate::value::joined;
+use crate::value::{Value, joined};
 use nrc_compiler::types::{Base, Int, Kind, Label, Type};
 
 /// A variable, or a field within one.
@@ -121,6 +121,8 @@ impl Generator<'_> {
         let text = match ty {
             Type::User(..) => return self.host_of(ty, value),
             Type::Base(Base::Decimal) => return format!("{{ let exact: Decimal = {}; exact }}", value.text()),
+            // As in Rust, a minus sign before this literal would be a compile error.
+            _ if value == Value::Int(i64::MIN) => return format!("{{ let least = {value}; least }}"),
             Type::Base(Base::Int(int)) if *int != Int::I64 => format!("{value}{}", int.name()),
             _ => value.to_string(),
         };
@@ -132,7 +134,7 @@ impl Generator<'_> {
         self.host_of(ty, value)
     }
 
-    fn host_of(&mut self, ty: &Type, value: crate::value::Value) -> String {
+    fn host_of(&mut self, ty: &Type, value: Value) -> String {
         self.used.insert("Rust value");
         self.hosts.push(value);
         format!("#(p{}: {})", self.hosts.len() - 1, spell(ty))
@@ -143,7 +145,7 @@ impl Generator<'_> {
         let count = [1, 2, 3, 0][self.choices.weighted(&[9, 8, 3, 1])];
         match self.choices.weighted(&[16, 3, 1]) {
             0 => count.to_string(),
-            1 => self.host_of(&INT, crate::value::Value::Int(count)),
+            1 => self.host_of(&INT, Value::Int(count)),
             _ => format!("{}.abs()", self.expression(&INT, 0)),
         }
     }
