@@ -6,8 +6,8 @@ use crate::interpret::{Input, predict};
 use crate::opaque::{Content, Opaque};
 use crate::typing::{Types, row_type, spell};
 use crate::value::{Value, joined};
-use nrc_compiler::parse::Form;
-use nrc_compiler::types::{Base, Engine, Kind, Type};
+use nrc_compiler::front::parse::Form;
+use nrc_compiler::ir::types::{Base, Engine, Kind, Type};
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 

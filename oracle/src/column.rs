@@ -5,8 +5,8 @@ use crate::microseconds;
 use crate::opaque::{Content, Opaque};
 use crate::rust_types::Decimal;
 use crate::value::Value;
+use nrc_compiler::ir::types::Engine;
 use nrc_compiler::schema::{Column, ColumnType, Reading, Table};
-use nrc_compiler::types::Engine;
 
 /// The columns of type `numeric(p, s)`, with their places. Each has three digits before the point.
 const PLACES: [(&str, &str, u32); 2] = [("rate", "percent", 2), ("charge", "percent", 3)];

@@ -1,8 +1,8 @@
 //! The foreign keys and triggers of the schemas, stated apart from what the compiler reads of them.
 
 use crate::value::Value;
+use nrc_compiler::ir::types::Label;
 use nrc_compiler::schema::Table;
-use nrc_compiler::types::Label;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reaction {

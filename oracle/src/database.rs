@@ -4,9 +4,9 @@ use crate::column;
 use crate::constraints::{AUDIT, is_enforced};
 use crate::family::FAMILIES;
 use crate::value::{Value, joined};
+use nrc_compiler::ir::types::Engine;
 use nrc_compiler::schema::source::Source;
 use nrc_compiler::schema::{self, Column, Table};
-use nrc_compiler::types::Engine;
 use proc_macro2::Span;
 use std::rc::Rc;
 

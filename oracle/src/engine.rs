@@ -7,9 +7,9 @@ use crate::layout::{self, Argument, Place, Reader};
 use crate::opaque::{self, Opaque};
 use crate::rust_types::Spelled;
 use crate::value::Value;
-use nrc_compiler::compiled::{self, Compiled, Rows};
-use nrc_compiler::stored::{Clock, StoredForm};
-use nrc_compiler::types::{Base, Engine, Int, Type};
+use nrc_compiler::ir::compiled::{self, Compiled, Rows};
+use nrc_compiler::ir::stored::{Clock, StoredForm};
+use nrc_compiler::ir::types::{Base, Engine, Int, Type};
 use nrc_runtime::__private::{
     Cell, Effect, Finer, ParameterType, Parameters, Part, Plan, Row, Storage, Stored, Switch, query,
 };
@@ -145,7 +145,8 @@ pub fn plan(compiled: &Compiled, variant: &compiled::Variant, returns_rows: bool
         _ => Effect::WriteMany,
     };
     let statements = leak(variant.statements.iter().map(|sql| &*sql.clone().leak()));
-    Plan { sql: statements[0], statements, parts: leak(parts), fields: "", parameters, effect }
+    let unprepared = variant.unprepared.clone().unwrap_or_default().leak();
+    Plan { sql: statements[0], unprepared, statements, parts: leak(parts), fields: "", parameters, effect }
 }
 
 fn storage(base: &Base) -> Storage {

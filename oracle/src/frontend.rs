@@ -2,12 +2,12 @@
 
 use crate::database;
 use crate::generate::LIBRARY;
-use nrc_compiler::calculus::Program;
-use nrc_compiler::checked::Failure;
-use nrc_compiler::definitions::{Definition, Scope};
-use nrc_compiler::parse::{self, Form};
+use nrc_compiler::front::parse::{self, Form};
+use nrc_compiler::ir::calculus::Program;
+use nrc_compiler::ir::checked::Failure;
+use nrc_compiler::ir::definitions::{Definition, Scope};
+use nrc_compiler::ir::types::{Engine, Route, RustType};
 use nrc_compiler::schema::Table;
-use nrc_compiler::types::{Engine, Route, RustType};
 use proc_macro2::TokenStream;
 use std::rc::Rc;
 
@@ -44,7 +44,7 @@ impl Frontend {
 
     pub fn check(&self, form: Form, text: &str) -> Result<Program, String> {
         let syntax = parse::program(form, tokens(text)).map_err(|error| error.to_string())?;
-        match nrc_compiler::check::program(&syntax, &self.scope, &self.definitions) {
+        match nrc_compiler::front::check::program(&syntax, &self.scope, &self.definitions) {
             Ok(checked) => Ok(checked.program),
             Err(Failure::Error(error)) => Err(error.to_string()),
             Err(Failure::NeedsTable(path)) => Err(format!("`{}` is no table", path.text)),

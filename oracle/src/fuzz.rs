@@ -5,9 +5,9 @@ use crate::choices::{Choices, Random};
 use crate::frontend::Frontend;
 use crate::typing::Types;
 use crate::{database, generate};
-use nrc_compiler::parse::Form;
-use nrc_compiler::syntax::Method;
-use nrc_compiler::types::Engine;
+use nrc_compiler::front::parse::Form;
+use nrc_compiler::ir::syntax::Method;
+use nrc_compiler::ir::types::Engine;
 use nrc_compiler_sqlite::Linked;
 use nrc_runtime::rusqlite::Connection;
 use proc_macro2::{Group, TokenStream, TokenTree};
@@ -65,8 +65,8 @@ fn mutate(tokens: &mut Vec<TokenTree>, donor: &[TokenTree], random: &mut Random)
 fn survives(frontend: &Frontend, conn: &Connection, form: Form, text: &str) -> bool {
     let Ok(program) = frontend.check(form, text) else { return false };
     assert_eq!(Types::of_program(&program).err(), None);
-    drop(nrc_compiler::compile(&program, Engine::Postgres, &Linked));
-    let Ok(compiled) = nrc_compiler::compile(&program, Engine::Sqlite, &Linked) else { return false };
+    drop(nrc_compiler::back::compile(&program, Engine::Postgres, &Linked));
+    let Ok(compiled) = nrc_compiler::back::compile(&program, Engine::Sqlite, &Linked) else { return false };
     // Only the runtime can prepare a statement that reads a Rust collection.
     for sql in compiled.general.statements.iter().filter(|sql| !sql.contains("nrc_rows")) {
         assert_eq!(conn.prepare(sql).err().map(|error| error.to_string()), None, "{sql}");

@@ -1,7 +1,7 @@
 //! Values to parameters and columns to values, by the layout that the compiler's `compiled` module states.
 
 use crate::value::Value;
-use nrc_compiler::types::{Kind, Type};
+use nrc_compiler::ir::types::{Kind, Type};
 
 /// One cell of the parameters. NULL is `Value::Undefined`.
 pub struct Place {
@@ -91,7 +91,7 @@ pub fn read(ty: &Type, row: &mut impl Reader) -> Value {
 
 /// The value that the rows of a part make up. A set stays a bag, so that a duplicate in it shows.
 pub fn assemble(ty: &Type, mut rows: Vec<Value>) -> Value {
-    use nrc_compiler::compiled::Rows;
+    use nrc_compiler::ir::compiled::Rows;
     match (Rows::of(ty).0, rows.len()) {
         (Rows::AtMostOne, 0 | 1) => Value::Option(rows.pop().map(Into::into)),
         (Rows::One, 1) => rows.remove(0),

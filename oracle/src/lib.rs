@@ -28,4 +28,4 @@ mod typing;
 mod value;
 mod verdict;
 
-pub use nrc_compiler::types::Engine;
+pub use nrc_compiler::ir::types::Engine;

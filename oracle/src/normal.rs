@@ -5,10 +5,10 @@ use crate::interpret::{Doubt, OVERFLOW, TOO_COSTLY, aggregate, compare_keys, con
 use crate::layout::{self, Argument, Place, Reader};
 use crate::microseconds;
 use crate::value::Value;
-use nrc_compiler::compiled::{Finer, Rows};
-use nrc_compiler::normal::{Alias, Block, Derived, Finish, Fold, Form, Op, Order, Output, Relation, Scalar, Shape};
-use nrc_compiler::stored::StoredForm;
-use nrc_compiler::types::{Base, Type};
+use nrc_compiler::ir::compiled::{Finer, Rows};
+use nrc_compiler::ir::normal::{Alias, Block, Derived, Finish, Fold, Form, Op, Order, Output, Relation, Scalar, Shape};
+use nrc_compiler::ir::stored::StoredForm;
+use nrc_compiler::ir::types::{Base, Type};
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;

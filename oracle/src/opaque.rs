@@ -1,8 +1,8 @@
 //! What the oracle knows, and the compiler does not, of the types in `rust_types.rs`.
 
 use crate::rust_types::{self as rust, Spelled};
-use nrc_compiler::stored::{Family, Question};
-use nrc_compiler::types::Type;
+use nrc_compiler::ir::stored::{Family, Question};
+use nrc_compiler::ir::types::Type;
 use nrc_runtime::__private::{Parameters, Row, Storage, Stored};
 
 /// What a value is underneath. The interpreter holds all but the first and the last as text that sorts as they do.

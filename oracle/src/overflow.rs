@@ -3,8 +3,8 @@
 use crate::interpret::{Input, constant};
 use crate::rewrite::terms::subterms;
 use crate::value::Value;
-use nrc_compiler::calculus::{Action, Aggregate, Prim, Program, Ref, Statement, Term};
-use nrc_compiler::types::{Base, Int};
+use nrc_compiler::ir::calculus::{Action, Aggregate, Prim, Program, Ref, Statement, Term};
+use nrc_compiler::ir::types::{Base, Int};
 
 pub fn is_possible(program: &Program, input: Input) -> bool {
     let terms: Vec<_> = roots(program).into_iter().flat_map(subterms).collect();

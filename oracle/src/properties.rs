@@ -12,12 +12,12 @@ use crate::typing::Types;
 use crate::value::Value;
 use crate::verdict::{Outcome, Stop, Subject, fail};
 use crate::{generate, normal, rewrite};
-use nrc_compiler::calculus::Statement;
-use nrc_compiler::normal::{Aliases, Statement::Read};
-use nrc_compiler::normalise::{Assumed, normalise};
-use nrc_compiler::parse::Form;
+use nrc_compiler::back::normalise::{Assumed, normalise};
+use nrc_compiler::front::parse::Form;
+use nrc_compiler::ir::calculus::Statement;
+use nrc_compiler::ir::normal::{Aliases, Statement::Read};
+use nrc_compiler::ir::types::{Engine, Label};
 use nrc_compiler::schema::Table;
-use nrc_compiler::types::{Engine, Label};
 use nrc_compiler_sqlite::Linked;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -168,8 +168,8 @@ impl Tester {
     /// The engine gives the term's value, from the variant for these Rust values and from the general form; or
     /// from the alternative that rustc would pick.
     fn sql(&mut self, subject: Subject, arguments: &[Argument]) -> Result<(), Stop> {
-        let compiled =
-            nrc_compiler::compile(subject.program, self.engine, &Linked).map_err(|it| refused("the back end", it.0))?;
+        let compiled = nrc_compiler::back::compile(subject.program, self.engine, &Linked)
+            .map_err(|it| refused("the back end", it.0))?;
         let variants = match wrong_guesses(&subject.program.questions) {
             0 => {
                 let variant = engine::variant(&compiled, arguments);
@@ -199,7 +199,7 @@ impl Tester {
 
     fn read_back(&mut self, table: &Table) -> Outcome {
         let reading = self.frontend.check(Form::Query, &table.name).expect("a table is a query");
-        let compiled = nrc_compiler::compile(&reading, self.engine, &Linked).expect("a table compiles");
+        let compiled = nrc_compiler::back::compile(&reading, self.engine, &Linked).expect("a table compiles");
         let plan = engine::plan(&compiled, &compiled.general, true);
         Ok(self.connection.run(plan, &[], reading.result.as_ref())?)
     }

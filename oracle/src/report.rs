@@ -3,7 +3,7 @@
 use crate::generate;
 use crate::interpret::Event;
 use crate::rewrite::RULES;
-use nrc_compiler::types::Engine;
+use nrc_compiler::ir::types::Engine;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 

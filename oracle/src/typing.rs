@@ -1,9 +1,9 @@
 //! A type checker for core terms, which trusts none of the compiler's inference.
 
 use crate::opaque::Opaque;
-use nrc_compiler::calculus::{Action, Aggregate, Prim, Program, Ref, Statement, Term, Var, Write};
+use nrc_compiler::ir::calculus::{Action, Aggregate, Prim, Program, Ref, Statement, Term, Var, Write};
+use nrc_compiler::ir::types::{Base, Kind, Label, Route, RustType, Type};
 use nrc_compiler::schema::{ColumnType, Table};
-use nrc_compiler::types::{Base, Kind, Label, Route, RustType, Type};
 use std::collections::HashMap;
 
 type Checked<T = Type> = Result<T, String>;

@@ -5,7 +5,7 @@ use crate::json::Json;
 use crate::opaque::{Content, Opaque};
 use crate::order::Order;
 use crate::rust_types::{Decimal, Spelled};
-use nrc_compiler::types::{Base, Kind, Label, Type, field, tuple};
+use nrc_compiler::ir::types::{Base, Kind, Label, Type, field, tuple};
 use std::cmp::Ordering;
 use std::fmt;
 use std::rc::Rc;

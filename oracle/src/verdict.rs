@@ -6,9 +6,9 @@ use crate::overflow;
 use crate::report::Failure;
 use crate::typing::Types;
 use crate::value::Value;
-use nrc_compiler::calculus::{Program, Statement};
+use nrc_compiler::ir::calculus::{Program, Statement};
+use nrc_compiler::ir::types::{Kind, Type};
 use nrc_compiler::schema::Table;
-use nrc_compiler::types::{Kind, Type};
 use std::rc::Rc;
 
 /// The kinds of error that the interpreter foresees.

@@ -13,8 +13,8 @@ use crate::typing::{Types, row_type};
 use crate::value::Value;
 use crate::verdict::{Outcome, RunError, Stop, Subject, fail};
 use crate::{generate, layout};
-use nrc_compiler::calculus::Program;
-use nrc_compiler::types::{Engine, Kind, Type};
+use nrc_compiler::ir::calculus::Program;
+use nrc_compiler::ir::types::{Engine, Kind, Type};
 use std::ops::Range;
 
 const STAGE: &str = "the emitted Rust";
@@ -100,7 +100,7 @@ impl Run {
         let program = self.frontend.check(case.form, &case.text).map_err(|error| refused("the checker", error))?;
         let types = Types::of_program(&program).map_err(|error| fail("the core's types", error, String::new()))?;
         let prediction = predict(&program, &types, Input::new(&case.database, hosts), |_| true)?;
-        nrc_compiler::compile(&program, self.engine, &nrc_compiler_sqlite::Linked)
+        nrc_compiler::back::compile(&program, self.engine, &nrc_compiler_sqlite::Linked)
             .map_err(|it| refused("the back end", it.0))?;
         self.counts.add("results", describe(case.form, &prediction.value));
         Ok((program, types))

@@ -1,6 +1,6 @@
 //! Writes a crate under the workspace's `target`, and has cargo build and run it.
 
-use nrc_compiler::types::Engine;
+use nrc_compiler::ir::types::Engine;
 use std::path::Path;
 use std::process::Command;
 use std::{fs, io};

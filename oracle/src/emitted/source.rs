@@ -7,8 +7,8 @@ use crate::generate::LIBRARY;
 use crate::typing::{row_type, spell};
 use crate::value::{Value, joined};
 use crate::verdict::Subject;
+use nrc_compiler::ir::types::{Base, Engine, Kind, Label, Type};
 use nrc_compiler::schema::Table;
-use nrc_compiler::types::{Base, Engine, Kind, Label, Type};
 use std::rc::Rc;
 
 /// A program that runs the functions that `case` wrote, in order. `name` is the engine's in `schema!`.
@@ -59,7 +59,7 @@ pub fn case(case: &Case, subject: Subject) -> String {
         });
     }
     lines.extend(structs.iter().enumerate().map(|(at, fields)| format!("struct Host{at} {{ {fields} }}")));
-    let count = Type::Base(Base::Int(nrc_compiler::types::Int::U64));
+    let count = Type::Base(Base::Int(nrc_compiler::ir::types::Int::U64));
     lines.push(report(&case.call(), &subject.result().unwrap_or(count)));
     lines.extend(subject.affected().map(|table| format!("read_{}(conn);", table.sql_name)));
     lines.iter().map(|line| format!("    {line}\n")).collect()

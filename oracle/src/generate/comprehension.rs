@@ -5,7 +5,7 @@ use super::leaves::are_comparable;
 use super::types::{ANY_KIND, BOOL, INT, TEXT, is_sort_key, pair};
 use crate::typing::{is_flat, row_type};
 use crate::value::joined;
-use nrc_compiler::types::{Engine, Kind, Type};
+use nrc_compiler::ir::types::{Engine, Kind, Type};
 
 impl Generator<'_> {
     pub(super) fn comprehension(&mut self, kind: Kind, element: &Type, size: usize) -> String {

@@ -8,8 +8,8 @@ use crate::family::{EXTREME, Family};
 use crate::opaque::Opaque;
 use crate::typing::row_type;
 use crate::value::Value;
+use nrc_compiler::ir::types::{Base, Int, Kind, Type};
 use nrc_compiler::schema::{Column, Reading, Table};
-use nrc_compiler::types::{Base, Int, Kind, Type};
 use std::rc::Rc;
 
 const INTS: &[i64] = &[0, 1, 2, 1, 2, 0, 1, 2, 3, 3, -1, 4, -3, 300];

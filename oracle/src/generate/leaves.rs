@@ -4,7 +4,7 @@ use super::types::{INT, column_content, is_ordered};
 use super::{Generator, data};
 use crate::typing::{identical, is_flat, row_type, spell};
 use crate::value::{Value, joined};
-use nrc_compiler::types::{Base, Int, Kind, Label, Type};
+use nrc_compiler::ir::types::{Base, Int, Kind, Label, Type};
 
 /// A variable, or a field within one.
 pub struct Path {

@@ -4,7 +4,7 @@ use super::Generator;
 use super::forms::Form;
 use super::types::{ANY_KIND, BOOL, BYTES, DECIMAL, FLOAT, INT, NARROW, TEXT, UNSIGNED, function, is_ordered};
 use crate::typing::{is_flat, spell};
-use nrc_compiler::types::{Base, Int, Kind, Type};
+use nrc_compiler::ir::types::{Base, Int, Kind, Type};
 use std::collections::HashMap;
 use std::str::SplitWhitespace;
 

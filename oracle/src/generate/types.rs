@@ -3,7 +3,7 @@
 use super::Generator;
 use crate::opaque::Opaque;
 use crate::typing::{identical, is_flat, row_type};
-use nrc_compiler::types::{Base, Int, Kind, Label, Type};
+use nrc_compiler::ir::types::{Base, Int, Kind, Label, Type};
 
 pub const BOOL: Type = Type::BOOL;
 pub const INT: Type = Type::I64;

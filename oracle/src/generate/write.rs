@@ -6,9 +6,9 @@ use crate::constraints::REFERENCES;
 use crate::database::visible_keys;
 use crate::typing::row_type;
 use crate::value::joined;
-use nrc_compiler::parse::Form;
+use nrc_compiler::front::parse::Form;
+use nrc_compiler::ir::types::{Base, Label, Type};
 use nrc_compiler::schema::{Table, Writing};
-use nrc_compiler::types::{Base, Label, Type};
 
 impl Generator<'_> {
     pub(super) fn write(&mut self, form: Form, size: usize) -> String {

@@ -3,9 +3,9 @@
 use super::{Interpreter, Scope, TOO_COSTLY, aggregate, compare_keys};
 use crate::order::Order;
 use crate::value::Value;
-use nrc_compiler::calculus::{Aggregate, Ref, Term};
-use nrc_compiler::syntax::Direction;
-use nrc_compiler::types::{Base, Kind, Label};
+use nrc_compiler::ir::calculus::{Aggregate, Ref, Term};
+use nrc_compiler::ir::syntax::Direction;
+use nrc_compiler::ir::types::{Base, Kind, Label};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 

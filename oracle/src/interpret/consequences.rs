@@ -3,8 +3,8 @@
 use super::{Event, Interpreter};
 use crate::constraints::{AUDIT, AUDITED, REFERENCES, Reaction, affects, audit_row, is_vetoed};
 use crate::value::Value;
+use nrc_compiler::ir::types::Kind;
 use nrc_compiler::schema::Table;
-use nrc_compiler::types::Kind;
 use std::collections::BTreeMap;
 
 /// A row as it was, unless it is inserted, and as it is, unless it is deleted.

@@ -12,8 +12,8 @@ pub use operations::{MUST_FAIL, OVERFLOW, aggregate, compare_keys, constant, ext
 use crate::database::Database;
 use crate::typing::Types;
 use crate::value::Value;
-use nrc_compiler::calculus::{Prim, Program, Ref, Statement, Term, Var};
-use nrc_compiler::types::{Base, Engine};
+use nrc_compiler::ir::calculus::{Prim, Program, Ref, Statement, Term, Var};
+use nrc_compiler::ir::types::{Base, Engine};
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::rc::Rc;

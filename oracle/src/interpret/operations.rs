@@ -3,9 +3,9 @@
 use super::Doubt;
 use crate::rust_types::{Decimal, Spelled};
 use crate::value::{Float, Value};
-use nrc_compiler::calculus::{Aggregate, Constant, Prim};
-use nrc_compiler::syntax::{Arithmetic, Comparison, Direction};
-use nrc_compiler::types::{Base, Engine, Int};
+use nrc_compiler::ir::calculus::{Aggregate, Constant, Prim};
+use nrc_compiler::ir::syntax::{Arithmetic, Comparison, Direction};
+use nrc_compiler::ir::types::{Base, Engine, Int};
 use std::cmp::Ordering;
 
 /// The language leaves open what comes of this one.

@@ -4,9 +4,9 @@ use super::{Event, Interpreter, Scope, consequences};
 use crate::column;
 use crate::database::{clash, clash_on};
 use crate::value::Value;
-use nrc_compiler::calculus::{Action, Conflict, Term, Write};
+use nrc_compiler::ir::calculus::{Action, Conflict, Term, Write};
+use nrc_compiler::ir::types::Kind;
 use nrc_compiler::schema::{Table, Writing};
-use nrc_compiler::types::Kind;
 
 /// A row that is written: what it replaces, if anything, and what it becomes.
 type Change = (Option<Value>, Value);

@@ -8,8 +8,8 @@ pub use rules::RULES;
 use crate::choices::Random;
 use crate::interpret::{Input, evaluate};
 use crate::typing::{Types, spell};
-use nrc_compiler::calculus::Ref;
-use nrc_compiler::types::Type;
+use nrc_compiler::ir::calculus::Ref;
+use nrc_compiler::ir::types::Type;
 use rules::Context;
 use terms::{Copier, replace, subterms};
 

@@ -6,13 +6,13 @@ use super::terms::Copier;
 use crate::interpret::{constant, primitive};
 use crate::typing::Types;
 use crate::value::Value;
-use nrc_compiler::calculus::Term::{
+use nrc_compiler::ir::calculus::Term::{
     self, Apply, Distinct, Empty, For, If, IsEmpty, IsSome, Lambda, Let, Payload, Project, Promote, Record, Singleton,
     Union, Where,
 };
-use nrc_compiler::calculus::{Constant, Prim, Ref};
-use nrc_compiler::types::Kind::{Bag, Set};
-use nrc_compiler::types::{Base, Engine, Type, field};
+use nrc_compiler::ir::calculus::{Constant, Prim, Ref};
+use nrc_compiler::ir::types::Kind::{Bag, Set};
+use nrc_compiler::ir::types::{Base, Engine, Type, field};
 
 pub struct Context<'a> {
     pub types: &'a Types,

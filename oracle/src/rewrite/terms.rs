@@ -1,6 +1,6 @@
 //! Walking over terms, and substitution.
 
-use nrc_compiler::calculus::{Ref, Term, Var};
+use nrc_compiler::ir::calculus::{Ref, Term, Var};
 use std::collections::HashMap;
 
 /// The direct parts of a term, from left to right.
