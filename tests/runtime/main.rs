@@ -16,6 +16,7 @@ mod streaming;
 mod undoing;
 mod upheavals;
 mod user_types;
+mod virtual_tables;
 mod writes;
 
 use nrc_runtime::rusqlite::Connection;

@@ -34,6 +34,11 @@ pub(super) fn is_only_an_interrupt(error: &Error) -> bool {
     primary_code(error) == ffi::SQLITE_INTERRUPT && error.to_string() == "interrupted"
 }
 
+#[cold]
+pub(super) fn interrupted() -> Error {
+    rusqlite::Error::SqliteFailure(ffi::Error::new(ffi::SQLITE_INTERRUPT), Some("interrupted".into())).into()
+}
+
 fn kind(code: i32, words: &str) -> ErrorKind {
     let says = |phrases: &[&str]| phrases.iter().any(|phrase| words.contains(phrase));
     match (code & 0xff, code) {

@@ -2,8 +2,11 @@
 //!
 //! A progress handler or an interrupt stops our commands as it does any statement, and may go on doing so. Then the one
 //! way out is that SQLite rolls the whole transaction back when it interrupts a statement that could write.
+//!
+//! A virtual table may run statements of its own inside any command, as FTS5 does to flush its index. If one is stopped,
+//! the transaction may be gone, or be left unable to commit. So a command that fails halfway costs the transaction.
 
-use super::error::{is_only_an_interrupt, primary_code};
+use super::error::{interrupted, is_only_an_interrupt, primary_code};
 use super::raw::{Session, Statement};
 use crate::error::Error;
 use rusqlite::ffi;
@@ -14,8 +17,8 @@ const RELEASE: &str = "RELEASE nrc";
 /// Counts as a write, but in a transaction it fails at once. It takes no lock, and no authorizer is asked.
 const DECOY: &str = "VACUUM /* cannot run: it is here to be interrupted */";
 
-/// A command can be stopped only within its first instructions, or after it has ended.
-const PROLOGUE: i32 = 2;
+/// A command does all its work in this instruction. Two come before it, and one after.
+const WORKING_INSTRUCTION: i32 = 3;
 /// Bounds the contest with a handler that changes its mind at just the wrong moments.
 const UNDO_ROUNDS: usize = 100;
 
@@ -27,6 +30,8 @@ pub(super) struct Savepoint<'a> {
     /// Otherwise it is in the caller's transaction.
     is_outermost: bool,
     is_open: bool,
+    /// Going back to the savepoint is impossible or not enough, so the whole transaction must be undone.
+    is_lost: bool,
     /// If there is nothing to undo it is only released, as ROLLBACK TO can end the caller's open statements.
     pub(super) holds_changes: bool,
 }
@@ -39,8 +44,16 @@ pub(super) enum Obstacle {
 
 struct Stopped {
     error: Error,
-    /// The command had done its work before it was told to stop.
-    has_run: bool,
+    progress: Progress,
+}
+
+/// How far a command had got when it failed.
+#[derive(Clone, Copy, PartialEq)]
+enum Progress {
+    NotBegun,
+    Halfway,
+    /// It was told to stop only after it had done its work.
+    Done,
 }
 
 impl<'a> Savepoint<'a> {
@@ -62,38 +75,58 @@ impl<'a> Savepoint<'a> {
         let is_outermost = session.is_autocommit();
         let [open, decoy] = session.command_pair(OPEN, DECOY)?;
         let outcome = run(open);
-        let savepoint = Savepoint { session, decoy, is_outermost, is_open: has_run(&outcome), holds_changes: false };
+        let is_lost =
+            outcome.as_ref().is_err_and(|it| it.progress == Progress::Halfway || session.is_stuck_in_interrupt());
+        let is_open = is_lost || has_run(&outcome);
+        let savepoint = Savepoint { session, decoy, is_outermost, is_open, is_lost, holds_changes: false };
         outcome.map(|()| savepoint).map_err(|stopped| stopped.error)
     }
 
     pub(super) fn commit(mut self) -> Result<(), Error> {
         let was_open = !self.is_closed();
-        if let Err(Stopped { error, has_run }) = run(self.session.command(RELEASE)?) {
+        if let Err(Stopped { error, progress }) = run(self.session.command(RELEASE)?) {
             // The progress handler and the WAL hook can both give an error after the commit.
             let has_committed = was_open && self.is_closed() && primary_code(&error) != ffi::SQLITE_NOMEM;
-            if !(if self.is_outermost { has_committed } else { has_run }) {
+            if !(if self.is_outermost { has_committed } else { progress == Progress::Done }) {
+                // SQLite forgets the savepoint before it tells the virtual tables.
+                self.is_lost = !self.is_outermost && progress == Progress::Halfway;
                 return Err(error);
             }
+        }
+        if !self.is_outermost && (self.is_closed() || self.session.is_stuck_in_interrupt()) {
+            self.is_lost = true;
+            return Err(interrupted());
         }
         self.is_open = false;
         Ok(())
     }
 
     /// Some failures make SQLite roll back by itself.
-    fn is_closed(&self) -> bool {
+    pub(super) fn is_closed(&self) -> bool {
         !self.is_open || self.session.is_autocommit()
     }
 
     /// Undoes the write and nothing else, if the commands are allowed to run.
     fn undo(&mut self) {
         let session = self.session;
-        let command = |sql| session.command(sql).is_ok_and(|command| has_run(&run(command)));
-        if self.is_outermost {
+        let command = |sql| match session.command(sql).map(run) {
+            Ok(Ok(())) => Progress::Done,
+            Ok(Err(stopped)) => stopped.progress,
+            Err(_) => Progress::NotBegun,
+        };
+        if self.is_outermost || self.is_lost {
             command("ROLLBACK");
         }
-        if !self.is_closed() && (!self.holds_changes || command("ROLLBACK TO nrc")) {
+        if self.is_closed() || self.is_lost {
+            return;
+        }
+        if !self.holds_changes || command("ROLLBACK TO nrc") == Progress::Done {
             self.holds_changes = false;
-            self.is_open = !command(RELEASE) || self.is_outermost;
+            let progress = command(RELEASE);
+            if !self.is_outermost {
+                self.is_lost = progress == Progress::Halfway || session.is_stuck_in_interrupt();
+                self.is_open = self.is_lost || progress != Progress::Done;
+            }
         }
     }
 
@@ -148,11 +181,22 @@ fn run(mut command: Statement<'_>) -> Result<(), Stopped> {
     // Counting from zero also keeps a handler with any longer period from being called.
     command.take_instruction_count();
     command.step().map(drop).map_err(|error| {
-        let has_run = is_only_an_interrupt(&error) && command.take_instruction_count() > PROLOGUE;
-        Stopped { error, has_run }
+        let progress = match command.take_instruction_count() {
+            ..WORKING_INSTRUCTION => Progress::NotBegun,
+            WORKING_INSTRUCTION if !is_refusal(&error) => Progress::Halfway,
+            WORKING_INSTRUCTION => Progress::NotBegun,
+            _ if is_only_an_interrupt(&error) => Progress::Done,
+            _ => Progress::NotBegun,
+        };
+        Stopped { error, progress }
     })
 }
 
+/// Another write is under way. A late interrupt replaces the code, so only the message tells.
+fn is_refusal(error: &Error) -> bool {
+    error.to_string().ends_with("SQL statements in progress")
+}
+
 fn has_run(outcome: &Result<(), Stopped>) -> bool {
-    matches!(outcome, Ok(()) | Err(Stopped { has_run: true, .. }))
+    matches!(outcome, Ok(()) | Err(Stopped { progress: Progress::Done, .. }))
 }

@@ -3,7 +3,7 @@
 //! SQLite undoes most statements that fail. A savepoint covers the rest: FAIL in a trigger or a constraint, a returned
 //! row that does not fit its type, and a write of several statements.
 
-use super::error::{extended_code, is_only_an_interrupt, primary_code};
+use super::error::{extended_code, interrupted, is_only_an_interrupt, primary_code};
 use super::program::Program;
 use super::raw::{Session, Statement};
 use super::savepoint::{Obstacle, Savepoint, while_stale};
@@ -64,17 +64,26 @@ fn refusal(obstacle: &Obstacle) -> Error {
 
 #[inline]
 fn write_alone(session: &Session<'_>, mut statement: Statement<'_>) -> Result<u64, Error> {
-    let total_before = session.total_changes();
-    if let Err(error) = statement.step() {
+    let (total_before, was_in_transaction) = (session.total_changes(), !session.is_autocommit());
+    let outcome = statement.step();
+    let changed = session.changes();
+    if session.is_stuck_in_interrupt() {
+        // The transaction could never commit. This is interrupted before it does anything, which rolls it back.
+        let _ = statement.step();
+    }
+    if was_in_transaction && session.is_autocommit() {
+        return Err(outcome.err().unwrap_or_else(interrupted));
+    }
+    if let Err(error) = outcome {
         // The progress handler and the WAL hook can both give an error after the statement has ended.
-        let has_changed_rows = session.total_changes() != total_before && session.changes() > 0;
+        let has_changed_rows = session.total_changes() != total_before && changed > 0;
         // An interrupt that comes in time rolls the transaction back.
         let has_ended = has_changed_rows || is_only_an_interrupt(&error) && session.holds_write_lock();
         if !has_ended {
             return Err(error);
         }
     }
-    Ok(session.changes())
+    Ok(changed)
 }
 
 fn write_under(
@@ -104,6 +113,10 @@ fn write_under(
                 row.finish()?;
             }
             has_row = statement.step()?;
+        }
+        // A virtual table may ignore that its own statement was stopped. The next of ours would then commit by itself.
+        if savepoint.is_closed() {
+            return Err(interrupted());
         }
     }
     let changed = if reported.is_some() { rows } else { session.changes() };

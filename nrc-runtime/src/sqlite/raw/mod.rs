@@ -224,6 +224,24 @@ impl<'a> Session<'a> {
         unsafe { ffi::sqlite3_interrupt(self.db) };
     }
 
+    /// Whether an interrupt will refuse even COMMIT and ROLLBACK. An open blob counts as a statement under way, and an
+    /// R*Tree keeps one until the transaction ends.
+    #[inline]
+    pub(super) fn is_stuck_in_interrupt(&self) -> bool {
+        self.conn.is_interrupted() && !self.is_autocommit() && self.has_open_blob()
+    }
+
+    #[cold]
+    fn has_open_blob(&self) -> bool {
+        // SAFETY: the connection is open, and no statement is finalized during the walk.
+        unsafe {
+            let after = |raw| Some(ffi::sqlite3_next_stmt(self.db, raw)).filter(|next| !next.is_null());
+            // A blob's statement has no text.
+            std::iter::successors(after(ptr::null_mut()), |&raw| after(raw))
+                .any(|raw| ffi::sqlite3_stmt_busy(raw) != 0 && ffi::sqlite3_sql(raw).is_null())
+        }
+    }
+
     #[inline]
     fn check(&self, code: c_int) -> Result<(), Error> {
         if code == ffi::SQLITE_OK { Ok(()) } else { Err(self.error(code)) }
