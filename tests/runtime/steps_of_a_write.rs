@@ -17,7 +17,7 @@ const RETIRE: Plan = Plan {
     parts: &[],
     fields: "id",
     parameters: &[],
-    effect: Effect::WriteInSteps { reported: 1 },
+    effect: Effect::WriteInSteps { reported: 1, must_agree: false },
 };
 
 fn starting_at(id: i64) -> Parameters {
@@ -51,4 +51,31 @@ fn a_failing_step_undoes_those_before_it() {
     let each = |_| assert_fails(retire(2).run(&conn), ErrorKind::ForeignKey, &[]);
     query! { Player.map(|p| p.id) }.for_each(&conn, each).unwrap();
     assert_eq!(query! { (Team.count(), Trophy.count()) }.run(&conn).unwrap(), (3, 0));
+}
+
+#[test]
+fn a_write_that_must_agree_fails_if_a_cascade_hides_a_row() {
+    const RENUMBER: Plan = Plan {
+        statements: &["SELECT id FROM node WHERE id >= ?1 ORDER BY id", "UPDATE node SET id = id + 10 WHERE id >= ?1"],
+        effect: Effect::WriteInSteps { reported: 0, must_agree: true },
+        ..RETIRE
+    };
+    let renumber = |id| -> Query<i64, Returning> {
+        nrc_runtime::__private::query(starting_at(id), &[], &[RENUMBER], |row| Some(row.i64()))
+    };
+    // The second row's key holds that of the first.
+    let script = "
+        CREATE TABLE node (
+            parent INTEGER REFERENCES node (id) ON UPDATE CASCADE, id INTEGER UNIQUE, PRIMARY KEY (parent, id)
+        ) WITHOUT ROWID;
+        INSERT INTO node VALUES (1, 1), (1, 2);";
+    for begin in ["", "BEGIN"] {
+        let conn = open(&format!("{script} {begin}"));
+        let total = || conn.query_row("SELECT sum(parent + id) FROM node", [], |row| row.get::<_, i64>(0)).unwrap();
+        assert_fails(renumber(1).run(&conn), ErrorKind::Constraint, &["1 of its 2 rows", "from the leaves up"]);
+        assert_eq!((total(), conn.is_autocommit()), (5, begin.is_empty()));
+        assert!(renumber(3).run(&conn).unwrap().is_empty());
+        assert_eq!(renumber(2).run(&conn).unwrap(), [2]);
+        assert_eq!(total(), 15);
+    }
 }

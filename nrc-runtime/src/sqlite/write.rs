@@ -93,7 +93,7 @@ fn write_under(
     parameters: &Parameters,
     sink: Sink<'_>,
 ) -> Result<u64, Error> {
-    let reported = if let Effect::WriteInSteps { reported } = plan.effect { Some(reported) } else { None };
+    let reported = if let Effect::WriteInSteps { reported, .. } = plan.effect { Some(reported) } else { None };
     let (nested, mut rows, mut wants_rows) = (Nested::new(plan), 0, true);
     for (position, sql) in plan.statements.iter().enumerate() {
         let mut statement = session.cached(sql, parameters)?;
@@ -119,8 +119,20 @@ fn write_under(
             return Err(interrupted());
         }
     }
+    if matches!(plan.effect, Effect::WriteInSteps { must_agree: true, .. }) && session.changes() != rows {
+        return Err(disagreement(rows, session.changes()));
+    }
     let changed = if reported.is_some() { rows } else { session.changes() };
     savepoint.commit().map(|()| changed)
+}
+
+#[cold]
+fn disagreement(reported: u64, changed: u64) -> Error {
+    let words = format!(
+        "the write would change {changed} of its {reported} rows: a cascade moved the key of a row before its turn, so \
+         SQLite would skip it; update such rows from the leaves up, or one at a time"
+    );
+    Error::new(ErrorKind::Constraint, words, None)
 }
 
 /// About a statement that has just failed, before giving any row.
