@@ -65,3 +65,11 @@ fn an_update_fails_rather_than_skip_a_row_whose_key_has_moved() {
     assert_eq!(moved(5).unwrap(), 2);
     assert_eq!(delete! { for u in Unit where u.tenant == 1 }.run(&conn).unwrap(), 2);
 }
+
+#[test]
+fn a_column_that_is_set_to_itself_follows_its_cascade() {
+    let conn = open("INSERT INTO node (id, parent) VALUES (1, NULL), (2, 1)");
+    update! { for n in Node where true set n.id = n.id + 10, n.parent = n.parent }.run(&conn).unwrap();
+    let nodes = query! { for n in Node order by n.id yield (n.id, n.parent) };
+    assert_eq!(nodes.run(&conn).unwrap(), [(11, None), (12, Some(11))]);
+}

@@ -45,7 +45,9 @@ impl Write {
     /// column that it sets: it would then overwrite what the trigger has done.
     pub fn must_read_first(&self) -> bool {
         let Action::Update { changes, .. } = &self.action else { return false };
-        let values: Vec<Scalar> = changes.iter().map(|(_, value)| value.clone()).collect();
+        // A column that is set to itself follows its cascade, as one that is not set does.
+        let changed = changes.iter().filter(|(at, value)| value.as_column() != Some((self.row, *at)));
+        let values: Vec<Scalar> = changed.map(|(_, value)| value.clone()).collect();
         let (disturbed, triggered) = (self.disturbed_columns(), self.caused(&self.table.ripples.triggered_columns));
         let may_differ = |at: usize| disturbed.contains(&at) || self.table.columns[at].writing == Writing::Computed;
         let reads_disturbed = !disturbed.is_empty() && columns_in(&values).any(may_differ);
