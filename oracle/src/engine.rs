@@ -108,14 +108,21 @@ impl Drop for Connection {
     }
 }
 
-/// The variant that the runtime picks for these arguments.
-pub fn variant<'a>(compiled: &'a Compiled, arguments: &[Argument]) -> &'a compiled::Variant {
+/// The variant that the runtime picks for these arguments. A single one is general.
+pub fn variant<'a>(
+    compiled: &Compiled,
+    among: &'a [compiled::Variant],
+    arguments: &[Argument],
+) -> &'a compiled::Variant {
+    if let [general] = among {
+        return general;
+    }
     let switches = compiled.switches.iter().map(|switch| match *switch {
         compiled::Switch::IsTrue(at) => Switch::IsTrue(at),
         compiled::Switch::IsSome(at) => Switch::IsSome(at),
         compiled::Switch::HasRows(at) => Switch::HasRows(at),
     });
-    &compiled.variants[parameters(arguments).variant(&switches.collect::<Vec<_>>())]
+    &among[parameters(arguments).variant(&switches.collect::<Vec<_>>())]
 }
 
 pub fn plan(compiled: &Compiled, variant: &compiled::Variant, returns_rows: bool) -> Plan {
@@ -141,7 +148,7 @@ pub fn plan(compiled: &Compiled, variant: &compiled::Variant, returns_rows: bool
     let effect = match variant.effect {
         compiled::Effect::Read => Effect::Read,
         compiled::Effect::WriteOne if !returns_rows => Effect::WriteOne,
-        compiled::Effect::WriteInSteps { reported } => Effect::WriteInSteps { reported },
+        compiled::Effect::WriteInSteps { reported, must_agree } => Effect::WriteInSteps { reported, must_agree },
         _ => Effect::WriteMany,
     };
     let statements = leak(variant.statements.iter().map(|sql| &*sql.clone().leak()));

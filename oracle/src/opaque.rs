@@ -99,7 +99,7 @@ pub static OPAQUE: [Opaque; 10] = [
 pub fn wrong_guesses(questions: &[Question]) -> usize {
     let is_wrong = |question: &Question| {
         let content = if question.family == Family::Json { Content::Json } else { Content::Uuid };
-        question.guess() != Opaque::named(&question.name).is_some_and(|it| it.content == content)
+        question.guess() != Opaque::named(question.ty.short_name()).is_some_and(|it| it.content == content)
     };
     questions.iter().enumerate().map(|(bit, question)| usize::from(is_wrong(question)) << bit).sum()
 }

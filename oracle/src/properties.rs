@@ -12,6 +12,7 @@ use crate::typing::Types;
 use crate::value::Value;
 use crate::verdict::{Outcome, Stop, Subject, fail};
 use crate::{generate, normal, rewrite};
+use nrc_compiler::back::Passes;
 use nrc_compiler::back::normalise::{Assumed, normalise};
 use nrc_compiler::front::parse::Form;
 use nrc_compiler::ir::calculus::Statement;
@@ -24,6 +25,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Small steps cost the most, as each is checked, so only one seed in this many takes them.
 const SMALL_STEP_SHARE: u64 = 16;
+/// One seed in this many also runs without an optional pass, which take turns.
+const PASS_OFF_SHARE: u64 = 5;
 const ORDERS_IN_REPLAY: u64 = 8;
 /// A SQLite connection keeps every statement, and each PRAGMA walks through them all.
 const CASES_PER_CONNECTION: u64 = 200;
@@ -35,6 +38,10 @@ pub(crate) fn refused(stage: &'static str, message: String) -> Stop {
     } else {
         fail(stage, message, String::new())
     }
+}
+
+fn optional_passes() -> Vec<&'static str> {
+    Passes::names().into_iter().filter_map(|(name, is_optional)| is_optional.then_some(name)).collect()
 }
 
 /// Runs `work` on a thread with a stack as deep as the oracles' recursion needs.
@@ -91,7 +98,7 @@ impl Tester {
     /// Unlike a random case, this fails if it proves nothing.
     fn replay_one(&mut self, text: &str) -> Result<(), String> {
         let case = Case::parse(text, &self.frontend).map_err(|error| format!("{text}\n// cannot be read: {error}"))?;
-        match self.test(&case, 0..ORDERS_IN_REPLAY) {
+        match self.test(&case, 0..ORDERS_IN_REPLAY, &optional_passes()) {
             Ok(()) => Ok(()),
             Err(Stop::Doubt(doubt)) => Err(format!("{case}skipped: {doubt}")),
             Err(Stop::Failure(failure)) => Err(format!("{case}{failure}")),
@@ -105,7 +112,11 @@ impl Tester {
             self.counts.add("plans", if case.database.is_parallel { "parallel" } else { "ordinary" });
         }
         let orders_of_steps = seed..seed + u64::from(seed.is_multiple_of(SMALL_STEP_SHARE));
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.test(&case, orders_of_steps))).unwrap_or_else(|panic| {
+        let passes = optional_passes();
+        let turn = (seed / PASS_OFF_SHARE) as usize % passes.len();
+        let passes_off = &passes[turn..turn + usize::from(seed.is_multiple_of(PASS_OFF_SHARE))];
+        let test = || self.test(&case, orders_of_steps, passes_off);
+        let outcome = catch_unwind(AssertUnwindSafe(test)).unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
             Err(fail("a panic", message.unwrap_or_default(), String::new()))
         });
@@ -120,7 +131,7 @@ impl Tester {
         None
     }
 
-    fn test(&mut self, case: &Case, orders_of_steps: Range<u64>) -> Result<(), Stop> {
+    fn test(&mut self, case: &Case, orders_of_steps: Range<u64>, passes_off: &[&str]) -> Result<(), Stop> {
         let program = self.frontend.check(case.form, &case.text).map_err(|error| refused("the checker", error))?;
         let types = Types::of_program(&program).map_err(|error| fail("the core's types", error, String::new()))?;
         let hosts = case.hosts_in_order();
@@ -133,7 +144,10 @@ impl Tester {
         if !prediction.events.contains(&Event::Overflow) {
             self.normal_form(subject, &arguments)?;
         }
-        self.sql(subject, &arguments)?;
+        self.sql(subject, &arguments, &Passes::default())?;
+        for pass in passes_off {
+            self.without_pass(subject, &arguments, pass)?;
+        }
         prediction.events.iter().for_each(|event| self.counts.add("events", event.name()));
         self.counts.add("results", describe(case.form, &prediction.value));
         if prediction.chose {
@@ -167,18 +181,19 @@ impl Tester {
 
     /// The engine gives the term's value, from the variant for these Rust values and from the general form; or
     /// from the alternative that rustc would pick.
-    fn sql(&mut self, subject: Subject, arguments: &[Argument]) -> Result<(), Stop> {
-        let compiled = nrc_compiler::back::compile(subject.program, self.engine, &Linked)
+    fn sql(&mut self, subject: Subject, arguments: &[Argument], passes: &Passes) -> Result<(), Stop> {
+        let compiled = nrc_compiler::back::compile_with(passes, subject.program, self.engine, &Linked)
             .map_err(|it| refused("the back end", it.0))?;
         let variants = match wrong_guesses(&subject.program.questions) {
             0 => {
-                let variant = engine::variant(&compiled, arguments);
+                let variant = engine::variant(&compiled, &compiled.variants, arguments);
                 let differs = compiled.general.statements != variant.statements;
                 [Some(("the SQL", variant)), differs.then_some(("the general SQL", &compiled.general))]
             }
             wrong => {
                 let alternative = compiled.alternatives.iter().find(|(guesses, _)| *guesses == wrong);
-                [Some(("the alternative SQL", &alternative.ok_or("refused for its size")?.1)), None]
+                let (_, variants) = alternative.ok_or("refused for its size")?;
+                [Some(("the alternative SQL", engine::variant(&compiled, variants, arguments))), None]
             }
         };
         for (stage, variant) in variants.into_iter().flatten() {
@@ -193,6 +208,19 @@ impl Tester {
                 }
                 stop
             })?;
+        }
+        Ok(())
+    }
+
+    /// An optional pass changes only the cost. So without it a query may be too large or too slow, but not wrong.
+    fn without_pass(&mut self, subject: Subject, arguments: &[Argument], pass: &str) -> Result<(), Stop> {
+        match self.sql(subject, arguments, &Passes::default().without(pass).expect("the pass is optional")) {
+            Ok(()) => self.counts.add("passes switched off", pass),
+            Err(Stop::Doubt(_)) => {}
+            Err(Stop::Failure(mut failure)) => {
+                failure.detail += &format!("// without the pass `{pass}`\n");
+                return Err(Stop::Failure(failure));
+            }
         }
         Ok(())
     }

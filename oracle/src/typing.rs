@@ -150,8 +150,11 @@ impl Checker<'_> {
             Term::Table(table) => row_type(table).collection(Bag),
             Term::Prim(prim, operands, base) => {
                 let operands = operands.iter().map(|operand| self.check(operand)).collect::<Checked<Vec<_>>>()?;
-                require(has_signature(prim, &operands, base), &Type::tuple(operands), &format!("{prim:?}"))?;
-                Type::Base(base.clone())
+                require(has_signature(prim, &operands, base), &Type::tuple(operands.clone()), &format!("{prim:?}"))?;
+                match (prim, &operands[..]) {
+                    (Prim::InForm, [Type::User(rust, _)]) => Type::User(rust.clone(), base.clone()),
+                    _ => Type::Base(base.clone()),
+                }
             }
             Term::Extern(_, operands, result) => {
                 operands.iter().try_for_each(|operand| self.check(operand).map(drop))?;
@@ -304,6 +307,7 @@ fn has_signature(prim: &Prim, operands: &[Type], result: &Base) -> bool {
         Prim::ToText => all(&Base::I64) && *result == Base::Text,
         Prim::Cast => bases.len() == 1 && result.is_number(),
         Prim::Least | Prim::Greatest => all(result),
+        Prim::InForm => matches!(operands, [Type::User(..)]),
         Prim::Arithmetic(_) | Prim::Negate | Prim::Abs | Prim::Round | Prim::Floor | Prim::Ceil => {
             all(result) && result.is_number()
         }

@@ -71,6 +71,7 @@ pub fn primitive(prim: &Prim, operands: &[Value], base: &Base, engine: Engine) -
         (Prim::Floor, [Real(it)]) => Value::float(it.0.floor()),
         (Prim::Ceil, [Real(it)]) => Value::float(it.0.ceil()),
         (Prim::Cast, [it]) => cast(it, base)?,
+        (Prim::InForm, [it]) => it.clone(),
         (Prim::ToText, [Int(it)]) => text(&it.to_string()),
         (Prim::Concat, [Text(a), Text(b)]) => text(&format!("{a}{b}")),
         (Prim::Contains, [Text(a), Text(b)]) => Bool(a.contains(&**b)),

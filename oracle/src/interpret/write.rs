@@ -2,10 +2,11 @@
 
 use super::{Event, Interpreter, Scope, consequences};
 use crate::column;
+use crate::constraints::REFERENCES;
 use crate::database::{clash, clash_on};
 use crate::value::Value;
 use nrc_compiler::ir::calculus::{Action, Conflict, Term, Write};
-use nrc_compiler::ir::types::Kind;
+use nrc_compiler::ir::types::{Engine, Kind};
 use nrc_compiler::schema::{Table, Writing};
 
 /// A row that is written: what it replaces, if anything, and what it becomes.
@@ -22,9 +23,13 @@ impl Interpreter<'_> {
                 let rows = self.select(write, filter, &mut kept, &scope).into_iter();
                 let mut changed = |row: &Value| {
                     let changes = self.eval(changes, &scope.with(&write.row, row.clone()));
-                    self.overwrite(&write.table, row, &changes)
+                    (self.overwrite(&write.table, row, &changes), changes)
                 };
-                Some(rows.map(|row| (Some(row.clone()), changed(&row))).collect())
+                let updates: Vec<_> = rows.map(|row| (row.clone(), changed(&row))).collect();
+                if self.input.database.engine == Engine::Sqlite && assigns_moved_key(&write.table, &updates) {
+                    self.give_up("a reference that is set to a key that the same write changes");
+                }
+                Some(updates.into_iter().map(|(old, (new, _))| (Some(old), new)).collect())
             }
             Action::Delete { filter } => {
                 let deleted = self.select(write, filter, &mut kept, &scope);
@@ -109,6 +114,18 @@ impl Interpreter<'_> {
         };
         Value::tuple([result, tables])
     }
+}
+
+/// Whether an update changes the key of one row, and sets a column of another to refer to the old key. SQLite checks that
+/// after the cascade. Each row comes as it was, as it becomes, and with the fields that are set.
+fn assigns_moved_key(table: &Table, updates: &[(Value, (Value, Value))]) -> bool {
+    REFERENCES.iter().filter(|it| it.child == it.parent && it.child == &*table.sql_name).any(|reference| {
+        let mut moved = updates.iter().filter(|(old, (new, _))| reference.key_of(old) != reference.key_of(new));
+        moved.any(|(parent, _)| {
+            let mut others = updates.iter().filter(|(old, _)| old != parent);
+            others.any(|(_, (_, set))| reference.target_of(set) == Some(reference.key_of(parent)))
+        })
+    })
 }
 
 /// The schemas' only default is TRUE.
