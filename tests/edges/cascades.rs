@@ -73,3 +73,34 @@ fn a_column_that_is_set_to_itself_follows_its_cascade() {
     let nodes = query! { for n in Node order by n.id yield (n.id, n.parent) };
     assert_eq!(nodes.run(&conn).unwrap(), [(11, None), (12, Some(11))]);
 }
+
+#[test]
+fn a_reference_that_is_kept_follows_keys_that_pass_between_rows() {
+    const LINE: &str = "INSERT INTO node (id, parent) VALUES (1, NULL), (2, 1), (3, 2), (4, 1)";
+    let nodes = query! { for n in Node order by n.id yield (n.parent, n.was) };
+    let conn = open(LINE);
+    let shifted =
+        update! { for n in Node where true set n.id = n.id - 1, n.parent = if n.id == 4 { None } else { n.parent } };
+    shifted.run(&conn).unwrap();
+    assert_eq!(nodes.run(&conn).unwrap(), [(None, None), (Some(0), None), (Some(1), None), (None, None)]);
+    let conn = open(LINE);
+    update! { for n in Node where true set n.id = n.id - 1, n.parent = n.parent, n.was = n.parent }.run(&conn).unwrap();
+    assert_eq!(nodes.run(&conn).unwrap(), [(None, None), (Some(0), Some(1)), (Some(1), Some(2)), (Some(0), Some(1))]);
+}
+
+#[test]
+fn a_moved_key_is_noticed_where_the_returned_rows_cannot_be_foreseen() {
+    nrc_runtime::query_fn! { extern fn abs(number: i64) -> i64; }
+    let conn = open("INSERT INTO unit (tenant, id, parent) VALUES (1, 1, NULL), (1, 2, 1), (5, 3, NULL), (5, 4, NULL)");
+    let moved = |from: i64| update! { for u in Unit where u.tenant == #from set u.tenant = abs(-9) returning u.tenant };
+    assert_eq!(moved(1).run(&conn).unwrap_err().kind(), ErrorKind::Constraint);
+    assert_eq!(moved(5).run(&conn).unwrap(), [9, 9]);
+}
+
+#[test]
+fn returning_reads_tables_as_they_were_before_a_replaced_row_left() {
+    let conn = open("INSERT INTO seat VALUES (1, 1), (2, 2); INSERT INTO booking VALUES (2)");
+    let moved = update! { for s in Seat where s.id == 1 set s.number = 2 returning Booking.count() };
+    assert_eq!(moved.run(&conn).unwrap(), [1]);
+    assert_eq!(query! { Booking.count() }.run(&conn).unwrap(), 0);
+}

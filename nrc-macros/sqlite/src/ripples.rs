@@ -2,6 +2,7 @@
 //! write is prepared.
 
 use crate::scratch::with_stand_ins;
+use crate::statements::tokens;
 use nrc_compiler::back::print::quote;
 use nrc_compiler::ir::tables::{Ripples, Table, TableKind, Writing};
 use nrc_compiler::ir::types::Engine;
@@ -56,6 +57,7 @@ fn ripples(table: &Table, definitions: &[String], reached: impl Fn(&str) -> Vec<
         may_alter_updates: has(&["UPDATEO", "RAISE(IGNORE"])
             || has(&["ONCONFLICTIGNORE"])
             || has(&["ONCONFLICTREPLACE"]),
+        may_clear_references: has(&["ONUPDATESET"]),
         ..Ripples::default()
     };
     for (cause, column) in table.fields().filter(|(_, column)| column.writing != Writing::Computed) {
@@ -71,11 +73,11 @@ fn ripples(table: &Table, definitions: &[String], reached: impl Fn(&str) -> Vec<
     ripples
 }
 
-/// Of the table and its triggers, in upper case and without white space.
+/// Of the table and its triggers, in upper case and without white space or comments.
 fn definitions(scratch: &Connection, table: &Table) -> Result<Vec<String>> {
     let sql =
         "SELECT upper(sql) FROM sqlite_schema WHERE tbl_name = ?1 COLLATE NOCASE AND type IN ('table', 'trigger')";
-    let squeezed = |row: &rusqlite::Row| Ok(row.get::<_, String>(0)?.split_whitespace().collect());
+    let squeezed = |row: &rusqlite::Row| Ok(tokens(&row.get::<_, String>(0)?).map(|(_, token)| token).collect());
     scratch.prepare_cached(sql)?.query_map([&*table.sql_name], squeezed)?.collect()
 }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 /// The tokens of SQL text with their offsets, without space and comments.
-fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut at = 0;
     std::iter::from_fn(move || {
         loop {

@@ -70,7 +70,7 @@ pub enum Effect {
     /// are the result, and their number is the count. The plan has no `parts`. For SQLite only.
     WriteInSteps {
         reported: usize,
-        /// The last statement must change as many rows as were reported, or the write fails.
+        /// The last statement must change as many rows as the one before it gave, or the write fails.
         must_agree: bool,
     },
 }

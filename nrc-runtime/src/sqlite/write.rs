@@ -94,7 +94,7 @@ fn write_under(
     sink: Sink<'_>,
 ) -> Result<u64, Error> {
     let reported = if let Effect::WriteInSteps { reported, .. } = plan.effect { Some(reported) } else { None };
-    let (nested, mut rows, mut wants_rows) = (Nested::new(plan), 0, true);
+    let (nested, mut rows, mut foreseen, mut wants_rows) = (Nested::new(plan), 0, 0, true);
     for (position, sql) in plan.statements.iter().enumerate() {
         let mut statement = session.cached(sql, parameters)?;
         let (held_changes, writes) = (savepoint.holds_changes, !statement.is_read_only());
@@ -106,6 +106,7 @@ fn write_under(
             }
         })?;
         while has_row {
+            foreseen += u64::from(position + 2 == plan.statements.len());
             if position == reported.unwrap_or(0) {
                 rows += 1;
                 let mut row = Row::new(&statement, &nested);
@@ -119,17 +120,17 @@ fn write_under(
             return Err(interrupted());
         }
     }
-    if matches!(plan.effect, Effect::WriteInSteps { must_agree: true, .. }) && session.changes() != rows {
-        return Err(disagreement(rows, session.changes()));
+    if matches!(plan.effect, Effect::WriteInSteps { must_agree: true, .. }) && session.changes() != foreseen {
+        return Err(disagreement(foreseen, session.changes()));
     }
     let changed = if reported.is_some() { rows } else { session.changes() };
     savepoint.commit().map(|()| changed)
 }
 
 #[cold]
-fn disagreement(reported: u64, changed: u64) -> Error {
+fn disagreement(foreseen: u64, changed: u64) -> Error {
     let words = format!(
-        "the write would change {changed} of its {reported} rows: a cascade moved the key of a row before its turn, so \
+        "the write would change {changed} of its {foreseen} rows: a cascade moved the key of a row before its turn, so \
          SQLite would skip it; update such rows from the leaves up, or one at a time"
     );
     Error::new(ErrorKind::Constraint, words, None)

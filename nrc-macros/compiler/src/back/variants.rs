@@ -20,8 +20,8 @@ pub fn compile_with(
     engine: Engine,
     sqlite: &dyn SqliteRehearsal,
 ) -> Result<Compiled, Refusal> {
-    let variant = |assumed| catching_bugs(|| compile_variant(passes, program, engine, sqlite, assumed))?;
-    let (Normalised { statement, parameters, mut counts }, general) = variant(Assumed::default())?;
+    let variant = |assumed| compile_variant(passes, program, engine, sqlite, assumed);
+    let (Normalised { statement, parameters, mut counts }, general) = catching_bugs(|| variant(Assumed::default()))??;
     let mut switches = plan::switches(&statement);
     // The variants together stay within the size of one query.
     while !switches.is_empty() && statement.extent().expanded_size << switches.len() > limits::SIZE {
@@ -34,13 +34,17 @@ pub fn compile_with(
             counts.extend(normalised.counts);
             Ok(variant)
         });
-        cases.collect::<Result<Vec<_>, Refusal>>()
+        catching_bugs(|| cases.collect::<Result<Vec<_>, Refusal>>())
     };
-    let variants = if switches.is_empty() { vec![general.clone()] } else { specialised(&switches, 0)? };
+    let variants = if switches.is_empty() { vec![general.clone()] } else { specialised(&switches, 0)?? };
     let combinations = wrong_guesses(program.questions.len())?;
     let is_cheap = combinations.len() * variants.len() <= limits::ALTERNATIVES;
-    let alternative = |wrong| Ok((wrong, specialised(if is_cheap { &switches } else { &[] }, wrong)?));
-    let alternatives = combinations.into_iter().map(alternative).collect::<Result<_, _>>()?;
+    let mut alternatives = Vec::new();
+    for wrong in combinations {
+        // An answer that no type could give, such as that a time is JSON, is refused. Only rustc can tell if it is given.
+        let variants = specialised(if is_cheap { &switches } else { &[] }, wrong)?.ok();
+        alternatives.extend(variants.map(|variants| (wrong, variants)));
+    }
     counts.sort_unstable();
     counts.dedup();
     Ok(Compiled { parameters, counts, switches, variants, general, alternatives })
@@ -115,7 +119,10 @@ fn parts(statement: &Statement) -> Vec<Part> {
 fn effect(statement: &Statement) -> Effect {
     let Statement::Write(write) = statement else { return Effect::Read };
     match (&write.report, &write.action) {
-        (Some(report), _) => Effect::WriteInSteps { reported: Report::POSITION, must_agree: report.must_agree },
+        (Some(report), _) => Effect::WriteInSteps {
+            reported: Report::POSITION + usize::from(write.returning.is_some()),
+            must_agree: report.must_agree,
+        },
         (None, Action::Insert { .. }) if write.has_at_most_one_row() => Effect::WriteOne,
         _ => Effect::WriteMany,
     }

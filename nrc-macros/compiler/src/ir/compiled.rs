@@ -111,7 +111,7 @@ pub enum Effect {
     /// The statements run in order, as one write. The rows of one of them are what it returns, or counts.
     WriteInSteps {
         reported: usize,
-        /// It fails unless the last statement changes that many rows.
+        /// It fails unless the last statement changes as many rows as the one before it gives.
         must_agree: bool,
     },
 }

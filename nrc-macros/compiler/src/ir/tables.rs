@@ -45,6 +45,8 @@ pub struct Ripples {
     pub may_skip_deletes: bool,
     /// A trigger or a conflict clause may have an update store other rows than it was given.
     pub may_alter_updates: bool,
+    /// One of its foreign keys is set to NULL or to its default when the key changes.
+    pub may_clear_references: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -214,7 +214,8 @@ impl Lowering<'_> {
                 Some(write)
                     if write.table.sql_name == table.sql_name
                         || table.kind == TableKind::View
-                        || write.disturbs(table) && !write.has_at_most_one_row() =>
+                        || write.disturbs(table)
+                            && (write.table.ripples.may_alter_updates || !write.has_at_most_one_row()) =>
                 {
                     let original = Source::new(source.alias, source.relation.clone());
                     Columns::Subquery(Block::over(original.clone(), original.columns()).finish(Finish::All), Vec::new())

@@ -13,18 +13,33 @@ use crate::ir::tables::{TableKind, Writing};
 use crate::ir::types::{Base, Int};
 
 pub(super) fn with_report(mut write: Write, aliases: &Aliases) -> Result<Write> {
+    leave_kept_columns_to_cascades(&mut write);
     let (rows, comes_first) = match (&write.action, write.table.kind) {
         (Action::Insert { .. }, TableKind::Virtual) => (read_back(&mut write)?, false),
         (Action::Insert { .. }, _) => (None, true),
         (Action::Update { changes, .. }, _) => (foreseen_update(&write, changes), true),
         (Action::Delete { .. }, _) => (foreseen_delete(&write), true),
     };
-    if let Some(rows) = rows {
-        let must_agree = moves_own_rows(&write);
+    if rows.is_some() {
         write.returning = None;
+    }
+    let must_agree = moves_own_rows(&write);
+    if let Some(rows) = rows.or_else(|| write.selected().filter(|_| must_agree)) {
         write.report = Some(Report { rows: rows.refreshed(aliases).finish(Finish::All), comes_first, must_agree });
     }
     Ok(write)
+}
+
+/// An update that reads first would write the old value of `column = column` over what a cascade has stored there.
+fn leave_kept_columns_to_cascades(write: &mut Write) {
+    let (row, disturbed, reads_first) = (write.row, write.disturbed_columns(), write.must_read_first());
+    let is_kept = |(at, value): &(usize, Scalar)| disturbed.contains(at) && value.as_column() == Some((row, *at));
+    if let Action::Update { changes, .. } = &mut write.action
+        && reads_first
+        && !changes.iter().all(is_kept)
+    {
+        changes.retain(|change| !is_kept(change));
+    }
 }
 
 /// SQLite runs cascades and triggers after each row. So it does not report a row that one of them has deleted, and

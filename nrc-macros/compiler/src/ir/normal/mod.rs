@@ -71,7 +71,8 @@ pub struct Write {
     pub row: Alias,
     pub action: Action,
     pub returning: Option<Vec<Scalar>>,
-    /// Takes the place of `returning` and of the engine's count, where those would be wrong.
+    /// Takes the place of `returning` and of the engine's count, where those would be wrong. Beside a `returning`, it
+    /// only checks the count.
     pub report: Option<Report>,
 }
 

@@ -1,6 +1,7 @@
 //! Which rows a write changes, and what SQLite's cascades and triggers change meanwhile.
 
-use super::{Action, Block, Changes, Conflict, Relation, Scalar, Source, Write, free_columns};
+use super::{Action, Block, Changes, Conflict, Form, Op, Relation, Scalar, Source, Write, free_columns};
+use crate::ir::calculus::Prim;
 use crate::ir::tables::{Table, TableKind, Writing};
 
 impl Write {
@@ -45,10 +46,13 @@ impl Write {
     /// column that it sets: it would then overwrite what the trigger has done.
     pub fn must_read_first(&self) -> bool {
         let Action::Update { changes, .. } = &self.action else { return false };
-        // A column that is set to itself follows its cascade, as one that is not set does.
-        let changed = changes.iter().filter(|(at, value)| value.as_column() != Some((self.row, *at)));
-        let values: Vec<Scalar> = changed.map(|(_, value)| value.clone()).collect();
         let (disturbed, triggered) = (self.disturbed_columns(), self.caused(&self.table.ripples.triggered_columns));
+        let keeps_nulls = !self.table.ripples.may_clear_references;
+        let mut values = Vec::new();
+        for (at, value) in changes {
+            let is_own = |it: &Scalar| it.as_column() == Some((self.row, *at));
+            beyond_keeping(value, &is_own, keeps_nulls, &mut values);
+        }
         let may_differ = |at: usize| disturbed.contains(&at) || self.table.columns[at].writing == Writing::Computed;
         let reads_disturbed = !disturbed.is_empty() && columns_in(&values).any(may_differ);
         values.iter().any(|value| value.extent.has_subquery)
@@ -66,6 +70,20 @@ impl Write {
             }
             _ => Vec::new(),
         }
+    }
+}
+
+/// The parts of a column's new value, less those that only keep the old one. What is kept must follow its cascade, as it
+/// does in a column that is not set, so that is no reason to read first.
+fn beyond_keeping(value: &Scalar, is_own: &dyn Fn(&Scalar) -> bool, keeps_nulls: bool, parts: &mut Vec<Scalar>) {
+    match &value.form {
+        _ if is_own(value) => {}
+        Form::Apply(Op::IsNull, operands, _) if keeps_nulls && is_own(&operands[0]) => {}
+        // A reference is no `bool`, so the column can stand among these operands only as the result of an arm.
+        Form::Apply(Op::Case | Op::Prim(Prim::And | Prim::Or | Prim::Not), operands, _) => {
+            operands.iter().for_each(|operand| beyond_keeping(operand, is_own, keeps_nulls, parts));
+        }
+        _ => parts.push(value.clone()),
     }
 }
 
