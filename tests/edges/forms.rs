@@ -173,3 +173,36 @@ fn a_uuid_of_unknown_form_meets_a_choice_of_forms() {
     let all = query! { Sensor.map(|s| if false { s.raw } else { s.spelt }).union(Sensor.map(|s| s.vague)).count() };
     assert_eq!(all.run(&open(SENSORS)).unwrap(), 3);
 }
+
+#[test]
+fn a_function_gives_its_type_in_the_form_of_its_argument() {
+    type Id = Uuid;
+    nrc_runtime::query_fn! { extern fn ifnull(first: Option<Id>, second: Id) -> Id; }
+    let spelt = query! { for s in plain::Sensor where s.name == "b" yield ifnull(s.spelt, #(Uuid::nil())) };
+    assert_eq!(spelt.run(&open(SENSORS)).unwrap(), [LOW]);
+}
+
+mod text {
+    #[derive(Clone, Debug, PartialEq, nrc_runtime::ColumnType)]
+    pub struct Id(pub String);
+}
+
+mod number {
+    #[derive(Clone, Debug, PartialEq, nrc_runtime::ColumnType)]
+    pub struct Id(pub i64);
+}
+
+#[test]
+fn two_types_of_one_name_keep_their_own_forms() {
+    schema! {
+        mod named = sqlite("tests/edges/schema.sql");
+        Excluded.word: text::Id; Excluded.times: number::Id;
+    }
+    nrc_runtime::query_fn! {
+        extern fn substr(word: text::Id, from: number::Id) -> String;
+        extern fn abs(times: number::Id) -> number::Id;
+    }
+    let parts = query! { named::Excluded.map(|e| (substr(e.word, e.times), abs(e.times))) };
+    let conn = open("INSERT INTO excluded VALUES ('hello', 2)");
+    assert_eq!(parts.run(&conn).unwrap(), [("ello".to_owned(), number::Id(2))]);
+}

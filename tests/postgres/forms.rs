@@ -16,6 +16,15 @@ schema! {
 }
 use db::{Document, Moment, Token};
 
+#[derive(Clone, Debug, PartialEq, nrc_runtime::ColumnType)]
+pub struct Stamp(NaiveDateTime);
+
+schema! {
+    mod wrapped = postgres("tests/postgres/edges.sql");
+    Moment.at: Option<Stamp>;
+    Moment.at_text: Option<Stamp>;
+}
+
 fn database(rows: &str) -> Scratch {
     Scratch::new(&format!("{}{rows}", include_str!("edges.sql")))
 }
@@ -182,4 +191,29 @@ fn an_index_finds_json_without_floats() {
     );
     let found = query! { for d in Document where d.parsed == #(json!("7.5")) yield d.id };
     assert!(found.explain(&mut database.connect()).unwrap().to_string().contains("Index"));
+}
+
+const NOON_TWICE: &str =
+    "INSERT INTO moment (id, at, at_text) VALUES (1, '2024-03-01 12:00:00.25', '2024-03-01 12:00:00')";
+
+#[test]
+fn a_function_keeps_its_arguments_form_whatever_its_result_meets() {
+    nrc_runtime::query_fn! { extern fn date_trunc(part: String, at: Option<NaiveDateTime>) -> Option<NaiveDateTime>; }
+    let same = query! { Moment.map(|m| date_trunc("hour", m.at) == m.at_text) };
+    assert_eq!(same.run(&mut database(NOON_TWICE).connect()).unwrap(), [true]);
+}
+
+#[test]
+fn a_wrapped_time_meets_itself_in_text() {
+    let earlier = query! { wrapped::Moment.map(|m| (m.at == m.at_text, m.at_text.or(m.at))) };
+    let noon = Stamp(time("2024-03-01T12:00:00"));
+    assert_eq!(earlier.run(&mut database(NOON_TWICE).connect()).unwrap(), [(false, Some(noon))]);
+}
+
+#[test]
+fn a_choice_of_json_and_jsonb_reaches_a_function_as_json() {
+    nrc_runtime::query_fn! { extern fn jsonb_typeof(value: Option<Value>) -> String; }
+    let database = database("INSERT INTO document (id, parsed, raw) VALUES (1, '{}', '1'), (2, '{}', '[]')");
+    let kinds = query! { for d in Document order by d.id yield jsonb_typeof(if d.id == 1 { d.parsed } else { d.raw }) };
+    assert_eq!(kinds.run(&mut database.connect()).unwrap(), ["object", "array"]);
 }

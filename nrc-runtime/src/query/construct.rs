@@ -59,7 +59,9 @@ pub const fn alternative(wrong_guesses: &[bool], compiled: &[usize]) -> Option<u
         }
         at += 1;
     }
-    panic!("this query compares too many types of your own that wrap JSON or a UUID; give their columns the inner type")
+    panic!(
+        "this query cannot compare these types of your own that wrap JSON or a UUID; give their columns the inner type"
+    )
 }
 
 /// The query, or the same with one of the alternatives: a general plan, or one for each case of the switches.

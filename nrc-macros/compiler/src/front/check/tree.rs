@@ -20,7 +20,8 @@ pub(super) enum NodeKind {
     Var(Var),
     Host(usize),
     Table(Rc<Table>),
-    Extern(Rc<str>, Vec<Node>),
+    /// With each argument, the type whose stored form it must take, if any.
+    Extern(Rc<str>, Vec<(Node, Option<Ty>)>),
     None,
     Some(Box<Node>),
     Record(Vec<(Label, Node)>),

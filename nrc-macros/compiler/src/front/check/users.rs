@@ -7,8 +7,11 @@ use crate::ir::types::{Base, Route, RustType};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-/// The libraries' types that are kept as text and are no JSON, without their parameters.
-const NOT_JSON: [&str; 5] = ["NaiveDate", "NaiveTime", "NaiveDateTime", "DateTime", "Uuid"];
+/// The bare name of a library's type that may be kept as text and is no JSON.
+pub(super) fn time_or_uuid(path: &str) -> Option<&'static str> {
+    let name = path.split('<').next()?.rsplit("::").next()?.trim();
+    ["NaiveDate", "NaiveTime", "NaiveDateTime", "DateTime", "Uuid"].into_iter().find(|known| *known == name)
+}
 
 /// A type, and its form as far as it is written.
 type Use = (RustType, Base);
@@ -46,10 +49,9 @@ impl UserTypes {
         let mut questions = Vec::new();
         let form = |(rust, written): &Use| self.form(rust, written);
         for used @ (rust, _) in self.equated.iter().filter(|_| cfg!(feature = "serde")) {
-            let name = rust.short_name();
             let is_ordered =
                 |it: &Obligation| matches!(&it.claim, Claim::Ordered(other) if other.route.key() == rust.route.key());
-            let is_known = NOT_JSON.contains(&name.split('<').next().unwrap_or(name).trim());
+            let is_known = time_or_uuid(&rust.name).is_some();
             if matches!(form(used), Base::Text | Base::Unknown) && !is_known && !obligations.iter().any(is_ordered) {
                 self.ask(&mut questions, Family::Json, rust);
             }

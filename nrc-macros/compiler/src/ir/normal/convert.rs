@@ -116,6 +116,8 @@ fn common_form(values: &[Scalar]) -> Base {
         [first, rest @ ..] if rest.iter().all(|value| !differ(&value.domain.base, &first.domain.base)) => first.base(),
         _ if let Some(clock) = forms().find_map(StoredForm::clock) => Base::Other(Seconds(clock)),
         _ if forms().any(|form| form == CanonicalJson) => Base::Other(CanonicalJson),
+        // Unlike text, this reaches an engine's function as JSON.
+        _ if present.iter().all(|it| matches!(it.domain.base.form(), Some(Json | Jsonb))) => Base::Other(Json),
         _ if forms().any(StoredForm::is_json) => Base::Other(JsonText),
         _ if forms().any(|form| form == Date) => Base::Other(Date),
         _ if forms().any(|form| form == VagueUuid) && present.iter().any(|it| it.domain.base == Base::Text) => {

@@ -2,8 +2,8 @@
 
 use super::Env;
 use crate::error::{Result, fail};
-use crate::front::check::solve::{Need, Rule};
-use crate::front::check::tree::{Body, Call, Closure, Instance, Node, NodeKind, Pattern, PatternKind, Template};
+use crate::front::check::solve::Rule;
+use crate::front::check::tree::{Body, Call, Closure, Instance, Node, NodeKind, Template};
 use crate::front::check::ty::{Shape, Ty, Unknown};
 use crate::front::check::{Checker, Outcome, Site};
 use crate::ir::definitions::Scope;
@@ -185,8 +185,8 @@ impl<'a> Checker<'a> {
         }
         let result = result.map(|result| self.annotation(result, env, env.site(span))).transpose()?;
         let body = match (body, result) {
-            (Body::Extern(name), result) => {
-                self.extern_body(name, &mut patterns, result.unwrap_or(Ty::VOID), env.site(span))?
+            (Body::Extern(name), ty) => {
+                self.extern_body(name, template, &mut patterns, ty.unwrap_or(Ty::VOID), env.site(span))?
             }
             // Its own definition was checked with as little to go on.
             _ if self.sketching && owner.is_some() && tys.iter().any(|ty| self.types.is_awaited(*ty)) => {
@@ -196,18 +196,6 @@ impl<'a> Checker<'a> {
             (Body::Expr(body), None) => self.infer(body, env)?,
         };
         Ok(Instance { var: self.variable(None), params: patterns, body })
-    }
-
-    fn extern_body(&mut self, name: &Rc<str>, params: &mut [Pattern], ty: Ty, site: Site) -> Result<Node> {
-        self.require(Need::Scalar, ty, site)?;
-        let mut arguments = Vec::new();
-        for param in params {
-            self.require(Need::Scalar, param.ty, site)?;
-            let var = self.variable(None);
-            param.kind = PatternKind::Var(var.clone());
-            arguments.push(Node { kind: NodeKind::Var(var), ty: param.ty });
-        }
-        Ok(Node { kind: NodeKind::Extern(name.clone(), arguments), ty })
     }
 
     /// Checks each function of this macro that nothing calls, as far as can be done without its arguments.

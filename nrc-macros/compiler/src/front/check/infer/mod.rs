@@ -4,6 +4,7 @@ mod annotation;
 mod comprehension;
 mod exhaustive;
 mod expr;
+mod external;
 mod function;
 mod host;
 mod method;

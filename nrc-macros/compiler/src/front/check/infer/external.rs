@@ -1,0 +1,55 @@
+//! The body of an `extern fn`.
+
+use crate::error::Result;
+use crate::front::check::solve::{Need, Rule};
+use crate::front::check::tree::{Node, NodeKind, Pattern, PatternKind, Template};
+use crate::front::check::ty::Ty;
+use crate::front::check::users::time_or_uuid;
+use crate::front::check::{Checker, Site};
+use crate::ir::syntax::TypeExpr;
+use std::rc::Rc;
+
+impl Checker<'_> {
+    /// A user's type that the function takes twice, or takes and gives, has one stored form in all those places.
+    pub(super) fn extern_body(
+        &mut self,
+        name: &Rc<str>,
+        template: usize,
+        patterns: &mut [Pattern],
+        ty: Ty,
+        site: Site,
+    ) -> Result<Node> {
+        let Template { params, result, .. } = self.functions.templates[template];
+        self.require(Need::Scalar, ty, site)?;
+        let mut arguments = Vec::new();
+        for pattern in patterns {
+            self.require(Need::Scalar, pattern.ty, site)?;
+            let var = self.variable(None);
+            pattern.kind = PatternKind::Var(var.clone());
+            arguments.push((Node { kind: NodeKind::Var(var), ty: pattern.ty }, None));
+        }
+        let written: Vec<_> = params.iter().map(|param| user_type(param.ty.as_ref()?)).collect();
+        for (first, user) in written.iter().enumerate().filter(|(_, user)| user.is_some()) {
+            let places: Vec<usize> = (0..written.len()).filter(|at| written[*at] == *user).collect();
+            let is_given = result.and_then(user_type) == *user;
+            if places[0] == first && (places.len() > 1 || is_given) {
+                let contents = places.iter().map(|at| (self.types.peel(arguments[*at].0.ty).1, site)).collect();
+                let common = self.derive(Rule::Join(contents), site)?;
+                places.iter().for_each(|at| arguments[*at].1 = Some(common));
+                if is_given {
+                    self.coerce(common, self.types.peel(ty).1, site)?;
+                }
+            }
+        }
+        Ok(Node { kind: NodeKind::Extern(name.clone(), arguments), ty })
+    }
+}
+
+/// `user::Id` is not `post::Id`, but `Uuid` is `uuid::Uuid`.
+fn user_type(ty: &TypeExpr) -> Option<&str> {
+    match ty {
+        TypeExpr::Option(content) => user_type(content),
+        TypeExpr::Path(path) | TypeExpr::Generic(path) => Some(time_or_uuid(&path.text).unwrap_or(&path.text)),
+        _ => None,
+    }
+}
