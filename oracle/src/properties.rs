@@ -192,7 +192,8 @@ impl Tester {
             }
             wrong => {
                 let alternative = compiled.alternatives.iter().find(|(guesses, _)| *guesses == wrong);
-                let (_, variants) = alternative.ok_or("refused for its size")?;
+                let missing = || fail("the back end", "the alternative that rustc picks is missing", String::new());
+                let (_, variants) = alternative.ok_or_else(missing)?;
                 [Some(("the alternative SQL", engine::variant(&compiled, variants, arguments))), None]
             }
         };
