@@ -215,7 +215,11 @@ impl Tester {
 
     /// An optional pass changes only the cost. So without it a query may be too large or too slow, but not wrong.
     fn without_pass(&mut self, subject: Subject, arguments: &[Argument], pass: &str) -> Result<(), Stop> {
-        match self.sql(subject, arguments, &Passes::default().without(pass).expect("the pass is optional")) {
+        // A second run of the case must not count towards the floors.
+        let counts = std::mem::take(&mut self.counts);
+        let outcome = self.sql(subject, arguments, &Passes::default().without(pass).expect("the pass is optional"));
+        self.counts = counts;
+        match outcome {
             Ok(()) => self.counts.add("passes switched off", pass),
             Err(Stop::Doubt(_)) => {}
             Err(Stop::Failure(mut failure)) => {
