@@ -57,7 +57,7 @@ fn foreseen_update(write: &Write, changes: &Changes) -> Option<Block> {
     let is_foreseeable = !write.table.ripples.may_alter_updates
         && write.returned_columns().all(|at| write.table.columns[at].writing != Writing::Computed)
         && !changes.iter().any(|(at, value)| calls_engine(value) && write.returned_columns().any(|it| it == *at));
-    let rows = write.selected().filter(|_| (is_needed || moves_own_rows(write)) && is_foreseeable)?;
+    let rows = write.selected().filter(|_| is_needed && is_foreseeable)?;
     let old = rows.sources[0].columns();
     let mut as_written = Substitution::of_columns(changes.iter().map(|(at, value)| (&old[*at], value.clone())));
     Some(Block { outputs: as_written.scalars(write.returning.as_deref().unwrap_or_default()), ..rows })

@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 /// The bare name of a library's type that may be kept as text and is no JSON.
-pub(super) fn time_or_uuid(path: &str) -> Option<&'static str> {
-    let name = path.split('<').next()?.rsplit("::").next()?.trim();
+pub(super) fn time_or_uuid(short_name: &str) -> Option<&'static str> {
+    let name = short_name.split('<').next()?.trim();
     ["NaiveDate", "NaiveTime", "NaiveDateTime", "DateTime", "Uuid"].into_iter().find(|known| *known == name)
 }
 
@@ -51,7 +51,7 @@ impl UserTypes {
         for used @ (rust, _) in self.equated.iter().filter(|_| cfg!(feature = "serde")) {
             let is_ordered =
                 |it: &Obligation| matches!(&it.claim, Claim::Ordered(other) if other.route.key() == rust.route.key());
-            let is_known = time_or_uuid(&rust.name).is_some();
+            let is_known = time_or_uuid(rust.short_name()).is_some();
             if matches!(form(used), Base::Text | Base::Unknown) && !is_known && !obligations.iter().any(is_ordered) {
                 self.ask(&mut questions, Family::Json, rust);
             }

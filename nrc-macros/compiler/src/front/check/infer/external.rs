@@ -49,7 +49,7 @@ impl Checker<'_> {
 fn user_type(ty: &TypeExpr) -> Option<&str> {
     match ty {
         TypeExpr::Option(content) => user_type(content),
-        TypeExpr::Path(path) | TypeExpr::Generic(path) => Some(time_or_uuid(&path.text).unwrap_or(&path.text)),
+        TypeExpr::Path(path) | TypeExpr::Generic(path) => Some(time_or_uuid(&path.last.text).unwrap_or(&path.text)),
         _ => None,
     }
 }
