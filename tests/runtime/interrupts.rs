@@ -3,20 +3,30 @@
 use crate::db::*;
 use crate::steps_of_a_write::retire;
 use crate::{File, TEAMS, forbid, open, savepoint_is_open};
-use nrc_runtime::rusqlite::Connection;
 use nrc_runtime::rusqlite::hooks::AuthAction;
+use nrc_runtime::rusqlite::{Connection, InterruptHandle};
 use nrc_runtime::{Error, delete, insert, query, update};
 use std::ops::ControlFlow::Break;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Means {
+pub enum Means {
     /// A progress handler with this period that says stop from some call on.
     Deadline(i32),
     /// One that says so once.
     Once,
     Interrupt,
+}
+
+impl Means {
+    /// What the progress handler says at this call, if it is to stop the statement at call `limit`.
+    pub fn says_stop(self, call: u32, limit: u32, handle: &InterruptHandle) -> bool {
+        if self == Means::Interrupt && call == limit {
+            handle.interrupt();
+        }
+        if let Means::Deadline(_) = self { call >= limit } else { self == Means::Once && call == limit }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,13 +51,7 @@ fn stop_everywhere(conn: &mut Connection, settings: &[Setting], action: Action<'
     for (&setting, means) in settings.iter().flat_map(|setting| MEANS.map(|means| (setting, means))) {
         let (calls, stop_at) = (Arc::new(AtomicU32::new(0)), Arc::new(AtomicU32::new(u32::MAX)));
         let (count, limit, handle) = (calls.clone(), stop_at.clone(), conn.get_interrupt_handle());
-        let handler = move || {
-            let (call, limit) = (count.fetch_add(1, Relaxed), limit.load(Relaxed));
-            if means == Means::Interrupt && call == limit {
-                handle.interrupt();
-            }
-            if let Means::Deadline(_) = means { call >= limit } else { means == Means::Once && call == limit }
-        };
+        let handler = move || means.says_stop(count.fetch_add(1, Relaxed), limit.load(Relaxed), &handle);
         conn.progress_handler(if let Means::Deadline(period) = means { period } else { 1 }, Some(handler)).unwrap();
         for step in 0.. {
             let context = format!("{setting:?}, {means:?}, step {step}");

@@ -2,17 +2,11 @@
 //! even as a savepoint opens or is released, or as a statement or a transaction ends.
 
 use crate::db::*;
+use crate::interrupts::Means;
 use crate::{TEAMS, forbid, open, savepoint_is_open};
 use nrc_runtime::rusqlite::Connection;
 use nrc_runtime::rusqlite::hooks::AuthAction;
 use nrc_runtime::{Error, insert};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Means {
-    Deadline,
-    Once,
-    Interrupt,
-}
 
 struct Module {
     arguments: &'static str,
@@ -66,7 +60,7 @@ impl Subject {
         // The table holds back the caller's own row, for our savepoint to flush.
         let pending = format!("BEGIN; INSERT INTO {} {}", self.table, self.module.row);
         for (begin, own) in [("", 0), ("BEGIN", 0), ("BEGIN; SAVEPOINT mine", 0), (&pending, 1)] {
-            for means in [Means::Deadline, Means::Once, Means::Interrupt] {
+            for means in [Means::Deadline(1), Means::Once, Means::Interrupt] {
                 for step in 0.. {
                     if !self.stop_at(step, means, (begin, own), write, added) {
                         break;
@@ -88,14 +82,7 @@ impl Subject {
             if call == step {
                 reached.send(()).unwrap();
             }
-            match means {
-                Means::Deadline => call >= step,
-                Means::Once => call == step,
-                Means::Interrupt => {
-                    (call == step).then(|| handle.interrupt());
-                    false
-                }
-            }
+            means.says_stop(call, step, &handle)
         };
         conn.progress_handler(1, Some(handler)).unwrap();
         let outcome = write(conn);
