@@ -93,7 +93,7 @@ pub use {postgres, postgresql::Cached};
 pub mod __private {
     pub use crate::contract::cell::{Cell, Storage};
     pub use crate::contract::parameters::Parameters;
-    pub use crate::contract::plan::{Effect, Finer, ParameterType, Part, Plan, Switch};
+    pub use crate::contract::plan::{Candidate, Effect, Finer, Fragment, ParameterType, Part, Plan, Switch};
     pub use crate::decode::row::{Row, Sink, TableRow};
     pub use crate::fits::{Fits, FitsUser};
     pub use crate::macros::{Is, Refers};

@@ -11,7 +11,8 @@ use nrc_compiler::ir::compiled::{self, Compiled, Rows};
 use nrc_compiler::ir::stored::{Clock, StoredForm};
 use nrc_compiler::ir::types::{Base, Engine, Int, Type};
 use nrc_runtime::__private::{
-    Cell, Effect, Finer, ParameterType, Parameters, Part, Plan, Row, Storage, Stored, Switch, query,
+    Candidate, Cell, Effect, Finer, Fragment, ParameterType, Parameters, Part, Plan, Row, Storage, Stored, Switch,
+    query,
 };
 use nrc_runtime::marker::{self, Shape};
 use nrc_runtime::{Error, rusqlite};
@@ -117,18 +118,38 @@ pub fn variant<'a>(
     if let [general] = among {
         return general;
     }
-    let switches = compiled.switches.iter().map(|switch| match *switch {
-        compiled::Switch::IsTrue(at) => Switch::IsTrue(at),
-        compiled::Switch::IsSome(at) => Switch::IsSome(at),
-        compiled::Switch::HasRows(at) => Switch::HasRows(at),
-    });
-    &among[parameters(arguments).variant(&switches.collect::<Vec<_>>())]
+    &among[parameters(arguments).variant(&compiled.switches.iter().map(switch).collect::<Vec<_>>())]
+}
+
+fn leak<T>(items: impl Iterator<Item = T>) -> &'static [T] {
+    items.collect::<Vec<_>>().leak()
+}
+
+fn switch(switch: &compiled::Switch) -> Switch {
+    let candidate = |candidate: &compiled::Candidate| match candidate {
+        compiled::Candidate::Int(value) => Candidate::Int(*value),
+        compiled::Candidate::Text(text) => Candidate::Text(text.to_string().leak()),
+        compiled::Candidate::Parameter(at) => Candidate::Parameter(*at),
+    };
+    match switch {
+        compiled::Switch::IsTrue(at) => Switch::IsTrue(*at),
+        compiled::Switch::IsSome(at) => Switch::IsSome(*at),
+        compiled::Switch::HasRows(at) => Switch::HasRows(*at),
+        compiled::Switch::IsOneOf(at, candidates) => Switch::IsOneOf(*at, leak(candidates.iter().map(candidate))),
+    }
+}
+
+fn fragments(all: &[compiled::Fragment]) -> &'static [Fragment] {
+    leak(all.iter().map(|fragment| match fragment {
+        compiled::Fragment::Text(text) => Fragment::Text(text.clone().leak()),
+        compiled::Fragment::Separator(words) => Fragment::Separator(words.clone().leak()),
+        compiled::Fragment::Choice(test, arms) => {
+            Fragment::Choice(switch(test), leak(arms.iter().map(|it| fragments(it))))
+        }
+    }))
 }
 
 pub fn plan(compiled: &Compiled, variant: &compiled::Variant, returns_rows: bool) -> Plan {
-    fn leak<T>(items: impl Iterator<Item = T>) -> &'static [T] {
-        items.collect::<Vec<_>>().leak()
-    }
     let positions = |positions: &Vec<usize>| leak(positions.iter().copied());
     let parts = variant.parts.iter().map(|it| Part {
         width: it.width,
@@ -146,14 +167,18 @@ pub fn plan(compiled: &Compiled, variant: &compiled::Variant, returns_rows: bool
     });
     let parameters = leak(parameters.chain(digits));
     let effect = match variant.effect {
-        compiled::Effect::Read => Effect::Read,
+        compiled::Effect::Read => match &variant.parts[0].sent_back[..] {
+            [] => Effect::Read,
+            keys => Effect::ReadByKeys(leak(keys.iter().map(positions))),
+        },
         compiled::Effect::WriteOne if !returns_rows => Effect::WriteOne,
         compiled::Effect::WriteInSteps { reported, must_agree } => Effect::WriteInSteps { reported, must_agree },
         _ => Effect::WriteMany,
     };
     let statements = leak(variant.statements.iter().map(|sql| &*sql.clone().leak()));
     let unprepared = variant.unprepared.clone().unwrap_or_default().leak();
-    Plan { sql: statements[0], unprepared, statements, parts: leak(parts), fields: "", parameters, effect }
+    let fragments = leak(variant.fragments.iter().map(|it| fragments(it)));
+    Plan { sql: statements[0], unprepared, statements, fragments, parts: leak(parts), fields: "", parameters, effect }
 }
 
 fn storage(base: &Base) -> Storage {

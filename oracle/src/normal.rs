@@ -102,7 +102,7 @@ impl Evaluator<'_> {
 
     fn finish(&mut self, mut rows: Vec<Row>, finish: &Finish, relation: &Relation) -> Result<Vec<Row>, Doubt> {
         match finish {
-            Finish::All => {}
+            Finish::All | Finish::Once => {}
             Finish::Distinct => {
                 rows.sort();
                 rows.dedup();

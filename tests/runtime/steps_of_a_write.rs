@@ -7,6 +7,7 @@ use nrc_runtime::marker::{Count, Returning};
 use nrc_runtime::{ErrorKind, Query, query};
 
 const RETIRE: Plan = Plan {
+    fragments: &[],
     sql: "",
     unprepared: "",
     statements: &[

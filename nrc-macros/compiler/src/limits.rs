@@ -28,8 +28,10 @@ pub const COLUMNS: usize = 1_600;
 pub const LIST_COLUMNS: usize = 256;
 /// The placeholders of one statement. SQLite allows 32,766.
 pub const PARAMETERS: usize = 30_000;
-/// The parameters that a query is specialised on; each doubles its variants.
-pub const SWITCHES: usize = 5;
+/// The whole variants of a query. One with more choices is joined from fragments.
+pub const VARIANTS: usize = 32;
+/// The alternatives for one condition or sort key in those fragments.
+pub const ARMS: usize = 256;
 /// The facts about the user's types that a query leaves to rustc.
 pub const QUESTIONS: usize = 32;
 /// The variants for other answers to those than the guesses, though each single one has at least one.

@@ -7,7 +7,8 @@ use nrc_compiler::ir::types::{Base, Engine, Label, Type};
 
 fn refusal(term: Term) -> String {
     let statement = Statement::Query(term.into());
-    let program = Program { statement, hosts: Vec::new(), result: Some(Type::I64), questions: Vec::new() };
+    let program =
+        Program { statement, hosts: Vec::new(), originals: Vec::new(), result: Some(Type::I64), questions: Vec::new() };
     compile(&program, Engine::Sqlite, &NoSqlite).unwrap_err().0
 }
 

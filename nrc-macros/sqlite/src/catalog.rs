@@ -110,28 +110,33 @@ fn column_type(declared: &str, kind: TableKind) -> (ColumnType, Reading) {
 }
 
 fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_rowid: bool) -> Result<()> {
-    let sql =
-        "SELECT name, \"unique\", origin = 'pk' FROM pragma_index_list(?1) WHERE NOT partial ORDER BY 3 DESC, name";
-    let indexes: Vec<(String, bool, bool)> =
+    let sql = "SELECT name, \"unique\", origin = 'pk', partial FROM pragma_index_list(?1) ORDER BY 3 DESC, name";
+    let indexes: Vec<(String, bool, bool, bool)> =
         scratch.prepare_cached(sql)?.query_map([&*table.sql_name], |row| row.try_into())?.collect::<Result<_>>()?;
     // A primary key without an index of its own is the rowid.
     let rowid = match primary {
-        [only] if !indexes.iter().any(|(.., is_primary)| *is_primary) => Some(*only),
+        [only] if !indexes.iter().any(|(_, _, is_primary, _)| *is_primary) => Some(*only),
         _ if without_rowid => None,
         _ => add_hidden_rowid(table),
     };
     if let Some(rowid) = rowid {
         table.columns[rowid].writing = Writing::Numbered;
         table.columns[rowid].indexed = true;
+        table.indexes.push(vec![Some(rowid)]);
         table.columns[rowid].is_in_lax_key = false;
         table.keys.push(Key { columns: vec![(rowid, None)], holds_in_queries: true });
     }
-    for (index, is_unique, _) in indexes {
+    for (index, is_unique, _, is_partial) in indexes {
         let mut statement = scratch.prepare_cached("SELECT cid, coll FROM pragma_index_xinfo(?1) WHERE key")?;
         let parts: Vec<(i64, String)> = statement.query_map([index], |row| row.try_into())?.collect::<Result<_>>()?;
         // A negative position is an expression.
         let column =
             |(position, collation): &(i64, String)| Some((usize::try_from(*position).ok()?, unless_binary(collation)));
+        // Every index ends in the rowid.
+        table.indexes.push(parts.iter().map(|part| Some(column(part)?.0)).chain(rowid.map(Some)).collect());
+        if is_partial {
+            continue;
+        }
         if let Some((leading, _)) = parts.first().and_then(column) {
             table.columns[leading].indexed = true;
         }

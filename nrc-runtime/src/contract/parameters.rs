@@ -2,7 +2,7 @@
 
 use crate::contract::buffer::Buffer;
 use crate::contract::cell::Cell;
-use crate::contract::plan::Switch;
+use crate::contract::plan::{Candidate, Switch};
 use crate::error::{Cause, Error, ErrorKind, NEGATIVE_COUNT};
 
 #[derive(Clone, Default)]
@@ -95,12 +95,28 @@ impl Parameters {
 
     /// The position of the variant to run.
     pub fn variant(&self, switches: &[Switch]) -> usize {
-        let holds = |switch: &Switch| match *switch {
-            Switch::IsTrue(at) => matches!(self.iter().nth(at), Some(Parameter::Scalar(Cell::Integer(1)))),
-            Switch::IsSome(at) => !matches!(self.iter().nth(at), Some(Parameter::Scalar(Cell::Null))),
-            Switch::HasRows(at) => matches!(self.iter().nth(at), Some(Parameter::Rows(rows)) if rows.len() > 0),
-        };
-        switches.iter().enumerate().map(|(bit, switch)| usize::from(holds(switch)) << bit).sum()
+        let outcomes = |switch: &Switch| if let Switch::IsOneOf(_, among) = switch { among.len() + 1 } else { 2 };
+        switches.iter().rfold(0, |position, switch| position * outcomes(switch) + self.outcome(*switch))
+    }
+
+    pub(crate) fn outcome(&self, switch: Switch) -> usize {
+        let cell = |at| if let Some(Parameter::Scalar(cell)) = self.iter().nth(at) { cell } else { Cell::Null };
+        match switch {
+            Switch::IsTrue(at) => usize::from(cell(at) == Cell::Integer(1)),
+            Switch::IsSome(at) => usize::from(cell(at) != Cell::Null),
+            Switch::HasRows(at) => {
+                usize::from(matches!(self.iter().nth(at), Some(Parameter::Rows(rows)) if rows.len() > 0))
+            }
+            Switch::IsOneOf(at, candidates) => {
+                let value = cell(at);
+                let is_equal = |candidate: &Candidate| match *candidate {
+                    Candidate::Int(number) => value == Cell::Integer(number),
+                    Candidate::Text(text) => value == Cell::Text(text.as_bytes()),
+                    Candidate::Parameter(other) => value != Cell::Null && value == cell(other),
+                };
+                candidates.iter().position(is_equal).map_or(0, |at| at + 1)
+            }
+        }
     }
 
     #[cold]

@@ -10,6 +10,8 @@ pub struct Plan {
     /// What a PostgreSQL client that prepares nothing sends instead, unless it is empty.
     pub unprepared: &'static str,
     pub statements: &'static [&'static str],
+    /// Empty, or each of the statements and then `unprepared`, in fragments to join for the query's values.
+    pub fragments: &'static [&'static [Fragment]],
     /// The result, then each nested collection in pre-order. It may be empty if nothing is nested.
     pub parts: &'static [Part],
     /// The path of each column for messages: columns are separated by `,` and parts by `;`.
@@ -58,11 +60,32 @@ pub enum Switch {
     IsTrue(usize),
     IsSome(usize),
     HasRows(usize),
+    /// The outcome counts, from 1, to the first candidate that it equals.
+    IsOneOf(usize, &'static [Candidate]),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Candidate {
+    Int(i64),
+    Text(&'static str),
+    Parameter(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Fragment {
+    Text(&'static str),
+    /// Comes before the next text, unless another separator comes first.
+    Separator(&'static str),
+    /// The fragments for each outcome.
+    Choice(Switch, &'static [&'static [Fragment]]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
     Read,
+    /// A nested result whose later statements take the distinct values of these sets of the first one's columns, each as
+    /// one more collection after the parameters. For SQLite only.
+    ReadByKeys(&'static [&'static [usize]]),
     /// An insert of at most one row that returns nothing.
     WriteOne,
     WriteMany,

@@ -1,6 +1,7 @@
 //! How generated code makes a `Query`.
 
 use super::Query;
+use super::fragments::chosen;
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::{Effect, Plan, Switch};
 use crate::decode::row::Decoder;
@@ -14,7 +15,12 @@ pub fn query<S, E, T>(
     variants: &[Plan],
     decoder: Decoder<T>,
 ) -> Query<T, S, E> {
-    Query { plan: variants[parameters.variant(switches)], parameters, decoder, markers: PhantomData }
+    Query {
+        plan: chosen(variants[parameters.variant(switches)], &parameters),
+        parameters,
+        decoder,
+        markers: PhantomData,
+    }
 }
 
 /// The common case in fewer tokens: a SQLite query of one statement and one variant.
@@ -29,6 +35,7 @@ pub fn flat<S, T>(
         sql: statements[0],
         unprepared: "",
         statements,
+        fragments: &[],
         parts: &[],
         fields,
         parameters: &[],
@@ -74,7 +81,9 @@ pub fn unless<T, S, E>(
 ) -> Query<T, S, E> {
     match choice.map(|at| alternatives[at]) {
         None => query,
-        Some(&[plan]) => Query { plan, ..query },
-        Some(variants) => Query { plan: variants[query.parameters.variant(switches)], ..query },
+        Some(&[plan]) => Query { plan: chosen(plan, &query.parameters), ..query },
+        Some(variants) => {
+            Query { plan: chosen(variants[query.parameters.variant(switches)], &query.parameters), ..query }
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod construct;
 mod flow;
+mod fragments;
 
 pub(crate) use flow::Flow;
 

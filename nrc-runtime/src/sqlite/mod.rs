@@ -66,6 +66,7 @@ pub fn execute(conn: &Connection, plan: &Plan, parameters: &Parameters, sink: Si
     let session = Session::open(conn)?;
     match plan.effect {
         Effect::Read => read::read(&session, plan, parameters, sink).map(|()| 0),
+        Effect::ReadByKeys(keys) => read::read_by_keys(&session, plan, parameters, keys, sink).map(|()| 0),
         _ => write::write(&session, plan, parameters, sink),
     }
 }

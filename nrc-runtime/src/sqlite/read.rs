@@ -3,6 +3,9 @@
 
 use super::error::primary_code;
 use super::raw::{Session, Statement};
+use crate::contract::buffer::Buffer;
+use crate::contract::cell::Source;
+use crate::contract::key::{Key, KeyIndex};
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::Plan;
 use crate::decode::nested::Nested;
@@ -23,6 +26,56 @@ pub(super) fn read(session: &Session<'_>, plan: &Plan, parameters: &Parameters, 
         let goes_on = sink(&mut row);
         row.finish()?;
         has_row = goes_on && statement.step()?;
+    }
+    Ok(())
+}
+
+/// Finds the parents once, and gives their keys to the statements for the children.
+pub(super) fn read_by_keys(
+    session: &Session<'_>,
+    plan: &Plan,
+    parameters: &Parameters,
+    keys: &[&[usize]],
+    sink: Sink<'_>,
+) -> Result<(), Error> {
+    let mut statement = session.cached(plan.statements[0], parameters)?;
+    if !statement.step()? {
+        return Ok(());
+    }
+    let keeper = session.is_autocommit().then(|| keep_snapshots(session)).transpose()?;
+    let (mut parents, width) = (Buffer::default(), plan.parts[0].width);
+    loop {
+        (0..width).for_each(|column| parents.push(statement.cell(column)));
+        if !statement.step()? {
+            break;
+        }
+    }
+    let rows = || (0..parents.len()).step_by(width).map(|start| parents.row_at(start));
+    let mut with_keys = parameters.clone();
+    for columns in keys {
+        let mut seen = KeyIndex::default();
+        with_keys.begin_rows(columns.len());
+        for row in rows() {
+            let cells = || columns.iter().map(|column| row.cell(*column));
+            let key = Key::of(cells());
+            if seen.group(&key).len == 0 {
+                seen.push(key);
+                cells().for_each(|cell| with_keys.push(cell));
+            }
+        }
+        with_keys.end_rows();
+    }
+    let mut nested = Nested::new(plan);
+    read_children(session, plan, &with_keys, &mut nested)?;
+    drop(keeper);
+    nested.known_rows = parents.len() / width;
+    for parent in rows() {
+        let mut row = Row::new(&parent, &nested);
+        let goes_on = sink(&mut row);
+        row.finish()?;
+        if !goes_on {
+            break;
+        }
     }
     Ok(())
 }

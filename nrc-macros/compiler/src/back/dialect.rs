@@ -7,6 +7,10 @@ pub(super) struct Dialect {
     pub has_lateral: bool,
     /// It makes a join of EXISTS by itself.
     pub joins_exists: bool,
+    /// It finds by itself what an OR implies for one table of a join.
+    pub splits_alternatives: bool,
+    /// The parts of a nested result are one statement, and so can share a subquery.
+    pub sends_parts_together: bool,
     /// SELECT DISTINCT takes any sort key, and not only those in its list.
     pub sorts_sets_freely: bool,
     /// An upsert fails by itself if its input repeats a key.
@@ -22,6 +26,8 @@ pub(super) struct Dialect {
 const SQLITE: Dialect = Dialect {
     has_lateral: false,
     joins_exists: false,
+    splits_alternatives: false,
+    sends_parts_together: false,
     sorts_sets_freely: true,
     refuses_repeated_keys: false,
     types_parameters: false,
@@ -32,6 +38,8 @@ const SQLITE: Dialect = Dialect {
 const POSTGRES: Dialect = Dialect {
     has_lateral: true,
     joins_exists: true,
+    splits_alternatives: true,
+    sends_parts_together: true,
     sorts_sets_freely: false,
     refuses_repeated_keys: true,
     types_parameters: true,

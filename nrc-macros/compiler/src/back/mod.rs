@@ -9,6 +9,7 @@ mod passes;
 mod plan;
 pub mod print;
 mod rehearse;
+mod switches;
 mod variants;
 mod walk;
 

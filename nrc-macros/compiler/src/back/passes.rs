@@ -2,31 +2,49 @@
 
 use super::lift;
 use super::plan::{
-    domains, duplicates, finish, firsts, groups, joins, masks, membership, narrowing, repeated, sorted_sets, ties,
-    totals, upserts,
+    alternatives, domains, duplicates, finish, firsts, groups, joins, left_joins, masks, membership, narrowing, once,
+    pages, parents, probes, repeated, semijoins, sharing, sorted_sets, ties, totals, upserts,
 };
 use super::walk::{Context, Hook, walk};
 use crate::error::Refusal;
 use crate::ir::normal::Statement;
-use Hook::{AfterBlock, AfterRelation, AfterScalar, BeforeBlock};
-use Step::{Walk, WalkIfLifted, Whole};
+use Hook::{AfterBlock, AfterRelation, AfterScalar, BeforeBlock, BeforeRelation};
+use Step::{Walk, WalkIfLifted, WalkIfNested, Whole};
 
 const STEPS: &[Step] = &[
-    // These need the normaliser's shapes, or make lateral references.
+    // These need the normaliser's shapes, and leave each query as flat as it can be.
+    Whole(optional("parents", parents::find_once)),
     Walk(&[
         optional("groups", &[BeforeBlock(groups::fold_aggregates)]),
-        optional("totals", &[AfterBlock(totals::share_scans)]),
-        optional("firsts", &[AfterBlock(firsts::join)]),
         JOINS,
+        optional("alternatives", &[AfterBlock(alternatives::factor)]),
         DOMAINS,
         DUPLICATES,
-        optional("narrowing", &[AfterRelation(narrowing::narrow_groups)]),
-        optional("repeated", &[AfterRelation(repeated::join)]),
-        FINISH,
+        optional("finish", &[AfterRelation(finish::simplify)]),
     ]),
+    Whole(optional("alternatives", alternatives::factor_in_write)),
+    // These decide how often each subquery runs, and may make lateral references.
+    WalkIfNested(&[
+        optional("pages", &[BeforeRelation(pages::cut_first)]),
+        optional("narrowing", &[BeforeBlock(narrowing::narrow), AfterScalar(narrowing::narrow_lookup)]),
+        optional("totals", &[AfterBlock(totals::share_scans)]),
+        optional("semijoins", &[AfterRelation(semijoins::join)]),
+        optional("repeated", &[AfterRelation(repeated::join)]),
+        optional("firsts", &[AfterRelation(firsts::join)]),
+        optional("probes", &[AfterRelation(probes::share)]),
+        optional("once", &[AfterRelation(once::compute)]),
+    ]),
+    WalkIfNested(&[JOINS, LEFT_JOINS]),
     Whole(required("lift", lift::lift)),
     Whole(required("upserts", upserts::refuse_repeated_keys)),
-    WalkIfLifted(&[JOINS, DOMAINS, DUPLICATES, FINISH]),
+    WalkIfLifted(&[
+        JOINS,
+        LEFT_JOINS,
+        DOMAINS,
+        DUPLICATES,
+        optional("finish", &[AfterRelation(finish::simplify_around_pages)]),
+    ]),
+    Whole(optional("sharing", sharing::share_groups)),
     Whole(optional("ties", ties::drop_needless)),
     Whole(optional("membership", membership::introduce)),
     Whole(optional("masks", masks::drop_needless)),
@@ -40,12 +58,14 @@ const DUPLICATES: Pass<Hooks> = optional(
     "duplicates",
     &[AfterRelation(duplicates::keep_under_distinct), AfterScalar(duplicates::keep_under_exists)],
 );
-const FINISH: Pass<Hooks> = optional("finish", &[AfterRelation(finish::simplify)]);
+const LEFT_JOINS: Pass<Hooks> = optional("left_joins", &[AfterBlock(left_joins::flatten)]);
 
 enum Step {
     /// One walk from the leaves up, in which the passes take turns at each node. So each finds the subqueries below it
     /// as all of them leave those.
     Walk(&'static [Pass<Hooks>]),
+    /// Most queries are one plain SELECT by now, and skip it.
+    WalkIfNested(&'static [Pass<Hooks>]),
     WalkIfLifted(&'static [Pass<Hooks>]),
     Whole(Pass<fn(&mut Statement, &Context)>),
 }
@@ -79,11 +99,14 @@ impl Passes {
         let mut names = Vec::new();
         for step in STEPS {
             match step {
-                Walk(passes) => names.extend(passes.iter().map(|pass| (pass.name, pass.is_optional))),
-                WalkIfLifted(_) => {}
+                Walk(passes) | WalkIfNested(passes) | WalkIfLifted(passes) => {
+                    names.extend(passes.iter().map(|pass| (pass.name, pass.is_optional)));
+                }
                 Whole(pass) => names.push((pass.name, pass.is_optional)),
             }
         }
+        let mut seen = std::collections::HashSet::new();
+        names.retain(|name| seen.insert(*name));
         names
     }
 
@@ -103,7 +126,8 @@ impl Passes {
             statement.extent().check()?;
             match step {
                 WalkIfLifted(_) if !context.has_lifted.get() => {}
-                Walk(passes) | WalkIfLifted(passes) => {
+                WalkIfNested(_) if statement.is_flat() => {}
+                Walk(passes) | WalkIfNested(passes) | WalkIfLifted(passes) => {
                     let passes = passes.iter().filter(|pass| !self.skipped.contains(&pass.name));
                     walk(statement, &passes.flat_map(|pass| pass.rewrite).copied().collect::<Vec<_>>(), context);
                 }

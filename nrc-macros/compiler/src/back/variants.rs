@@ -1,7 +1,7 @@
 //! Compiles a program once for each case that it is specialised on.
 
 use super::walk::Context;
-use super::{Passes, SqliteRehearsal, dialect, lower, plan, print, rehearse};
+use super::{Passes, SqliteRehearsal, dialect, lower, print, rehearse, switches};
 use crate::back::normalise::{Assumed, Normalised, computed_decimals, normalise};
 use crate::error::{Refusal, catching_bugs};
 use crate::ir::calculus::Program;
@@ -20,23 +20,30 @@ pub fn compile_with(
     engine: Engine,
     sqlite: &dyn SqliteRehearsal,
 ) -> Result<Compiled, Refusal> {
-    let variant = |assumed| compile_variant(passes, program, engine, sqlite, assumed);
-    let (Normalised { statement, parameters, mut counts }, general) = catching_bugs(|| variant(Assumed::default()))??;
-    let mut switches = plan::switches(&statement);
+    let variant = |assumed, is_spliced| compile_variant(passes, program, engine, sqlite, assumed, is_spliced);
+    let (Normalised { statement, parameters, mut counts }, general) =
+        catching_bugs(|| variant(Assumed::default(), false))??;
+    let found = switches::in_statement(&statement);
     // The variants together stay within the size of one query.
-    while !switches.is_empty() && statement.extent().expanded_size << switches.len() > limits::SIZE {
+    let fits = |switches: &[Switch]| {
+        let count = cases(switches);
+        count == 1
+            || count <= limits::VARIANTS && statement.extent().expanded_size as usize * count <= limits::SIZE as usize
+    };
+    let mut switches = if fits(&found.all) { found.all.clone() } else { found.of_shape };
+    while !fits(&switches) {
         switches.pop();
     }
     let mut specialised = |switches: &[Switch], wrong_guesses| {
-        let cases = (0..1_usize << switches.len()).map(|bits| {
-            let switches = switches.iter().enumerate().map(|(at, switch)| (*switch, bits >> at & 1 == 1)).collect();
-            let (normalised, variant) = variant(Assumed { switches, wrong_guesses, ..Assumed::default() })?;
+        let cases = (0..cases(switches)).map(|position| {
+            let assumed = Assumed { switches: outcomes(switches, position), wrong_guesses, ..Assumed::default() };
+            let (normalised, variant) = variant(assumed, switches != found.all)?;
             counts.extend(normalised.counts);
             Ok(variant)
         });
         catching_bugs(|| cases.collect::<Result<Vec<_>, Refusal>>())
     };
-    let variants = if switches.is_empty() { vec![general.clone()] } else { specialised(&switches, 0)?? };
+    let variants = if found.all.is_empty() { vec![general.clone()] } else { specialised(&switches, 0)?? };
     let combinations = wrong_guesses(program.questions.len())?;
     let is_cheap = combinations.len() * variants.len() <= limits::ALTERNATIVES;
     let mut alternatives = Vec::new();
@@ -50,10 +57,24 @@ pub fn compile_with(
     Ok(Compiled { parameters, counts, switches, variants, general, alternatives })
 }
 
+fn cases(switches: &[Switch]) -> usize {
+    switches.iter().map(Switch::outcomes).fold(1, usize::saturating_mul)
+}
+
+/// Those of the variant at a position.
+fn outcomes(switches: &[Switch], mut position: usize) -> Vec<(Switch, usize)> {
+    let digit = |switch: &Switch| {
+        let outcome = position % switch.outcomes();
+        position /= switch.outcomes();
+        (switch.clone(), outcome)
+    };
+    switches.iter().map(digit).collect()
+}
+
 /// What `sql!` gives. Whoever runs it binds one value to each placeholder, so a time has no finer digits.
 pub fn general_sql(program: &Program, engine: Engine, sqlite: &dyn SqliteRehearsal) -> Result<Vec<String>, Refusal> {
-    let assumed = Assumed { has_whole_microseconds: true, ..Assumed::default() };
-    Ok(catching_bugs(|| compile_variant(&Passes::default(), program, engine, sqlite, assumed))??.1.statements)
+    let assumed = Assumed { stands_alone: true, ..Assumed::default() };
+    Ok(catching_bugs(|| compile_variant(&Passes::default(), program, engine, sqlite, assumed, false))??.1.statements)
 }
 
 /// The sets of guesses that may be wrong together: all of them, or all up to a size.
@@ -81,21 +102,30 @@ fn compile_variant(
     engine: Engine,
     sqlite: &dyn SqliteRehearsal,
     assumed: Assumed,
+    is_spliced: bool,
 ) -> Result<(Normalised, Variant), Refusal> {
     let (aliases, dialect) = (Aliases::default(), dialect::of(engine));
     let mut normalised = normalise(program, &assumed, &aliases)?;
     check_parameters(&normalised.parameters, dialect.types_parameters)?;
+    let free_parameter = (!assumed.stands_alone).then_some(normalised.parameters.len());
     let statement = &mut normalised.statement;
-    passes.run(statement, &Context { aliases: &aliases, dialect, has_lifted: false.into() })?;
-    let lowered = lower::statements(statement, engine, &aliases)?;
-    let print = |pins_types| print::print(&lowered, &normalised.parameters, engine, pins_types);
-    let (statements, digits) = print(false)?;
-    let unprepared =
-        if dialect.hangs_on_unknown_types && may_send_many_rows(statement) { print(true)?.0.pop() } else { None };
+    passes.run(statement, &Context { aliases: &aliases, dialect, free_parameter, has_lifted: false.into() })?;
+    let lowered = lower::statements(statement, engine, &aliases, false)?;
+    let spliced =
+        is_spliced.then(|| lower::statements(statement, engine, &aliases, true)).transpose()?.unwrap_or_default();
+    let print = |pins_types| print::print(&lowered, &spliced, &normalised.parameters, engine, pins_types);
+    let print::Printed { statements, mut fragments, digits } = print(false)?;
+    let mut unprepared = None;
+    if dialect.hangs_on_unknown_types && may_send_many_rows(statement) {
+        let mut pinned = print(true)?;
+        unprepared = pinned.statements.pop();
+        fragments.extend(pinned.fragments.pop());
+    }
     if dialect.is_rehearsed {
         rehearse::large_statements(&statements, statement, sqlite)?;
     }
-    let variant = Variant { statements, parts: parts(statement), digits, unprepared, effect: effect(statement) };
+    let variant =
+        Variant { statements, parts: parts(statement), digits, unprepared, fragments, effect: effect(statement) };
     Ok((normalised, variant))
 }
 

@@ -9,6 +9,8 @@ use std::collections::HashMap;
 pub(super) struct Context<'a> {
     pub aliases: &'a Aliases,
     pub dialect: &'static Dialect,
+    /// The position after the last parameter, unless each statement must run by itself on those alone.
+    pub free_parameter: Option<usize>,
     /// Lifting has met a lateral reference.
     pub has_lifted: Cell<bool>,
 }
@@ -16,21 +18,22 @@ pub(super) struct Context<'a> {
 /// Where a pass acts: before or after the parts of a node are rewritten.
 #[derive(Clone, Copy)]
 pub(super) enum Hook {
-    BeforeBlock(fn(Block, &Aliases) -> Block),
-    AfterBlock(fn(Block, &Aliases) -> Block),
+    BeforeBlock(fn(Block, &Context) -> Block),
+    AfterBlock(fn(Block, &Context) -> Block),
     /// Of a derived relation.
-    AfterRelation(fn(Relation, &Aliases) -> Relation),
+    BeforeRelation(fn(Relation, &Context) -> Relation),
+    AfterRelation(fn(Relation, &Context) -> Relation),
     /// Of a scalar that has a subquery.
-    AfterScalar(fn(Scalar, &Aliases) -> Scalar),
+    AfterScalar(fn(Scalar, &Context) -> Scalar),
 }
 
 pub(super) fn walk(statement: &mut Statement, hooks: &[Hook], context: &Context) {
-    Walker { hooks, aliases: context.aliases, done: HashMap::new() }.statement(statement);
+    Walker { hooks, context, done: HashMap::new() }.statement(statement);
 }
 
 struct Walker<'a> {
     hooks: &'a [Hook],
-    aliases: &'a Aliases,
+    context: &'a Context<'a>,
     /// Keeps shared subqueries shared.
     done: HashMap<Relation, Relation>,
 }
@@ -43,7 +46,7 @@ impl Rewrite for Walker<'_> {
         let scalar = self.inside_scalar(scalar);
         self.hooks
             .iter()
-            .fold(scalar, |it, hook| if let Hook::AfterScalar(pass) = hook { pass(it, self.aliases) } else { it })
+            .fold(scalar, |it, hook| if let Hook::AfterScalar(pass) = hook { pass(it, self.context) } else { it })
     }
 
     fn relation(&mut self, relation: &Relation) -> Relation {
@@ -51,9 +54,11 @@ impl Rewrite for Walker<'_> {
             return relation.clone();
         }
         self.done.get(relation).cloned().unwrap_or_else(|| {
-            let inside = self.inside_relation(relation);
+            let context = self.context;
+            let before = |it, hook: &Hook| if let Hook::BeforeRelation(pass) = hook { pass(it, context) } else { it };
+            let inside = self.inside_relation(&self.hooks.iter().fold(relation.clone(), before));
             let after =
-                |it, hook: &Hook| if let Hook::AfterRelation(pass) = hook { pass(it, self.aliases) } else { it };
+                |it, hook: &Hook| if let Hook::AfterRelation(pass) = hook { pass(it, self.context) } else { it };
             let rewritten = self.hooks.iter().fold(inside, after);
             self.done.insert(relation.clone(), rewritten.clone());
             rewritten
@@ -61,9 +66,9 @@ impl Rewrite for Walker<'_> {
     }
 
     fn block(&mut self, block: &Block) -> Block {
-        let aliases = self.aliases;
-        let before = |it, hook: &Hook| if let Hook::BeforeBlock(pass) = hook { pass(it, aliases) } else { it };
-        let after = |it, hook: &Hook| if let Hook::AfterBlock(pass) = hook { pass(it, aliases) } else { it };
+        let context = self.context;
+        let before = |it, hook: &Hook| if let Hook::BeforeBlock(pass) = hook { pass(it, context) } else { it };
+        let after = |it, hook: &Hook| if let Hook::AfterBlock(pass) = hook { pass(it, context) } else { it };
         let inside = self.inside_block(&self.hooks.iter().fold(block.clone(), before));
         self.hooks.iter().fold(inside, after)
     }

@@ -2,7 +2,7 @@
 
 use super::decode::Decoder;
 use super::{Target, number, route, word};
-use crate::ir::compiled::{Compiled, Digits, Effect, Finer, Parameter, Part, Switch, Variant};
+use crate::ir::compiled::{Candidate, Compiled, Digits, Effect, Finer, Fragment, Parameter, Part, Switch, Variant};
 use crate::ir::stored::{Family, Question};
 
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -23,10 +23,11 @@ pub(super) fn constructor(
 ) -> TokenStream {
     let runtime = target.runtime;
     let plan = |variant| plan(target, shape, compiled, variant, fields);
-    let switches = compiled.switches.iter().map(|it| switch(runtime, *it));
+    let switches = compiled.switches.iter().map(|it| switch(runtime, it));
     let switches = quote!(&[#(#switches),*]);
     let call = if target.dialect.has_flat_shortcut
-        && let [Variant { statements, effect: Effect::Read, .. }] = &compiled.variants[..]
+        && let [Variant { statements, effect: Effect::Read, fragments, .. }] = &compiled.variants[..]
+        && fragments.is_empty()
         && let [sql] = &statements[..]
     {
         quote!(#runtime::__private::flat::<#runtime::marker::#shape, _>(#parameters, &[#sql], #fields, #function))
@@ -62,12 +63,18 @@ fn is_guessed_wrongly(runtime: &TokenStream, question: &Question) -> TokenStream
 }
 
 fn plan(target: Target, shape: &Ident, compiled: &Compiled, variant: &Variant, fields: &str) -> TokenStream {
-    let (runtime, Variant { statements, parts, digits, unprepared, effect }) = (target.runtime, variant);
+    let (runtime, Variant { statements, parts, digits, unprepared, fragments: pieces, effect }) =
+        (target.runtime, variant);
     let (sql, unprepared) = (joined(statements), unprepared.as_deref().unwrap_or_default());
+    let sent_back = &parts[0].sent_back;
     let parts = parts.iter().filter(|part| parts.len() > 1 || !part.rounded.is_empty()).map(|it| part(runtime, it));
     let types = compiled.parameters.iter().filter(|_| target.dialect.types_parameters);
     let types = types.map(|it| parameter_type(target, it)).chain(digits.iter().map(|it| digits_type(runtime, *it)));
     let effect = match *effect {
+        Effect::Read if !sent_back.is_empty() => {
+            let keys = sent_back.iter().map(|key| positions(key));
+            quote!(ReadByKeys(&[#(#keys),*]))
+        }
         Effect::Read => quote!(Read),
         Effect::WriteOne if shape == "Count" => quote!(WriteOne),
         Effect::WriteOne | Effect::WriteMany => quote!(WriteMany),
@@ -75,10 +82,12 @@ fn plan(target: Target, shape: &Ident, compiled: &Compiled, variant: &Variant, f
             quote!(WriteInSteps { reported: #reported, must_agree: #must_agree })
         }
     };
+    let pieces = pieces.iter().map(|it| fragments(runtime, it));
     quote!(#runtime::__private::Plan {
         sql: #sql,
         unprepared: #unprepared,
         statements: &[#(#statements),*],
+        fragments: &[#(#pieces),*],
         parts: &[#(#parts),*],
         fields: #fields,
         parameters: &[#(#types),*],
@@ -86,13 +95,36 @@ fn plan(target: Target, shape: &Ident, compiled: &Compiled, variant: &Variant, f
     })
 }
 
-fn switch(runtime: &TokenStream, switch: Switch) -> TokenStream {
-    let (test, position) = match switch {
-        Switch::IsTrue(position) => (word("IsTrue"), number(position)),
-        Switch::IsSome(position) => (word("IsSome"), number(position)),
-        Switch::HasRows(position) => (word("HasRows"), number(position)),
+fn fragments(runtime: &TokenStream, all: &[Fragment]) -> TokenStream {
+    let all = all.iter().map(|fragment| match fragment {
+        Fragment::Text(text) => quote!(Text(#text)),
+        Fragment::Separator(words) => quote!(Separator(#words)),
+        Fragment::Choice(test, arms) => {
+            let (test, arms) = (switch(runtime, test), arms.iter().map(|arm| fragments(runtime, arm)));
+            quote!(Choice(#test, &[#(#arms),*]))
+        }
+    });
+    quote!(&[#(#runtime::__private::Fragment::#all),*])
+}
+
+fn switch(runtime: &TokenStream, switch: &Switch) -> TokenStream {
+    let test = match switch {
+        Switch::IsTrue(position) => quote!(IsTrue(#position)),
+        Switch::IsSome(position) => quote!(IsSome(#position)),
+        Switch::HasRows(position) => quote!(HasRows(#position)),
+        Switch::IsOneOf(position, candidates) => {
+            let candidates = candidates.iter().map(|candidate| match candidate {
+                Candidate::Int(value) => quote!(Int(#value)),
+                Candidate::Text(text) => {
+                    let text = &**text;
+                    quote!(Text(#text))
+                }
+                Candidate::Parameter(other) => quote!(Parameter(#other)),
+            });
+            quote!(IsOneOf(#position, &[#(#runtime::__private::Candidate::#candidates),*]))
+        }
     };
-    quote!(#runtime::__private::Switch::#test(#position))
+    quote!(#runtime::__private::Switch::#test)
 }
 
 fn digits_type(runtime: &TokenStream, Digits { parameter, column, part }: Digits) -> TokenStream {
@@ -118,12 +150,13 @@ fn parameter_type(target: Target, parameter: &Parameter) -> TokenStream {
     }
 }
 
-fn part(runtime: &TokenStream, Part { width, rounded, key, children }: &Part) -> TokenStream {
-    let columns = |positions: &Vec<usize>| {
-        let positions = positions.iter().copied().map(Literal::usize_unsuffixed);
-        quote!(&[#(#positions),*])
-    };
-    let (width, key, children) = (number(*width), columns(key), children.iter().map(columns));
-    let rounded = columns(rounded);
+fn part(runtime: &TokenStream, Part { width, rounded, key, children, .. }: &Part) -> TokenStream {
+    let (width, key, children) = (number(*width), positions(key), children.iter().map(|it| positions(it)));
+    let rounded = positions(rounded);
     quote!(#runtime::__private::Part { width: #width, rounded: #rounded, key: #key, children: &[#(#children),*] })
+}
+
+fn positions(columns: &[usize]) -> TokenStream {
+    let columns = columns.iter().copied().map(Literal::usize_unsuffixed);
+    quote!(&[#(#columns),*])
 }

@@ -146,6 +146,8 @@ pub struct Program {
     pub statement: Statement,
     /// The type of each Rust value; `None` for one that only an unused function mentions.
     pub hosts: Vec<Option<Type>>,
+    /// For each Rust value, an earlier one that is sure to be the same.
+    pub originals: Vec<Option<usize>>,
     /// The type of the query, or of each row that a write returns.
     pub result: Option<Type>,
     pub questions: Vec<Question>,

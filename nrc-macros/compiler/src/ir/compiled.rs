@@ -16,6 +16,7 @@
 //! The content of a Rust value that is `None` is sent as NULLs and empty rows.
 
 use crate::ir::types::{Base, Type};
+use std::rc::Rc;
 
 #[derive(Debug)]
 pub struct Compiled {
@@ -24,7 +25,7 @@ pub struct Compiled {
     /// The positions of the parameters that are a limit or an offset, and so must not be negative.
     pub counts: Vec<usize>,
     pub switches: Vec<Switch>,
-    /// Bit `i` of a position here is set where `switches[i]` holds.
+    /// The switches' outcomes are the digits of a position here, the least first.
     pub variants: Vec<Variant>,
     /// What is right for all values of the parameters.
     pub general: Variant,
@@ -38,7 +39,7 @@ pub struct Compiled {
 /// `nrc_rows(?n)`, whose columns are `c0`, `c1`… and whose `rowid` counts the rows.
 /// PostgreSQL numbers them likewise, but takes one array for each column of rows; every integer is a `bigint`.
 /// A statement need not mention every parameter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Parameter {
     Scalar(Base),
     /// Elements that take no place are given one `bool` column.
@@ -63,12 +64,37 @@ pub enum Finer {
     Nanos,
 }
 
-/// A test of the parameter at a position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A test of the parameter at a position. Its outcome is 1 where it holds and 0 elsewhere, unless it says otherwise.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Switch {
     IsTrue(usize),
     IsSome(usize),
     HasRows(usize),
+    /// The outcome counts, from 1, to the first candidate that it equals. NULL equals none.
+    IsOneOf(usize, Vec<Candidate>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Candidate {
+    Int(i64),
+    Text(Rc<str>),
+    Parameter(usize),
+}
+
+impl Switch {
+    pub fn outcomes(&self) -> usize {
+        if let Switch::IsOneOf(_, candidates) = self { candidates.len() + 1 } else { 2 }
+    }
+}
+
+/// A piece of a statement that the runtime joins.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Fragment {
+    Text(String),
+    /// Comes before the next text, unless another separator comes first. So an empty list leaves no keyword.
+    Separator(String),
+    /// The fragments for each outcome.
+    Choice(Switch, Vec<Vec<Fragment>>),
 }
 
 #[derive(Clone, Debug)]
@@ -83,6 +109,9 @@ pub struct Variant {
     /// to look up a type that it does not know, such as an enum that a column has become, while rows block the
     /// connection. This text has the server refuse such a column.
     pub unprepared: Option<String>,
+    /// Where there are too many choices for whole variants: each of the statements, and then `unprepared`, in fragments.
+    /// The whole texts are then right for all those choices, but may use no index.
+    pub fragments: Vec<Vec<Fragment>>,
     pub effect: Effect,
 }
 
@@ -100,6 +129,9 @@ pub struct Part {
     pub key: Vec<usize>,
     /// For each collection directly in the element, the columns that hold the key of its rows.
     pub children: Vec<Vec<usize>>,
+    /// For the first part on SQLite: sets of its columns. The distinct values of each are one more Rust collection for
+    /// the later statements, after all the parameters.
+    pub sent_back: Vec<Vec<usize>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -139,7 +171,7 @@ impl Rows {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Fault {
     /// The value for this field is undefined, overflows, or would not be stored as it is.
-    Value(std::rc::Rc<str>),
+    Value(Rc<str>),
     NegativeCount,
     /// Two rows in the input of `on conflict … set` have one key.
     RepeatedKey,

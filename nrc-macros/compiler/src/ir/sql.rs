@@ -1,7 +1,7 @@
 //! The SQL tree: statements with their names chosen, which only lack a spelling.
 
 use crate::ir::calculus::{Aggregate, Constant};
-use crate::ir::compiled::Digits;
+use crate::ir::compiled::{Digits, Switch};
 use crate::ir::normal::Op;
 use crate::ir::syntax::Direction;
 use crate::ir::tables::{Column, Table};
@@ -82,6 +82,8 @@ pub(crate) struct Join {
     pub from: From,
     pub name: Name,
     pub is_left: bool,
+    /// The engine must not make it the outer loop of the sources before it.
+    pub is_looked_up: bool,
     pub on: Vec<Expr>,
 }
 
@@ -128,8 +130,13 @@ pub(crate) enum Kind {
     /// Null-safe equality in a form that PostgreSQL can hash.
     HashEqual(Expr, Expr),
     InList(Expr, Vec<Expr>),
-    /// Against a column of the Rust collection at a position.
-    InArray(Expr, usize, usize),
+    /// A column of the Rust collection at a position.
+    Array(usize, usize),
+    InArray(Expr, Expr),
+    /// That a Rust collection has no other values than these.
+    Within(Expr, Vec<Expr>),
+    /// The conditions or the sort key for each outcome. It stands only in a list of those.
+    Choice(Switch, Vec<Vec<Expr>>),
     In(Vec<Expr>, Query),
     Exists(Query),
     Subquery(Query),
@@ -155,7 +162,7 @@ impl Query {
 
 impl Join {
     pub fn inner(from: From, name: Name) -> Join {
-        Join { from, name, is_left: false, on: Vec::new() }
+        Join { from, name, is_left: false, is_looked_up: false, on: Vec::new() }
     }
 }
 

@@ -21,6 +21,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// The cheapest to read comes first.
     pub keys: Vec<Key>,
+    /// The columns of each index, in order, where `None` is an expression. A partial index is taken to serve as well.
+    pub indexes: Vec<Vec<Option<usize>>>,
     /// Why the table cannot be queried, if it cannot.
     pub problem: Option<Rc<str>>,
     /// PostgreSQL then takes ON CONFLICT only for a key that it names.
@@ -79,6 +81,8 @@ pub struct Column {
     pub writing: Writing,
     /// Some index starts with this column.
     pub indexed: bool,
+    /// For a PostgreSQL enum: labels that it is known to have. The live type may have more.
+    pub labels: Vec<Rc<str>>,
     /// The table that a foreign key on this column refers to.
     pub refers_to: Option<Rc<str>>,
 }
@@ -133,6 +137,7 @@ impl Table {
             kind,
             columns: vec![],
             keys: vec![],
+            indexes: vec![],
             problem: None,
             has_deferrable_key: false,
             adds_up: false,
@@ -188,6 +193,7 @@ impl Column {
             collation: None,
             writing: Writing::Plain,
             indexed: false,
+            labels: Vec::new(),
             refers_to: None,
         }
     }

@@ -7,7 +7,7 @@ use crate::ir::normal::{Alias, Aliases, Block, Extent, Finish, Rewrite, Scalar, 
 const COPIED_SIZE: u32 = 100;
 
 /// A part of the outer block, with the outer columns as its outputs. It may have more values than the whole does.
-pub(super) struct Domain(Block);
+pub(in crate::back) struct Domain(Block);
 
 impl Domain {
     /// Takes the sources of the columns, and those that conditions tie to them. It leaves out other `lifted` sources,
@@ -48,8 +48,39 @@ impl Domain {
         })
     }
 
-    pub fn is_restricted(&self) -> bool {
-        !is_whole(&self.0)
+    pub fn rows(&self) -> &Block {
+        &self.0
+    }
+
+    /// Whether a page, an index or a test for certain values picks its rows, so that it is likely to rule out many.
+    pub fn is_picked(&self) -> bool {
+        let rows = &self.0;
+        let is_picked = |source: &Source| {
+            let is_small =
+                source.relation.is_page() || matches!(source.relation.shape, Shape::Rows { .. } | Shape::Values(_));
+            let is_shared = matches!(source.relation.select(), Some((_, Finish::Once)));
+            is_small
+                || is_shared
+                || rows.bounds_on(source, |_| false).iter().any(|it| it.is_equality)
+                || !rows.indexed_bounds(source, |_| false).is_empty()
+        };
+        rows.extent().is_closed() && !rows.extent().may_raise && rows.sources.iter().any(is_picked)
+    }
+
+    /// Whether these are among its values.
+    pub fn holds(&self, values: Vec<Scalar>, aliases: &Aliases) -> Scalar {
+        Scalar::within(values, self.0.refreshed(aliases).finish(Finish::All))
+    }
+
+    /// Keeps the rows whose keys are among its values. IN would lose those where NULL matches NULL.
+    pub fn restrict(&self, (mut block, keys): Keyed, aliases: &Aliases) -> Keyed {
+        let may_match_null = |(key, value): (&Scalar, &Scalar)| {
+            key.domain.nullable && value.domain.nullable && !block.filters.iter().any(|it| it.rejects_null(key))
+        };
+        if !keys.is_empty() && !keys.iter().zip(&self.0.outputs).any(may_match_null) {
+            block.filters.push(self.holds(keys.clone(), aliases));
+        }
+        (block, keys)
     }
 
     /// Makes each block range over the distinct values first, and use them in place of the outer columns.
@@ -80,15 +111,4 @@ impl Domain {
         let keys = source.columns();
         (source, keys)
     }
-}
-
-/// Whether the block only joins whole tables, or their groups or distinct values.
-fn is_whole(block: &Block) -> bool {
-    let is_own_column = |side: &Scalar| side.as_column().is_some_and(|(alias, _)| block.binds(alias));
-    let is_join = |filter: &Scalar| filter.equated().is_some_and(|sides| sides.into_iter().all(is_own_column));
-    let is_whole_source = |source: &Source| match source.relation.select() {
-        Some((rows, Finish::Distinct | Finish::Group { .. })) => is_whole(rows),
-        _ => matches!(source.relation.shape, Shape::Table(_)),
-    };
-    block.filters.iter().all(is_join) && block.sources.iter().all(is_whole_source)
 }

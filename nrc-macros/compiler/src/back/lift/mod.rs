@@ -2,11 +2,14 @@
 //!
 //! A lateral reference is one from a subquery in FROM to the sources beside it. The subquery is computed for all the
 //! values of the outer columns at once, and joined back on them. Without LATERAL, all such references must go; with it,
-//! only those go that would scan a table for each outer row.
+//! only those go that would scan a table for each outer row, or repeat one run for many. This is Neumann and Kemper's
+//! unnesting, with the distinct outer values as their domain.
 
-mod domain;
-mod slices;
+pub(super) mod domain;
+pub(super) mod slices;
 
+use crate::back::plan::correlation::{Correlation, correlation, may_stop_early};
+use crate::back::plan::layers::{Layers, can_be_layered};
 use crate::back::walk::Context;
 use crate::ir::normal::{
     Alias, Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Source, Statement, Substitution, free_columns,
@@ -15,8 +18,9 @@ use domain::Domain;
 use std::collections::HashMap;
 
 pub(super) fn lift(statement: &mut Statement, context: &Context) {
-    let Context { aliases, dialect, has_lifted } = context;
-    let mut lifter = Lifter { has_lateral: dialect.has_lateral, aliases, changed: false, done: HashMap::new() };
+    let Context { aliases, dialect, has_lifted, .. } = context;
+    let mut lifter =
+        Lifter { has_lateral: dialect.has_lateral, aliases, changed: false, stops_early: false, done: HashMap::new() };
     lifter.statement(statement);
     has_lifted.set(lifter.changed);
 }
@@ -25,6 +29,8 @@ struct Lifter<'a> {
     has_lateral: bool,
     aliases: &'a Aliases,
     changed: bool,
+    /// Of the relation whose block comes next.
+    stops_early: bool,
     done: HashMap<Relation, Relation>,
 }
 
@@ -38,6 +44,7 @@ impl Rewrite for Lifter<'_> {
             return relation.clone();
         }
         self.done.get(relation).cloned().unwrap_or_else(|| {
+            self.stops_early = may_stop_early(relation);
             let lifted = if !self.has_lateral && slices::has_correlated_count(relation) {
                 let source = Source::new(self.aliases.fresh(None), relation.clone());
                 let mut block = Block::over(source.clone(), source.columns());
@@ -52,39 +59,78 @@ impl Rewrite for Lifter<'_> {
     }
 
     fn block(&mut self, block: &Block) -> Block {
-        let mut block = block.clone();
+        let (mut block, stops_early) = (block.clone(), self.stops_early);
         let mut lifted = Vec::new();
-        for at in 0..block.sources.len() {
-            if block.varies(&block.sources[at].relation.extent) {
-                self.changed = true;
-                self.lift_source(&mut block, at, &lifted);
-                lifted.push(block.sources[at].alias);
-            }
+        while let Some(at) =
+            block.sources.iter().position(|it| block.varies(&it.relation.extent) && !lifted.contains(&it.alias))
+        {
+            self.changed = true;
+            let alias = block.sources[at].alias;
+            self.lift_source(&mut block, at, &lifted, stops_early);
+            lifted.push(alias);
         }
         self.inside_block(&block)
     }
 }
 
 impl Lifter<'_> {
-    fn lift_source(&self, block: &mut Block, at: usize, lifted: &[Alias]) {
-        let relation = block.sources[at].relation.clone();
+    fn lift_source(&self, block: &mut Block, at: usize, lifted: &[Alias], stops_early: bool) {
+        let source = block.sources[at].clone();
+        let outer_rows =
+            Layers::of(block, |alias| block.sources[..at].iter().any(|it| it.alias == alias), |_| false).inner;
+        let runs_once = outer_rows.is_unique_on(&[]) && outer_rows.extent().is_closed();
+        let correlation = match correlation(&source.relation, &outer_rows) {
+            Correlation::Peers if stops_early => Correlation::Probe,
+            _ if runs_once => Correlation::Probe,
+            other => other,
+        };
+        let stays_correlated = matches!(correlation, Correlation::Probe | Correlation::Loose);
+        // Where nothing matches, a total still has a row, which no join could give it.
+        let is_kept = self.has_lateral && (stays_correlated || source.relation.has_one_row());
+        if is_kept || stays_correlated && slices::look_up(block, at, self.aliases) {
+            return;
+        }
+        if correlation == Correlation::Peers && slices::can_look_up(&source.relation) {
+            // One lookup for each distinct value, once this is lifted.
+            let slice = Source::new(self.aliases.like(source.alias), source.relation.clone());
+            block.sources[at].relation = Block::over(slice.clone(), slice.columns()).finish(Finish::Once);
+        }
+        let at = if stops_early { at } else { self.share_outer_rows(block, at, lifted) };
+        let (relation, outer) = (block.sources[at].relation.clone(), outer_columns(block, at));
         let blocks = relation.derived().map_or(&[][..], |derived| &derived.blocks);
-        let mut outer = free_columns(&[Relation::derive(blocks.to_vec(), Finish::All)], &[]);
-        outer.retain(|column| block.varies(&column.extent));
-        // Where an index serves the correlation, looking up each outer value beats reading the whole table.
+        let domain = Domain::of(block, at, &outer, lifted);
         let equated: Option<Vec<Keyed>> = blocks.iter().map(|inner| by_equalities(inner, &outer)).collect();
-        let scanned = equated.filter(|all| !all.iter().flat_map(|(_, keys)| keys).any(Scalar::is_indexed));
-        let keyed = match scanned {
-            Some(keyed) if self.has_lateral => keyed,
-            None if self.has_lateral || slices::look_up(block, at, self.aliases) => return,
-            scanned => {
-                let domain = Domain::of(block, at, &outer, lifted);
-                scanned.filter(|_| !domain.is_restricted()).unwrap_or_else(|| domain.prepend(blocks, self.aliases))
+        let keyed = match equated.filter(|_| !source.relation.is_probe()) {
+            // One scan serves all the outer values. Joined to them, it might be repeated for each.
+            Some(scanned) if domain.is_picked() && !stops_early => {
+                scanned.into_iter().map(|keyed| domain.restrict(keyed, self.aliases)).collect()
             }
+            Some(scanned) => scanned,
+            None => domain.prepend(blocks, self.aliases),
         };
         slices::rank(block, at);
         join_back(block, at, keyed, &outer);
     }
+
+    /// Where a scan picks the outer rows, makes them a subquery that the domain shares. Gives the source's new position.
+    fn share_outer_rows(&self, block: &mut Block, at: usize, lifted: &[Alias]) -> usize {
+        let domain = Domain::of(block, at, &outer_columns(block, at), lifted);
+        let (rows, alias) = (domain.rows(), block.sources[at].alias);
+        let is_plain = rows.sources.iter().all(|it| it.table().is_some() && it.left_join.is_none());
+        if is_plain && domain.is_picked() && !rows.is_found_by_index() && can_be_layered(rows) {
+            *block =
+                Layers::of(block, |it| rows.binds(it), |_| false).stacked(Finish::Once, |_| Vec::new(), self.aliases);
+        }
+        block.sources.iter().position(|it| it.alias == alias).unwrap_or(at)
+    }
+}
+
+/// The columns of the block's other sources that the rows of this one depend on.
+fn outer_columns(block: &Block, at: usize) -> Vec<Scalar> {
+    let blocks = block.sources[at].relation.derived().map_or(Vec::new(), |derived| derived.blocks.clone());
+    let mut outer = free_columns(&[Relation::derive(blocks, Finish::All)], &[]);
+    outer.retain(|column| block.varies(&column.extent));
+    outer
 }
 
 /// `SELECT e FROM t WHERE t.k = outer ⇝ SELECT e, t.k FROM t`, if every outer column is equated with an inner value.

@@ -2,8 +2,9 @@
 
 use super::require;
 use crate::back::plan::joins::merge_source;
+use crate::back::plan::left_joins::flatten_source;
 use crate::ir::calculus::Prim;
-use crate::ir::normal::{Aliases, Block, Finish, Relation, Scalar, Shape};
+use crate::ir::normal::{Aliases, Block, Finish, Relation, Scalar, Source};
 use crate::ir::syntax::{Arithmetic, Comparison};
 use crate::ir::types::Base;
 
@@ -30,19 +31,36 @@ pub(super) fn rank(block: &mut Block, at: usize) {
     require(block, at, conditions);
 }
 
+/// The table of a slice whose row decides those of all its other tables.
+fn root(relation: &Relation) -> Option<&Source> {
+    let (rows, Finish::Slice(_)) = relation.select().filter(|_| !has_correlated_count(relation))? else { return None };
+    let decides =
+        |source: &&Source| source.left_join.is_none() && source.identity().is_some_and(|key| rows.is_unique_on(&key));
+    rows.sources.iter().all(|source| source.table().is_some()).then(|| rows.sources.iter().find(decides))?
+}
+
+pub(in crate::back) fn can_look_up(relation: &Relation) -> bool {
+    root(relation).is_some()
+}
+
 /// `FROM (SELECT … FROM t … LIMIT n) ⇝ FROM t WHERE t.key IN (SELECT key FROM t … LIMIT n)`, as a subquery in a
-/// condition may mention anything. Returns whether the source is such a slice of one table.
+/// condition may mention anything. Returns whether the source is such a slice.
 pub(super) fn look_up(block: &mut Block, at: usize, aliases: &Aliases) -> bool {
     let relation = block.sources[at].relation.clone();
-    let Some((rows, Finish::Slice(slice))) = relation.select().filter(|_| !has_correlated_count(&relation)) else {
-        return false;
-    };
-    let is_table = rows.sole_source().is_some_and(|source| matches!(source.relation.shape, Shape::Table(_)));
-    let Some(key) = rows.identity().filter(|_| is_table) else { return false };
+    let (Some((rows, Finish::Slice(slice))), Some(root)) = (relation.select(), root(&relation)) else { return false };
+    let Some(key) = root.identity() else { return false };
     let mut slice = slice.clone();
     slice.order.iter_mut().chain(&mut slice.ties).for_each(|order| order.at += key.len());
     let keys = Block { outputs: [&key[..], &rows.outputs].concat(), ..rows.clone() }.refreshed(aliases);
-    let filters = vec![Scalar::within(key, keys.finish(Finish::Slice(slice)))];
-    block.sources[at].relation = Block { filters, ..rows.clone() }.finish(Finish::All);
-    merge_source(block, at, aliases)
+    let mut filters = rows.filters.clone();
+    // The others are needed to find the rest of the row.
+    filters.retain(|it| rows.sources.iter().any(|other| other.alias != root.alias && it.extent.mentions(other.alias)));
+    filters.insert(0, Scalar::within(key, keys.finish(Finish::Slice(slice))));
+    let mut joined = block.clone();
+    joined.sources[at].relation = Block { filters, ..rows.clone() }.finish(Finish::All);
+    let is_joined = merge_source(&mut joined, at, aliases) || flatten_source(&mut joined, at, aliases);
+    if is_joined {
+        *block = joined;
+    }
+    is_joined
 }

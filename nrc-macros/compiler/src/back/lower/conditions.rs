@@ -18,7 +18,9 @@ impl Lowering<'_> {
         };
         let conjuncts: Vec<Scalar> = conjuncts.iter().map(strengthen).collect();
         let is_implied = |test: &Scalar| {
-            test.tested_not_null().is_some_and(|tested| conjuncts.iter().any(|other| other.is_strict_in(tested)))
+            test.tested_not_null().is_some_and(|tested| {
+                conjuncts.iter().any(|other| other.tested_not_null().is_none() && other.rejects_null(tested))
+            })
         };
         conjuncts.iter().filter(|it| !is_implied(it)).flat_map(|conjunct| self.condition(conjunct)).collect()
     }
@@ -51,12 +53,16 @@ impl Lowering<'_> {
         if let Some(mirrored) = mirror(&op) {
             conditions.extend(self.index_hints(&mirrored, &sides[1], &sides[0]));
         }
-        conditions.push(apply(op, sides));
+        let exact = apply(op, sides);
+        conditions.push((self.dialect.in_own_type)(&exact).unwrap_or(exact));
         conditions
     }
 
     /// What `index_hints` does for `=`, for IN.
     fn with_membership_hint(&mut self, exact: Expr, condition: &Scalar) -> Vec<Expr> {
+        if let Some(test) = (self.dialect.in_own_type)(&exact) {
+            return vec![test];
+        }
         let subject = match &*exact.kind {
             Kind::InList(subject, _) | Kind::InArray(subject, ..) => subject,
             Kind::In(subjects, _) if subjects.len() == 1 => &subjects[0],
@@ -65,7 +71,7 @@ impl Lowering<'_> {
         let Some((bare, _)) = bare(subject).filter(|(_, column)| is_hidden(column)) else { return vec![exact] };
         let hint = match (&*exact.kind, condition.subquery()) {
             (Kind::InList(_, items), _) => Kind::InList(bare, items.clone()),
-            (Kind::InArray(_, position, column), _) => Kind::InArray(bare, *position, *column),
+            (Kind::InArray(_, array), _) => Kind::InArray(bare, array.clone()),
             (_, Some(relation)) if self.dialect.mixes_collations => Kind::In(vec![bare], self.subquery(relation, 0..1)),
             _ => return vec![exact],
         };
@@ -137,11 +143,11 @@ fn connect(connective: Prim, mut operands: Vec<Expr>) -> Expr {
 }
 
 /// An indexed column as its index holds it.
-fn bare(side: &Expr) -> Option<(Expr, &Column)> {
-    let (Kind::Stored(alias, ..), column) = (&*side.kind, side.stored().filter(|column| column.indexed)?) else {
-        return None;
-    };
-    Some((Expr::new(Kind::Column(alias.clone(), column.sql_name.clone()), side.base.clone(), side.nullable), column))
+pub(super) fn bare(side: &Expr) -> Option<(Expr, &Column)> {
+    let Kind::Stored(alias, table, at) = &*side.kind else { return None };
+    let column = &table.columns[*at];
+    let bare = || Expr::new(Kind::Column(alias.clone(), column.sql_name.clone()), side.base.clone(), side.nullable);
+    table.indexes.iter().any(|index| index.contains(&Some(*at))).then(|| (bare(), column))
 }
 
 /// Whether the column has to be compared under another collation or affinity than its own.

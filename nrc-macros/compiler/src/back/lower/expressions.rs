@@ -46,9 +46,10 @@ impl Lowering<'_> {
 
     fn membership(&mut self, values: &[Scalar], relation: &Relation) -> Kind {
         match relation.select().and_then(|(block, _)| block.listed_column()) {
-            Some((Shape::Rows { parameter, .. }, at)) if self.dialect.has_arrays => {
-                Kind::InArray(self.expr(&values[0]), *parameter, at - 1)
-            }
+            Some((Shape::Rows { parameter, .. }, at)) if self.dialect.has_arrays => Kind::InArray(
+                self.expr(&values[0]),
+                Expr::new(Kind::Array(*parameter, at - 1), values[0].base(), false),
+            ),
             _ => Kind::In(self.exprs(values), self.subquery(relation, 0..values.len())),
         }
     }

@@ -1,5 +1,6 @@
 //! Planned queries to the SQL tree: names, joins, shared subqueries and conditions for indexes.
 
+mod choices;
 mod conditions;
 mod dialect;
 mod expressions;
@@ -8,6 +9,7 @@ mod queries;
 mod repeatable;
 mod scope;
 mod search;
+mod sharing;
 mod statements;
 mod tuples;
 mod writes;

@@ -4,7 +4,7 @@ use super::scope::{Binding, Columns, Lowering, Wanted, want};
 use crate::error::bug;
 use crate::ir::calculus::Aggregate;
 use crate::ir::compiled::Digits;
-use crate::ir::normal::{Alias, Block, Finish, Fold, Form, Order, Relation, Scalar, Shape, Source};
+use crate::ir::normal::{Alias, Block, Finish, Fold, Form, Order, Relation, Scalar, Shape, Slice, Source};
 use crate::ir::sql::{Expr, From, Join, Kind, Query, Select};
 use crate::ir::syntax::Direction;
 use crate::ir::tables::TableKind;
@@ -60,6 +60,10 @@ impl Lowering<'_> {
             query.limit = slice.limit.as_ref().map(|limit| self.expr(limit));
             query.offset = slice.offset.as_ref().map(|offset| self.expr(offset));
         }
+        // Neither engine merges a subquery that has an OFFSET.
+        if derived.finish == Finish::Once {
+            query.offset = Some(self.expr(&Scalar::int(0)));
+        }
         query
     }
 
@@ -72,11 +76,14 @@ impl Lowering<'_> {
     ) -> Select {
         let mut columns = |this: &mut Self| {
             if let Finish::Slice(slice) = finish {
-                *order = this.keys(block, slice.order.iter().chain(&slice.ties));
+                *order = this.sort_keys(block, slice, wanted);
             }
             let column = |(at, name): &(usize, _)| match finish {
                 Finish::Rank { at: rank, partition, order } if rank == at => {
-                    let rank = Kind::Rank { partition: this.keys(block, partition), order: this.keys(block, order) };
+                    let is_spliced = std::mem::take(&mut this.is_spliced);
+                    let partition = this.keys(block, partition);
+                    this.is_spliced = is_spliced;
+                    let rank = Kind::Rank { partition, order: this.keys(block, order) };
                     (Expr::new(rank, Base::I64, false), Option::clone(name))
                 }
                 _ => (this.expr(&block.outputs[*at]), Option::clone(name)),
@@ -88,8 +95,11 @@ impl Lowering<'_> {
         };
         self.grouped(&groups.relation, |this, merged| {
             this.scope.push(Binding { alias: groups.alias, name: "".into(), columns: Columns::Merged(merged) });
-            let select =
-                Select { columns: columns(this), having: this.conditions(&block.filters), ..Select::default() };
+            let select = Select {
+                columns: columns(this),
+                having: this.chosen_conditions(&block.filters, &Self::conditions),
+                ..Select::default()
+            };
             this.scope.pop();
             select
         })
@@ -105,7 +115,7 @@ impl Lowering<'_> {
         // PostgreSQL would no longer recognise `a AND b` as a key inside `a AND b AND c`.
         let is_recognised = |key: &Scalar| key.as_column().is_some() || key.domain.base != Base::Bool;
         keys.iter().all(|at| is_recognised(&input.outputs[*at]))
-            && !self.shared.contains(&source.relation)
+            && !self.sharing.is_shared(&source.relation)
             && !block.scalars().any(|scalar| in_subquery(scalar, source.alias))
     }
 
@@ -138,8 +148,11 @@ impl Lowering<'_> {
                 let domain = &relation.columns[fold.at];
                 columns.insert(fold.at, Expr::new(this.fold(&block, fold), domain.base.clone(), domain.nullable));
             }
-            let varies = |at: &&usize| block.varies(&block.outputs[**at].extent);
-            let group = keys.map(|keys| keys.iter().filter(varies).map(|at| columns[at].clone()).collect());
+            let is_needed = |at: &&usize| {
+                block.varies(&block.outputs[**at].extent)
+                    && (this.dialect.wants_keys_as_written || !follows_from_key(&block, keys, **at))
+            };
+            let group = keys.map(|keys| keys.iter().filter(is_needed).map(|at| columns[at].clone()).collect());
             Select { group, ..finish(this, columns) }
         })
     }
@@ -156,10 +169,32 @@ impl Lowering<'_> {
         }
     }
 
+    /// A key with a subquery names the output that has it, or the subquery would run again.
+    fn sort_keys(&mut self, block: &Block, slice: &Slice, wanted: &Wanted) -> Vec<(Expr, Direction)> {
+        let mut keys = Vec::new();
+        for key in slice.order.iter().chain(&slice.ties) {
+            let value = &block.outputs[key.at];
+            let can_name =
+                self.dialect.reruns_sort_keys && value.extent.has_subquery && key.direction.collation.is_none();
+            match wanted
+                .iter()
+                .position(|(at, _)| can_name && block.varies(&value.extent) && block.outputs[*at] == *value)
+            {
+                Some(at) => keys.push((self.expr(&Scalar::index(at + 1)), key.direction.clone())),
+                None => keys.extend(self.keys(block, [key])),
+            }
+        }
+        keys
+    }
+
     /// Leaves out the keys that are the same in every row, as SQL would read an integer as a position.
     fn keys<'o>(&mut self, block: &Block, keys: impl IntoIterator<Item = &'o Order>) -> Vec<(Expr, Direction)> {
-        let varying = keys.into_iter().filter(|key| block.varies(&block.outputs[key.at].extent));
-        varying.map(|key| (self.expr(&block.outputs[key.at]), key.direction.clone())).collect()
+        let varying = |this: &mut Self, key: &[Scalar]| {
+            if block.varies(&key[0].extent) { this.exprs(key) } else { Vec::new() }
+        };
+        let lower =
+            |key: &Order| Some((self.chosen_key(&block.outputs[key.at], &varying).pop()?, key.direction.clone()));
+        keys.into_iter().filter_map(lower).collect()
     }
 
     /// Adds FROM and WHERE to what `select` makes with the block's sources in scope.
@@ -182,21 +217,23 @@ impl Lowering<'_> {
         let is_open = |source: &Source| source.relation.derived().is_none_or(|it| it.finish == Finish::All);
         let is_inner =
             |alias| block.sources.iter().any(|it| it.alias == alias && it.left_join.is_none() && is_open(it));
+        let inner = |this: &mut Self, conditions: &[Scalar]| this.with_searches(conditions, is_inner, Self::conditions);
         let on = |(source, placed): (&Source, Vec<Scalar>)| match &source.left_join {
-            Some(on) => self.with_searches(
-                on,
-                |alias| alias == source.alias && is_open(source),
-                |this, on| (this.dialect.left_join)(this, source, on),
-            ),
-            None => self.with_searches(&placed, is_inner, Self::conditions),
+            Some(on) => self.chosen_conditions(on, &|this, on| {
+                let takes = |alias| alias == source.alias && is_open(source);
+                this.with_searches(on, takes, |this, on| (this.dialect.left_join)(this, source, on))
+            }),
+            None => self.chosen_conditions(&placed, &inner),
         };
         let joins: Vec<Vec<Expr>> = block.sources.iter().zip(placed).map(on).collect();
-        select.filters = self.with_searches(&filters, is_inner, Self::conditions);
+        select.filters = self.chosen_conditions(&filters, &inner);
+        let looked_up = self.dialect.guesses_sizes.then(|| looked_up_from_keys(block)).flatten();
         // Last to first, since a lateral subquery reads columns of the sources before it.
         for (source, on) in block.sources.iter().zip(joins).rev() {
             let Some(Binding { name, columns, .. }) = self.scope.pop() else { bug("a source has left its scope") };
             let from = self.source(block, source, columns);
-            select.from.insert(0, Join { from, name, is_left: source.left_join.is_some(), on });
+            let is_looked_up = looked_up == Some(source.alias);
+            select.from.insert(0, Join { from, name, is_left: source.left_join.is_some(), is_looked_up, on });
         }
         select
     }
@@ -224,7 +261,7 @@ impl Lowering<'_> {
             },
             Shape::Rows { .. } => Columns::Rows(Vec::new()),
             Shape::Values(_) => Columns::Values,
-            Shape::Derived(_) => Columns::Subquery(source.relation.clone(), Vec::new()),
+            Shape::Derived(_) => Columns::Subquery(source.relation.clone(), self.sharing.columns_of(&source.relation)),
         }
     }
 
@@ -237,7 +274,7 @@ impl Lowering<'_> {
             {
                 From::Common(self.common(&union, wanted, true))
             }
-            (_, Columns::Subquery(relation, wanted)) if self.shared.contains(&relation) => {
+            (_, Columns::Subquery(relation, wanted)) if self.sharing.is_shared(&relation) => {
                 From::Common(self.common(&relation, wanted, false))
             }
             (_, Columns::Subquery(relation, mut wanted)) => {
@@ -260,7 +297,7 @@ impl Lowering<'_> {
     pub fn subquery(&mut self, relation: &Relation, columns: impl Iterator<Item = usize>) -> Query {
         let mut wanted: Wanted = columns.map(|at| (at, None)).collect();
         let is_plain = relation.derived().is_some_and(|derived| derived.finish != Finish::Distinct);
-        if is_plain && !self.shared.contains(relation) {
+        if is_plain && !self.sharing.is_shared(relation) {
             return self.query(relation, &wanted);
         }
         // A set selects all its columns, and what is shared is read by its name.
@@ -283,7 +320,7 @@ fn bare_totals(block: &Block) -> Option<(&Relation, Vec<usize>)> {
         },
         _ => return None,
     };
-    total.has_one_row().then_some((total, columns))
+    matches!(total.select(), Some((_, Finish::Total(_)))).then_some((total, columns))
 }
 
 /// SQLite flattens a UNION ALL into a join by copying the rest of the join for each of its terms.
@@ -293,4 +330,26 @@ fn would_multiply(block: &Block, source: &Source) -> bool {
     let unions = block.sources.iter().filter(|it| is_union(it)).count();
     let is_costly = unions > 2 || block.sources.len() > 1 && block.extent().expanded_size > FLATTENED_SIZE;
     is_union(source) && source.relation.extent.is_closed() && is_costly
+}
+
+/// Whether this key of a group is a column of a table whose own key is among the others.
+fn follows_from_key(block: &Block, keys: Option<&Vec<usize>>, at: usize) -> bool {
+    let column = &block.outputs[at];
+    let source = block.sources.iter().find(|it| column.as_column().is_some_and(|(alias, _)| alias == it.alias));
+    let is_key = |part: &Scalar| keys.into_iter().flatten().any(|at| block.outputs[*at] == *part);
+    let identity = source.filter(|it| it.table().is_some()).and_then(Source::identity);
+    identity.is_some_and(|identity| !identity.contains(column) && identity.iter().all(is_key))
+}
+
+/// The second source, if the first is a set of keys that has been computed whole, and an index leads from that. Going
+/// through the keys then costs no more than finding them did, whereas the table may be of any size.
+fn looked_up_from_keys(block: &Block) -> Option<Alias> {
+    let [keys, table, ..] = &block.sources[..] else { return None };
+    let is_computed = match &keys.relation.shape {
+        Shape::Rows { is_set, .. } => *is_set,
+        _ => matches!(keys.relation.select(), Some((_, Finish::Distinct | Finish::Once))),
+    };
+    let is_led_to =
+        || block.indexed_bounds(table, |it| it == keys.alias).iter().any(|it| it.is_equality && !it.inputs.is_empty());
+    (is_computed && keys.left_join.is_none() && table.left_join.is_none() && is_led_to()).then_some(table.alias)
 }

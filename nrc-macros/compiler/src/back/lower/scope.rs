@@ -2,15 +2,16 @@
 
 use super::dialect::Dialect;
 use super::repeatable::Repeats;
+use super::sharing::Sharing;
 use crate::error::{Refusal, bug};
 use crate::ir::calculus::Aggregate;
 use crate::ir::normal::{self, Alias, Aliases, Domain, Finish, Relation, Shape};
 use crate::ir::sql::{Body, Common, Expr, From, Kind, Name, Statement};
 use crate::ir::tables::Table;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::rc::Rc;
 
-/// A smaller subquery that is shared is still planned at each use, so that the engine can push conditions into it.
+/// A smaller table with filters that is shared is still planned at each use, so that the engine can push conditions into it.
 const COMPUTED_ONCE_SIZE: u32 = 40;
 /// PostgreSQL cuts names at 63 bytes.
 const LONGEST_NAME: usize = 40;
@@ -23,7 +24,9 @@ pub(super) struct Lowering<'a> {
     pub aliases: &'a Aliases,
     pub repeats: Rc<Repeats>,
     pub scope: Vec<Binding>,
-    pub shared: HashSet<Relation>,
+    pub sharing: Sharing,
+    /// A condition or a sort key that Rust values decide is to be a choice of fragments.
+    pub is_spliced: bool,
     with: Vec<Common>,
     /// By the query, its columns, and whether it is a copy and reads snapshots.
     named: HashMap<(Relation, Wanted, [bool; 2]), Name>,
@@ -51,9 +54,26 @@ pub(super) enum Columns {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(dialect: &'static Dialect, aliases: &'a Aliases, repeats: Rc<Repeats>) -> Lowering<'a> {
-        let (scope, shared, with, named, frozen, snapshots, refusal) = Default::default();
-        Lowering { dialect, aliases, repeats, scope, shared, with, named, frozen, snapshots, refusal }
+    pub fn new(
+        dialect: &'static Dialect,
+        aliases: &'a Aliases,
+        repeats: Rc<Repeats>,
+        sharing: Sharing,
+    ) -> Lowering<'a> {
+        let (scope, with, named, frozen, snapshots, refusal) = Default::default();
+        Lowering {
+            dialect,
+            aliases,
+            repeats,
+            scope,
+            sharing,
+            is_spliced: false,
+            with,
+            named,
+            frozen,
+            snapshots,
+            refusal,
+        }
     }
 
     pub fn statement(self, body: Body) -> Result<Statement, Refusal> {
@@ -96,16 +116,19 @@ impl<'a> Lowering<'a> {
     /// A closed subquery as a common table expression.
     pub fn common(&mut self, relation: &Relation, mut wanted: Wanted, must_copy: bool) -> Name {
         wanted.sort();
+        self.sharing.note_use(relation, &wanted);
         let key = (relation.clone(), wanted, [must_copy, self.frozen.is_some()]);
         if let Some(name) = self.named.get(&key) {
             return name.clone();
         }
         let scope = std::mem::take(&mut self.scope);
-        let query = self.query(relation, &key.1);
+        let mut query = self.query(relation, &key.1);
+        let is_once = matches!(relation.select(), Some((_, Finish::Once)));
+        query.offset.take_if(|_| is_once);
         self.scope = scope;
         let name: Name = format!("nrc_shared{}", self.with.len() + 1).into();
-        let materialised =
-            if must_copy { Some(true) } else { (relation.extent.expanded_size <= COMPUTED_ONCE_SIZE).then_some(false) };
+        let is_planned_again = relation.extent.expanded_size <= COMPUTED_ONCE_SIZE && !relation.is_worth_keeping();
+        let materialised = if must_copy || is_once { Some(true) } else { is_planned_again.then_some(false) };
         self.with.push(Common { name: name.clone(), query, materialised });
         self.named.insert(key, name.clone());
         name

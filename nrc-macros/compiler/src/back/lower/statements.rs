@@ -3,8 +3,9 @@
 use super::dialect;
 use super::repeatable::Repeats;
 use super::scope::Lowering;
+use super::sharing::Sharing;
 use crate::error::Refusal;
-use crate::ir::normal::{self, Aliases, Output, Relation, Report, shared_subqueries};
+use crate::ir::normal::{self, Aliases, Output, Relation, Report};
 use crate::ir::sql::{Body, Statement};
 use crate::ir::types::Engine;
 use std::rc::Rc;
@@ -13,34 +14,38 @@ pub(crate) fn statements<'a>(
     statement: &'a normal::Statement,
     engine: Engine,
     aliases: &'a Aliases,
+    is_spliced: bool,
 ) -> Result<Vec<Statement>, Refusal> {
     let dialect = dialect::of(engine);
     let repeats = Rc::new(Repeats::of(statement, aliases));
-    let lower = |body: &dyn Fn(&mut Lowering<'a>) -> Body| {
-        let mut lowering = Lowering::new(dialect, aliases, repeats.clone());
-        let body = body(&mut lowering);
+    let lower = |sharing: Sharing, body: &dyn Fn(&mut Lowering<'a>) -> Body| {
+        let attempt = |sharing| {
+            let mut lowering = Lowering::new(dialect, aliases, repeats.clone(), sharing);
+            lowering.is_spliced = is_spliced;
+            (body(&mut lowering), lowering)
+        };
+        let first = attempt(sharing);
+        let (body, lowering) = first.1.sharing.improved().map_or(first, attempt);
         lowering.statement(body)
     };
-    let read = |it: &mut Lowering, rows: &Relation, width: usize| {
-        it.shared = shared_subqueries(|mut enter| rows.each_relation(&mut enter));
-        it.output(rows, width)
+    let read = |rows: &Relation, width: usize| {
+        lower(Sharing::of(|mut enter| rows.each_relation(&mut enter)), &|it| Body::Query(it.output(rows, width)))
     };
+    let in_whole = || Sharing::of(|mut enter| statement.each_relation(&mut enter));
     match statement {
         normal::Statement::Read(outputs) if dialect.sends_parts_together && outputs.len() > 1 => {
-            let part = |it: &mut Lowering, Output { rows, part }: &Output| (read(it, rows, part.width), part.width);
-            Ok(vec![lower(&|it| Body::Parts(outputs.iter().map(|output| part(it, output)).collect()))?])
+            let part = |it: &mut Lowering, Output { rows, part }: &Output| (it.output(rows, part.width), part.width);
+            Ok(vec![lower(in_whole(), &|it| Body::Parts(outputs.iter().map(|output| part(it, output)).collect()))?])
         }
         normal::Statement::Read(outputs) => {
-            outputs.iter().map(|output| lower(&|it| Body::Query(read(it, &output.rows, output.part.width)))).collect()
+            outputs.iter().map(|output| read(&output.rows, output.part.width)).collect()
         }
         normal::Statement::Write(write) => {
-            let change = lower(&|it| {
-                it.shared = shared_subqueries(|mut enter| statement.each_relation(&mut enter));
-                it.write(write)
-            })?;
+            let change = lower(in_whole(), &|it| it.write(write))?;
             let Some(Report { rows, comes_first, .. }) = &write.report else { return Ok(vec![change]) };
-            let report = lower(&|it| Body::Query(read(it, rows, rows.columns.len())))?;
-            Ok(if *comes_first { vec![lower(&|it| it.lock(write))?, report, change] } else { vec![change, report] })
+            let report = read(rows, rows.columns.len())?;
+            let lock = || lower(Sharing::default(), &|it| it.lock(write));
+            Ok(if *comes_first { vec![lock()?, report, change] } else { vec![change, report] })
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::scope::{Binding, Columns, Lowering};
 use crate::ir::calculus::{Aggregate, Constant, Prim};
-use crate::ir::normal::{self, Op, Relation, Scalar};
+use crate::ir::normal::{self, Block, Op, Relation, Scalar};
 use crate::ir::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Name, Query, Select};
 use crate::ir::syntax::Comparison;
 use crate::ir::tables::{Column, Reading, Table};
@@ -51,7 +51,10 @@ impl<'a> Lowering<'a> {
 
     fn selection(&mut self, write: &normal::Write, row: &Name) -> Vec<Expr> {
         let selected = write.selected().unwrap_or_default();
-        [self.take_snapshots(), (self.dialect.selection)(self, write, &selected, row)].concat()
+        let lower = |this: &mut Self, filters: &[Scalar]| {
+            (this.dialect.selection)(this, write, &Block { filters: filters.to_vec(), ..selected.clone() }, row)
+        };
+        [self.take_snapshots(), self.chosen_conditions(&selected.filters, &lower)].concat()
     }
 
     /// Lowers what SQLite evaluates in the middle of a write, so that it still reads the tables as they were.

@@ -22,7 +22,7 @@ impl Normaliser<'_> {
         let copies = self.copies.replace(self.copies.get() * generators.len());
         let mut branches = Vec::new();
         for outer in generators {
-            let inner = self.eval(body, &env.with(var, outer.element.clone()))?;
+            let inner = self.with_value(var, outer.element.clone(), env, |env| self.eval(body, env))?;
             branches.extend(if kind == Kind::List { self.join_in_order(outer, &inner) } else { join(&outer, &inner) });
         }
         self.copies.set(copies);

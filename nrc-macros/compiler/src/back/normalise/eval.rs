@@ -3,9 +3,11 @@
 use super::forms::Forms;
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
+use crate::back::switches::Given;
 use crate::error::{Refusal, bug};
 use crate::ir::calculus::{Prim, Ref, Term};
-use crate::ir::normal::{Relation, Scalar, Source};
+use crate::ir::compiled::Switch;
+use crate::ir::normal::{Relation, Rewrite, Scalar, Source};
 use crate::ir::stored::StoredForm;
 use crate::ir::tables::Table;
 use crate::ir::types::{Base, Kind, Type};
@@ -15,12 +17,24 @@ use std::rc::Rc;
 impl Normaliser<'_> {
     pub(super) fn eval(&self, term: &Term, env: &Env) -> Result<Value> {
         let value = self.deeper(|| self.eval_form(term, env))?;
-        match &value {
-            Value::Scalar(scalar) | Value::Option(scalar, _) => scalar.extent.check()?,
-            Value::Collection(_) if !matches!(term, Term::Var(_) | Term::Table(_)) => self.measure(&value)?,
-            _ => {}
+        if !matches!(term, Term::Var(_) | Term::Table(_)) {
+            self.check_size(&value)?;
         }
         Ok(value)
+    }
+
+    pub(super) fn check_size(&self, value: &Value) -> Result<()> {
+        match value {
+            Value::Scalar(scalar) | Value::Option(scalar, _) => scalar.extent.check(),
+            Value::Collection(_) => self.measure(value),
+            _ => Ok(()),
+        }
+    }
+
+    /// A comparison of Rust values, with what this variant knows of it.
+    fn decided(&self, test: Scalar) -> Scalar {
+        let choices = self.assumed.switches.iter().filter(|(switch, _)| matches!(switch, Switch::IsOneOf(..)));
+        choices.fold(test, |test, (switch, outcome)| Given(switch, *outcome).scalar(&test))
     }
 
     fn deeper<T>(&self, step: impl FnOnce() -> Result<T>) -> Result<T> {
@@ -59,7 +73,7 @@ impl Normaliser<'_> {
             Term::Var(var) => Ok(env.get(var)),
             Term::Lambda(var, _, body) => Ok(Value::Closure(var.clone(), body.clone(), env.clone())),
             Term::Apply(function, argument) => self.apply(&self.eval(function, env)?, self.eval(argument, env)?),
-            Term::Let(bindings, body) => self.eval(body, &self.bind(bindings, env)?),
+            Term::Let(bindings, body) => self.with_bindings(bindings, env, |env| self.eval(body, env)),
             Term::For(kind, var, source, body) => self.comprehend(*kind, var, source, body, env),
             Term::If(condition, then, otherwise) => self.branch(condition, then, otherwise, env),
             _ => Ok(self.combine(term, &self.eval_all(operands(term), env)?)),
@@ -77,7 +91,7 @@ impl Normaliser<'_> {
     /// `(λx.M) N ⇝ M[N/x]`
     fn apply(&self, function: &Value, argument: Value) -> Result<Value> {
         match function {
-            Value::Closure(var, body, env) => self.eval(body, &env.with(var, argument)),
+            Value::Closure(var, body, env) => self.with_value(var, argument, env, |env| self.eval(body, env)),
             Value::Either(condition, both) => self.deeper(|| {
                 let then = self.apply(&both[0], argument.clone())?;
                 Ok(Value::choose(condition, &then, &self.apply(&both[1], argument)?))
@@ -112,13 +126,14 @@ impl Normaliser<'_> {
             {
                 Value::Scalar(found.clone())
             }
+            Term::Prim(prim @ Prim::Compare(_), _, base) => Value::Scalar(self.decided(primitive(prim, values, base))),
             Term::Prim(prim, _, base) => Value::Scalar(primitive(prim, values, base)),
             Term::Extern(name, _, result) => call(name, values, result, &self.forms),
             Term::Record(fields) => {
                 Value::Record(fields.iter().zip(values).map(|((label, _), it)| (label.clone(), it.clone())).collect())
             }
             Term::Project(_, label) => values[0].field(label),
-            Term::Equal(..) => Value::Scalar(values[0].equals(&values[1])),
+            Term::Equal(..) => Value::Scalar(self.decided(values[0].equals(&values[1]))),
             Term::None(_) => Value::option(Scalar::bool(false), Value::Absent),
             Term::Some(_) => Value::option(Scalar::bool(true), values[0].clone()),
             Term::IsSome(_) => Value::Scalar(values[0].is_some()),
@@ -129,7 +144,8 @@ impl Normaliser<'_> {
             Term::Where(..) => Value::collection(values[1].filtered(&values[0].scalar())),
             Term::IsEmpty(_) => Value::Scalar(self.has_element(&values[0], None).not()),
             Term::Contains(..) => {
-                Value::Scalar(self.has_element(&values[0], Some(&values[1])).defined_if(values[1].is_defined()))
+                let found = self.decided(self.has_element(&values[0], Some(&values[1])));
+                Value::Scalar(found.defined_if(values[1].is_defined()))
             }
             // A set is its branches up to duplicates, which δ leaves to be removed by ι.
             Term::Distinct(_) | Term::Ordered(_) => values[0].clone(),

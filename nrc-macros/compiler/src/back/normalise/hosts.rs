@@ -4,6 +4,7 @@ use super::Assumed;
 use super::forms::Forms;
 use super::value::{Branch, Value};
 use crate::error::bug;
+use crate::ir::calculus::Program;
 use crate::ir::compiled::{Finer, Parameter, Switch};
 use crate::ir::normal::{Alias, Aliases, Domain, Form, Op, Relation, Scalar, Source};
 use crate::ir::stored::StoredForm;
@@ -11,16 +12,25 @@ use crate::ir::syntax::Direction;
 use crate::ir::types::{Base, Type};
 
 pub(super) fn lay_out(
-    hosts: &[Option<Type>],
+    program: &Program,
     assumed: &Assumed,
     forms: &Forms,
     aliases: &Aliases,
 ) -> (Vec<Value>, Vec<Parameter>) {
     let layout = Layout { assumed, forms, aliases };
     let mut parameters = Parameters { layout, taken: Vec::new() };
-    let values =
-        hosts.iter().map(|ty| ty.as_ref().map_or(Value::Absent, |ty| layout.value(ty, false, &mut parameters)));
-    (values.collect(), parameters.taken)
+    let mut laid_out: Vec<(Value, Vec<Parameter>)> = Vec::new();
+    for (ty, original) in program.hosts.iter().zip(&program.originals) {
+        let start = parameters.taken.len();
+        let own = ty.as_ref().map_or(Value::Absent, |ty| layout.value(ty, false, &mut parameters));
+        let taken = parameters.taken[start..].to_vec();
+        // One variable is then one parameter, and what the query says of it twice is seen to be the same.
+        let is_alike =
+            |at: &usize| laid_out[*at].1 == taken && program.hosts[*at].iter().zip(ty).any(|(a, b)| a.same(b));
+        let shared = original.filter(|at| !assumed.stands_alone && is_alike(at)).map(|at| laid_out[at].0.clone());
+        laid_out.push((shared.unwrap_or(own), taken));
+    }
+    (laid_out.into_iter().map(|(value, _)| value).collect(), parameters.taken)
 }
 
 /// Where the parts of a Rust value go.
@@ -62,9 +72,7 @@ impl Layout<'_> {
     fn scalar(self, base: Base, nullable: bool, places: &mut impl Places) -> Scalar {
         let scalar = places.scalar(Domain { nullable, ..Domain::total(base) });
         match scalar.domain.base.form() {
-            Some(StoredForm::Micros(clock))
-                if !self.assumed.has_whole_microseconds && !matches!(scalar.form, Form::Null(_)) =>
-            {
+            Some(StoredForm::Micros(clock)) if !self.assumed.stands_alone && !matches!(scalar.form, Form::Null(_)) => {
                 let ceiling = places.digits(Finer::Ceiling, scalar.domain.clone());
                 let nanos = places.digits(Finer::Nanos, Domain { base: Base::I64, ..scalar.domain.clone() });
                 Scalar::apply(Op::Precise, vec![scalar, ceiling, nanos], Base::Other(StoredForm::Seconds(clock)))
@@ -74,7 +82,7 @@ impl Layout<'_> {
     }
 
     fn known(self, switch: Switch) -> Option<bool> {
-        self.assumed.switches.iter().find(|(it, _)| *it == switch).map(|(_, holds)| *holds)
+        self.assumed.switches.iter().find(|(it, _)| *it == switch).map(|(_, outcome)| *outcome == 1)
     }
 }
 

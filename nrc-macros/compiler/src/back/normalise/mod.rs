@@ -4,6 +4,7 @@
 //! normal forms of Ricciotti and Cheney's rules in one pass, except that it keeps a union or a large subquery whole
 //! where distributing it would multiply the query's size.
 
+mod bound;
 mod collections;
 mod eval;
 mod export;
@@ -23,7 +24,7 @@ use crate::ir::compiled::{Parameter, Switch};
 use crate::ir::normal::{Aliases, Statement};
 use forms::Forms;
 use std::cell::{Cell, RefCell};
-use value::{Env, Value};
+use value::Value;
 
 type Result<T> = std::result::Result<T, Refusal>;
 
@@ -37,18 +38,20 @@ pub struct Normalised {
 /// The runs that a normal form is for. By default it is for all.
 #[derive(Default)]
 pub struct Assumed {
-    pub switches: Vec<(Switch, bool)>,
+    /// Each with its outcome.
+    pub switches: Vec<(Switch, usize)>,
     /// A bit for each of the program's questions whose answer is not the guess.
     pub wrong_guesses: usize,
-    /// No Rust time has finer digits than PostgreSQL's.
-    pub has_whole_microseconds: bool,
+    /// The SQL is run without the runtime, with one value for each placeholder. So no Rust time has finer digits than
+    /// PostgreSQL's.
+    pub stands_alone: bool,
 }
 
 pub fn normalise(program: &Program, assumed: &Assumed, aliases: &Aliases) -> Result<Normalised> {
     let forms = Forms::new(&program.questions, assumed.wrong_guesses);
-    let (hosts, parameters) = hosts::lay_out(&program.hosts, assumed, &forms, aliases);
+    let (hosts, parameters) = hosts::lay_out(program, assumed, &forms, aliases);
     let (steps, depth, copies) = (Cell::new(0), Cell::new(0), Cell::new(1));
-    let normaliser = Normaliser { aliases, forms, hosts, steps, depth, copies, counts: RefCell::default() };
+    let normaliser = Normaliser { aliases, assumed, forms, hosts, steps, depth, copies, counts: RefCell::default() };
     let result = program.result.as_ref();
     let statement = match &program.statement {
         calculus::Statement::Query(term) => normaliser.query(term, result)?,
@@ -59,6 +62,7 @@ pub fn normalise(program: &Program, assumed: &Assumed, aliases: &Aliases) -> Res
 
 struct Normaliser<'a> {
     aliases: &'a Aliases,
+    assumed: &'a Assumed,
     forms: Forms<'a>,
     hosts: Vec<Value>,
     steps: Cell<usize>,
@@ -66,10 +70,4 @@ struct Normaliser<'a> {
     /// How many times the enclosing comprehensions evaluate their bodies, once for each branch of their sources.
     copies: Cell<usize>,
     counts: RefCell<Vec<usize>>,
-}
-
-impl Normaliser<'_> {
-    fn bind(&self, bindings: &[(calculus::Var, calculus::Ref)], env: &Env) -> Result<Env> {
-        bindings.iter().try_fold(env.clone(), |env, (var, term)| Ok(env.with(var, self.eval(term, &env)?)))
-    }
 }

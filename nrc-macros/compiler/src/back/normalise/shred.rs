@@ -19,9 +19,9 @@ use crate::ir::types::{Base, Kind, Type};
 impl Normaliser<'_> {
     pub(super) fn query(&self, mut term: &Term, result: Option<&Type>) -> Result<Statement> {
         let result = result.unwrap_or(&Type::Void);
-        let mut env = Env::Empty;
+        let (mut env, mut named) = (Env::Empty, Vec::new());
         while let Term::Let(bindings, body) = term {
-            (env, term) = (self.bind(bindings, &env)?, body);
+            (env, term) = (self.bind(bindings, &env, &mut named)?, body);
         }
         let (rows, element) = Rows::of(result);
         let collection = match (rows, term) {
@@ -33,7 +33,7 @@ impl Normaliser<'_> {
             }
             (Rows::One, _) => Value::collection(vec![Branch::single(self.eval(term, &env)?)]),
         };
-        let branch = self.as_bag(&collection, result.kind().unwrap_or(Kind::Bag));
+        let branch = self.as_bag(&self.defined(collection, named)?, result.kind().unwrap_or(Kind::Bag));
         let mut outputs = Vec::new();
         self.part(branch, element, &[], &mut outputs)?;
         Ok(Statement::Read(outputs))

@@ -17,24 +17,25 @@ use std::rc::Rc;
 impl Normaliser<'_> {
     pub(super) fn write(&self, write: &calculus::Write, result: Option<&Type>) -> Result<Write> {
         let table = &self.forms.table(&write.table);
-        let outer = self.bind(&write.bindings, &Env::Empty)?;
+        let mut named = Vec::new();
+        let outer = self.bind(&write.bindings, &Env::Empty, &mut named)?;
+        let eval = |term: &Ref, env: &Env| self.defined(self.eval(term, env)?, named.clone());
         let (stored, env) = self.with_row(table, &write.row, &outer);
         let action = match &write.action {
             calculus::Action::Insert { rows, conflict } => {
-                let (columns, rows) = self.inserted(table, &self.eval(rows, &outer)?);
-                let conflict = conflict.as_ref().map(|conflict| self.conflict(table, conflict, &env)).transpose()?;
+                let (columns, rows) = self.inserted(table, &eval(rows, &outer)?);
+                let conflict =
+                    conflict.as_ref().map(|conflict| self.conflict(table, conflict, &env, eval)).transpose()?;
                 Action::Insert { columns, rows, conflict }
             }
             calculus::Action::Update { filter, changes } => Action::Update {
-                filter: self.eval(filter, &env)?.scalar(),
-                changes: self.changes(table, changes, &env)?,
+                filter: eval(filter, &env)?.scalar(),
+                changes: stored_values(table, &eval(changes, &env)?),
             },
-            calculus::Action::Delete { filter } => Action::Delete { filter: self.eval(filter, &env)?.scalar() },
+            calculus::Action::Delete { filter } => Action::Delete { filter: eval(filter, &env)?.scalar() },
         };
         let returning = match write.returning.as_ref().zip(result) {
-            Some((term, ty)) => {
-                Some(Layout::of(&required(&self.eval(term, &env)?, "returning"), ty, &self.forms).columns)
-            }
+            Some((term, ty)) => Some(Layout::of(&required(&eval(term, &env)?, "returning"), ty, &self.forms).columns),
             None => None,
         };
         with_report(Write { table: table.clone(), row: stored.alias, action, returning, report: None }, self.aliases)
@@ -58,14 +59,16 @@ impl Normaliser<'_> {
         (columns, sorted(Block { outputs, ..rows }, &order))
     }
 
-    fn conflict(&self, table: &Rc<Table>, conflict: &calculus::Conflict, env: &Env) -> Result<Conflict> {
+    fn conflict(
+        &self,
+        table: &Rc<Table>,
+        conflict: &calculus::Conflict,
+        env: &Env,
+        eval: impl Fn(&Ref, &Env) -> Result<Value>,
+    ) -> Result<Conflict> {
         let Some((var, changes)) = &conflict.update else { return Ok(Conflict { key: conflict.key, update: None }) };
         let (rejected, env) = self.with_row(table, var, env);
-        Ok(Conflict { key: conflict.key, update: Some((rejected.alias, self.changes(table, changes, &env)?)) })
-    }
-
-    fn changes(&self, table: &Table, changes: &Ref, env: &Env) -> Result<Changes> {
-        Ok(stored_values(table, &self.eval(changes, env)?))
+        Ok(Conflict { key: conflict.key, update: Some((rejected.alias, stored_values(table, &eval(changes, &env)?))) })
     }
 }
 

@@ -1,9 +1,10 @@
 //! `FROM (SELECT DISTINCT k FROM t) d JOIN t ON t.k = d.k ⇝ FROM t`, as each row of `t` finds exactly one of `d`.
 
-use crate::ir::normal::{Aliases, Block, Finish, Relation, Rewrite, Scalar, Shape, Source, Substitution};
+use crate::back::walk::Context;
+use crate::ir::normal::{Block, Finish, Relation, Rewrite, Scalar, Shape, Source, Substitution};
 use crate::ir::types::Base;
 
-pub(in crate::back) fn drop_implied(mut block: Block, aliases: &Aliases) -> Block {
+pub(in crate::back) fn drop_implied(mut block: Block, &Context { aliases, .. }: &Context) -> Block {
     for at in (0..block.sources.len()).rev() {
         if implied_by(&block, &block.sources[at]).is_none() {
             continue;
@@ -26,11 +27,14 @@ fn implied_by(block: &Block, set: &Source) -> Option<Vec<Scalar>> {
     let table = rows.sole_source().filter(|_| matches!(rows.whole_source(), Some(Shape::Table(_))))?;
     // Equal floats and decimals may still be written differently.
     let is_exact = |it: &Scalar| matches!(it.domain.base, Base::Int(_) | Base::Bool | Base::Text | Base::Bytes);
+    // A subquery would then run for each row, and not for each value.
+    let is_run_for_each = |it: &Scalar| it.extent.has_subquery && it.extent.mentions(set.alias);
     let is_needed_early = |it: &Source| {
         it.relation.extent.mentions(set.alias) || it.conditions().iter().any(|on| on.extent.mentions(set.alias))
     };
     if !rows.outputs.iter().all(|it| is_exact(it) && !it.extent.has_subquery)
         || block.sources.iter().any(is_needed_early)
+        || block.scalars().any(is_run_for_each)
     {
         return None;
     }
@@ -61,7 +65,7 @@ fn trace<'a>(block: &'a Block, values: &[Scalar]) -> Option<(&'a Source, Vec<Sca
 /// Whether the column holds the block's output as it is.
 fn is_passed_on(relation: &Relation, column: usize) -> bool {
     match relation.select() {
-        Some((_, Finish::All | Finish::Distinct | Finish::Slice(_))) => true,
+        Some((_, Finish::All | Finish::Once | Finish::Distinct | Finish::Slice(_))) => true,
         Some((_, Finish::Rank { at, .. })) => *at != column,
         Some((_, Finish::Group { keys, .. })) => keys.contains(&column),
         Some((_, Finish::Total(_))) | None => false,

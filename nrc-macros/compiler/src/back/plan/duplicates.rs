@@ -4,14 +4,15 @@
 //! applies to a set that depends on the rows beside it, which would otherwise have to be lifted.
 
 use super::joins::merge_sources;
+use crate::back::walk::Context;
 use crate::ir::normal::{Aliases, Finish, Form, Relation, Scalar};
 
-pub(in crate::back) fn keep_under_distinct(relation: Relation, aliases: &Aliases) -> Relation {
+pub(in crate::back) fn keep_under_distinct(relation: Relation, &Context { aliases, .. }: &Context) -> Relation {
     let is_set = relation.derived().is_some_and(|derived| derived.finish == Finish::Distinct);
     if is_set { with_open_sets(&relation, aliases) } else { relation }
 }
 
-pub(in crate::back) fn keep_under_exists(scalar: Scalar, aliases: &Aliases) -> Scalar {
+pub(in crate::back) fn keep_under_exists(scalar: Scalar, &Context { aliases, .. }: &Context) -> Scalar {
     match &scalar.form {
         Form::Exists(relation) if matches!(relation.select(), Some((_, Finish::All))) => {
             Scalar::exists(with_open_sets(relation, aliases))

@@ -2,10 +2,23 @@
 //!
 //! A DISTINCT or a LIMIT that keys make needless goes, and so does a SELECT that only wraps another.
 
+use super::pages;
+use crate::back::walk::Context;
 use crate::ir::normal::{Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Slice, Source, Substitution};
 
-pub(in crate::back) fn simplify(mut relation: Relation, aliases: &Aliases) -> Relation {
-    while let Some(simpler) = relation.select().and_then(|(block, finish)| step(block, finish, aliases)) {
+pub(in crate::back) fn simplify(relation: Relation, context: &Context) -> Relation {
+    simplify_while(relation, context, |_| true)
+}
+
+/// Leaves a page apart from its outputs where `pages` has parted them.
+pub(in crate::back) fn simplify_around_pages(relation: Relation, context: &Context) -> Relation {
+    simplify_while(relation, context, |simpler| !pages::gains(simpler))
+}
+
+fn simplify_while(mut relation: Relation, context: &Context, is_wanted: impl Fn(&Relation) -> bool) -> Relation {
+    while let Some(simpler) =
+        relation.select().and_then(|(block, it)| step(block, it, context.aliases)).filter(&is_wanted)
+    {
         relation = simpler;
     }
     relation

@@ -2,6 +2,7 @@
 //!
 //! The aggregates of a group's members are then computed in the scan that finds the groups.
 
+use crate::back::walk::Context;
 use crate::ir::calculus::{Aggregate, Prim};
 use crate::ir::normal::{
     Alias, Aliases, Block, Finish, Fold, Form, Relation, Rewrite, Scalar, Source, Substitution, free_columns,
@@ -9,7 +10,7 @@ use crate::ir::normal::{
 use crate::ir::syntax::{Arithmetic, Comparison};
 use crate::ir::types::Base;
 
-pub(in crate::back) fn fold_aggregates(mut block: Block, aliases: &Aliases) -> Block {
+pub(in crate::back) fn fold_aggregates(mut block: Block, &Context { aliases, .. }: &Context) -> Block {
     for at in (0..block.sources.len()).rev() {
         let source = block.sources[at].clone();
         let Some((input, Finish::Group { keys, .. })) = source.relation.select() else { continue };

@@ -2,10 +2,11 @@
 //!
 //! The engine can then join in any order. A left join whose missing rows a filter rejects becomes an inner one first.
 
+use crate::back::walk::Context;
 use crate::ir::normal::{Aliases, Block, Finish, Rewrite, Scalar, Source, Substitution};
 use crate::limits;
 
-pub(in crate::back) fn merge_plain_sources(block: Block, aliases: &Aliases) -> Block {
+pub(in crate::back) fn merge_plain_sources(block: Block, &Context { aliases, .. }: &Context) -> Block {
     merge_sources(block, false, aliases)
 }
 
@@ -34,8 +35,7 @@ pub(crate) fn merge_source(block: &mut Block, at: usize, aliases: &Aliases) -> b
     if let Some(conditions) = source.left_join {
         let Some(only) = inner.sole_source() else { return false };
         let joined = Source { left_join: Some(Vec::new()), ..only.clone() };
-        let is_marker = |at: &usize| joined.relation.is_readable(*at) && !joined.relation.columns[*at].nullable;
-        let marker = (0..joined.relation.columns.len()).find(is_marker).map(|at| joined.column(at));
+        let marker = joined.marker();
         let columns = joined.columns();
         let mut nullable = Substitution::of(joined.alias, columns.clone());
         // Each output must still be NULL where the join finds no row.
@@ -59,8 +59,7 @@ pub(crate) fn merge_source(block: &mut Block, at: usize, aliases: &Aliases) -> b
 fn tighten_left_join(block: &mut Block, at: usize) {
     let source = &block.sources[at];
     let rejects = |filter: &Scalar| {
-        let tested = filter.tested_not_null().unwrap_or(filter);
-        filter.extent.mentions(source.alias) && source.columns().iter().any(|column| tested.is_strict_in(column))
+        filter.extent.mentions(source.alias) && source.columns().iter().any(|column| filter.rejects_null(column))
     };
     if source.left_join.is_some() && block.filters.iter().any(rejects) {
         let source = &mut block.sources[at];

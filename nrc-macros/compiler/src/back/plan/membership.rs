@@ -1,20 +1,32 @@
 //! `EXISTS (… WHERE inner = outer) ⇝ outer IN (SELECT inner …)`, which runs the subquery once.
+//!
+//! An EXISTS that an index serves stays a probe, as the subquery may be far larger than the rows that ask. So this applies
+//! where no index serves it, and costs one scan at most; and where an index picks the subquery's rows, another leads from
+//! those to the outer rows, and the outer table would otherwise be scanned.
 
+use super::correlation::may_stop_early;
 use crate::back::walk::Context;
-use crate::ir::normal::{Block, Finish, Form, Relation, Rewrite, Scalar, Shape, Statement};
+use crate::ir::normal::{Action, Block, Bound, Finish, Form, Relation, Rewrite, Scalar, Shape, Source, Statement};
 use std::collections::HashMap;
 
 pub(in crate::back) fn introduce(statement: &mut Statement, context: &Context) {
+    let mut membership =
+        Membership { engine_joins: context.dialect.joins_exists, runs_once: false, done: HashMap::new() };
+    if let Statement::Write(write) = statement
+        && let Some(rows) = write.selected().filter(|rows| rows.filters.iter().any(|it| it.extent.has_subquery))
+        && let Action::Update { filter, .. } | Action::Delete { filter } = &mut write.action
+    {
+        *filter = Scalar::all(membership.leading(rows, false).filters);
+    }
     if statement.extent().has_subquery {
-        let engine_joins = context.dialect.joins_exists;
-        Membership { engine_joins, is_looked_up: false, done: HashMap::new() }.statement(statement);
+        membership.statement(statement);
     }
 }
 
 struct Membership {
     engine_joins: bool,
-    /// Whether an index already leads the enclosing block to its rows.
-    is_looked_up: bool,
+    /// Whether the enclosing block has one row at most, in the whole statement.
+    runs_once: bool,
     done: HashMap<Relation, Relation>,
 }
 
@@ -24,30 +36,89 @@ impl Rewrite for Membership {
             return scalar.clone();
         }
         let scalar = self.inside_scalar(scalar);
-        match (&scalar.form, scalar.subquery().and_then(Relation::select)) {
-            (Form::Exists(_), Some((block, Finish::All))) => self.as_membership(block).unwrap_or(scalar),
-            _ => scalar,
-        }
+        let Some((rows, test)) = tested_rows(&scalar).and_then(|rows| Some((rows, Test::of(rows)?))) else {
+            return scalar;
+        };
+        // Only `= ANY` tells an engine that joins by itself how long a list is.
+        let is_list = test.inner.listed_column().is_some();
+        let is_table = |source: &Source| source.table().is_some();
+        let is_probe = rows.sources.iter().any(is_table) && rows.probe_order().is_some();
+        let is_lookup = self.runs_once && rows.sources.iter().all(is_table);
+        if is_list || !self.engine_joins && !is_probe && !is_lookup { test.written() } else { scalar }
     }
 
     fn relation(&mut self, relation: &Relation) -> Relation {
         self.done.get(relation).cloned().unwrap_or_else(|| {
-            let rewritten = self.inside_relation(relation);
+            let has_test = |block: &Block| block.filters.iter().any(|it| tested_rows(it).is_some());
+            let rewritten = if relation.derived().is_some_and(|it| it.blocks.iter().any(has_test)) {
+                let stops_early = may_stop_early(relation);
+                self.inside_relation(&relation.map_blocks(|block| self.leading(block, stops_early)))
+            } else {
+                self.inside_relation(relation)
+            };
             self.done.insert(relation.clone(), rewritten.clone());
             rewritten
         })
     }
 
     fn block(&mut self, block: &Block) -> Block {
-        let enclosing = std::mem::replace(&mut self.is_looked_up, block.is_looked_up());
+        let runs_once =
+            block.scalars().any(|it| it.extent.has_subquery) && block.is_unique_on(&[]) && block.extent().is_closed();
+        let enclosing = std::mem::replace(&mut self.runs_once, runs_once);
         let block = self.inside_block(block);
-        self.is_looked_up = enclosing;
+        self.runs_once = enclosing;
         block
     }
 }
 
 impl Membership {
-    fn as_membership(&self, block: &Block) -> Option<Scalar> {
+    /// Rewrites a filter whose subquery can lead to the block's rows, unless something else does.
+    fn leading(&self, mut block: Block, stops_early: bool) -> Block {
+        if self.engine_joins || block.is_found_by_index() {
+            return block;
+        }
+        let leads = |test: &Test| {
+            let is_indexed = |value: &Scalar| block.varies(&value.extent) && value.is_indexed();
+            let picks = test.inner.sources.iter().flat_map(|it| test.inner.indexed_bounds(it, |_| false));
+            // The rows of one key, or those that refer to one row, are taken to be few.
+            let is_few = |pick: &Bound| {
+                test.inner.is_unique_on(&[]) || pick.subject.domain.stored().is_some_and(|it| it.refers_to.is_some())
+            };
+            let suits = |pick: Bound| match pick.is_equality {
+                true => !stops_early || is_few(&pick),
+                false => !stops_early && block.filters.len() == 1,
+            };
+            test.outer.iter().any(is_indexed) && test.inner.is_found_by_index() && picks.into_iter().any(suits)
+        };
+        let test = |(at, filter)| Some((at, Test::of(tested_rows(filter)?).filter(leads)?));
+        if let Some((at, test)) = block.filters.iter().enumerate().find_map(test) {
+            block.filters[at] = test.written();
+        }
+        block
+    }
+}
+
+fn tested_rows(scalar: &Scalar) -> Option<&Block> {
+    match (&scalar.form, scalar.subquery()?.select()?) {
+        (Form::Exists(_), (rows, Finish::All)) => Some(rows),
+        _ => None,
+    }
+}
+
+/// Whether only equalities tie these rows of an EXISTS to the outer ones.
+pub(super) fn is_convertible(rows: &Block) -> bool {
+    Test::of(rows).is_some()
+}
+
+/// That some outer values are a row of a closed subquery.
+struct Test {
+    outer: Vec<Scalar>,
+    inner: Block,
+    matches_nulls: bool,
+}
+
+impl Test {
+    fn of(block: &Block) -> Option<Test> {
         let mut inner = Block { sources: block.sources.clone(), ..Block::default() };
         let (mut outer, mut matches_nulls) = (Vec::new(), false);
         let is_local = |scalar: &Scalar| scalar.extent.free.iter().all(|alias| block.binds(*alias));
@@ -61,24 +132,16 @@ impl Membership {
             outer.push(other.clone());
             matches_nulls |= filter.matches_nulls();
         }
-        if outer.is_empty() || !inner.extent().is_closed() || !self.pays(&inner, &outer) {
-            return None;
-        }
-        let found = Scalar::within(outer.clone(), inner.clone().finish(Finish::All)).holds();
-        match &outer[..] {
-            _ if !matches_nulls => Some(found),
-            [only] => Some(Scalar::any([found, Scalar::all([only.is_null(), holds_null(inner)])])),
-            _ => None,
-        }
+        let can_be_written = outer.len() == 1 || !outer.is_empty() && !matches_nulls;
+        (can_be_written && inner.extent().is_closed()).then_some(Test { outer, inner, matches_nulls })
     }
 
-    fn pays(&self, inner: &Block, outer: &[Scalar]) -> bool {
-        // Only `= ANY` tells such an engine how long a list is.
-        if self.engine_joins {
-            return inner.listed_column().is_some();
+    fn written(self) -> Scalar {
+        let found = Scalar::within(self.outer.clone(), self.inner.clone().finish(Finish::All)).holds();
+        if !self.matches_nulls {
+            return found;
         }
-        let drives_outer = outer.iter().any(Scalar::is_indexed) && !inner.filters.is_empty() && !self.is_looked_up;
-        drives_outer || !inner.outputs.iter().any(Scalar::is_indexed)
+        Scalar::any([found, Scalar::all([self.outer[0].is_null(), holds_null(self.inner)])])
     }
 }
 

@@ -1,57 +1,109 @@
 //! `FROM (SELECT k, … FROM t GROUP BY k) g JOIN u ON u.k = g.k WHERE u.a = 1 ⇝ the same, with t.k IN (those u.k) inside`
 //!
-//! Only the rows whose key a filter or a join goes on to select are then grouped. It applies where an index finds them.
+//! A derived table then reads only the rows whose key a filter, a join or a page goes on to select. That holds for
+//! groups, sets, unions and numbered rows. It costs at most one more reading of the rows that select.
 
-use crate::ir::normal::{Aliases, Block, Finish, Relation, Rewrite, Scalar, Shape, Source, Substitution, free_columns};
+use crate::back::lift::domain::Domain;
+use crate::back::walk::Context;
+use crate::ir::normal::{Block, Finish, Form, Relation, Rewrite, Scalar, Source, Substitution, free_columns};
+use crate::ir::types::Base;
 use std::slice::from_ref;
 
-pub(in crate::back) fn narrow_groups(relation: Relation, aliases: &Aliases) -> Relation {
-    if relation.sources().all(|source| source.relation.derived().is_none()) {
-        return relation;
-    }
-    relation.map_blocks(|block| narrow_in(block, aliases))
-}
+/// A larger subquery is left as it is, so that its uses can go on sharing it.
+const NARROWED_SIZE: u32 = 150;
 
-fn narrow_in(mut block: Block, aliases: &Aliases) -> Block {
+pub(in crate::back) fn narrow(mut block: Block, context: &Context) -> Block {
     for at in 0..block.sources.len() {
-        let groups = &block.sources[at];
-        let Some((input, finish @ Finish::Group { keys, .. })) = groups.relation.select() else { continue };
-        let mut tests = Vec::new();
-        for key in keys.iter().filter(|key| input.outputs[**key].is_indexed() && groups.left_join.is_none()) {
-            let (key, value) = (groups.column(*key), &input.outputs[*key]);
-            tests.extend(selection(&block, &key, value, aliases));
-            // The engines move other filters on a key by themselves, but these need their hints for the index.
-            if value.domain.stored().is_some_and(|column| !column.is_plain()) {
-                tests.extend(filters_on(&block, &key, value));
-            }
+        let source = block.sources[at].clone();
+        if !source.relation.extent.is_closed() || source.relation.extent.expanded_size > NARROWED_SIZE {
+            continue;
         }
-        if !tests.is_empty() {
-            let filters = [&input.filters[..], &tests].concat();
-            block.sources[at].relation = Block { filters, ..input.clone() }.finish(finish.clone());
+        for key in key_columns(&source.relation) {
+            let column = source.column(key);
+            let conditions = block.sources[at].left_join.as_mut().unwrap_or(&mut block.filters);
+            let mut tests: Vec<Scalar> = conditions.extract_if(.., |it| selects(it, &column)).collect();
+            if tests.is_empty() {
+                tests.extend(selection(&block, at, key, context));
+            }
+            if !tests.is_empty() {
+                block.sources[at].relation = restricted(&block.sources[at].relation, &column, &tests, context);
+            }
         }
     }
     block
 }
 
-/// The block's filters on the key alone, as filters on `value`.
-fn filters_on(block: &Block, key: &Scalar, value: &Scalar) -> Vec<Scalar> {
-    let mut filters = block.filters.clone();
-    filters.retain(|it| !it.extent.has_subquery && free_columns(&[], from_ref(it)) == from_ref(key));
-    Substitution::of_columns([(key, value.clone())]).scalars(&filters)
+/// Makes a subquery of one row look up the group that it wants, where an index finds that.
+pub(in crate::back) fn narrow_lookup(scalar: Scalar, context: &Context) -> Scalar {
+    let Form::Only(relation, column) = &scalar.form else { return scalar };
+    let Some((block, finish)) = relation.select().filter(|_| !relation.extent.is_closed()) else { return scalar };
+    let Some(source) = block.sole_source().filter(|it| it.relation.extent.is_closed()) else { return scalar };
+    let mut block = block.clone();
+    for key in key_columns(&source.relation).into_iter().map(|at| source.column(at)) {
+        let is_outer = |it: &Scalar| !it.extent.mentions(source.alias) && !it.extent.has_subquery;
+        let is_lookup = |it: &mut Scalar| it.equated_both_ways().any(|(own, other)| *own == key && is_outer(other));
+        let tests: Vec<Scalar> = block.filters.extract_if(.., is_lookup).collect();
+        if !tests.is_empty() {
+            block.sources[0].relation = restricted(&block.sources[0].relation, &key, &tests, context);
+        }
+    }
+    let narrowed = &block.sources[0].relation;
+    let is_gain = !narrowed.extent.is_closed() && narrowed.extent.expanded_size <= NARROWED_SIZE && narrowed.is_probe();
+    if is_gain { Scalar::only(block.finish(finish.clone()), *column) } else { scalar }
 }
 
-/// Whether `value` is that of a row to which the block joins `key`, if an equality picks those rows from their table.
-fn selection(block: &Block, key: &Scalar, value: &Scalar, aliases: &Aliases) -> Option<Scalar> {
-    let is_table = |source: &&Source| source.left_join.is_none() && matches!(source.relation.shape, Shape::Table(_));
-    block.sources.iter().filter(is_table).find_map(|table| {
-        let is_own = |scalar: &Scalar| scalar.extent.free == [table.alias] && !scalar.extent.has_subquery;
-        let joins = |filter: &&Scalar| filter.equated_both_ways().any(|(a, b)| a == key && is_own(b));
-        let picks =
-            |filter: &Scalar| filter.equated().is_some_and(|sides| sides.iter().any(|it| it.extent.is_closed()));
-        let mut filters: Vec<Scalar> = block.filters.iter().filter(|it| is_own(it) && picks(it)).cloned().collect();
-        let link = block.filters.iter().find(joins).filter(|_| !filters.is_empty())?;
-        filters.push(link.clone());
-        let rows = Block { filters, ..Block::over(table.clone(), Vec::new()) }.refreshed(aliases);
-        Some(Substitution::of_columns([(key, value.clone())]).inside_block(&rows).has_rows())
+/// The columns on which a condition gives the same rows inside the relation as outside.
+fn key_columns(relation: &Relation) -> Vec<usize> {
+    let Some(derived) = relation.derived() else { return Vec::new() };
+    let mut keys = match &derived.finish {
+        Finish::All | Finish::Distinct => (0..relation.columns.len()).collect(),
+        Finish::Group { keys, .. } => keys.clone(),
+        Finish::Rank { partition, .. } => {
+            partition.iter().filter(|it| it.direction.collation.is_none()).map(|it| it.at).collect()
+        }
+        Finish::Once | Finish::Slice(_) | Finish::Total(_) => Vec::new(),
+    };
+    keys.retain(|at| derived.blocks.iter().all(|block| block.outputs[*at].as_column().is_some()));
+    keys
+}
+
+/// Whether the condition looks up just this column. Equal floats and decimals must agree on it, however they are written.
+fn selects(condition: &Scalar, key: &Scalar) -> bool {
+    let is_exact = matches!(key.domain.base, Base::Int(_) | Base::Bool | Base::Text | Base::Bytes);
+    let is_comparison = || condition.operands().iter().all(|it| it == key || it.extent.is_closed());
+    condition.extent.free == key.extent.free
+        && !condition.extent.may_raise
+        && (is_exact || condition.subquery().is_none() && is_comparison())
+        && free_columns(&[], from_ref(condition)) == from_ref(key)
+        && condition.bounds().iter().any(|bound| bound.subject == *key)
+}
+
+fn restricted(relation: &Relation, key: &Scalar, tests: &[Scalar], context: &Context) -> Relation {
+    let Some((_, at)) = key.as_column() else { return relation.clone() };
+    relation.map_blocks(|block| {
+        // The tests may mention outer aliases, or hold subqueries, that this block binds too.
+        let mut block = block.refreshed(context.aliases);
+        block.filters.extend(Substitution::of_columns([(key, block.outputs[at].clone())]).conditions(tests));
+        narrow(block, context)
+    })
+}
+
+/// That the key is among those which the block's other sources select, if those are picked from their tables.
+fn selection(block: &Block, at: usize, key: usize, context: &Context) -> Option<Scalar> {
+    let source = &block.sources[at];
+    let column = source.column(key);
+    let conditions = source.left_join.as_deref().unwrap_or(&block.filters);
+    let is_plain = |it: &Source| it.left_join.is_none() && (it.relation.derived().is_none() || it.relation.is_page());
+    let others: Vec<_> =
+        block.sources.iter().filter(|it| !is_plain(it) || !it.relation.extent.is_closed()).map(|it| it.alias).collect();
+    let is_selecting = |other: &Scalar| {
+        other
+            .as_column()
+            .is_some_and(|(alias, _)| block.binds(alias) && alias != source.alias && !others.contains(&alias))
+    };
+    let links = conditions.iter().filter(|it| !it.matches_nulls()).flat_map(Scalar::equated_both_ways);
+    links.filter(|(own, other)| **own == column && is_selecting(other)).find_map(|(_, other)| {
+        let domain = Domain::of(block, at, from_ref(other), &others);
+        domain.is_picked().then(|| domain.holds(vec![column.clone()], context.aliases))
     })
 }

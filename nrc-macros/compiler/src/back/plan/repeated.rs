@@ -1,75 +1,101 @@
 //! `SELECT (SELECT f(x) FROM t WHERE t.k = o.k) FROM o ⇝ SELECT g.f FROM o LEFT JOIN LATERAL (…) g`
 //!
 //! It applies where each run of the subquery would scan a table, or many outer rows would repeat the same run. Lifting
-//! then computes it once for all of them.
+//! then computes it once for all of them, which reads no more than those runs would, or than one whole scan.
 
-use super::subqueries::{left_join, movable};
-use crate::ir::normal::{Aliases, Block, Finish, Relation, Scalar, Shape, Source, free_columns};
-use crate::ir::tables::TableKind;
+use super::correlation::{Correlation, correlation, may_stop_early};
+use super::membership::is_convertible;
+use super::scans::scans;
+use super::subqueries::{Replace, Subquery, all_subqueries, has_room, has_subqueries, left_join};
+use crate::back::walk::Context;
+use crate::ir::calculus::{Aggregate, Prim};
+use crate::ir::normal::{Block, Finish, Fold, Form, Op, Relation, Scalar, Source};
+use crate::ir::syntax::Comparison;
 
-pub(in crate::back) fn join(relation: Relation, aliases: &Aliases) -> Relation {
-    let has_subquery = |block: &Block| block.scalars().any(|it| it.extent.has_subquery);
-    let Some(derived) = relation.derived().filter(|it| it.blocks.iter().any(has_subquery)) else { return relation };
-    // A limit or an EXISTS may leave most of the rows unread.
-    let stops_early = match &derived.finish {
-        Finish::Slice(slice) => slice.limit.is_some(),
-        _ => relation.columns.is_empty(),
-    };
-    if stops_early { relation } else { relation.map_blocks(|block| join_in(block, aliases)) }
+pub(in crate::back) fn join(relation: Relation, context: &Context) -> Relation {
+    if !has_subqueries(&relation) {
+        return relation;
+    }
+    let stops_early = may_stop_early(&relation);
+    relation.map_blocks(|block| join_in(block, stops_early, context))
 }
 
-fn join_in(mut block: Block, aliases: &Aliases) -> Block {
-    let subqueries = movable(&block);
-    if subqueries.is_empty() || !block.extent().is_closed() || block.is_unique_on(&[]) {
+fn join_in(mut block: Block, stops_early: bool, context: &Context) -> Block {
+    if block.extent().is_closed() && block.is_unique_on(&[]) {
         return block;
     }
-    let is_page = |source: &Source| matches!(source.relation.select(), Some((_, Finish::Slice(_))));
-    let has_few_rows = block.is_looked_up() || block.sources.iter().any(is_page);
-    for (subquery, _) in subqueries {
-        if !has_few_rows && is_scanned_for_each(&subquery) || is_total_of_peers(&subquery, &block) {
-            left_join(&mut block, &subquery, aliases);
+    let rows = block.clone();
+    let is_repeated = |subquery: &Relation| {
+        rows.varies(&subquery.extent)
+            && match correlation(subquery, &rows) {
+                Correlation::Scan => true,
+                Correlation::Peers => !stops_early,
+                Correlation::Probe | Correlation::Loose => false,
+            }
+    };
+    for test in all_subqueries(&block).iter().filter(|it| it.is_test() && rows.varies(&it.relation.extent)) {
+        let Some((inner, Finish::All)) = test.relation.select() else { continue };
+        let is_scanned = !context.dialect.joins_exists
+            && correlation(&test.relation, &rows) == Correlation::Scan
+            && !is_convertible(inner);
+        let repeats_a_source =
+            inner.sources.iter().any(|it| !inner.varies(&it.relation.extent) && is_repeated(&it.relation));
+        if is_scanned || repeats_a_source {
+            join_test(&mut block, test, inner, context);
         }
+    }
+    for scan in scans(&all_subqueries(&block)) {
+        let total = scan.relation();
+        if scan.values.len() > 1 && is_repeated(&total) {
+            Replace::of(scan.replacements(|at| Scalar::only(total.clone(), at))).in_results(&mut block);
+        }
+    }
+    for subquery in all_subqueries(&block).iter().filter(|it| !it.is_test() && is_repeated(&it.relation)) {
+        left_join(&mut block, subquery, context.aliases);
     }
     block
 }
 
-/// Whether it finds its rows by equality with outer values, in tables that have no index for that.
-fn is_scanned_for_each(relation: &Relation) -> bool {
-    let Some((rows, _)) = relation.select().filter(|_| !relation.extent.is_closed()) else { return false };
-    let is_outer = |scalar: &Scalar| scalar.extent.free.iter().any(|alias| !rows.binds(*alias));
-    let correlated = || rows.filters.iter().filter(|filter| is_outer(filter));
-    let uses_index = |filter: &Scalar| {
-        let is_compared = |side: &Scalar| side.is_indexed() && rows.varies(&side.extent);
-        filter.operands().iter().any(is_compared)
-    };
-    let is_key = |[a, b]: [&Scalar; 2]| is_outer(a) != is_outer(b) && rows.varies(&a.extent) != rows.varies(&b.extent);
-    match rows.sole_source() {
-        Some(source) if !source.relation.extent.is_closed() => is_scanned_for_each(&source.relation),
-        _ => {
-            // An index that starts with another column may go on with the key.
-            let may_use_index = correlated().any(uses_index) || rows.is_looked_up();
-            rows.sources.iter().all(is_table) && correlated().filter_map(Scalar::equated).any(is_key) && !may_use_index
-        }
+/// Makes an EXISTS a join where it finds one row at most, and the test of an aggregate otherwise.
+fn join_test(block: &mut Block, test: &Subquery, rows: &Block, context: &Context) {
+    if !has_room(block) {
+        return;
     }
-}
-
-/// Whether it sums up the rows that share a column's value with the outer row, so that each of them would repeat it.
-fn is_total_of_peers(relation: &Relation, outer: &Block) -> bool {
-    let Some((rows, Finish::Total(_))) = relation.select() else { return false };
-    let used = free_columns(std::slice::from_ref(relation), &[]);
-    let is_shared = |column: &Scalar| {
-        let is_peer = |own: &Scalar| rows.varies(&own.extent) && own.domain.origin == column.domain.origin;
-        let mut equalities = rows.filters.iter().flat_map(Scalar::equated_both_ways);
-        column.domain.origin.is_some() && equalities.any(|(outer, own)| outer == column && is_peer(own))
+    let joined = |relation| Source { alias: context.aliases.fresh(None), relation, left_join: Some(Vec::new()) };
+    let grouped = |rows: Block, functions: &[Aggregate]| {
+        let folds = functions.iter().enumerate().map(|(at, function)| Fold::new(at, *function)).collect();
+        joined(rows.finish(Finish::Group { keys: Vec::new(), folds }))
     };
-    !used.is_empty()
-        && used.iter().all(is_shared)
-        && rows.sole_source().is_some_and(is_table)
-        && !rows.is_unique_on(&[])
-        && !outer.is_unique_on(&used)
+    let (source, holds) = if let Some((rest, comparison, [own, outer])) = one_comparison(rows) {
+        // Some value passes a comparison just where the least or the greatest does.
+        let source = grouped(Block { outputs: vec![own.clone(), own], ..rest }, &[Aggregate::Min, Aggregate::Max]);
+        let ends = match comparison {
+            Comparison::Lt | Comparison::Le => 0..1,
+            Comparison::Gt | Comparison::Ge => 1..2,
+            Comparison::Eq | Comparison::Ne => 0..2,
+        };
+        let passes = Scalar::any(ends.clone().map(|at| source.column(at).compare(comparison, &outer)));
+        let holds = Scalar::all([source.column(ends.start).not_null(), outer.not_null(), passes]);
+        (source, holds)
+    } else {
+        let ones = Block { outputs: vec![Scalar::int(1)], ..rows.clone() };
+        let source =
+            if rows.is_unique_on(&[]) { joined(ones.finish(Finish::All)) } else { grouped(ones, &[Aggregate::Count]) };
+        let holds = source.column(0).not_null();
+        (source, holds)
+    };
+    Replace::of([(test.values[0].clone(), holds)]).in_results(block);
+    block.sources.push(source);
 }
 
-/// A view may have indexes that the schema does not show.
-fn is_table(source: &Source) -> bool {
-    matches!(&source.relation.shape, Shape::Table(table) if table.kind == TableKind::Table)
+/// The rows without their one correlated filter that is no equality, and that filter: its own side, then the outer one.
+fn one_comparison(rows: &Block) -> Option<(Block, Comparison, [Scalar; 2])> {
+    let is_local = |it: &Scalar| it.extent.free.iter().all(|alias| rows.binds(*alias));
+    let (others, filters): (Vec<_>, _) =
+        rows.filters.iter().cloned().partition(|it| !is_local(it) && it.equated().is_none());
+    let [filter] = &others[..] else { return None };
+    let Form::Apply(Op::Prim(Prim::Compare(comparison)), sides, _) = &filter.form else { return None };
+    let own = (0..2).find(|at| is_local(&sides[*at]) && !rows.varies(&sides[1 - at].extent))?;
+    let comparison = if own == 0 { *comparison } else { comparison.mirrored() };
+    Some((Block { filters, ..rows.clone() }, comparison, [sides[own].clone(), sides[1 - own].clone()]))
 }

@@ -119,6 +119,8 @@ impl Printer<'_> {
                 self.push(&ty.map_or("NULL".to_owned(), |ty| format!("NULL::{ty}")));
             }
             Kind::Parameter(position) => self.parameter(*position, 0),
+            Kind::Array(position, column) => self.parameter(*position, *column),
+            Kind::Choice(..) => bug("a choice stands outside a list"),
             Kind::Digits(digits) => self.digits(*digits),
             Kind::Apply(op, operands) => return self.apply(op, operands, &expr.base),
             Kind::Coalesce(a, b) => self.template("coalesce($0, $1)", Level::Atom, &[a.clone(), b.clone()]),
@@ -137,7 +139,7 @@ impl Printer<'_> {
                 self.template("CAST(CAST($0 AS text) AS numeric)", Level::Atom, std::slice::from_ref(value));
             }
             Kind::Declared(value, ty) => self.cast(value, ty),
-            Kind::HashEqual(..) | Kind::InList(..) | Kind::InArray(..) | Kind::In(..) => {
+            Kind::HashEqual(..) | Kind::InList(..) | Kind::InArray(..) | Kind::Within(..) | Kind::In(..) => {
                 self.membership(&expr.kind);
                 return Level::Comparison;
             }
@@ -154,7 +156,7 @@ impl Printer<'_> {
                     Some(collation) => this.collated(key, Some(collation)),
                     None => this.free(key),
                 });
-                self.list(if partition.is_empty() { "ORDER BY " } else { " ORDER BY " }, order, ", ", Self::sort_key);
+                self.sort_keys(if partition.is_empty() { "ORDER BY " } else { " ORDER BY " }, order);
                 self.push(")");
             }
         }
@@ -194,11 +196,13 @@ impl Printer<'_> {
                 self.list(" IN (", items, ", ", Self::free);
                 self.push(")");
             }
-            Kind::InArray(value, position, column) => {
-                self.comparand(value, Level::Sum);
-                self.push(" = ANY(");
-                self.parameter(*position, *column);
-                self.push(")");
+            Kind::InArray(value, array) => {
+                self.template("~0 = ANY($1)", Level::Comparison, &[value.clone(), array.clone()]);
+            }
+            Kind::Within(array, items) => {
+                self.free(array);
+                self.list(" <@ ARRAY[", items, ", ", Self::free);
+                self.push("]");
             }
             Kind::In(values, query) => {
                 let is_row = values.len() > 1;

@@ -2,33 +2,48 @@
 
 mod dialect;
 mod expressions;
+mod fragments;
 mod operators;
 pub mod quote;
 mod statements;
 
 use crate::error::Refusal;
-use crate::ir::compiled::{Digits, Parameter};
+use crate::ir::compiled::{Digits, Fragment, Parameter};
 use crate::ir::sql::Statement;
 use crate::ir::types::Engine;
 use crate::limits::{self, too_large};
 use dialect::Dialect;
 
-/// The statements to execute for these, and what their further placeholders stand for.
+pub(crate) struct Printed {
+    pub statements: Vec<String>,
+    pub fragments: Vec<Vec<Fragment>>,
+    /// What the further placeholders stand for.
+    pub digits: Vec<Digits>,
+}
+
+/// `spliced` is empty, or the same statements with choices in them.
 pub(crate) fn print(
     statements: &[Statement],
+    spliced: &[Statement],
     parameters: &[Parameter],
     engine: Engine,
     pins_types: bool,
-) -> Result<(Vec<String>, Vec<Digits>), Refusal> {
-    let (digits, hides_lists, text, refusal) = Default::default();
-    let mut printer =
-        Printer { dialect: dialect::of(engine), parameters, digits, pins_types, hides_lists, text, refusal };
-    let texts = statements.iter().map(|statement| {
+) -> Result<Printed, Refusal> {
+    let (digits, hides_lists, is_upsert, marks, text, refusal) = Default::default();
+    let dialect = dialect::of(engine);
+    let mut printer = Printer { dialect, parameters, digits, pins_types, hides_lists, is_upsert, marks, text, refusal };
+    let mut text = |statement| {
         printer.statement(statement);
         std::mem::take(&mut printer.text)
-    });
-    let texts = texts.collect();
-    printer.refusal.map_or(Ok((texts, printer.digits)), Err)
+    };
+    let statements = statements.iter().map(&mut text).collect();
+    let marked: Vec<String> = spliced.iter().map(text).collect();
+    if let Some(refusal) = printer.refusal {
+        return Err(refusal);
+    }
+    let has_choices = !printer.marks.is_empty();
+    let fragments = marked.iter().filter(|_| has_choices).map(|it| fragments::fragments(it, &printer.marks)).collect();
+    Ok(Printed { statements, fragments, digits: printer.digits })
 }
 
 struct Printer<'a> {
@@ -40,6 +55,9 @@ struct Printer<'a> {
 
     /// Set inside an OR, and in a subquery's columns, which may end up inside one.
     hides_lists: bool,
+    /// Set in the rows of an insert that has ON CONFLICT.
+    is_upsert: bool,
+    marks: Vec<fragments::Mark>,
     text: String,
     /// Once this is set, nothing more is printed.
     refusal: Option<Refusal>,

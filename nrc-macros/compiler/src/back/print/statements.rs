@@ -3,9 +3,12 @@
 use super::Printer;
 use super::expressions::Level;
 
+use super::fragments::is_choice;
+use crate::ir::calculus::Constant;
 use crate::ir::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Query, Select, Statement};
 use crate::ir::syntax::Direction;
 use crate::ir::tables::Table;
+use crate::ir::types::Base;
 use crate::limits::{self, too_large};
 
 /// What becomes of a query's rows.
@@ -102,7 +105,9 @@ impl Printer<'_> {
             self.push(")");
         } else {
             self.push(" ");
+            self.is_upsert = has_conflict;
             self.query(rows, Destination::Table);
+            self.is_upsert = false;
 
             let ends_in_from = last.filters.is_empty() && last.group.is_none() && is_unfinished(rows);
             self.push(if has_conflict && ends_in_from { self.dialect.words.end_of_from } else { "" });
@@ -154,7 +159,7 @@ impl Printer<'_> {
         };
         let between = if query.distinct { " UNION " } else { " UNION ALL " };
         self.list("", &query.selects, between, |this, select| this.select(opening, select, column));
-        self.list(" ORDER BY ", &query.order, ", ", Self::sort_key);
+        self.sort_keys(" ORDER BY ", &query.order);
         self.list(" LIMIT ", &query.limit, "", Self::free);
         self.push(if query.limit.is_none() && query.offset.is_some() { self.dialect.words.no_limit } else { "" });
         self.list(" OFFSET ", &query.offset, "", Self::free);
@@ -192,6 +197,7 @@ impl Printer<'_> {
             (true, false) => " FROM ",
             (true, true) => " FROM (SELECT 1) nrc_one LEFT JOIN ",
             (false, true) => " LEFT JOIN ",
+            (false, false) if join.is_looked_up => " CROSS JOIN ",
             (false, false) if join.on.is_empty() => self.dialect.words.cross_join,
             (false, false) => " JOIN ",
         });
@@ -222,14 +228,22 @@ impl Printer<'_> {
     }
 
     pub(super) fn conditions(&mut self, keyword: &str, conditions: &[Expr]) {
-        let level = if conditions.len() == 1 { Level::Or } else { Level::And };
-        self.list(keyword, conditions, " AND ", |this, condition| this.expr(condition, level));
+        let is_open = conditions.iter().any(is_choice);
+        let level = if conditions.len() == 1 && !is_open { Level::Or } else { Level::And };
+        // These clauses must not vanish.
+        let needs_truth = is_open && conditions.iter().all(is_choice) && (keyword == " ON " || self.is_upsert);
+        let truth = needs_truth.then(|| Expr::new(Kind::Constant(Constant::Bool(true)), Base::Bool, false));
+        let conditions: Vec<_> = truth.iter().chain(conditions).map(|condition| (condition, ())).collect();
+        self.open_list(keyword, &conditions, " AND ", &|this, condition, ()| this.expr(condition, level));
     }
 
-    pub(super) fn sort_key(&mut self, (key, direction): &(Expr, Direction)) {
-        self.collated(key, direction.collation.as_deref());
-        self.push(if direction.descending { " DESC" } else { "" });
-        self.push(if key.nullable { self.dialect.words.nulls[usize::from(direction.descending)] } else { "" });
+    pub(super) fn sort_keys(&mut self, keyword: &str, keys: &[(Expr, Direction)]) {
+        let keys: Vec<_> = keys.iter().map(|(key, direction)| (key, direction)).collect();
+        self.open_list(keyword, &keys, ", ", &|this, key, direction| {
+            this.collated(key, direction.collation.as_deref());
+            this.push(if direction.descending { " DESC" } else { "" });
+            this.push(if key.nullable { this.dialect.words.nulls[usize::from(direction.descending)] } else { "" });
+        });
     }
 }
 

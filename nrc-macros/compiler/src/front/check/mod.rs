@@ -9,6 +9,7 @@
 mod dialect;
 mod elaborate;
 mod infer;
+mod originals;
 mod show;
 mod solve;
 mod tree;

@@ -44,10 +44,11 @@ macro_rules! carried_enum {
     };
 }
 
-carried_struct!(Table: id engine name namespace sql_name kind columns keys problem has_deferrable_key adds_up ripples);
+carried_struct!(Table: id engine name namespace sql_name kind columns keys indexes problem has_deferrable_key adds_up ripples);
 carried_struct!(Ripples: insert update delete own_columns triggered_columns may_skip_deletes may_alter_updates
     may_clear_references);
-carried_struct!(Column: field sql_name declared ty type_id optional nullable is_in_lax_key reading collation writing indexed refers_to);
+carried_struct!(Column: field sql_name declared ty type_id optional nullable is_in_lax_key reading collation writing indexed labels
+    refers_to);
 carried_struct!(Key: columns holds_in_queries);
 carried_enum!(Engine: "" Sqlite "p" Postgres);
 carried_enum!(TableKind: "" Table "x" Virtual "v" View);

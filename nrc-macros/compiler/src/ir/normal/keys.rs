@@ -7,18 +7,17 @@ impl Relation {
     pub fn keys(&self) -> &[Vec<usize>] {
         self.keys.get_or_init(|| match &self.shape {
             Shape::Table(table) => table.identities().collect(),
+            Shape::Rows { is_set: true, .. } => vec![vec![0], (1..self.columns.len()).collect()],
             Shape::Rows { .. } | Shape::Values(_) => vec![vec![0]],
             Shape::Derived(derived) => {
-                let inherited = self.select().and_then(|(block, _)| {
-                    block.identity()?.iter().map(|column| block.outputs.iter().position(|it| it == column)).collect()
-                });
+                let inherited = self.select().map_or(Vec::new(), |(block, _)| block.output_keys());
                 let own = match &derived.finish {
                     Finish::Total(_) => return vec![Vec::new()],
                     Finish::Group { keys, .. } => return vec![keys.clone()],
                     Finish::Distinct => Some((0..self.columns.len()).collect()),
                     Finish::Rank { at, partition, .. } => Some(partition.iter().map(|it| it.at).chain([*at]).collect()),
                     Finish::Slice(slice) if slice.limit == Some(Scalar::int(1)) => Some(Vec::new()),
-                    Finish::All | Finish::Slice(_) => None,
+                    Finish::All | Finish::Once | Finish::Slice(_) => None,
                 };
                 inherited.into_iter().chain(own).collect()
             }
@@ -27,7 +26,7 @@ impl Relation {
 }
 
 impl Source {
-    fn identity(&self) -> Option<Vec<Scalar>> {
+    pub fn identity(&self) -> Option<Vec<Scalar>> {
         Some(self.relation.keys().first()?.iter().map(|at| self.column(*at)).collect())
     }
 }
@@ -36,6 +35,25 @@ impl Block {
     /// Columns that tell all the rows apart.
     pub fn identity(&self) -> Option<Vec<Scalar>> {
         Some(self.sources.iter().map(Source::identity).collect::<Option<Vec<_>>>()?.concat())
+    }
+
+    /// The keys of its rows that are among its outputs.
+    fn output_keys(&self) -> Vec<Vec<usize>> {
+        let position = |column: Scalar| self.outputs.iter().position(|it| *it == column);
+        let positions = |key: Vec<Scalar>| key.into_iter().map(position).collect::<Option<Vec<usize>>>();
+        let own = |source: &Source| {
+            let keys = source.relation.keys().iter().map(|key| key.iter().map(|at| source.column(*at)).collect());
+            keys.collect::<Vec<Vec<Scalar>>>()
+        };
+        let decisive = self.sources.iter().flat_map(own).filter(|key| self.is_unique_on(key));
+        let none = self.is_unique_on(&[]).then(Vec::new);
+        none.into_iter().chain(self.identity()).chain(decisive).filter_map(positions).fold(
+            Vec::new(),
+            |mut all, key| {
+                all.extend((!all.contains(&key)).then_some(key));
+                all
+            },
+        )
     }
 
     /// Columns that, after those known, tell apart any two rows that differ at all.
@@ -49,19 +67,13 @@ impl Block {
         all.split_off(known.len()).into_iter().filter(|column| !known.contains(column)).collect()
     }
 
-    /// Whether an equality lets an index lead to the rows.
-    pub fn is_looked_up(&self) -> bool {
-        let leads = |(column, value): (&Scalar, &Scalar)| column.is_indexed() && !self.varies(&value.extent);
-        self.filters.iter().flat_map(Scalar::equated_both_ways).any(leads)
-    }
-
     /// Whether no two rows agree on these values.
     pub fn is_unique_on(&self, known: &[Scalar]) -> bool {
         self.fixed_sources(known).len() == self.sources.len()
     }
 
     /// The sources whose row follows from the known values, by keys and equalities.
-    fn fixed_sources(&self, known: &[Scalar]) -> Vec<Alias> {
+    pub fn fixed_sources(&self, known: &[Scalar]) -> Vec<Alias> {
         let mut facts = Facts { block: self, known: known.to_vec(), fixed: Vec::new() };
         loop {
             let before = (facts.known.len(), facts.fixed.len());

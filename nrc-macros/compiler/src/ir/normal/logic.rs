@@ -181,6 +181,19 @@ impl Scalar {
         }
     }
 
+    /// Whether this condition is not true where the operand is NULL.
+    pub fn rejects_null(&self, operand: &Scalar) -> bool {
+        match &self.form {
+            Form::In(values, _) => values.iter().any(|it| it.is_strict_in(operand)),
+            Form::Apply(Op::Prim(Prim::And | Prim::Holds), parts, _) => parts.iter().any(|it| it.rejects_null(operand)),
+            Form::Apply(Op::Prim(Prim::Or), parts, _) => parts.iter().all(|it| it.rejects_null(operand)),
+            Form::Apply(Op::Same, sides, _) => {
+                (0..2).any(|at| sides[at].is_strict_in(operand) && !sides[1 - at].domain.nullable)
+            }
+            _ => self.tested_not_null().unwrap_or(self).is_strict_in(operand),
+        }
+    }
+
     /// This value, unless the condition holds; then the statement fails.
     pub fn failing_if(&self, condition: Scalar, fault: &Fault) -> Scalar {
         let raise = Scalar::node(Op::Raise(fault.clone()), Vec::new(), self.base());

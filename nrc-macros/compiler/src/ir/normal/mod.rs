@@ -2,6 +2,7 @@
 //!
 //! A source may mention the sources before it. Nodes are shared, and compare by structure.
 
+mod access;
 mod convert;
 mod extent;
 mod fold;
@@ -14,6 +15,7 @@ mod scalar;
 mod search;
 mod writes;
 
+pub(crate) use access::Bound;
 pub use extent::Extent;
 pub use relation::{Block, Derived, Finish, Fold, Order, Relation, Shape, Slice, Source};
 pub(crate) use rewrite::{Rewrite, Substitution};

@@ -33,6 +33,8 @@ pub enum Shape {
         holds_none: Option<Scalar>,
         /// Whether this variant of the query runs only if there are rows.
         is_filled: bool,
+        /// No two rows are equal.
+        is_set: bool,
         /// What the last columns hold: more of the times in the parameter's columns at these positions.
         digits: Vec<(usize, Finer)>,
     },
@@ -69,6 +71,9 @@ pub struct Source {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Finish {
     All,
+    /// All the rows, computed apart: neither a pass nor the engine merges this into what reads it. So each column is
+    /// computed once, however often it is read.
+    Once,
     Distinct,
     Slice(Slice),
     /// Column `at` numbers the rows of each partition from 1, in order.
@@ -142,7 +147,18 @@ impl Relation {
         digits: Vec<(usize, Finer)>,
     ) -> Relation {
         columns.insert(0, Domain::total(Base::I64));
-        Relation::new(Shape::Rows { parameter, holds_none, is_filled, digits }, columns, Extent::default())
+        Relation::new(
+            Shape::Rows { parameter, holds_none, is_filled, is_set: false, digits },
+            columns,
+            Extent::default(),
+        )
+    }
+
+    /// Distinct values that the runtime has read from an earlier statement, and sends back.
+    pub fn sent_back(parameter: usize, values: &[Scalar]) -> Relation {
+        let columns = values.iter().map(|value| Domain { origin: None, ..value.domain.clone() });
+        let shape = Shape::Rows { parameter, holds_none: None, is_filled: false, is_set: true, digits: Vec::new() };
+        Relation::new(shape, [Domain::total(Base::I64)].into_iter().chain(columns).collect(), Extent::default())
     }
 
     pub fn values(rows: Vec<Vec<Scalar>>) -> Relation {
@@ -166,7 +182,7 @@ impl Relation {
         let mut extent = Extent::default();
         blocks.iter().for_each(|block| extent.add(&block.extent()));
         match &finish {
-            Finish::All | Finish::Distinct => {}
+            Finish::All | Finish::Once | Finish::Distinct => {}
             Finish::Slice(slice) => slice.counts().for_each(|count| extent.add(&count.extent)),
             Finish::Rank { at, .. } => columns[*at] = Domain::total(Base::I64),
             Finish::Group { folds, .. } => folds.iter().for_each(|fold| fold.adjust(&mut columns[fold.at], true)),
@@ -204,7 +220,22 @@ impl Relation {
     }
 
     pub fn has_one_row(&self) -> bool {
-        matches!(self.select(), Some((_, Finish::Total(_))))
+        match self.select() {
+            Some((_, Finish::Total(_))) => true,
+            Some((block, Finish::All | Finish::Once)) => {
+                block.filters.is_empty() && block.sources.iter().all(|source| source.relation.has_one_row())
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether a limit bounds its rows.
+    pub fn is_page(&self) -> bool {
+        match self.select() {
+            Some((_, Finish::Slice(slice))) if slice.limit.is_some() => true,
+            Some((block, _)) => block.sole_source().is_some_and(|source| source.relation.is_page()),
+            None => false,
+        }
     }
 
     pub fn has_at_most_one_row(&self) -> bool {
@@ -284,6 +315,17 @@ impl Source {
 
     pub fn readable_columns(&self) -> impl Iterator<Item = Scalar> {
         (0..self.relation.columns.len()).filter(|at| self.relation.is_readable(*at)).map(|at| self.column(at))
+    }
+
+    /// A column that is NULL only where a left join finds no row.
+    pub fn marker(&self) -> Option<Scalar> {
+        let is_marker = |at: &usize| self.relation.is_readable(*at) && !self.relation.columns[*at].nullable;
+        let key = self.relation.keys().iter().flatten().copied();
+        key.chain(0..self.relation.columns.len()).find(is_marker).map(|at| self.column(at))
+    }
+
+    pub fn table(&self) -> Option<&Rc<Table>> {
+        if let Shape::Table(table) = &self.relation.shape { Some(table) } else { None }
     }
 
     pub fn conditions(&self) -> &[Scalar] {

@@ -85,6 +85,8 @@ pub(crate) trait Rewrite {
 enum Target {
     Alias(Alias),
     Columns(HashMap<usize, Scalar>),
+    /// A source of one row and one column.
+    Definition(Source),
 }
 
 /// Replaces the columns of some aliases. What replaces them mentions only fresh aliases, so nothing is captured.
@@ -110,6 +112,20 @@ impl Substitution {
             }
         }
         Substitution { targets, done: HashMap::new() }
+    }
+
+    /// Writes the value of a source of one row and one column where that is read: in its place if an expression reads it
+    /// once, and otherwise in the FROM of a subquery around all that read it.
+    pub fn defining(name: Source) -> Substitution {
+        Substitution { targets: HashMap::from([(name.alias, Target::Definition(name))]), done: HashMap::new() }
+    }
+
+    /// The definition, if this is the smallest expression that has several of its uses.
+    fn needed_around(&self, scalar: &Scalar) -> Option<&Source> {
+        let Some(Target::Definition(name)) = self.targets.values().next() else { return None };
+        let readers = scalar.operands().iter().filter(|it| it.extent.mentions(name.alias)).count();
+        let in_subquery = scalar.subquery().map_or(0, |relation| reads(relation, name.alias));
+        (readers + in_subquery > 1).then_some(name)
     }
 
     pub fn renaming(pairs: impl IntoIterator<Item = (Alias, Alias)>) -> Substitution {
@@ -138,6 +154,7 @@ impl Substitution {
     fn is_captured_by(&self, block: &Block) -> bool {
         let is_bound = |target: &Target| match target {
             Target::Alias(alias) => block.binds(*alias),
+            Target::Definition(name) => block.varies(&name.relation.extent),
             Target::Columns(columns) => columns.values().any(|value| block.varies(&value.extent)),
         };
         self.targets.iter().any(|(alias, target)| is_bound(target) && block.extent().mentions(*alias))
@@ -161,9 +178,15 @@ impl Rewrite for Substitution {
             Form::Column(alias, at) => match self.targets.get(&alias) {
                 Some(Target::Alias(renamed)) => Scalar::column(*renamed, at, scalar.domain.clone()),
                 Some(Target::Columns(columns)) => columns.get(&at).unwrap_or(scalar).clone(),
+                Some(Target::Definition(name)) => {
+                    name.relation.derived().map_or(scalar, |it| &it.blocks[0].outputs[0]).clone()
+                }
                 None => scalar.clone(),
             },
-            _ if self.affects(&scalar.extent) => self.inside_scalar(scalar),
+            _ if self.affects(&scalar.extent) => match self.needed_around(scalar) {
+                Some(name) => Scalar::only(Block::over(name.clone(), vec![scalar.clone()]).finish(Finish::All), 0),
+                None => self.inside_scalar(scalar),
+            },
             _ => scalar.clone(),
         }
     }
@@ -194,4 +217,25 @@ impl Block {
         Substitution::renaming(self.sources.iter().map(|source| (source.alias, aliases.like(source.alias))))
             .rebind(self)
     }
+}
+
+/// How many times it reads the alias, though it stops counting soon after two.
+fn reads(relation: &Relation, alias: Alias) -> usize {
+    fn in_scalar(scalar: &Scalar, alias: Alias) -> usize {
+        if !scalar.extent.mentions(alias) {
+            return 0;
+        }
+        let in_subquery = scalar.subquery().map_or(0, |relation| reads(relation, alias));
+        let in_operands = up_to_two(scalar.operands().iter().map(|it| in_scalar(it, alias)));
+        (in_subquery + in_operands).max(1)
+    }
+    fn up_to_two(mut counts: impl Iterator<Item = usize>) -> usize {
+        counts.try_fold(0, |sum, count| (sum + count < 2).then_some(sum + count)).unwrap_or(2)
+    }
+    let Some(derived) = relation.derived().filter(|_| relation.extent.mentions(alias)) else { return 0 };
+    let in_block = |block: &Block| {
+        let in_sources = block.sources.iter().map(|source| reads(&source.relation, alias));
+        up_to_two(in_sources.chain(block.scalars().map(|it| in_scalar(it, alias))))
+    };
+    up_to_two(derived.blocks.iter().map(in_block)).max(1)
 }

@@ -69,6 +69,15 @@ impl Scalar {
 }
 
 impl Relation {
+    /// Whether two readers should share one result, as the engine could not look into it for each of them anyway.
+    pub(crate) fn is_worth_keeping(&self) -> bool {
+        self.derived().is_some_and(|derived| match &derived.finish {
+            Finish::All => false,
+            Finish::Slice(slice) => slice.limit.is_some(),
+            Finish::Once | Finish::Distinct | Finish::Rank { .. } | Finish::Group { .. } | Finish::Total(_) => true,
+        })
+    }
+
     pub(crate) fn each_relation(&self, enter: &mut impl FnMut(&Relation) -> bool) {
         let Some(derived) = self.derived().filter(|_| enter(self)) else { return };
         if let Finish::Slice(slice) = &derived.finish {
@@ -106,6 +115,14 @@ impl Statement {
         scalars.into_iter().for_each(|scalar| scalar.each_relation(enter));
     }
 
+    /// Whether it has no subquery at all.
+    pub(crate) fn is_flat(&self) -> bool {
+        let (relations, scalars) = self.roots();
+        let is_flat =
+            |it: &&Relation| !it.extent.has_subquery && it.sources().all(|it| it.relation.derived().is_none());
+        relations.iter().all(is_flat) && scalars.iter().all(|it| !it.extent.has_subquery)
+    }
+
     pub(crate) fn extent(&self) -> Extent {
         let (relations, scalars) = self.roots();
         let mut extent = Extent::default();
@@ -121,10 +138,10 @@ const SHARED_SIZE: u32 = 6;
 pub(crate) fn shared_subqueries(visit: impl FnOnce(&mut dyn FnMut(&Relation) -> bool)) -> HashSet<Relation> {
     let (mut seen, mut repeated) = (HashSet::new(), HashSet::new());
     visit(&mut |relation| {
-        let is_large = relation.extent.expanded_size > SHARED_SIZE;
+        let is_large = relation.extent.expanded_size > SHARED_SIZE || relation.is_worth_keeping();
         let is_repeat = is_large && relation.extent.is_closed() && !seen.insert(relation.clone());
         repeated.extend(is_repeat.then(|| relation.clone()));
-        is_large && !is_repeat
+        !is_repeat
     });
     repeated
 }

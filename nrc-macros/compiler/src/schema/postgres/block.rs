@@ -50,7 +50,10 @@ pub(super) fn run(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
 
 fn shapes(catalog: &Catalog) -> Vec<Table> {
     let mut tables = tables::tables(catalog);
-    tables.iter_mut().flat_map(|table| &mut table.columns).for_each(|column| column.indexed = false);
+    for table in &mut tables {
+        table.indexes.clear();
+        table.columns.iter_mut().for_each(|column| (column.indexed, column.labels) = Default::default());
+    }
     tables
 }
 

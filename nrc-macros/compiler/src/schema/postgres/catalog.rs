@@ -82,7 +82,7 @@ pub(super) enum Element {
 
 #[derive(Clone)]
 pub(super) enum Definition {
-    Enum,
+    Enum(Vec<Rc<str>>),
     /// A domain has what a column has.
     Domain(Attribute),
     Composite(Vec<Attribute>),

@@ -39,13 +39,17 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [&Index]) -> T
     table.has_deferrable_key = indexes.iter().any(|index| index.is_deferrable);
     table.adds_up = adds_up(catalog, id);
     indexes.sort_by_key(|index| (!index.is_primary, index.parts.len()));
-    for index in indexes.iter().filter(|index| !index.is_partial) {
+    for index in indexes.iter() {
         let part = |part: &Option<(String, Option<_>)>| {
             let (name, collation) = part.as_ref()?;
             let position = relation.position(name)?;
             Some((position, collation.clone().or_else(|| table.columns[position].collation.clone())))
         };
         let parts: Vec<_> = index.parts.iter().map(part).collect();
+        table.indexes.push(parts.iter().map(|part| Some(part.as_ref()?.0)).collect());
+        if index.is_partial {
+            continue;
+        }
         if let Some(Some((leading, _))) = parts.first() {
             table.columns[*leading].indexed = true;
         }
@@ -100,7 +104,16 @@ fn column(catalog: &Catalog, attribute: &Attribute, nullable: bool) -> Column {
     let collation = catalog.domains(attribute).find_map(|it| it.collation.clone());
     let collation = collation.filter(|_| !matches!(&ty, ColumnType::Base(base) if *base != Base::Text));
     let refers_to = attribute.refers_to.clone();
-    Column { reading, collation, writing, refers_to, ..Column::new(&attribute.name, &declared, ty, nullable) }
+    // A domain over an enum has no equality of its own.
+    let labels = match attribute.ty {
+        Some(SqlType { element: Element::Defined(id), is_array: false })
+            if let Definition::Enum(labels) = &catalog.types[id] =>
+        {
+            labels.clone()
+        }
+        _ => Vec::new(),
+    };
+    Column { reading, collation, writing, labels, refers_to, ..Column::new(&attribute.name, &declared, ty, nullable) }
 }
 
 /// The type as a cast spells it. Like a table of `public`, a type of `public` is found through the search path.
@@ -120,7 +133,7 @@ fn spelling(catalog: &Catalog, ty: &SqlType) -> String {
 fn column_type(catalog: &Catalog, ty: &SqlType, declared: &str) -> (ColumnType, Reading) {
     let plain = |base| (ColumnType::Base(base), Reading::Plain);
     let cast = |base| (ColumnType::Base(base), Reading::Cast);
-    let is_enum = matches!(ty.element, Element::Defined(id) if matches!(catalog.types[id], Definition::Enum));
+    let is_enum = matches!(ty.element, Element::Defined(id) if matches!(catalog.types[id], Definition::Enum(_)));
     match declared {
         "bool" => plain(Base::Bool),
         "int2" => plain(Base::Int(Int::I16)),

@@ -4,6 +4,7 @@ use super::catalog::{Attribute, Catalog, Definition, Element, Fill, Name, SqlTyp
 use super::cursor::{Cursor, Path};
 use super::tokens::Kind;
 use super::{Problem, Result, column};
+use std::rc::Rc;
 
 /// The standard's names, each with the server's own. A longer phrase comes before its start.
 const SPELLINGS: [(&str, &str); 22] = [
@@ -101,7 +102,7 @@ fn define(catalog: &mut Catalog, path: &Path, definition: Definition) -> Result<
 pub(super) fn create_type(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     let path = input.path()?;
     let definition = if input.eat("as enum") {
-        Definition::Enum
+        Definition::Enum(input.inside("(").iter().flat_map(|labels| labels.list()).filter_map(label).collect())
     } else if let Some(fields) = input.eat("as").then(|| input.inside("(")).flatten() {
         let field = |field| Ok(column::definition(field, catalog)?.0);
         Definition::Composite(fields.list().into_iter().map(field).collect::<Result<_>>()?)
@@ -109,6 +110,13 @@ pub(super) fn create_type(mut input: Cursor<'_>, catalog: &mut Catalog) -> Resul
         Definition::Other
     };
     define(catalog, &path, definition)
+}
+
+/// Only one in plain quotes, since a label that is misread would fail a query, and one that is left out only slows it.
+fn label(mut input: Cursor<'_>) -> Option<Rc<str>> {
+    let quoted = input.next_if(Kind::Text)?.text.strip_prefix('\'')?.strip_suffix('\'')?;
+    let is_whole = input.next_if(Kind::Text).is_none() && !quoted.contains(['\\', '\n']);
+    is_whole.then(|| quoted.replace("''", "'").into())
 }
 
 pub(super) fn create_domain(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
@@ -132,6 +140,19 @@ pub(super) fn alter(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> 
         Definition::Domain(domain) if input.eat("drop not null") => domain.not_null = false,
         Definition::Domain(domain) if input.eat("set default") => domain.fill = column::default(&mut input)?,
         Definition::Domain(domain) if input.eat("drop default") => domain.fill = Fill::Nothing,
+        Definition::Enum(labels) if input.eat("add value") => {
+            input.eat("if not exists");
+            labels.extend(label(input).filter(|it| !labels.contains(it)));
+        }
+        Definition::Enum(labels) if input.eat("rename value") => match label(input) {
+            Some(old) => {
+                input.next_if(Kind::Text);
+                input.eat("to");
+                labels.retain(|it| *it != old);
+                labels.extend(label(input));
+            }
+            None => labels.clear(),
+        },
         Definition::Composite(_) if input.has("attribute") && input.has("cascade") => {
             return Err(Problem::unknowable(path.offset, "a change to the type of typed tables"));
         }

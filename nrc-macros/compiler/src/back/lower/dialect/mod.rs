@@ -21,7 +21,11 @@ pub(super) struct Dialect {
     pub wants_keys_as_written: bool,
     /// It flattens a UNION ALL into a join by copying the rest of the join for each of its terms.
     pub copies_joins_into_unions: bool,
+    /// It can only guess how many rows a subquery has, and takes CROSS JOIN as an order to keep.
+    pub guesses_sizes: bool,
     pub orders_text_by_bytes: bool,
+    /// It does not notice that a subquery in ORDER BY is also an output.
+    pub reruns_sort_keys: bool,
     /// Two columns of different collations can be compared.
     pub mixes_collations: bool,
     /// It needs a bound on the first item beside any comparison of tuples, to prune partitions or send it to a shard.
@@ -33,6 +37,8 @@ pub(super) struct Dialect {
     pub equality: fn(&mut Lowering, &Scalar) -> Option<Vec<Expr>>,
     /// What follows for an indexed column from its being tested so against the value.
     pub index_hints: fn(&Op, &Column, &Expr) -> Hints,
+    /// The same test of a column that is read as text, in the type that its index has.
+    pub in_own_type: fn(&Expr) -> Option<Expr>,
     pub left_join: fn(&mut Lowering, &Source, &[Scalar]) -> Vec<Expr>,
     /// The conditions of an update or a delete, given the rows that it selects and their name.
     pub selection: fn(&mut Lowering, &Write, &Block, &Name) -> Vec<Expr>,

@@ -41,7 +41,8 @@ pub(super) fn program(
         }
     };
     let result = result.map(|node| elaborator.export(node.ty)).transpose()?;
-    Ok(Program { statement, hosts, result, questions: checker.users.questions(&checker.obligations) })
+    let originals = super::originals::originals(checker.hosts);
+    Ok(Program { statement, hosts, originals, result, questions: checker.users.questions(&checker.obligations) })
 }
 
 struct Elaborator<'c, 'a> {

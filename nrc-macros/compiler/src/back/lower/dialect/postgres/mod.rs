@@ -1,5 +1,6 @@
 //! The conditions that PostgreSQL's indexes and hash joins need.
 
+mod own_types;
 mod recheck;
 
 use super::{Dialect, Hints};
@@ -8,7 +9,7 @@ use crate::back::lower::scope::Lowering;
 use crate::ir::normal::{Op, Scalar};
 use crate::ir::sql::{Expr, Kind};
 use crate::ir::stored::StoredForm;
-use crate::ir::tables::{Column, Reading};
+use crate::ir::tables::Column;
 use crate::ir::types::Base;
 
 pub(super) const DIALECT: Dialect = Dialect {
@@ -16,13 +17,16 @@ pub(super) const DIALECT: Dialect = Dialect {
     has_arrays: true,
     wants_keys_as_written: true,
     copies_joins_into_unions: false,
+    guesses_sizes: false,
     orders_text_by_bytes: false,
+    reruns_sort_keys: false,
     mixes_collations: false,
     bounds_every_tuple: true,
     reads_while_writing: false,
     returning_knows_alias: true,
     equality,
     index_hints,
+    in_own_type: own_types::test,
     left_join: |lowering, _, conditions| lowering.conditions(conditions),
     selection: |lowering, write, selected, row| lowering.rechecked(write, selected, row),
 };
@@ -38,13 +42,7 @@ fn equality(lowering: &mut Lowering, condition: &Scalar) -> Option<Vec<Expr>> {
 fn index_hints(op: &Op, column: &Column, other: &Expr) -> Hints {
     // A value has no collation that could differ from the column's.
     let is_value = matches!(*other.kind, Kind::Constant(_) | Kind::Parameter(_));
-    let bound = match column.reading {
-        Reading::Cast if is_like_text(&column.declared) => {
-            Some(Expr::new(Kind::Declared(other.clone(), column.declared.clone()), Base::Text, true))
-        }
-        _ => (is_hidden(column) && is_value).then(|| other.clone()),
-    };
-    bound.filter(|_| is_equality(op)).map(|bound| (op.clone(), bound)).into_iter().collect()
+    Vec::from_iter((is_equality(op) && is_hidden(column) && is_value).then(|| (op.clone(), other.clone())))
 }
 
 /// IS NOT DISTINCT FROM can use neither an index nor a hash join. Each gets a form of its own.
@@ -69,9 +67,4 @@ fn jsonb_hint(equality: &Scalar) -> Option<Scalar> {
     let (column, value) = sides.find(|(column, value)| column.is_indexed() && value.extent.is_closed())?;
     let may_hold_float = Scalar::apply(Op::MayHoldFloat, vec![value.clone()], Base::Bool);
     (!equality.matches_nulls()).then(|| Scalar::any([column.equals(&value), may_hold_float]))
-}
-
-/// Whether any text can be cast to the type.
-fn is_like_text(declared: &str) -> bool {
-    declared == "bpchar" || declared.ends_with("citext")
 }

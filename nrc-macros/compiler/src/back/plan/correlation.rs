@@ -1,0 +1,84 @@
+//! Whether a correlated subquery should run for each outer row, or once for them all.
+
+use crate::ir::calculus::Aggregate;
+use crate::ir::normal::{Block, Finish, Relation, Scalar, free_columns};
+use std::slice::from_ref;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::back) enum Correlation {
+    /// Indexes lead from the outer row to all that it reads.
+    Probe,
+    /// The same, but it reads the rows that share a value with the outer row, and each of those would repeat the run.
+    Peers,
+    /// Each run would scan a table for the rows that equal the outer row in some way.
+    Scan,
+    /// No equality ties it to the outer row, so one run for all could do no better.
+    Loose,
+}
+
+/// `outer` has the rows that it runs for.
+pub(in crate::back) fn correlation(subquery: &Relation, outer: &Block) -> Correlation {
+    if !subquery.is_probe() {
+        return if has_equality(subquery) { Correlation::Scan } else { Correlation::Loose };
+    }
+    let mut used = free_columns(from_ref(subquery), &[]);
+    used.retain(|column| outer.varies(&column.extent));
+    let is_shared = |column: &Scalar| {
+        let equal = outer.filters.iter().flat_map(Scalar::equated_both_ways).filter(|(it, _)| *it == column);
+        let is_repeated = |it: &Scalar| outer.varies(&it.extent) && finds_by(subquery, column, it);
+        is_repeated(column) || equal.into_iter().any(|(_, other)| is_repeated(other))
+    };
+    let is_repeated = !used.is_empty() && used.iter().all(is_shared) && !outer.is_unique_on(&used);
+    if is_repeated && !is_of_a_page(outer) && !is_quick(subquery) { Correlation::Peers } else { Correlation::Probe }
+}
+
+pub(super) fn is_of_a_page(block: &Block) -> bool {
+    block.sources.iter().any(|source| source.relation.extent.is_closed() && source.relation.is_page())
+}
+
+/// Whether it may be read no further than its first rows, so that work for all of its rows could be wasted.
+pub(in crate::back) fn may_stop_early(relation: &Relation) -> bool {
+    match relation.select() {
+        Some((block, Finish::Slice(slice))) if slice.limit.is_some() => {
+            slice.order.first().is_none_or(|key| block.may_come_in_order_of(&block.outputs[key.at]))
+        }
+        // It is the body of an EXISTS.
+        _ => relation.columns.is_empty(),
+    }
+}
+
+/// Whether the end of an index has the answer.
+pub(super) fn is_quick(subquery: &Relation) -> bool {
+    match subquery.select() {
+        Some((rows, _)) if rows.is_unique_on(&[]) && rows.sources.iter().all(|it| it.table().is_some()) => true,
+        Some((rows, Finish::Slice(slice))) if slice.limit.is_some() => {
+            slice.order.first().is_none_or(|key| rows.is_found_in_order_of(&rows.outputs[key.at]))
+        }
+        Some((rows, Finish::Total(folds) | Finish::Group { folds, .. })) if !folds.is_empty() => {
+            let is_an_end = |function| matches!(function, Aggregate::Min | Aggregate::Max);
+            folds.iter().all(|fold| is_an_end(fold.function) && rows.is_found_in_order_of(&rows.outputs[fold.at]))
+        }
+        _ => false,
+    }
+}
+
+/// The equalities between its own values and outer ones, own side first, also those of the subqueries in its FROM.
+fn any_equality(subquery: &Relation, test: &dyn Fn(&Scalar, &Scalar) -> bool) -> bool {
+    let in_block = |block: &Block| {
+        let mut pairs = block.filters.iter().flat_map(Scalar::equated_both_ways);
+        let is_outer = |it: &Scalar| !block.varies(&it.extent) && !it.extent.is_closed();
+        pairs.any(|(own, other)| block.varies(&own.extent) && is_outer(other) && test(own, other))
+            || block.sources.iter().any(|source| any_equality(&source.relation, test))
+    };
+    !subquery.extent.is_closed() && subquery.derived().is_some_and(|derived| derived.blocks.iter().any(in_block))
+}
+
+fn has_equality(subquery: &Relation) -> bool {
+    any_equality(subquery, &|_, _| true)
+}
+
+/// Whether it looks the outer column up in the table's column that `like` also comes from.
+fn finds_by(subquery: &Relation, column: &Scalar, like: &Scalar) -> bool {
+    like.domain.origin.is_some()
+        && any_equality(subquery, &|own, other| other == column && own.domain.origin == like.domain.origin)
+}
