@@ -15,6 +15,7 @@ CREATE TABLE device (id uuid PRIMARY KEY, serial bigint NOT NULL, level smallint
 CREATE TABLE ping (id bigint PRIMARY KEY, device text NOT NULL, relay bytea, ticket text, colour text NOT NULL);
 CREATE INDEX ping_device ON ping (device);
 CREATE TABLE badge (code text UNIQUE, ticket uuid NOT NULL, serial integer, colour colour, firmware bytea NOT NULL);
+CREATE INDEX badge_colour ON badge (colour);
 CREATE TABLE job (id bigint PRIMARY KEY, ran timestamp NOT NULL, due text, day date NOT NULL);
 CREATE INDEX job_ran ON job (ran);
 CREATE TABLE shift (start text PRIMARY KEY, day text, sent timestamptz UNIQUE, seen text NOT NULL);
@@ -55,3 +56,13 @@ BEGIN
     RETURN NULL;
 END $$;
 CREATE TRIGGER entry_written AFTER INSERT OR UPDATE OR DELETE ON entry FOR EACH ROW EXECUTE FUNCTION audit_entry();
+
+-- The tables of an application.
+CREATE TABLE shop (id bigint PRIMARY KEY, region bigint NOT NULL, stars bigint NOT NULL);
+CREATE INDEX shop_stars ON shop (stars);
+CREATE TABLE buyer (id bigint PRIMARY KEY, region bigint, age bigint NOT NULL);
+CREATE TABLE sale (id bigint PRIMARY KEY, shop bigint NOT NULL, buyer bigint, day bigint NOT NULL, amount bigint NOT NULL);
+CREATE INDEX sale_shop ON sale (shop);
+CREATE INDEX sale_buyer ON sale (buyer, day);
+CREATE INDEX sale_amount ON sale (amount);
+CREATE TABLE line (sale bigint NOT NULL, place bigint NOT NULL, price bigint NOT NULL, PRIMARY KEY (sale, place));

@@ -57,3 +57,19 @@ END;
 CREATE TRIGGER entry_deleted AFTER DELETE ON entry BEGIN
     INSERT INTO audit VALUES ('delete', old.amount);
 END;
+
+-- The tables of an application, for the queries of src/generate/application.rs. Nothing enforces these foreign keys.
+CREATE TABLE shop (id INTEGER PRIMARY KEY, region INTEGER NOT NULL, stars INTEGER NOT NULL);
+CREATE INDEX shop_stars ON shop (stars);
+CREATE TABLE buyer (id INTEGER PRIMARY KEY, region INTEGER, age INTEGER NOT NULL);
+CREATE TABLE sale (
+    id INTEGER PRIMARY KEY,
+    shop INTEGER NOT NULL REFERENCES shop,
+    buyer INTEGER REFERENCES buyer,
+    day INTEGER NOT NULL,
+    amount INTEGER NOT NULL
+);
+CREATE INDEX sale_shop ON sale (shop);
+CREATE INDEX sale_buyer ON sale (buyer, day);
+CREATE INDEX sale_amount ON sale (amount);
+CREATE TABLE line (sale INTEGER NOT NULL REFERENCES sale, place INTEGER NOT NULL, price INTEGER NOT NULL, PRIMARY KEY (sale, place));

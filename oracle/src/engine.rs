@@ -85,6 +85,33 @@ impl Connection {
         self.run_as::<marker::Many>(plan, arguments).map(|rows| layout::assemble(ty, rows))
     }
 
+    /// The steps of SQLite's machine for a query, to the nearest hundred, or about `most` if it would take more.
+    pub fn steps(&mut self, plan: Plan, arguments: &[Argument], most: usize) -> usize {
+        const PERIOD: usize = 100;
+        let conn = self.sqlite();
+        let steps = Arc::new(AtomicUsize::new(0));
+        let counter = steps.clone();
+        let is_enough = move || counter.fetch_add(PERIOD, Relaxed) > most;
+        conn.progress_handler(PERIOD as _, Some(is_enough)).expect("the connection is ours");
+        // It fails where it is stopped.
+        query::<marker::Many, marker::Sqlite, _>(parameters(arguments), &[], &[plan], |_| Some(())).run(conn).ok();
+        conn.progress_handler(0, None::<fn() -> bool>).expect("the connection is ours");
+        steps.load(Relaxed)
+    }
+
+    pub fn explain(&mut self, plan: Plan, arguments: &[Argument]) -> String {
+        let query = query::<marker::Many, marker::Sqlite, _>(parameters(arguments), &[], &[plan], |_| Some(()));
+        query.explain(self.sqlite()).map(|it| it.to_string()).unwrap_or_default()
+    }
+
+    fn sqlite(&mut self) -> &mut rusqlite::Connection {
+        match self {
+            Connection::Sqlite(conn, _) => conn,
+            #[cfg(feature = "postgres")]
+            Connection::Postgres(_) => panic!("only SQLite counts its steps"),
+        }
+    }
+
     fn run_as<S: Shape>(&mut self, plan: Plan, arguments: &[Argument]) -> Result<S::Output<Value>, Error> {
         let decode = |row: &mut Row<'_>| Some(ROW_TYPE.with_borrow(|ty| layout::read(ty, row)));
         let parameters = parameters(arguments);

@@ -12,6 +12,9 @@ pub struct Family {
 pub const PLAIN: &str = "plain tables";
 pub const EXTREME: &str = "extreme numbers";
 
+/// Its cases go by the seed, and not by a weight.
+pub const SHOPS: Family = Family { name: "shops", tables: &["shop", "buyer", "sale", "line"], weight: 0, writes: 0 };
+
 pub const FAMILIES: &[Family] = &[
     Family { name: PLAIN, tables: &["item", "pair", "link", "tag", "event"], weight: 45, writes: 14 },
     Family { name: "identifiers", tables: &["device", "ping", "badge"], weight: 11, writes: 18 },
@@ -21,4 +24,5 @@ pub const FAMILIES: &[Family] = &[
     Family { name: "keys of differing types", tables: &["rate", "charge"], weight: 8, writes: 25 },
     Family { name: "cascades", tables: &["folder", "memo"], weight: 6, writes: 90 },
     Family { name: "triggers", tables: &["entry"], weight: 3, writes: 100 },
+    SHOPS,
 ];

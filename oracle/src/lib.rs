@@ -4,6 +4,7 @@ mod case;
 mod choices;
 mod column;
 mod constraints;
+mod costs;
 mod database;
 pub mod emitted;
 mod engine;

@@ -8,8 +8,7 @@ use std::ops::Range;
 use std::process::{Command, ExitCode, Stdio};
 use std::sync::Mutex;
 
-const USAGE: &str =
-    "usage: nrc-oracle [--postgres] [--cases N] [--from SEED] [--threads N] [--show N] [--replay FILE] [--emit]";
+const USAGE: &str = "usage: nrc-oracle [--postgres | --costs] [--cases N] [--from SEED] [--threads N] [--show N] [--replay FILE] [--emit]";
 const BATCH: u64 = 5_000;
 /// The failures that are shrunk for each one that is shown.
 const SHRUNK: usize = 3;
@@ -22,6 +21,7 @@ struct Options {
     show: usize,
     replay: Option<String>,
     emits: bool,
+    tests_costs: bool,
     /// Set for the processes that run the batches.
     is_batch: bool,
 }
@@ -36,6 +36,7 @@ fn options() -> Option<Options> {
         show: 5,
         replay: None,
         emits: false,
+        tests_costs: false,
         is_batch: false,
     };
     let mut arguments = std::env::args().skip(1);
@@ -47,12 +48,24 @@ fn options() -> Option<Options> {
             "--threads" => options.threads = arguments.next()?.parse().ok().filter(|threads| *threads > 0)?,
             "--show" => options.show = arguments.next()?.parse().ok()?,
             "--replay" => options.replay = Some(arguments.next()?),
+            "--costs" => options.tests_costs = true,
             "--emit" => options.emits = true,
             "--batch" => options.is_batch = true,
             _ => return None,
         }
     }
-    options.from.checked_add(options.cases).map(|_| options)
+    let is_possible =
+        !options.tests_costs || options.engine == Engine::Sqlite && !options.emits && options.replay.is_none();
+    options.from.checked_add(options.cases).filter(|_| is_possible).map(|_| options)
+}
+
+fn with_tester<T: Send>(options: &Options, test: impl FnOnce(&mut Tester) -> T + Send) -> T {
+    Tester::with(options.engine, |tester| {
+        if options.tests_costs {
+            tester.test_costs();
+        }
+        test(tester)
+    })
 }
 
 fn main() -> ExitCode {
@@ -89,7 +102,7 @@ fn emit(options: &Options) -> bool {
 /// Prints a line of three fields for each count, and one of four for each failure.
 fn batch(options: &Options) -> bool {
     std::panic::set_hook(Box::new(|_| {}));
-    Tester::with(options.engine, |tester| {
+    with_tester(options, |tester| {
         for finding in (options.from..options.from + options.cases).filter_map(|seed| tester.seed(seed)) {
             let length = finding.case.lines().next().map_or(0, str::len);
             println!("failure\t{}\t{length}\t{}", finding.failure.kind(), finding.seed);
@@ -129,10 +142,13 @@ impl Progress {
     }
 }
 
-fn run_batch(engine: Engine, seeds: &Range<u64>) -> Option<String> {
+fn run_batch(options: &Options, seeds: &Range<u64>) -> Option<String> {
     let mut command = Command::new(std::env::current_exe().ok()?);
     command.args(["--batch", "--from", &seeds.start.to_string(), "--cases", &(seeds.end - seeds.start).to_string()]);
-    let output = command.args((engine == Engine::Postgres).then_some("--postgres")).stderr(Stdio::inherit()).output();
+    command
+        .args((options.engine == Engine::Postgres).then_some("--postgres"))
+        .args(options.tests_costs.then_some("--costs"));
+    let output = command.stderr(Stdio::inherit()).output();
     String::from_utf8(output.ok().filter(|output| output.status.success())?.stdout).ok()
 }
 
@@ -145,7 +161,7 @@ fn campaign(options: &Options) -> bool {
         for _ in 0..options.threads {
             scope.spawn(|| {
                 while let Some(seeds) = next_batch() {
-                    let output = run_batch(options.engine, &seeds);
+                    let output = run_batch(options, &seeds);
                     progress.lock().expect("no thread panics").add(&seeds, output, options.show * SHRUNK);
                 }
             });
@@ -166,7 +182,7 @@ fn show_smallest(options: &Options, failures: &BTreeMap<String, BTreeSet<(u64, u
     seeds.truncate(options.show * SHRUNK);
     std::panic::set_hook(Box::new(|_| {}));
     let mut findings: Vec<_> =
-        Tester::with(options.engine, |tester| seeds.iter().filter_map(|(_, (_, seed))| tester.shrink(*seed)).collect());
+        with_tester(options, |tester| seeds.iter().filter_map(|(_, (_, seed))| tester.shrink(*seed)).collect());
     findings.sort_by_key(|finding| finding.case.len());
     let (mut seen, mut kinds) = (BTreeSet::new(), BTreeSet::new());
     findings.retain(|finding| seen.insert((finding.failure.kind(), finding.constructs.clone())));

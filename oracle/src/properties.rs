@@ -2,6 +2,8 @@
 
 use crate::case::Case;
 use crate::choices::{self, Choices, Random};
+use crate::costs::Samples;
+use crate::database::Database;
 use crate::engine::{self, Connection};
 use crate::frontend::Frontend;
 use crate::interpret::{Event, Input, MUST_FAIL, OVERFLOW, predict};
@@ -40,7 +42,7 @@ pub(crate) fn refused(stage: &'static str, message: String) -> Stop {
     }
 }
 
-fn optional_passes() -> Vec<&'static str> {
+pub(crate) fn optional_passes() -> Vec<&'static str> {
     Passes::names().into_iter().filter_map(|(name, is_optional)| is_optional.then_some(name)).collect()
 }
 
@@ -56,6 +58,8 @@ pub struct Tester {
     engine: Engine,
     frontend: Frontend,
     connection: Connection,
+    /// Set where the cases test the cost of plans, and not their rows.
+    samples: Option<Samples>,
     pub counts: Counts,
 }
 
@@ -63,13 +67,18 @@ impl Tester {
     pub fn with<T: Send>(engine: Engine, test: impl FnOnce(&mut Tester) -> T + Send) -> T {
         on_deep_stack(|| {
             let (frontend, connection) = (Frontend::new(engine), Connection::open(engine));
-            test(&mut Tester { engine, frontend, connection, counts: Counts::default() })
+            test(&mut Tester { engine, frontend, connection, samples: None, counts: Counts::default() })
         })
+    }
+
+    pub fn test_costs(&mut self) {
+        self.samples = Some(Samples::new());
     }
 
     pub fn seed(&mut self, seed: u64) -> Option<Finding> {
         if self.engine == Engine::Sqlite && seed.is_multiple_of(CASES_PER_CONNECTION) {
             self.connection = Connection::open(self.engine);
+            self.samples = self.samples.take().map(|_| Samples::new());
         }
         self.attempt(seed, &mut Choices::random(seed))
     }
@@ -106,7 +115,12 @@ impl Tester {
     }
 
     fn attempt(&mut self, seed: u64, choices: &mut Choices) -> Option<Finding> {
-        let (case, constructs) = generate::case(&self.frontend.tables, seed, choices);
+        let (case, constructs) = if self.samples.is_some() {
+            let no_rows = Database { engine: self.engine, tables: Vec::new(), is_parallel: false };
+            generate::application_case(&self.frontend.tables, no_rows, choices)
+        } else {
+            generate::case(&self.frontend.tables, seed, choices)
+        };
         self.counts.add("cases", "generated");
         if self.engine == Engine::Postgres {
             self.counts.add("plans", if case.database.is_parallel { "parallel" } else { "ordinary" });
@@ -115,7 +129,9 @@ impl Tester {
         let passes = optional_passes();
         let turn = (seed / PASS_OFF_SHARE) as usize % passes.len();
         let passes_off = &passes[turn..turn + usize::from(seed.is_multiple_of(PASS_OFF_SHARE))];
-        let test = || self.test(&case, orders_of_steps, passes_off);
+        let test = || {
+            if self.samples.is_some() { self.cost(&case, seed) } else { self.test(&case, orders_of_steps, passes_off) }
+        };
         let outcome = catch_unwind(AssertUnwindSafe(test)).unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
             Err(fail("a panic", message.unwrap_or_default(), String::new()))
@@ -154,6 +170,12 @@ impl Tester {
             self.counts.add("cases", "with a limit through a tie");
         }
         Ok(())
+    }
+
+    fn cost(&mut self, case: &Case, seed: u64) -> Result<(), Stop> {
+        let program = self.frontend.check(case.form, &case.text).map_err(|error| refused("the checker", error))?;
+        let arguments = layout::arguments(&program.hosts, &case.hosts_in_order());
+        self.samples.iter_mut().try_for_each(|samples| samples.compare(&program, &arguments, seed, &mut self.counts))
     }
 
     /// Each step keeps the type and the value, and the steps end.
@@ -199,6 +221,9 @@ impl Tester {
         };
         for (stage, variant) in variants.into_iter().flatten() {
             self.counts.add("cases", &format!("run as {stage}"));
+            if !variant.fragments.is_empty() {
+                self.counts.add("cases", "joined from fragments");
+            }
             let plan = engine::plan(&compiled, variant, subject.program.result.is_some());
             self.connection.execute(&subject.input.database.script(subject.written()));
             let outcome = self.connection.run(plan, arguments, subject.result().as_ref()).map_err(Into::into);

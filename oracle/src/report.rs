@@ -2,6 +2,7 @@
 
 use crate::generate;
 use crate::interpret::Event;
+use crate::properties::optional_passes;
 use crate::rewrite::RULES;
 use nrc_compiler::ir::types::Engine;
 use std::collections::{BTreeMap, BTreeSet};
@@ -72,6 +73,13 @@ impl Counts {
         let mut at_least = |what: &str, count: usize, floor: usize| {
             found.extend((count < floor).then(|| format!("{what}: {count}, fewer than {floor}")));
         };
+        if self.0.contains_key("passes compared") {
+            optional_passes()
+                .into_iter()
+                .for_each(|pass| at_least(pass, self.get("passes compared", pass), cases.div_ceil(2_000)));
+            return found;
+        }
+        at_least("statements in fragments", self.get("cases", "joined from fragments"), cases / 200);
         at_least("results that are not empty", self.get("results", "not empty"), cases * 55 / 100);
         at_least("cases not skipped", cases - self.total("skipped"), cases * 96 / 100);
         at_least("cases not refused", cases - self.get("skipped", "refused for its size"), cases * 995 / 1000);
@@ -103,7 +111,7 @@ impl fmt::Display for Counts {
             let entries: Vec<_> = counts.iter().map(|(name, count)| format!("{name} {count}")).collect();
             writeln!(f, "{heading}: {}", entries.join(if heading == "failed" { "\n        " } else { ", " }))?;
         }
-        let share = 100 * self.get("results", "not empty") / self.total("results").max(1);
-        writeln!(f, "{share}% of the results are not empty")
+        let share = (100 * self.get("results", "not empty")).checked_div(self.total("results"));
+        share.map_or(Ok(()), |share| writeln!(f, "{share}% of the results are not empty"))
     }
 }

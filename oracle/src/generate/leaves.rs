@@ -134,7 +134,7 @@ impl Generator<'_> {
         self.host_of(ty, value)
     }
 
-    fn host_of(&mut self, ty: &Type, value: Value) -> String {
+    pub(super) fn host_of(&mut self, ty: &Type, value: Value) -> String {
         self.used.insert("Rust value");
         self.hosts.push(value);
         format!("#(p{}: {})", self.hosts.len() - 1, spell(ty))

@@ -1,5 +1,6 @@
 //! Random well-typed source text, made by choosing a type and then a form that has it.
 
+mod application;
 mod comprehension;
 mod data;
 mod forms;
@@ -12,7 +13,8 @@ pub use forms::LIBRARY;
 
 use crate::case::Case;
 use crate::choices::Choices;
-use crate::family::{EXTREME, FAMILIES, Family, PLAIN};
+use crate::database::Database;
+use crate::family::{EXTREME, FAMILIES, Family, PLAIN, SHOPS};
 use crate::opaque::{OPAQUE, Opaque};
 use crate::typing::row_type;
 use crate::value::Value;
@@ -27,15 +29,22 @@ use types::{ANY_KIND, DECIMAL, column_content};
 /// Starting workers takes longer than a case does, so only one seed in this many has parallel plans.
 const PARALLEL_SHARE: u64 = 7;
 
+/// One seed in this many gives a query such as an application has.
+const APPLICATION_SHARE: u64 = 8;
+
 pub fn constructs(engine: Engine) -> BTreeSet<&'static str> {
     let decimal = if engine == Engine::Postgres { DECIMAL_FORMS } else { &[] };
     let forms = [FORMS, PLAIN_FORMS, EXTREME_FORMS, decimal].into_iter().flatten().map(|form| form.1);
     let names = FAMILIES.iter().map(|it| it.name).chain(OPAQUE.iter().map(|it| it.name));
-    forms.chain(names).chain(OTHERS.iter().copied()).collect()
+    forms.chain(names).chain(OTHERS.iter().chain(application::CONSTRUCTS).copied()).collect()
 }
 
 /// A case, and the constructs in it. The data is drawn first, so that it stays as it is while the query shrinks.
 pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case, BTreeSet<&'static str>) {
+    if seed % APPLICATION_SHARE == 3 {
+        let database = data::database(all_tables, &SHOPS, choices);
+        return application_case(all_tables, database, choices);
+    }
     let family = &FAMILIES[choices.weighted(&FAMILIES.iter().map(|it| it.weight).collect::<Vec<_>>())];
     let mut database = data::database(all_tables, family, choices);
     database.is_parallel = database.engine == Engine::Postgres && seed.is_multiple_of(PARALLEL_SHARE);
@@ -48,6 +57,19 @@ pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case
     let text = if form == Form::Query { generator.query(size) } else { generator.write(form, size) };
     let text = generator.mentions(&text) + &text;
     (Case { form, text, hosts: generator.hosts.into_iter().enumerate().collect(), database }, generator.used)
+}
+
+pub fn application_case(
+    all_tables: &[Rc<Table>],
+    database: Database,
+    choices: &mut Choices,
+) -> (Case, BTreeSet<&'static str>) {
+    let mut generator = Generator::new(&SHOPS, all_tables, choices);
+    let text = application::query(&mut generator);
+    (
+        Case { form: Form::Query, text, hosts: generator.hosts.into_iter().enumerate().collect(), database },
+        generator.used,
+    )
 }
 
 struct Generator<'a> {

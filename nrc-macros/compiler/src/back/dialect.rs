@@ -7,6 +7,8 @@ pub(super) struct Dialect {
     pub has_lateral: bool,
     /// It makes a join of EXISTS by itself.
     pub joins_exists: bool,
+    /// It may read a whole table once in place of many probes, if it is given a join.
+    pub hashes_joins: bool,
     /// It finds by itself what an OR implies for one table of a join.
     pub splits_alternatives: bool,
     /// The parts of a nested result are one statement, and so can share a subquery.
@@ -26,6 +28,7 @@ pub(super) struct Dialect {
 const SQLITE: Dialect = Dialect {
     has_lateral: false,
     joins_exists: false,
+    hashes_joins: false,
     splits_alternatives: false,
     sends_parts_together: false,
     sorts_sets_freely: true,
@@ -38,6 +41,7 @@ const SQLITE: Dialect = Dialect {
 const POSTGRES: Dialect = Dialect {
     has_lateral: true,
     joins_exists: true,
+    hashes_joins: true,
     splits_alternatives: true,
     sends_parts_together: true,
     sorts_sets_freely: false,

@@ -1,7 +1,8 @@
 //! `SELECT (SELECT f(a) FROM t WHERE c(o)), (SELECT g(b) FROM t WHERE c(o)) FROM o ⇝ … o LEFT JOIN t ON c(o) GROUP BY o`
 //!
-//! The aggregates of one collection share one probe of its index. With LATERAL, that is a subquery in FROM. It applies
-//! only where one of them would have run for each row anyway.
+//! The aggregates of one collection then share one probe of its index, and an engine that can hash may read the table
+//! once instead. It applies only where one of them would have run for each row anyway, and costs at most a sort of what
+//! that reads. Where the rows are few, or may not all be read, an engine with LATERAL keeps a probe in its FROM.
 
 use super::correlation::{Correlation, correlation, may_stop_early};
 use super::joins::merge_sources;
@@ -22,26 +23,38 @@ pub(in crate::back) fn share(relation: Relation, context: &Context) -> Relation 
 }
 
 fn share_in(mut block: Block, stops_early: bool, context: &Context) -> Block {
-    let correlated = |block: &Block| -> Vec<Subquery> {
-        all_subqueries(block).into_iter().filter(|it| block.varies(&it.relation.extent)).collect()
+    let scans_of = |block: &Block| {
+        let mut correlated: Vec<Subquery> = all_subqueries(block);
+        correlated.retain(|it| block.varies(&it.relation.extent));
+        let mut found = scans(&correlated);
+        found.retain(|scan| scan.is_always_run && (scan.values.len() > 1 || context.dialect.hashes_joins));
+        found.sort_by_key(|scan| std::cmp::Reverse(scan.values.len()));
+        found
     };
-    let shared =
-        |block: &Block| scans(&correlated(block)).into_iter().filter(|it| it.values.len() > 1 && it.is_always_run);
-    for turn in 0..shared(&block).count() {
-        let Some(scan) = shared(&block).max_by_key(|it| it.values.len()).filter(|_| has_room(&block)) else { break };
-        let is_probe = matches!(correlation(&scan.relation(), &block), Correlation::Probe | Correlation::Peers);
-        if context.dialect.has_lateral {
-            let total = Source::new(context.aliases.fresh(None), scan.relation());
-            Replace::of(scan.replacements(|at| total.column(at))).in_results(&mut block);
-            block.sources.push(total);
-        } else if let Some(grouped) =
-            (!stops_early && (is_probe || turn == 0)).then(|| group(&block, &scan, context)).flatten()
-        {
-            block = grouped;
-        } else {
-            break;
-        }
+    let has_few_rows = block.is_found_by_index();
+    for turn in 0..scans_of(&block).len() {
+        let shared = |scan: Scan| {
+            let is_probe = matches!(correlation(&scan.relation(), &block), Correlation::Probe | Correlation::Peers);
+            let is_joined = match context.dialect.hashes_joins {
+                true => is_probe && (!has_few_rows || scan.rows.sources.len() > 1 && scan.values.len() > 1),
+                // Groups of groups come in no order, and would have to be sorted with all their rows.
+                false => is_probe && (turn == 0 || scan.rows.sources.len() > 1 || scan.values.len() > 3),
+            };
+            let grouped = (is_joined && !stops_early).then(|| group(&block, &scan, context)).flatten();
+            grouped.or_else(|| {
+                (context.dialect.has_lateral && scan.values.len() > 1).then(|| probe(&block, &scan, context))
+            })
+        };
+        let Some(shared) = scans_of(&block).into_iter().find_map(shared).filter(|_| has_room(&block)) else { break };
+        block = shared;
     }
+    block
+}
+
+fn probe(block: &Block, scan: &Scan, context: &Context) -> Block {
+    let (mut block, total) = (block.clone(), Source::new(context.aliases.fresh(None), scan.relation()));
+    Replace::of(scan.replacements(|at| total.column(at))).in_results(&mut block);
+    block.sources.push(total);
     block
 }
 
@@ -69,21 +82,20 @@ fn group(block: &Block, scan: &Scan, context: &Context) -> Option<Block> {
         relation: rows.finish(Finish::All),
         left_join: (!is_required).then(Vec::new),
     };
-    let start = layers.inner.outputs.len();
+    let (start, alias) = (layers.inner.outputs.len(), joined.alias);
     layers.inner.outputs.extend(joined.columns());
     layers.inner.sources.push(joined);
-    layers.inner = flatten(merge_sources(layers.inner, false, context.aliases), context);
-    // What is still a subquery would be computed for every row first.
-    if layers.inner.sources.iter().skip(1).any(|it| layers.inner.varies(&it.relation.extent) && it.left_join.is_some())
-    {
-        return None;
-    }
     if is_required {
         layers.outer.filters.retain(|filter| !scan.tests_for_any_row().any(|test| test == filter));
     }
     let moved = |fold: Fold| Fold { at: start + fold.at, filter: fold.filter.map(|at| start + at), ..fold };
     let finish = Finish::Group { keys, folds: folds.into_iter().map(moved).collect() };
-    Some(layers.stacked(finish, |groups| scan.replacements(|at| groups.column(start + at)), context.aliases))
+    let mut block = layers.stacked(finish, |groups| scan.replacements(|at| groups.column(start + at)), context.aliases);
+    let groups = &mut block.sources[0].relation;
+    *groups = groups.map_blocks(|rows| flatten(merge_sources(rows, false, context.aliases), context));
+    // What is still a subquery would be computed for every row first.
+    let is_lifted = !context.dialect.has_lateral && groups.sources().any(|it| it.alias == alias);
+    (!is_lifted).then_some(block)
 }
 
 /// Whether the filters reject an outer row for which the scan finds nothing.

@@ -1,0 +1,125 @@
+//! Holds each optional pass to its promise: it may win much, and lose only a small constant.
+//!
+//! A query runs with and without the pass, on skewed data of two sizes. The pass loses if it takes several times the
+//! steps of SQLite's machine on the larger, and that ratio has grown with the data.
+
+use crate::engine::{self, Connection};
+use crate::layout::Argument;
+use crate::properties::optional_passes;
+use crate::report::Counts;
+use crate::verdict::{Stop, fail};
+use nrc_compiler::back::{Passes, compile_with};
+use nrc_compiler::ir::calculus::Program;
+use nrc_compiler::ir::types::Engine;
+use nrc_compiler_sqlite::Linked;
+use nrc_runtime::__private::Plan;
+
+const GROWTH: usize = 8;
+const TOLERATED_RATIO: f64 = 6.0;
+/// A logarithm, or one more scan beside few steps, grows by less.
+const TOLERATED_GROWTH: f64 = 3.0;
+/// Fewer steps than these count as this many.
+const LEAST_STEPS: usize = 1_000;
+const MOST_STEPS: usize = 2_000_000;
+/// For each row of a table that is grouped or indexed once.
+const STEPS_OF_ONE_SCAN: usize = 10;
+
+/// The rows of `shop`, `buyer` and `sale` in the smaller database, and which of them grow in the larger one.
+const SHAPES: [(&str, [(usize, bool); 3]); 3] = [
+    ("all grow", [(12, true), (40, true), (150, true)]),
+    ("the children grow", [(6, false), (20, false), (200, true)]),
+    ("the parents grow", [(200, true), (200, true), (30, false)]),
+];
+
+struct Sample {
+    connection: Connection,
+    rows: usize,
+}
+
+impl Sample {
+    /// Half of the sales are one shop's, and a quarter one buyer's.
+    fn new([shops, buyers, sales]: [usize; 3]) -> Sample {
+        let mut connection = Connection::open(Engine::Sqlite);
+        let numbers =
+            |count| format!("WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < {count})");
+        connection.execute(&format!(
+            "{} INSERT INTO shop SELECT i, i % 5, i * 7 % ({shops} / 3) FROM n;
+             {} INSERT INTO buyer SELECT i, nullif(i % 7, 6), i * 13 % 60 FROM n;
+             {} INSERT INTO sale SELECT i, iif(i % 2, 1, i / 2 % {shops}),
+                 CASE i % 4 WHEN 0 THEN 2 WHEN 1 THEN NULL ELSE i * 31 % {buyers} END, i * 17 % 40, i * 7919 % {sales} FROM n;
+             INSERT INTO line SELECT id, value, (id * 11 + value * 29) % 50 FROM sale, json_each('[0, 1, 2, 3]')
+                 WHERE value < id % 5;
+             ANALYZE;",
+            numbers(shops),
+            numbers(buyers),
+            numbers(sales)
+        ));
+        Sample { connection, rows: shops + buyers + 3 * sales }
+    }
+}
+
+pub struct Samples(Vec<[Sample; 2]>);
+
+impl Samples {
+    pub fn new() -> Samples {
+        let sized = |tables: [(usize, bool); 3], growth| {
+            Sample::new(tables.map(|(rows, grows)| if grows { rows * growth } else { rows }))
+        };
+        Samples(SHAPES.iter().map(|(_, tables)| [1, GROWTH].map(|growth| sized(*tables, growth))).collect())
+    }
+
+    pub fn compare(
+        &mut self,
+        program: &Program,
+        arguments: &[Argument],
+        seed: u64,
+        counts: &mut Counts,
+    ) -> Result<(), Stop> {
+        let plan = |passes: &Passes| {
+            let compiled = compile_with(passes, program, Engine::Sqlite, &Linked).ok()?;
+            Some(engine::plan(&compiled, engine::variant(&compiled, &compiled.variants, arguments), true))
+        };
+        let shape = seed as usize % SHAPES.len();
+        let [small, large] = &mut self.0[shape];
+        let with = plan(&Passes::default()).ok_or("refused for its size")?;
+        let steps_with = large.connection.steps(with, arguments, MOST_STEPS);
+        for pass in optional_passes() {
+            let without = Passes::default().without(pass).and_then(|passes| plan(&passes));
+            let Some(without) = without.filter(|it| it.statements != with.statements) else { continue };
+            counts.add("passes compared", pass);
+            let ratio = |sample: &mut Sample, steps_with: usize, most| {
+                let steps = sample.connection.steps(without, arguments, most);
+                steps_with as f64 / (steps.max(LEAST_STEPS) + allowance(sample, without, arguments)) as f64
+            };
+            let on_large = ratio(large, steps_with, steps_with / TOLERATED_RATIO as usize + LEAST_STEPS);
+            if on_large <= TOLERATED_RATIO {
+                continue;
+            }
+            let steps_with = small.connection.steps(with, arguments, MOST_STEPS);
+            let on_small = ratio(small, steps_with, MOST_STEPS).max(1.0);
+            if on_large > TOLERATED_GROWTH * on_small {
+                let detail = format!(
+                    "where {}: {on_small:.1} times the steps, and then {on_large:.1} times\nwith:    {}\nwithout: {}\n",
+                    SHAPES[shape].0,
+                    with.statements.join("; "),
+                    without.statements.join("; ")
+                );
+                return Err(fail("the cost", format!("the pass {pass} loses"), detail));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A subquery that scans for each row may be lucky, and end early or never run. One whole scan in its place is no loss.
+fn allowance(sample: &mut Sample, plan: Plan, arguments: &[Argument]) -> usize {
+    let explanation = sample.connection.explain(plan, arguments);
+    let depth = |line: &str| line.chars().take_while(|letter| !letter.is_alphabetic()).count();
+    let mut subquery: Option<usize> = None;
+    let scans_for_each_row = explanation.lines().any(|line| {
+        subquery = subquery.filter(|outer| depth(line) > *outer).or(line.contains("CORRELATED").then(|| depth(line)));
+        let scans = line.contains("SCAN") || line.contains("AUTOMATIC") || line.contains(['<', '>']);
+        scans && (subquery.is_some() || line.contains("EXISTS"))
+    });
+    if scans_for_each_row { sample.rows * STEPS_OF_ONE_SCAN } else { 0 }
+}
