@@ -63,6 +63,6 @@ CREATE INDEX shop_stars ON shop (stars);
 CREATE TABLE buyer (id bigint PRIMARY KEY, region bigint, age bigint NOT NULL);
 CREATE TABLE sale (id bigint PRIMARY KEY, shop bigint NOT NULL, buyer bigint, day bigint NOT NULL, amount bigint NOT NULL);
 CREATE INDEX sale_shop ON sale (shop);
-CREATE INDEX sale_buyer ON sale (buyer, day);
+CREATE INDEX sale_buyer ON sale (buyer, amount);
 CREATE INDEX sale_amount ON sale (amount);
 CREATE TABLE line (sale bigint NOT NULL, place bigint NOT NULL, price bigint NOT NULL, PRIMARY KEY (sale, place));

@@ -70,6 +70,6 @@ CREATE TABLE sale (
     amount INTEGER NOT NULL
 );
 CREATE INDEX sale_shop ON sale (shop);
-CREATE INDEX sale_buyer ON sale (buyer, day);
+CREATE INDEX sale_buyer ON sale (buyer, amount);
 CREATE INDEX sale_amount ON sale (amount);
 CREATE TABLE line (sale INTEGER NOT NULL REFERENCES sale, place INTEGER NOT NULL, price INTEGER NOT NULL, PRIMARY KEY (sale, place));

@@ -47,8 +47,8 @@ impl Sample {
              {} INSERT INTO buyer SELECT i, nullif(i % 7, 6), i * 13 % 60 FROM n;
              {} INSERT INTO sale SELECT i, iif(i % 2, 1, i / 2 % {shops}),
                  CASE i % 4 WHEN 0 THEN 2 WHEN 1 THEN NULL ELSE i * 31 % {buyers} END, i * 17 % 40, i * 7919 % {sales} FROM n;
-             INSERT INTO line SELECT id, value, (id * 11 + value * 29) % 50 FROM sale, json_each('[0, 1, 2, 3]')
-                 WHERE value < id % 5;
+             INSERT INTO line SELECT s.id, value, (s.id * 11 + value * 29) % 50 FROM sale s, json_each('[0, 1, 2, 3]')
+                 WHERE value < s.id % 5;
              ANALYZE;",
             numbers(shops),
             numbers(buyers),
@@ -99,9 +99,10 @@ impl Samples {
             let on_small = ratio(small, steps_with, MOST_STEPS).max(1.0);
             if on_large > TOLERATED_GROWTH * on_small {
                 let detail = format!(
-                    "where {}: {on_small:.1} times the steps, and then {on_large:.1} times\nwith:    {}\nwithout: {}\n",
+                    "where {}: {on_small:.1} times the steps, and then {on_large:.1} times\nwith:    {}\n{}\nwithout: {}\n",
                     SHAPES[shape].0,
                     with.statements.join("; "),
+                    large.connection.explain(with, arguments),
                     without.statements.join("; ")
                 );
                 return Err(fail("the cost", format!("the pass {pass} loses"), detail));
@@ -118,7 +119,8 @@ fn allowance(sample: &mut Sample, plan: Plan, arguments: &[Argument]) -> usize {
     let mut subquery: Option<usize> = None;
     let scans_for_each_row = explanation.lines().any(|line| {
         subquery = subquery.filter(|outer| depth(line) > *outer).or(line.contains("CORRELATED").then(|| depth(line)));
-        let scans = line.contains("SCAN") || line.contains("AUTOMATIC") || line.contains(['<', '>']);
+        let scans =
+            line.contains("SCAN") || line.contains("AUTOMATIC") || line.contains("SEARCH") && !line.contains("=?");
         scans && (subquery.is_some() || line.contains("EXISTS"))
     });
     if scans_for_each_row { sample.rows * STEPS_OF_ONE_SCAN } else { 0 }

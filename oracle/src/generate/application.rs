@@ -74,6 +74,7 @@ struct Writer<'g, 'a> {
     rows: Vec<Named>,
     collections: Vec<Named>,
     numbers: Vec<String>,
+    options: Vec<String>,
     /// Sort keys that tell the rows apart.
     identity: Vec<String>,
     /// The Rust integers so far.
@@ -82,8 +83,8 @@ struct Writer<'g, 'a> {
 }
 
 pub(super) fn query(generator: &mut Generator) -> String {
-    let (rows, collections, numbers, identity, hosts) = Default::default();
-    Writer { generator, rows, collections, numbers, identity, hosts, names: 0 }.query()
+    let (rows, collections, numbers, options, identity, hosts) = Default::default();
+    Writer { generator, rows, collections, numbers, options, identity, hosts, names: 0 }.query()
 }
 
 impl Writer<'_, '_> {
@@ -120,7 +121,7 @@ impl Writer<'_, '_> {
         for chance in [85, 65, 45, 25] {
             text += &self.maybe(chance, Self::clause);
         }
-        match self.choose(&[12, 1, 1]) {
+        match self.choose(&[24, 2, 2, 1, 1]) {
             0 => {
                 text += &self.maybe(50, Self::order);
                 let mut items = vec![self.number(1)];
@@ -130,6 +131,14 @@ impl Writer<'_, '_> {
                 format!("{text}yield ({}, {})", self.identity[0], joined(items))
             }
             1 => format!("({text}yield {}).sum()", self.number(1)),
+            3 => {
+                let values = format!("({text}yield {})", self.number(1));
+                format!("let values = {values}; (values.sum(), values.filter(|v| v > 1).count(), values.max())")
+            }
+            4 => {
+                let values = format!("({text}yield {}).distinct()", self.number(1));
+                format!("for v in {values} order by v limit 3 yield v")
+            }
             _ => {
                 let (key, value) = (self.number(1), self.number(1));
                 let groups = format!("({text}yield ({key}, {value})).group_by(|p| p.0)");
@@ -168,6 +177,7 @@ impl Writer<'_, '_> {
                 let (name, column) = (self.name(table).name, self.pick(table.columns));
                 let field = |column| format!("{name}.map(|r| r.{column}).unwrap_or(-1)");
                 self.numbers.push(field(column));
+                self.options.push(format!("{name}.map(|r| r.{column})"));
                 self.identity.extend(table.key.iter().copied().map(field));
                 format!("for {name} in {rows}.or_none() ")
             }
@@ -346,11 +356,12 @@ impl Writer<'_, '_> {
                 self.note("test for children");
                 let (rows, table) = self.collection(depth - 1);
                 let (name, test) = self.with_row(table, |it| it.condition(depth - 1));
-                match self.choose(&[3, 1, 1, 1, 2]) {
+                match self.choose(&[6, 2, 2, 2, 4, 1]) {
                     0 => format!("{rows}.any(|{name}| {test})"),
                     1 => format!("!{rows}.any(|{name}| {test})"),
                     2 => format!("{rows}.all(|{name}| {test})"),
                     3 => format!("{rows}.is_empty()"),
+                    5 => format!("{rows}.map(|r| r.{}).distinct().to_bag().any(|v| v > 1)", self.pick(table.columns)),
                     _ => format!("!{rows}.is_empty()"),
                 }
             }
@@ -384,8 +395,9 @@ impl Writer<'_, '_> {
     }
 
     fn item(&mut self) -> String {
-        match self.choose(&[8, 1, 2]) {
+        match self.choose(&[8, 1, 2, 4 * self.options.len()]) {
             0 => self.number(1),
+            3 if !self.options.is_empty() => self.pick(&self.options.clone()),
             1 => self.condition(1),
             _ => {
                 self.note("nested children");

@@ -15,7 +15,7 @@ const STEPS: &[Step] = &[
     // These need the normaliser's shapes, and leave each query as flat as it can be.
     Whole(optional("parents", parents::find_once)),
     Walk(&[
-        optional("groups", &[BeforeBlock(groups::fold_aggregates)]),
+        optional("groups", &[BeforeRelation(groups::fold_aggregates)]),
         JOINS,
         optional("alternatives", &[AfterBlock(alternatives::factor)]),
         DOMAINS,
@@ -58,7 +58,7 @@ const DUPLICATES: Pass<Hooks> = optional(
     "duplicates",
     &[AfterRelation(duplicates::keep_under_distinct), AfterScalar(duplicates::keep_under_exists)],
 );
-const LEFT_JOINS: Pass<Hooks> = optional("left_joins", &[AfterBlock(left_joins::flatten)]);
+const LEFT_JOINS: Pass<Hooks> = optional("left_joins", &[AfterRelation(left_joins::flatten)]);
 
 enum Step {
     /// One walk from the leaves up, in which the passes take turns at each node. So each finds the subqueries below it

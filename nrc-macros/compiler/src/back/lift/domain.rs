@@ -41,11 +41,16 @@ impl Domain {
             }
         }
         let is_taken = |alias: &Alias| taken.mentions(*alias) || !block.binds(*alias);
-        Domain(Block {
+        let mut rows = Block {
             sources: block.sources.iter().filter(|source| is_taken(&source.alias)).cloned().collect(),
             filters: block.filters.iter().filter(|filter| filter.extent.free.iter().all(is_taken)).cloned().collect(),
             outputs: outer.to_vec(),
-        })
+        };
+        while let Some(at) = (0..rows.sources.len()).find(|at| only_hangs_on(&rows, &rows.sources[*at])) {
+            let alias = rows.sources.remove(at).alias;
+            rows.filters.retain(|filter| !filter.extent.mentions(alias));
+        }
+        Domain(rows)
     }
 
     pub fn rows(&self) -> &Block {
@@ -111,4 +116,14 @@ impl Domain {
         let keys = source.columns();
         (source, keys)
     }
+}
+
+/// Whether it is a whole table that one equality joins to the rest. It would rule out little, and may be far larger.
+fn only_hangs_on(rows: &Block, source: &Source) -> bool {
+    let mut readers = rows.scalars().filter(|it| it.extent.mentions(source.alias));
+    let is_link = |it: &Scalar| rows.filters.contains(it) && it.equated().is_some() && it.extent.free.len() > 1;
+    source.table().is_some()
+        && source.left_join.is_none()
+        && readers.next().is_some_and(is_link)
+        && readers.next().is_none()
 }

@@ -9,7 +9,7 @@ pub(super) mod domain;
 pub(super) mod slices;
 
 use crate::back::plan::correlation::{Correlation, correlation, may_stop_early};
-use crate::back::plan::layers::{Layers, can_be_layered};
+use crate::back::plan::layers::{Layers, can_be_layered, rows_before};
 use crate::back::walk::Context;
 use crate::ir::normal::{
     Alias, Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Source, Statement, Substitution, free_columns,
@@ -76,8 +76,7 @@ impl Rewrite for Lifter<'_> {
 impl Lifter<'_> {
     fn lift_source(&self, block: &mut Block, at: usize, lifted: &[Alias], stops_early: bool) {
         let source = block.sources[at].clone();
-        let outer_rows =
-            Layers::of(block, |alias| block.sources[..at].iter().any(|it| it.alias == alias), |_| false).inner;
+        let outer_rows = rows_before(block, at);
         let runs_once = outer_rows.is_unique_on(&[]) && outer_rows.extent().is_closed();
         let correlation = match correlation(&source.relation, &outer_rows) {
             Correlation::Peers if stops_early => Correlation::Probe,

@@ -2,7 +2,7 @@
 
 use super::require;
 use crate::back::plan::joins::merge_source;
-use crate::back::plan::left_joins::flatten_source;
+use crate::back::plan::left_joins::{Partners, flatten_source};
 use crate::ir::calculus::Prim;
 use crate::ir::normal::{Aliases, Block, Finish, Relation, Scalar, Source};
 use crate::ir::syntax::{Arithmetic, Comparison};
@@ -52,13 +52,23 @@ pub(super) fn look_up(block: &mut Block, at: usize, aliases: &Aliases) -> bool {
     let mut slice = slice.clone();
     slice.order.iter_mut().chain(&mut slice.ties).for_each(|order| order.at += key.len());
     let keys = Block { outputs: [&key[..], &rows.outputs].concat(), ..rows.clone() }.refreshed(aliases);
-    let mut filters = rows.filters.clone();
-    // The others are needed to find the rest of the row.
-    filters.retain(|it| rows.sources.iter().any(|other| other.alias != root.alias && it.extent.mentions(other.alias)));
-    filters.insert(0, Scalar::within(key, keys.finish(Finish::Slice(slice))));
+    // The rest of the row follows from the key by the joins, as a rule without the outer row.
+    let mut rest = rows.clone();
+    rest.sources.sort_by_key(|source| source.alias != root.alias);
+    rest.filters.retain(|it| {
+        it.equated().is_some() && it.extent.free.iter().any(|alias| rows.binds(*alias) && *alias != root.alias)
+    });
+    let mut own = rest.clone();
+    own.filters.retain(|it| it.extent.free.len() > 1 && it.extent.free.iter().all(|alias| rows.binds(*alias)));
+    let mut rest = if own.is_unique_on(&key) { own } else { rest };
+    if !rest.is_unique_on(&key) {
+        return false;
+    }
+    rest.filters.insert(0, Scalar::within(key, keys.finish(Finish::Slice(slice))));
     let mut joined = block.clone();
-    joined.sources[at].relation = Block { filters, ..rows.clone() }.finish(Finish::All);
-    let is_joined = merge_source(&mut joined, at, aliases) || flatten_source(&mut joined, at, aliases);
+    joined.sources[at].relation = rest.finish(Finish::All);
+    let is_joined =
+        merge_source(&mut joined, at, aliases) || flatten_source(&mut joined, at, Partners::AreSure, aliases);
     if is_joined {
         *block = joined;
     }

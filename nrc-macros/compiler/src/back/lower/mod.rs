@@ -4,6 +4,7 @@ mod choices;
 mod conditions;
 mod dialect;
 mod expressions;
+mod join_order;
 mod queries;
 
 mod repeatable;

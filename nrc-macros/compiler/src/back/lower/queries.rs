@@ -1,5 +1,6 @@
 //! Relations as SELECTs. Each selects only the columns that something reads.
 
+use super::join_order::must_be_looked_up;
 use super::scope::{Binding, Columns, Lowering, Wanted, want};
 use crate::error::bug;
 use crate::ir::calculus::Aggregate;
@@ -227,12 +228,12 @@ impl Lowering<'_> {
         };
         let joins: Vec<Vec<Expr>> = block.sources.iter().zip(placed).map(on).collect();
         select.filters = self.chosen_conditions(&filters, &inner);
-        let looked_up = self.dialect.guesses_sizes.then(|| looked_up_from_keys(block)).flatten();
+
         // Last to first, since a lateral subquery reads columns of the sources before it.
         for (source, on) in block.sources.iter().zip(joins).rev() {
             let Some(Binding { name, columns, .. }) = self.scope.pop() else { bug("a source has left its scope") };
             let from = self.source(block, source, columns);
-            let is_looked_up = looked_up == Some(source.alias);
+            let is_looked_up = self.dialect.guesses_sizes && must_be_looked_up(block, source);
             select.from.insert(0, Join { from, name, is_left: source.left_join.is_some(), is_looked_up, on });
         }
         select
@@ -339,17 +340,4 @@ fn follows_from_key(block: &Block, keys: Option<&Vec<usize>>, at: usize) -> bool
     let is_key = |part: &Scalar| keys.into_iter().flatten().any(|at| block.outputs[*at] == *part);
     let identity = source.filter(|it| it.table().is_some()).and_then(Source::identity);
     identity.is_some_and(|identity| !identity.contains(column) && identity.iter().all(is_key))
-}
-
-/// The second source, if the first is a set of keys that has been computed whole, and an index leads from that. Going
-/// through the keys then costs no more than finding them did, whereas the table may be of any size.
-fn looked_up_from_keys(block: &Block) -> Option<Alias> {
-    let [keys, table, ..] = &block.sources[..] else { return None };
-    let is_computed = match &keys.relation.shape {
-        Shape::Rows { is_set, .. } => *is_set,
-        _ => matches!(keys.relation.select(), Some((_, Finish::Distinct | Finish::Once))),
-    };
-    let is_led_to =
-        || block.indexed_bounds(table, |it| it == keys.alias).iter().any(|it| it.is_equality && !it.inputs.is_empty());
-    (is_computed && keys.left_join.is_none() && table.left_join.is_none() && is_led_to()).then_some(table.alias)
 }

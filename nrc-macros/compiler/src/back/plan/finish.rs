@@ -2,26 +2,27 @@
 //!
 //! A DISTINCT or a LIMIT that keys make needless goes, and so does a SELECT that only wraps another.
 
-use super::pages;
 use crate::back::walk::Context;
 use crate::ir::normal::{Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Slice, Source, Substitution};
 
-pub(in crate::back) fn simplify(relation: Relation, context: &Context) -> Relation {
-    simplify_while(relation, context, |_| true)
-}
-
-/// Leaves a page apart from its outputs where `pages` has parted them.
-pub(in crate::back) fn simplify_around_pages(relation: Relation, context: &Context) -> Relation {
-    simplify_while(relation, context, |simpler| !pages::gains(simpler))
-}
-
-fn simplify_while(mut relation: Relation, context: &Context, is_wanted: impl Fn(&Relation) -> bool) -> Relation {
-    while let Some(simpler) =
-        relation.select().and_then(|(block, it)| step(block, it, context.aliases)).filter(&is_wanted)
-    {
+pub(in crate::back) fn simplify(mut relation: Relation, &Context { aliases, .. }: &Context) -> Relation {
+    while let Some(simpler) = relation.select().and_then(|(block, finish)| step(block, finish, aliases)) {
         relation = simpler;
     }
     relation
+}
+
+/// Leaves a page as it is, since others may share it by now.
+pub(in crate::back) fn simplify_around_pages(relation: Relation, context: &Context) -> Relation {
+    let is_over_page = |(block, finish): (&Block, &Finish)| {
+        *finish != Finish::Distinct
+            && block.sole_source().is_some_and(|it| it.relation.extent.is_closed() && it.relation.is_page())
+    };
+    match relation.select() {
+        Some(select) if is_over_page(select) => relation,
+        Some((block, Finish::Distinct)) if block.is_unique_on(&block.outputs) => block.clone().finish(Finish::All),
+        _ => simplify(relation, context),
+    }
 }
 
 fn step(block: &Block, finish: &Finish, aliases: &Aliases) -> Option<Relation> {

@@ -2,6 +2,7 @@
 //!
 //! The aggregates of a group's members are then computed in the scan that finds the groups.
 
+use super::correlation::may_stop_early;
 use crate::back::walk::Context;
 use crate::ir::calculus::{Aggregate, Prim};
 use crate::ir::normal::{
@@ -10,10 +11,38 @@ use crate::ir::normal::{
 use crate::ir::syntax::{Arithmetic, Comparison};
 use crate::ir::types::Base;
 
-pub(in crate::back) fn fold_aggregates(mut block: Block, &Context { aliases, .. }: &Context) -> Block {
+pub(in crate::back) fn fold_aggregates(relation: Relation, &Context { aliases, .. }: &Context) -> Relation {
+    if !relation.sources().any(|source| matches!(source.relation.select(), Some((_, Finish::Group { .. })))) {
+        return relation;
+    }
+    let stops_early = may_stop_early(&relation);
+    relation.map_blocks(|block| fold_in(block, stops_early, aliases))
+}
+
+/// In a join, an index can find the members of just the groups that are used: those of a page, or those of one row each.
+fn is_better_probed(block: &Block, groups: &Source, stops_early: bool) -> bool {
+    let Some((input, Finish::Group { keys, .. })) = groups.relation.select() else { return false };
+    let keys: Vec<Scalar> = keys.iter().map(|at| input.outputs[*at].clone()).collect();
+    let is_tested = block.filters.iter().any(|it| it.extent.has_subquery && it.extent.mentions(groups.alias));
+    (block.sources.len() > 1 || input.is_unique_on(&keys))
+        && matches!(&keys[..], [key] if key.is_indexed())
+        && input
+            .sources
+            .iter()
+            .flat_map(|members| members.relation.sources())
+            .map(Source::table)
+            .map(|it| it.is_some())
+            .eq([true])
+        && (stops_early && !is_tested || input.is_unique_on(&keys))
+}
+
+fn fold_in(mut block: Block, stops_early: bool, aliases: &Aliases) -> Block {
     for at in (0..block.sources.len()).rev() {
         let source = block.sources[at].clone();
         let Some((input, Finish::Group { keys, .. })) = source.relation.select() else { continue };
+        if is_better_probed(&block, &source, stops_early) {
+            continue;
+        }
         let (input, keys) = (input.refreshed(aliases), keys.clone());
         let mut groups = Groups { aliases, source, input, keys, folds: Vec::new(), joined: Vec::new() };
         block = groups.inside_block(&block);

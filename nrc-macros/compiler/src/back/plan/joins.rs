@@ -46,7 +46,8 @@ pub(crate) fn merge_source(block: &mut Block, at: usize, aliases: &Aliases) -> b
         let Some(outputs) = nullable.scalars(&inner.outputs).into_iter().map(absent_as_null).collect() else {
             return false;
         };
-        let left_join = Some([nullable.scalars(&inner.filters), conditions].concat());
+        let filters: Vec<Scalar> = inner.filters.iter().map(Scalar::as_condition).collect();
+        let left_join = Some([nullable.scalars(&filters), conditions].concat());
         inner = Block::over(Source { left_join, ..joined }, outputs);
     }
     block.sources.splice(at..=at, inner.sources);

@@ -16,6 +16,11 @@ pub(in crate::back) fn can_be_layered(block: &Block) -> bool {
         && !block.sources.iter().filter_map(Source::table).any(|table| table.kind == TableKind::Virtual)
 }
 
+/// The rows that the source at this position is joined to.
+pub(in crate::back) fn rows_before(block: &Block, at: usize) -> Block {
+    Layers::of(block, |alias| block.sources[..at].iter().any(|it| it.alias == alias), |_| false).inner
+}
+
 impl Layers {
     /// The inner layer has these sources, and the filters that need no others and are not kept out.
     pub fn of(block: &Block, is_inner: impl Fn(Alias) -> bool, is_kept_out: impl Fn(&Scalar) -> bool) -> Layers {

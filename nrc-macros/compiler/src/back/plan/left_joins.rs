@@ -4,35 +4,50 @@
 //! to each table, and probes each of them once more for each table before it. The EXISTS keeps out a row of `a` that
 //! has no partner, as a foreign key may not be enforced.
 
+use super::correlation::{Correlation, correlation, may_stop_early};
+use super::layers::rows_before;
 use crate::back::walk::Context;
-use crate::ir::normal::{Alias, Aliases, Block, Finish, Rewrite, Scalar, Source, Substitution};
+use crate::ir::normal::{Alias, Aliases, Block, Finish, Relation, Rewrite, Scalar, Source, Substitution};
 use crate::limits;
 
 /// The probes grow with the square of this.
 const LONGEST_CHAIN: usize = 6;
 
-pub(in crate::back) fn flatten(mut block: Block, context: &Context) -> Block {
-    if context.dialect.has_lateral {
-        return block;
+pub(in crate::back) fn flatten(relation: Relation, context: &Context) -> Relation {
+    let is_nested = |source: &Source| source.left_join.is_some() && source.relation.derived().is_some();
+    if context.dialect.has_lateral || !relation.sources().any(is_nested) {
+        return relation;
     }
-    for at in (0..block.sources.len()).rev() {
-        flatten_source(&mut block, at, context.aliases);
-    }
-    block
+    let stops_early = may_stop_early(&relation);
+    relation.map_blocks(|mut block| {
+        for at in (0..block.sources.len()).rev() {
+            if stops_early || correlation(&block.sources[at].relation, &rows_before(&block, at)) != Correlation::Peers {
+                flatten_source(&mut block, at, Partners::MayLack, context.aliases);
+            }
+        }
+        block
+    })
+}
+
+/// Of a row of the first table that meets its own conditions.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::back) enum Partners {
+    MayLack,
+    AreSure,
 }
 
 /// Returns whether the source is such a left join.
-pub(in crate::back) fn flatten_source(block: &mut Block, at: usize, aliases: &Aliases) -> bool {
+pub(in crate::back) fn flatten_source(block: &mut Block, at: usize, partners: Partners, aliases: &Aliases) -> bool {
     let source = block.sources[at].clone();
     let fits = |chain: &Block| block.sources.len() + chain.sources.len() <= limits::JOINED_TABLES / 2;
-    let Some(chain) = chain(&source, aliases).filter(fits) else { return false };
+    let Some(chain) = chain(&source, partners, aliases).filter(fits) else { return false };
     block.sources.splice(at..=at, chain.sources);
     *block = Substitution::of(source.alias, chain.outputs).inside_block(block);
     true
 }
 
 /// The left joins that do for this one, with its columns as their outputs.
-fn chain(source: &Source, aliases: &Aliases) -> Option<Block> {
+fn chain(source: &Source, partners: Partners, aliases: &Aliases) -> Option<Block> {
     let conditions = source.left_join.as_ref()?;
     let (rows, Finish::All) = source.relation.select()? else { return None };
     let is_simple = |it: &Source| it.table().is_some() && it.marker().is_some();
@@ -49,8 +64,13 @@ fn chain(source: &Source, aliases: &Aliases) -> Option<Block> {
     if rows.filters.iter().any(|filter| optional.iter().any(|it| filter.extent.mentions(it.alias))) {
         return None;
     }
-    let required = Block { sources: required, filters: rows.filters.clone(), outputs: Vec::new() };
+    let required = Block {
+        sources: required,
+        filters: rows.filters.iter().map(Scalar::as_condition).collect(),
+        outputs: Vec::new(),
+    };
     let order: Vec<Source> = required.probe_order()?.into_iter().cloned().collect();
+    let is_sure = partners == Partners::AreSure && order[0].alias == rows.sources[0].alias;
     let links = links(&order, &required.filters);
     let is_single = |at: usize| {
         Block { filters: links[at].clone(), ..Block::over(order[at].clone(), Vec::new()) }.is_unique_on(&[])
@@ -62,7 +82,7 @@ fn chain(source: &Source, aliases: &Aliases) -> Option<Block> {
     for (at, table) in order.iter().enumerate() {
         let mut on = links[at].clone();
         // A row that an earlier EXISTS has found needs no other.
-        if at + 1 < order.len() && !is_one_row && (at == 0 || !is_single(at)) {
+        if at + 1 < order.len() && !is_one_row && if at == 0 { !is_sure } else { !is_single(at) } {
             let rest =
                 Block { sources: order[at + 1..].to_vec(), filters: links[at + 1..].concat(), outputs: Vec::new() };
             on.push(rest.refreshed(aliases).has_rows());

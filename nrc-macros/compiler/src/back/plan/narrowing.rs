@@ -104,6 +104,12 @@ fn selection(block: &Block, at: usize, key: usize, context: &Context) -> Option<
     let links = conditions.iter().filter(|it| !it.matches_nulls()).flat_map(Scalar::equated_both_ways);
     links.filter(|(own, other)| **own == column && is_selecting(other)).find_map(|(_, other)| {
         let domain = Domain::of(block, at, from_ref(other), &others);
-        domain.is_picked().then(|| domain.holds(vec![column.clone()], context.aliases))
+        // A set costs little more than the test would, and the join could start from it.
+        let is_set = matches!(source.relation.select(), Some((_, Finish::Distinct)));
+        let is_named = |it: &Source| domain.rows().indexed_bounds(it, |_| false).iter().any(|it| it.is_equality);
+        let gains = !is_set
+            || source.left_join.is_some()
+            || domain.rows().sources.iter().any(|it| is_named(it) || it.relation.is_page());
+        (gains && domain.is_picked()).then(|| domain.holds(vec![column.clone()], context.aliases))
     })
 }

@@ -28,7 +28,7 @@ pub(in crate::back) fn cut_first(relation: Relation, &Context { aliases, .. }: &
 }
 
 /// Whether it is a page whose outputs would cost less once it is cut.
-pub(super) fn gains(relation: &Relation) -> bool {
+fn gains(relation: &Relation) -> bool {
     let Some((block, Finish::Slice(slice))) = relation.select() else { return false };
     let is_nested = |it: &Source| it.left_join.is_some() && it.relation.derived().is_some();
     let may_gain = block.outputs.iter().any(|it| it.extent.has_subquery) || block.sources.iter().any(is_nested);
@@ -40,8 +40,9 @@ pub(super) fn gains(relation: &Relation) -> bool {
     extra.retain(|it| block.varies(&it.relation.extent) && !needed.iter().any(|other| other.relation == it.relation));
     // An engine that reads just the page's rows runs a plain probe just for those.
     let reads_only_the_page = may_stop_early(relation) && slice.offset.is_none();
-    let is_plain =
-        |it: &Subquery| it.runs == 1 && (it.is_test() || correlation(&it.relation, block) != Correlation::Scan);
+    let is_plain = |it: &Subquery| {
+        (it.runs == 1 || it.values.len() > 1) && (it.is_test() || correlation(&it.relation, block) != Correlation::Scan)
+    };
     let are_plain = extra.iter().all(is_plain) && scans(&extra).iter().all(|scan| scan.values.len() == 1);
     let is_cheap = extra.is_empty() || reads_only_the_page && are_plain;
     !is_cheap || !later_joins(block, slice).is_empty()

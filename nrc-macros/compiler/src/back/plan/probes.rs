@@ -92,7 +92,7 @@ fn group(block: &Block, scan: &Scan, context: &Context) -> Option<Block> {
     let finish = Finish::Group { keys, folds: folds.into_iter().map(moved).collect() };
     let mut block = layers.stacked(finish, |groups| scan.replacements(|at| groups.column(start + at)), context.aliases);
     let groups = &mut block.sources[0].relation;
-    *groups = groups.map_blocks(|rows| flatten(merge_sources(rows, false, context.aliases), context));
+    *groups = flatten(groups.map_blocks(|rows| merge_sources(rows, false, context.aliases)), context);
     // What is still a subquery would be computed for every row first.
     let is_lifted = !context.dialect.has_lateral && groups.sources().any(|it| it.alias == alias);
     (!is_lifted).then_some(block)

@@ -13,6 +13,7 @@ pub(super) struct Scan {
     pub values: Vec<Scalar>,
     members: Vec<Member>,
     pub is_always_run: bool,
+    is_in_filter: bool,
 }
 
 struct Member {
@@ -30,13 +31,19 @@ pub(super) fn scans(subqueries: &[Subquery]) -> Vec<Scan> {
     let mut scans: Vec<Scan> = Vec::new();
     for (subquery, member) in candidates {
         let must_join = member.is_test || is_free(&subquery.relation);
-        let found = scans.iter_mut().find_map(|scan| Some((scan.admitted(&member.rows, !must_join)?, scan)));
+        let found = scans.iter_mut().find_map(|scan| {
+            let rows = scan.admitted(&member.rows, !must_join)?;
+            // A quick filter spares the scan for the rows that it rejects, unless those are the rows that have nothing.
+            let is_any_row = subquery.is_required && rows.filters.len() == scan.rows.filters.len();
+            (!must_join || !subquery.is_in_filter || scan.is_in_filter || is_any_row).then_some((rows, scan))
+        });
         match found {
             Some((rows, scan)) => {
                 scan.rows.filters.retain(|filter| rows.filters.contains(filter));
                 scan.members.push(Member { rows, ..member });
                 scan.values.push(subquery.values[0].clone());
                 scan.is_always_run |= subquery.is_always_run && !must_join;
+                scan.is_in_filter |= subquery.is_in_filter && !must_join;
             }
             None if must_join => {}
             None => scans.push(Scan {
@@ -44,6 +51,7 @@ pub(super) fn scans(subqueries: &[Subquery]) -> Vec<Scan> {
                 values: vec![subquery.values[0].clone()],
                 members: vec![member],
                 is_always_run: subquery.is_always_run,
+                is_in_filter: subquery.is_in_filter,
             }),
         }
     }

@@ -15,6 +15,8 @@ pub(super) struct Subquery {
     /// No `if` spares a row from it.
     pub is_always_run: bool,
     pub is_in_filter: bool,
+    /// It is a filter by itself.
+    pub is_required: bool,
 }
 
 impl Subquery {
@@ -108,7 +110,15 @@ impl<'a> Search<'a> {
         let at = self.found.iter().position(|it| it.relation == *relation && it.is_test() == is_test);
         let at = at.unwrap_or_else(|| {
             let (relation, values) = (relation.clone(), vec![value.clone()]);
-            self.found.push(Subquery { relation, values, runs: 0, is_always_run: false, is_in_filter: false });
+            let is_required = self.block.filters.contains(value);
+            self.found.push(Subquery {
+                relation,
+                values,
+                runs: 0,
+                is_always_run: false,
+                is_in_filter: false,
+                is_required,
+            });
             self.found.len() - 1
         });
         let found = &mut self.found[at];

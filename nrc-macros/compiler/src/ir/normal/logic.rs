@@ -119,6 +119,14 @@ impl Scalar {
         self.operands_of(&Op::Same).is_some_and(|sides| sides.iter().all(|side| side.domain.nullable))
     }
 
+    /// This as a filter, in a form that stays the same once its columns are those of a left join.
+    pub fn as_condition(&self) -> Scalar {
+        match self.operands_of(&Op::Same) {
+            Some([a, b]) if !self.matches_nulls() => a.equals(b),
+            _ => self.clone(),
+        }
+    }
+
     /// `if`, which is undefined where its condition is.
     pub fn choose(condition: &Scalar, then: Scalar, otherwise: Scalar) -> Scalar {
         if !condition.domain.partial {
