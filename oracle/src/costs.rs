@@ -1,7 +1,8 @@
 //! Holds each optional pass to its promise: it may win much, and lose only a small constant.
 //!
 //! A query runs with and without the pass, on skewed data of two sizes. The pass loses if it takes several times the
-//! steps of SQLite's machine on the larger, and that ratio has grown with the data.
+//! steps of SQLite's machine on the larger, and that ratio has grown with the data. It must do so both with SQLite's
+//! statistics and without them: SQLite also picks a poor order of joins by chance, for either form of a query.
 
 use crate::engine::{self, Connection};
 use crate::layout::Argument;
@@ -38,7 +39,7 @@ struct Sample {
 
 impl Sample {
     /// Half of the sales are one shop's, and a quarter one buyer's.
-    fn new([shops, buyers, sales]: [usize; 3]) -> Sample {
+    fn new([shops, buyers, sales]: [usize; 3], has_statistics: bool) -> Sample {
         let mut connection = Connection::open(Engine::Sqlite);
         let numbers =
             |count| format!("WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < {count})");
@@ -48,24 +49,60 @@ impl Sample {
              {} INSERT INTO sale SELECT i, iif(i % 2, 1, i / 2 % {shops}),
                  CASE i % 4 WHEN 0 THEN 2 WHEN 1 THEN NULL ELSE i * 31 % {buyers} END, i * 17 % 40, i * 7919 % {sales} FROM n;
              INSERT INTO line SELECT s.id, value, (s.id * 11 + value * 29) % 50 FROM sale s, json_each('[0, 1, 2, 3]')
-                 WHERE value < s.id % 5;
-             ANALYZE;",
+                 WHERE value < s.id % 5;",
             numbers(shops),
             numbers(buyers),
             numbers(sales)
         ));
+        if has_statistics {
+            connection.execute("ANALYZE");
+        }
         Sample { connection, rows: shops + buyers + 3 * sales }
     }
 }
 
-pub struct Samples(Vec<[Sample; 2]>);
+/// One shape of data at both sizes.
+struct Pair {
+    small: Sample,
+    large: Sample,
+}
+
+impl Pair {
+    fn new(tables: [(usize, bool); 3], has_statistics: bool) -> Pair {
+        let sized =
+            |growth| Sample::new(tables.map(|(rows, grows)| if grows { rows * growth } else { rows }), has_statistics);
+        Pair { small: sized(1), large: sized(GROWTH) }
+    }
+
+    /// The ratios of the steps on the smaller and the larger data, if they show a loss. `steps` are those of `with` on
+    /// the larger.
+    fn loss(&mut self, with: Plan, steps: usize, without: Plan, arguments: &[Argument]) -> Option<[f64; 2]> {
+        let ratio = |sample: &mut Sample, steps: usize, most| {
+            let fewer = sample.connection.steps(without, arguments, most).max(LEAST_STEPS);
+            let plain = steps as f64 / fewer as f64;
+            if plain <= TOLERATED_RATIO {
+                plain
+            } else {
+                steps as f64 / (fewer + allowance(sample, without, arguments)) as f64
+            }
+        };
+        // The other plan need only run until it has lost.
+        let on_large = ratio(&mut self.large, steps, steps / TOLERATED_RATIO as usize + LEAST_STEPS);
+        if on_large <= TOLERATED_RATIO {
+            return None;
+        }
+        let steps = self.small.connection.steps(with, arguments, MOST_STEPS);
+        let on_small = ratio(&mut self.small, steps, MOST_STEPS).max(1.0);
+        (on_large > TOLERATED_GROWTH * on_small).then_some([on_small, on_large])
+    }
+}
+
+/// For each shape, with statistics and without.
+pub struct Samples(Vec<[Pair; 2]>);
 
 impl Samples {
     pub fn new() -> Samples {
-        let sized = |tables: [(usize, bool); 3], growth| {
-            Sample::new(tables.map(|(rows, grows)| if grows { rows * growth } else { rows }))
-        };
-        Samples(SHAPES.iter().map(|(_, tables)| [1, GROWTH].map(|growth| sized(*tables, growth))).collect())
+        Samples(SHAPES.iter().map(|(_, tables)| [true, false].map(|it| Pair::new(*tables, it))).collect())
     }
 
     pub fn compare(
@@ -80,33 +117,27 @@ impl Samples {
             Some(engine::plan(&compiled, engine::variant(&compiled, &compiled.variants, arguments), true))
         };
         let shape = seed as usize % SHAPES.len();
-        let [small, large] = &mut self.0[shape];
+        let [analysed, bare] = &mut self.0[shape];
         let with = plan(&Passes::default()).ok_or("refused for its size")?;
-        let steps_with = large.connection.steps(with, arguments, MOST_STEPS);
+        let steps = analysed.large.connection.steps(with, arguments, MOST_STEPS);
         for pass in optional_passes() {
             let without = Passes::default().without(pass).and_then(|passes| plan(&passes));
             let Some(without) = without.filter(|it| it.statements != with.statements) else { continue };
             counts.add("passes compared", pass);
-            let ratio = |sample: &mut Sample, steps_with: usize, most| {
-                let steps = sample.connection.steps(without, arguments, most);
-                steps_with as f64 / (steps.max(LEAST_STEPS) + allowance(sample, without, arguments)) as f64
-            };
-            let on_large = ratio(large, steps_with, steps_with / TOLERATED_RATIO as usize + LEAST_STEPS);
-            if on_large <= TOLERATED_RATIO {
+            let Some([on_small, on_large]) = analysed.loss(with, steps, without, arguments) else { continue };
+            let steps = bare.large.connection.steps(with, arguments, MOST_STEPS);
+            if bare.loss(with, steps, without, arguments).is_none() {
+                counts.add("cases", "lost only by the statistics");
                 continue;
             }
-            let steps_with = small.connection.steps(with, arguments, MOST_STEPS);
-            let on_small = ratio(small, steps_with, MOST_STEPS).max(1.0);
-            if on_large > TOLERATED_GROWTH * on_small {
-                let detail = format!(
-                    "where {}: {on_small:.1} times the steps, and then {on_large:.1} times\nwith:    {}\n{}\nwithout: {}\n",
-                    SHAPES[shape].0,
-                    with.statements.join("; "),
-                    large.connection.explain(with, arguments),
-                    without.statements.join("; ")
-                );
-                return Err(fail("the cost", format!("the pass {pass} loses"), detail));
-            }
+            let detail = format!(
+                "where {}: {on_small:.1} times the steps, and then {on_large:.1} times\nwith:    {}\n{}\nwithout: {}\n",
+                SHAPES[shape].0,
+                with.statements.join("; "),
+                analysed.large.connection.explain(with, arguments),
+                without.statements.join("; ")
+            );
+            return Err(fail("the cost", format!("the pass {pass} loses"), detail));
         }
         Ok(())
     }

@@ -343,7 +343,7 @@ impl Writer<'_, '_> {
         let deep = depth.min(1);
         let comparison = self.pick(&[">=", "==", "<=", "!=", ">"]);
         match self.choose(&[10, 4, 2, 2, 2, 9 * deep, 8 * deep, 2 * deep, 2 * deep]) {
-            1 => format!("{} {comparison} {}", self.column(), self.number(0)),
+            1 => format!("{} {comparison} {} + 1", self.column(), self.number(0)),
             2 => self.optional_filter(),
             3 => format!("{} in {}", self.column(), self.generator.host(&INT.collection(Kind::List))),
             4 => {

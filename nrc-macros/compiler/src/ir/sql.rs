@@ -121,6 +121,8 @@ pub(crate) enum Kind {
     Coalesce(Expr, Expr),
     /// A key of the GROUP BY, which PostgreSQL accepts only as it is written there.
     Key(Expr),
+    /// A sort key that goes against the direction beside it.
+    Reversed(Expr),
     /// One side of a comparison of rows.
     Row(Vec<Expr>),
     /// A SQLite column as a plain value, which converts nothing that it is compared with.

@@ -89,6 +89,14 @@ impl Lifter<'_> {
         if is_kept || stays_correlated && slices::look_up(block, at, self.aliases) {
             return;
         }
+        // One run would stand for outer values that are equal but not the same, unless it only compares them.
+        let outer = outer_columns(block, at);
+        let is_only_compared = |inner: &Block| !source.relation.is_probe() && by_equalities(inner, &outer).is_some();
+        let can_share_a_run = outer.iter().all(|it| it.domain.is_exact())
+            || source.relation.derived().is_some_and(|it| it.blocks.iter().all(is_only_compared));
+        if self.has_lateral && !can_share_a_run {
+            return;
+        }
         if correlation == Correlation::Peers && slices::can_look_up(&source.relation) {
             // One lookup for each distinct value, once this is lifted.
             let slice = Source::new(self.aliases.like(source.alias), source.relation.clone());
@@ -154,7 +162,10 @@ fn by_equalities(block: &Block, outer: &[Scalar]) -> Option<Keyed> {
     }
     // Any other use of an outer column would now be one of the inner value, perhaps under a binder of its alias.
     let is_closed = block.scalars().all(|scalar| is_inner(&scalar.extent.free) || !scalar.extent.has_subquery);
-    is_closed.then(|| (Substitution::of_columns(outer.iter().zip(keys.clone())).inside_block(&block), keys))
+    let read = free_columns(&[], &block.scalars().cloned().collect::<Vec<_>>());
+    let stands_for_it = outer.iter().all(|column| column.domain.is_exact() || !read.contains(column));
+    (is_closed && stands_for_it)
+        .then(|| (Substitution::of_columns(outer.iter().zip(keys.clone())).inside_block(&block), keys))
 }
 
 /// Gives the source these blocks, finishes the rows of each key apart, and joins on the keys.

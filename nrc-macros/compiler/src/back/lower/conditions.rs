@@ -32,7 +32,9 @@ impl Lowering<'_> {
         };
         let op = match op {
             Op::Prim(Prim::And | Prim::Holds) => return self.conditions(operands),
-            Op::Case if let Some(both) = condition.guarded() => return self.conditions(both),
+            Op::Case if matches!(&operands[..], [_, _, last] if last.is_null_constant()) => {
+                return self.conditions(&operands[..2]);
+            }
             Op::Prim(Prim::Or) => {
                 let rows = self.row_comparison(condition);
 

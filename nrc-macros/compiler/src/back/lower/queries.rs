@@ -81,9 +81,9 @@ impl Lowering<'_> {
             }
             let column = |(at, name): &(usize, _)| match finish {
                 Finish::Rank { at: rank, partition, order } if rank == at => {
-                    let is_spliced = std::mem::take(&mut this.is_spliced);
-                    let partition = this.keys(block, partition);
-                    this.is_spliced = is_spliced;
+                    let varying = partition.iter().filter(|key| block.varies(&block.outputs[key.at].extent));
+                    let partition =
+                        varying.map(|key| (this.expr(&block.outputs[key.at]), key.direction.clone())).collect();
                     let rank = Kind::Rank { partition, order: this.keys(block, order) };
                     (Expr::new(rank, Base::I64, false), Option::clone(name))
                 }
@@ -190,8 +190,10 @@ impl Lowering<'_> {
 
     /// Leaves out the keys that are the same in every row, as SQL would read an integer as a position.
     fn keys<'o>(&mut self, block: &Block, keys: impl IntoIterator<Item = &'o Order>) -> Vec<(Expr, Direction)> {
-        let varying = |this: &mut Self, key: &[Scalar]| {
-            if block.varies(&key[0].extent) { this.exprs(key) } else { Vec::new() }
+        let varying = |this: &mut Self, key: &[Scalar]| match key[0].negated_column() {
+            _ if !block.varies(&key[0].extent) => Vec::new(),
+            Some(column) => vec![Expr::new(Kind::Reversed(this.expr(column)), column.base(), false)],
+            None => this.exprs(key),
         };
         let lower =
             |key: &Order| Some((self.chosen_key(&block.outputs[key.at], &varying).pop()?, key.direction.clone()));

@@ -5,8 +5,7 @@ use crate::error::Refusal;
 use crate::ir::calculus::{Constant, Prim};
 use crate::ir::compiled::Fault;
 use crate::ir::normal::{
-    Action, Aliases, Block, Changes, Finish, Form, Op, Relation, Report, Rewrite, Scalar, Shape, Source, Substitution,
-    Write,
+    Action, Aliases, Block, Changes, Finish, Relation, Report, Rewrite, Scalar, Shape, Source, Substitution, Write,
 };
 use crate::ir::syntax::{Arithmetic, Comparison};
 use crate::ir::tables::{TableKind, Writing};
@@ -54,9 +53,10 @@ fn foreseen_delete(write: &Write) -> Option<Block> {
 fn foreseen_update(write: &Write, changes: &Changes) -> Option<Block> {
     let disturbed = write.disturbed_columns();
     let is_needed = returns_from_disturbed(write) || write.returned_columns().any(|at| disturbed.contains(&at));
+    // An `extern fn` should be pure, but one that tells the time must not be asked twice.
     let is_foreseeable = !write.table.ripples.may_alter_updates
         && write.returned_columns().all(|at| write.table.columns[at].writing != Writing::Computed)
-        && !changes.iter().any(|(at, value)| calls_engine(value) && write.returned_columns().any(|it| it == *at));
+        && !changes.iter().any(|(at, value)| value.extent.calls_engine && write.returned_columns().any(|it| it == *at));
     let rows = write.selected().filter(|_| is_needed && is_foreseeable)?;
     let old = rows.sources[0].columns();
     let mut as_written = Substitution::of_columns(changes.iter().map(|(at, value)| (&old[*at], value.clone())));
@@ -79,11 +79,6 @@ fn returns_from_disturbed(write: &Write) -> bool {
         });
     }
     found
-}
-
-/// An `extern fn` should be pure, but one that tells the time must not be asked twice.
-fn calls_engine(value: &Scalar) -> bool {
-    matches!(value.form, Form::Apply(Op::Extern(_), ..)) || value.operands().iter().any(calls_engine)
 }
 
 /// A virtual table returns what it was given and not what it stores, but an R*Tree numbers its rows and keeps 32 bits

@@ -48,7 +48,10 @@ fn factored(condition: &Scalar) -> Scalar {
     let Some(arms) = arms(condition).filter(|_| !condition.extent.may_raise) else { return condition.clone() };
     let arms: Vec<Scalar> = arms.iter().map(|arm| Scalar::all(arm.conjuncts().iter().map(factored))).collect();
     let is_in_all = |part: &&Scalar| arms[1..].iter().all(|arm| arm.conjuncts().iter().any(|it| is_same(it, part)));
-    let common: Vec<&Scalar> = arms[0].conjuncts().iter().filter(is_in_all).collect();
+    // Each arm may guard a call in its own way.
+    let is_unguarded =
+        |part: &&Scalar| !part.extent.calls_engine || arms.iter().all(|arm| arm.conjuncts().first() == Some(*part));
+    let common: Vec<&Scalar> = arms[0].conjuncts().iter().filter(is_in_all).filter(is_unguarded).collect();
     let rest = |arm: &Scalar| {
         Scalar::all(arm.conjuncts().iter().filter(|it| !common.iter().any(|part| is_same(it, part))).cloned())
     };

@@ -8,6 +8,7 @@ use super::correlation::{Correlation, correlation, may_stop_early};
 use super::layers::rows_before;
 use crate::back::walk::Context;
 use crate::ir::normal::{Alias, Aliases, Block, Finish, Relation, Rewrite, Scalar, Source, Substitution};
+use crate::ir::types::Base;
 use crate::limits;
 
 /// The probes grow with the square of this.
@@ -113,7 +114,21 @@ fn chain(source: &Source, partners: Partners, aliases: &Aliases) -> Option<Block
     let absent_as_null = |output: Scalar| {
         if sure.iter().any(|it| output.is_strict_in(it)) { output } else { output.masked(&is_present) }
     };
-    let outputs = nullable.scalars(&rows.outputs).into_iter().map(absent_as_null).collect();
+    // The engine leaves out a join from which nothing is read.
+    let from_first = |output: &Scalar| {
+        let is_alike = |it: &Scalar| it.extent.free == [order[0].alias] && it.domain.base == output.domain.base;
+        let mut equal = required.filters.iter().flat_map(Scalar::equated_both_ways).filter(|(own, _)| *own == output);
+        let is_known = matches!(output.domain.base, Base::Int(_) | Base::Text) && !is_one_row;
+        equal
+            .find(|(_, other)| is_known && other.as_column().is_some() && is_alike(other))
+            .map_or(output, |(_, it)| it)
+            .clone()
+    };
+    let outputs = nullable
+        .scalars(&rows.outputs.iter().map(from_first).collect::<Vec<_>>())
+        .into_iter()
+        .map(absent_as_null)
+        .collect();
     Some(Block { sources: joins, filters: Vec::new(), outputs })
 }
 

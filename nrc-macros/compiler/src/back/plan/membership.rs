@@ -6,7 +6,8 @@
 
 use super::correlation::may_stop_early;
 use crate::back::walk::Context;
-use crate::ir::normal::{Action, Block, Bound, Finish, Form, Relation, Rewrite, Scalar, Shape, Source, Statement};
+use crate::ir::calculus::Prim;
+use crate::ir::normal::{Action, Block, Bound, Finish, Form, Op, Relation, Rewrite, Scalar, Shape, Source, Statement};
 use std::collections::HashMap;
 
 pub(in crate::back) fn introduce(statement: &mut Statement, context: &Context) {
@@ -49,7 +50,7 @@ impl Rewrite for Membership {
 
     fn relation(&mut self, relation: &Relation) -> Relation {
         self.done.get(relation).cloned().unwrap_or_else(|| {
-            let has_test = |block: &Block| block.filters.iter().any(|it| tested_rows(it).is_some());
+            let has_test = |block: &Block| block.filters.iter().any(|it| it.extent.has_subquery);
             let rewritten = if relation.derived().is_some_and(|it| it.blocks.iter().any(has_test)) {
                 let stops_early = may_stop_early(relation);
                 self.inside_relation(&relation.map_blocks(|block| self.leading(block, stops_early)))
@@ -90,11 +91,24 @@ impl Membership {
             };
             test.outer.iter().any(is_indexed) && test.inner.is_found_by_index() && picks.into_iter().any(suits)
         };
-        let test = |(at, filter)| Some((at, Test::of(tested_rows(filter)?).filter(leads)?));
-        if let Some((at, test)) = block.filters.iter().enumerate().find_map(test) {
+        let test = |filter: &Scalar| Test::of(tested_rows(filter)?).filter(leads);
+        if let Some((at, test)) = block.filters.iter().enumerate().find_map(|(at, filter)| Some((at, test(filter)?))) {
             block.filters[at] = test.written();
+            return block;
         }
-        block
+        // An OR leads to the rows if each arm does, or is decided by Rust values.
+        let leading_arm = |arm: &Scalar| {
+            let alone = Block { filters: arm.conjuncts().to_vec(), ..block.clone() };
+            let is_indexed = || block.sources.iter().any(|it| !alone.indexed_bounds(it, |_| false).is_empty());
+            let parts = arm.conjuncts().iter().map(|part| test(part).map_or(part.clone(), Test::written));
+            Some(Scalar::all(parts)).filter(|written| written != arm || arm.extent.is_closed() || is_indexed())
+        };
+        let with_leading_arms = |filter: &Scalar| {
+            let arms = filter.operands_of(&Op::Prim(Prim::Or)).filter(|_| filter.extent.has_subquery)?;
+            Some(Scalar::any(arms.iter().map(leading_arm).collect::<Option<Vec<_>>>()?))
+        };
+        let filters = block.filters.iter().map(|it| with_leading_arms(it).unwrap_or(it.clone())).collect();
+        Block { filters, ..block }
     }
 }
 
@@ -137,7 +151,11 @@ impl Test {
     }
 
     fn written(self) -> Scalar {
-        let found = Scalar::within(self.outer.clone(), self.inner.clone().finish(Finish::All)).holds();
+        let mut values = self.inner.clone();
+        // A NULL matches nothing, and a column of optional references may be mostly NULL.
+        let optional = self.inner.outputs.iter().filter(|it| it.domain.stored().is_some_and(|column| column.nullable));
+        values.filters.extend(optional.map(Scalar::not_null));
+        let found = Scalar::within(self.outer.clone(), values.finish(Finish::All)).holds();
         if !self.matches_nulls {
             return found;
         }

@@ -69,11 +69,11 @@ fn key_columns(relation: &Relation) -> Vec<usize> {
 
 /// Whether the condition looks up just this column. Equal floats and decimals must agree on it, however they are written.
 fn selects(condition: &Scalar, key: &Scalar) -> bool {
-    let is_exact = matches!(key.domain.base, Base::Int(_) | Base::Bool | Base::Text | Base::Bytes);
     let is_comparison = || condition.operands().iter().all(|it| it == key || it.extent.is_closed());
     condition.extent.free == key.extent.free
         && !condition.extent.may_raise
-        && (is_exact || condition.subquery().is_none() && is_comparison())
+        && (key.domain.is_exact() && key.domain.base != Base::Unknown
+            || condition.subquery().is_none() && is_comparison())
         && free_columns(&[], from_ref(condition)) == from_ref(key)
         && condition.bounds().iter().any(|bound| bound.subject == *key)
 }
@@ -107,9 +107,10 @@ fn selection(block: &Block, at: usize, key: usize, context: &Context) -> Option<
         // A set costs little more than the test would, and the join could start from it.
         let is_set = matches!(source.relation.select(), Some((_, Finish::Distinct)));
         let is_named = |it: &Source| domain.rows().indexed_bounds(it, |_| false).iter().any(|it| it.is_equality);
-        let gains = !is_set
-            || source.left_join.is_some()
-            || domain.rows().sources.iter().any(|it| is_named(it) || it.relation.is_page());
+        // The engines join to each part of a union by themselves.
+        let is_union = source.relation.derived().is_some_and(|it| it.finish == Finish::All);
+        let is_few = || domain.rows().sources.iter().any(|it| is_named(it) || it.relation.is_page());
+        let gains = source.left_join.is_some() || !is_union && (!is_set || is_few());
         (gains && domain.is_picked()).then(|| domain.holds(vec![column.clone()], context.aliases))
     })
 }

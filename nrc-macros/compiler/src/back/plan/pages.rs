@@ -45,7 +45,11 @@ fn gains(relation: &Relation) -> bool {
     };
     let are_plain = extra.iter().all(is_plain) && scans(&extra).iter().all(|scan| scan.values.len() == 1);
     let is_cheap = extra.is_empty() || reads_only_the_page && are_plain;
-    !is_cheap || !later_joins(block, slice).is_empty()
+    let is_flattened =
+        |source: &Source| matches!(source.relation.select(), Some((_, Finish::All))) && source.relation.is_probe();
+    let later = later_joins(block, slice);
+    let mut joins = block.sources.iter().filter(|source| later.contains(&source.alias));
+    !is_cheap || joins.any(|source| !(reads_only_the_page && is_flattened(source)))
 }
 
 /// The left-joined subqueries that give one row at most, and that neither a filter nor the order needs.

@@ -12,7 +12,7 @@ use super::scans::{Scan, scans};
 use super::subqueries::{Replace, Subquery, all_subqueries, has_room, has_subqueries};
 use crate::back::walk::Context;
 use crate::ir::calculus::Aggregate;
-use crate::ir::normal::{Block, Finish, Fold, Relation, Rewrite, Scalar, Source};
+use crate::ir::normal::{Block, Finish, Fold, Op, Relation, Rewrite, Scalar, Source};
 
 pub(in crate::back) fn share(relation: Relation, context: &Context) -> Relation {
     if !has_subqueries(&relation) {
@@ -38,7 +38,7 @@ fn share_in(mut block: Block, stops_early: bool, context: &Context) -> Block {
             let is_joined = match context.dialect.hashes_joins {
                 true => is_probe && (!has_few_rows || scan.rows.sources.len() > 1 && scan.values.len() > 1),
                 // Groups of groups come in no order, and would have to be sorted with all their rows.
-                false => is_probe && (turn == 0 || scan.rows.sources.len() > 1 || scan.values.len() > 3),
+                false => turn == 0 || scan.rows.sources.len() > 1 || scan.values.len() > 3,
             };
             let grouped = (is_joined && !stops_early).then(|| group(&block, &scan, context)).flatten();
             grouped.or_else(|| {
@@ -75,8 +75,13 @@ fn group(block: &Block, scan: &Scan, context: &Context) -> Option<Block> {
 
     let (mut rows, folds) = scan.folded();
     let marker = rows.sources.iter().filter(|it| it.left_join.is_none()).find_map(Source::marker)?;
-    folds.iter().filter(|it| it.function == Aggregate::Count).for_each(|it| rows.outputs[it.at] = marker.clone());
+    folds
+        .iter()
+        .filter(|it| it.function == Aggregate::Count && !it.distinct)
+        .for_each(|it| rows.outputs[it.at] = marker.clone());
     let is_required = needs_a_row(&layers.outer.filters, scan, &rows, &folds);
+    let tests: Vec<(usize, Scalar)> =
+        folds.iter().filter_map(|fold| Some((fold.filter?, rows.outputs[fold.filter?].clone()))).collect();
     let joined = Source {
         alias: context.aliases.fresh(None),
         relation: rows.finish(Finish::All),
@@ -93,6 +98,18 @@ fn group(block: &Block, scan: &Scan, context: &Context) -> Option<Block> {
     let mut block = layers.stacked(finish, |groups| scan.replacements(|at| groups.column(start + at)), context.aliases);
     let groups = &mut block.sources[0].relation;
     *groups = flatten(groups.map_blocks(|rows| merge_sources(rows, false, context.aliases)), context);
+    // An absent row's operands are NULL, so a FILTER need not test for it.
+    *groups = groups.map_blocks(|mut rows| {
+        for (at, test) in tests.iter().filter(|(_, it)| it.operands_of(&Op::Case).is_none() && !it.extent.calls_engine)
+        {
+            if let Some([_, bare, _]) =
+                rows.outputs[start + at].operands_of(&Op::Case).filter(|_| !test.extent.has_subquery)
+            {
+                rows.outputs[start + at] = bare.clone();
+            }
+        }
+        rows
+    });
     // What is still a subquery would be computed for every row first.
     let is_lifted = !context.dialect.has_lateral && groups.sources().any(|it| it.alias == alias);
     (!is_lifted).then_some(block)

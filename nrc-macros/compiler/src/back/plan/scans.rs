@@ -25,7 +25,9 @@ struct Member {
 
 /// Each total is in one scan. An EXISTS is in one only if a total needs its rows anyway.
 pub(super) fn scans(subqueries: &[Subquery]) -> Vec<Scan> {
-    let mut candidates: Vec<(&Subquery, Member)> = subqueries.iter().filter_map(|it| Some((it, member(it)?))).collect();
+    let needs_its_guard = |it: &Subquery| !it.is_always_run && it.relation.extent.calls_engine;
+    let mut candidates: Vec<(&Subquery, Member)> =
+        subqueries.iter().filter(|it| !needs_its_guard(it)).filter_map(|it| Some((it, member(it)?))).collect();
     // Those that must read the most come first, and the others join them.
     candidates.sort_by_key(|(it, member)| (member.is_test || is_free(&it.relation), member.rows.filters.len()));
     let mut scans: Vec<Scan> = Vec::new();
@@ -74,11 +76,23 @@ fn member(subquery: &Subquery) -> Option<Member> {
             let rows = Block { outputs: vec![Scalar::int(1)], ..rows.clone() };
             Some(Member { rows, fold: Fold::new(0, Aggregate::Count), is_test: true })
         }
+        (rows, Finish::Total(folds)) if let Some(values) = counted_set(rows, &folds[0]) => {
+            Some(Member { rows: values.clone(), fold: Fold { distinct: true, ..folds[0].clone() }, is_test: false })
+        }
         (rows, Finish::Total(folds)) if !subquery.is_test() && rows.outputs.len() == 1 => {
             Some(Member { rows: rows.clone(), fold: folds[0].clone(), is_test: false })
         }
         _ => None,
     }
+}
+
+/// The values of a set that is counted, if SQL can count them: it would skip a NULL.
+fn counted_set<'a>(rows: &'a Block, fold: &Fold) -> Option<&'a Block> {
+    let set = rows.sole_source().filter(|_| rows.filters.is_empty() && fold.function == Aggregate::Count)?;
+    let (values, Finish::Distinct) = set.relation.select()? else { return None };
+    let counts_rows = matches!(&rows.outputs[..], [one] if one.as_int().is_some());
+    (counts_rows && !values.sources.is_empty() && matches!(&values.outputs[..], [only] if !only.domain.nullable))
+        .then_some(values)
 }
 
 impl Scan {

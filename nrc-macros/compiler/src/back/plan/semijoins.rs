@@ -11,12 +11,15 @@ pub(in crate::back) fn join(relation: Relation, context: &Context) -> Relation {
     let has_join = |block: &Block| block.filters.iter().any(|filter| joined_rows(filter, block).is_some());
     let applies = !context.dialect.joins_exists && relation.derived().is_some_and(|it| it.blocks.iter().any(has_join));
     // The engine orders a join without regard to a limit.
-    if !applies || may_stop_early(&relation) {
+    if !applies || may_stop_early(&relation) && !relation.columns.is_empty() {
         return relation;
     }
     relation.map_blocks(|mut block| {
-        for filter in std::mem::take(&mut block.filters) {
-            match joined_rows(&filter, &block).filter(|_| has_room(&block)) {
+        // As a filter it spares the rows that it rejects a later subquery, which the engine may run before a join.
+        let is_costly = |it: &Scalar| it.extent.has_subquery && !is_list_test(it) && joined_rows(it, &block).is_none();
+        let last_costly = block.filters.iter().rposition(is_costly);
+        for (at, filter) in std::mem::take(&mut block.filters).into_iter().enumerate() {
+            match joined_rows(&filter, &block).filter(|_| has_room(&block) && last_costly < Some(at)) {
                 Some(rows) => {
                     let rows = rows.refreshed(context.aliases);
                     block.sources.extend(rows.sources);
@@ -39,4 +42,13 @@ fn joined_rows<'a>(filter: &'a Scalar, block: &Block) -> Option<&'a Block> {
         && rows.is_unique_on(&[])
         && relation.is_probe())
     .then_some(rows)
+}
+
+fn is_list_test(filter: &Scalar) -> bool {
+    let mut reads_a_table = false;
+    filter.each_relation(&mut |relation| {
+        reads_a_table |= relation.sources().any(|source| source.table().is_some());
+        !reads_a_table
+    });
+    !reads_a_table
 }

@@ -120,7 +120,7 @@ impl Printer<'_> {
             }
             Kind::Parameter(position) => self.parameter(*position, 0),
             Kind::Array(position, column) => self.parameter(*position, *column),
-            Kind::Choice(..) => bug("a choice stands outside a list"),
+            Kind::Choice(..) | Kind::Reversed(_) => bug("an item stands outside its list"),
             Kind::Digits(digits) => self.digits(*digits),
             Kind::Apply(op, operands) => return self.apply(op, operands, &expr.base),
             Kind::Coalesce(a, b) => self.template("coalesce($0, $1)", Level::Atom, &[a.clone(), b.clone()]),

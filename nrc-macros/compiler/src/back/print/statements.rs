@@ -240,9 +240,13 @@ impl Printer<'_> {
     pub(super) fn sort_keys(&mut self, keyword: &str, keys: &[(Expr, Direction)]) {
         let keys: Vec<_> = keys.iter().map(|(key, direction)| (key, direction)).collect();
         self.open_list(keyword, &keys, ", ", &|this, key, direction| {
+            let (key, descending) = match &*key.kind {
+                Kind::Reversed(key) => (key, !direction.descending),
+                _ => (key, direction.descending),
+            };
             this.collated(key, direction.collation.as_deref());
-            this.push(if direction.descending { " DESC" } else { "" });
-            this.push(if key.nullable { this.dialect.words.nulls[usize::from(direction.descending)] } else { "" });
+            this.push(if descending { " DESC" } else { "" });
+            this.push(if key.nullable { this.dialect.words.nulls[usize::from(descending)] } else { "" });
         });
     }
 }

@@ -10,9 +10,11 @@ pub(super) fn originals(hosts: &[Host]) -> Vec<Option<usize>> {
     let mut known: Vec<(Vec<String>, usize)> = Vec::new();
     let original = |(at, host): (usize, &Host)| {
         let Some(place) = place(host) else {
-            // An expression may change a variable that it names, and a macro any.
+            // An expression may change a variable that it names, a macro any, and a function a static.
             let text = host.tokens.to_string();
-            known.retain(|(place, _)| !text.contains('!') && !text.contains(place[1].trim_start_matches("r#")));
+            let may_change =
+                |name: &str| text.contains('!') || text.contains(name) || name.starts_with(char::is_uppercase);
+            known.retain(|(place, _)| !may_change(place[1].trim_start_matches("r#")));
             return None;
         };
         let earlier = known.iter().find(|(other, _)| *other == place).map(|(_, earlier)| *earlier);

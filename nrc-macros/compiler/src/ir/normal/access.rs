@@ -4,6 +4,7 @@ use super::{Alias, Block, Form, Op, Relation, Scalar, Shape, Source, free_column
 use crate::ir::calculus::Prim;
 use crate::ir::syntax::Comparison;
 use crate::ir::tables::TableKind;
+use crate::ir::types::Base;
 
 /// What a condition says of a value, in a form that an index on it could look up.
 #[derive(Clone)]
@@ -16,6 +17,13 @@ pub(crate) struct Bound {
 }
 
 impl Scalar {
+    /// The `x` of `-x`, if sorting by it the other way round is the same, and could use an index.
+    pub(crate) fn negated_column(&self) -> Option<&Scalar> {
+        let operand = self.operands_of(&Op::Prim(Prim::Negate))?.first()?;
+        let is_plain = matches!(operand.domain.base, Base::Int(_)) && !operand.domain.nullable;
+        (is_plain && operand.as_column().is_some()).then_some(operand)
+    }
+
     pub(crate) fn bounds(&self) -> Vec<Bound> {
         let bound = |subject: &Scalar, is_equality, inputs: &[Alias]| {
             let is_apart = matches!(subject.extent.free[..], [own] if !inputs.contains(&own));
@@ -148,6 +156,7 @@ impl Block {
 
     /// Whether an index may give the rows in the order of this value, so that the first come before the rest are read.
     pub(crate) fn may_come_in_order_of(&self, key: &Scalar) -> bool {
+        let key = key.negated_column().unwrap_or(key);
         if key.operands_of(&Op::Case).is_some() {
             // Rust values may choose the key.
             let columns = free_columns(&[], std::slice::from_ref(key));

@@ -16,6 +16,8 @@ pub struct Extent {
     pub has_subquery: bool,
     /// It fails the statement on purpose for some rows, so it must not be computed for more than it was meant for.
     pub may_raise: bool,
+    /// It calls an `extern fn`, which may fail for the rows that a guard keeps from it.
+    pub calls_engine: bool,
 }
 
 impl Extent {
@@ -30,6 +32,7 @@ impl Extent {
         self.depth = self.depth.max(part.depth);
         self.has_subquery |= part.has_subquery;
         self.may_raise |= part.may_raise;
+        self.calls_engine |= part.calls_engine;
     }
 
     /// Adds a subquery.

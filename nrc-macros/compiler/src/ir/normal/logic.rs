@@ -69,6 +69,9 @@ impl Scalar {
         if let Form::Apply(Op::Convert(_) | Op::Ceiling | Op::Precise, operands, _) = &self.form {
             return operands[0].is_null();
         }
+        if let Some((guard, value)) = self.mask().filter(|(_, value)| value.as_column().is_some()) {
+            return Scalar::all([guard.clone(), value.not_null()]).not();
+        }
         if self.is_null_constant() || !self.domain.nullable {
             return Scalar::bool(self.is_null_constant());
         }
@@ -143,6 +146,8 @@ impl Scalar {
                 otherwise = result;
                 break;
             } else if condition.as_bool().is_none() && !condition.is_null_constant() {
+                let is_implied = |(guard, _): &(&Scalar, _)| condition.conjuncts().contains(guard);
+                let result = result.mask().filter(is_implied).map_or(result.clone(), |(_, value)| value.clone());
                 operands.extend([condition, result]);
             }
         }
@@ -173,6 +178,13 @@ impl Scalar {
             return self.clone();
         }
         Scalar::case(vec![(guard.clone(), self.clone())], Scalar::null(self.base()))
+    }
+
+    /// The test and the value of `CASE WHEN x IS NOT NULL THEN value END`, as a left join leaves it.
+    fn mask(&self) -> Option<(&Scalar, &Scalar)> {
+        let [guard, value, otherwise] = self.operands_of(&Op::Case)? else { return None };
+        let is_mask = guard.tested_not_null().is_some_and(|it| it.as_column().is_some());
+        (is_mask && matches!(otherwise.form, Form::Null(_))).then_some((guard, value))
     }
 
     /// Whether this is NULL whenever the operand is.

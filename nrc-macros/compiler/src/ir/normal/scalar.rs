@@ -118,6 +118,14 @@ impl Domain {
         Domain { base, nullable, partial, computed: self.computed || other.computed, origin: None }
     }
 
+    /// Whether values that the engine takes for equal are the same. `1.0` and `1.00` are not, in a decimal or in `jsonb`.
+    pub fn is_exact(&self) -> bool {
+        !matches!(
+            self.base,
+            Base::F32 | Base::F64 | Base::Decimal | Base::Other(StoredForm::Jsonb | StoredForm::Seconds(_))
+        )
+    }
+
     pub fn stored(&self) -> Option<&Column> {
         self.origin.as_ref().map(|(table, position)| &table.columns[*position])
     }
@@ -139,6 +147,7 @@ impl Scalar {
             Form::Apply(op, operands, base) => {
                 extent.has_subquery |= needs_subquery(op, operands, base);
                 extent.may_raise |= matches!(op, Op::Raise(_));
+                extent.calls_engine |= matches!(op, Op::Extern(_));
                 extent.enclose();
             }
             _ => {}

@@ -40,7 +40,18 @@ fn index_hints(op: &Op, column: &Column, other: &Expr) -> Hints {
     };
     let is_numeric_text = column.reading == Reading::NumericAffinity && column.base() == Some(&Base::Text);
     match op {
-        _ if is_equality(op) && is_hidden(column) => vec![(op.clone(), other.clone())],
+        // A COLLATE on the other side would hide the index again.
+        _ if is_equality(op) && is_hidden(column) => match (&*other.kind, other.stored()) {
+            (Kind::Stored(alias, ..), Some(stored))
+                if stored.reading == Reading::Plain && stored.collation.is_some() =>
+            {
+                vec![(
+                    op.clone(),
+                    Expr { kind: Kind::Column(alias.clone(), stored.sql_name.clone()).into(), ..other.clone() },
+                )]
+            }
+            _ => vec![(op.clone(), other.clone())],
+        },
         _ if column.collation.is_some() => Vec::new(),
         Op::Prim(Prim::StartsWith) => vec![(compare(Comparison::Ge), other.clone()), below_beyond()],
         Op::Prim(Prim::Compare(Comparison::Gt | Comparison::Ge)) if is_numeric_text => {
