@@ -13,6 +13,9 @@ const BATCH: u64 = 5_000;
 /// The failures that are shrunk for each one that is shown.
 const SHRUNK: usize = 3;
 
+/// Either of two forms can be far worse, given the wrong data, so a few queries lose under any rule.
+const CASES_FOR_A_LOSS: u64 = 100;
+
 struct Options {
     engine: Engine,
     cases: u64,
@@ -172,7 +175,10 @@ fn campaign(options: &Options) -> bool {
     print!("{counts}");
     shortfalls.iter().for_each(|shortfall| println!("too few {shortfall}"));
     show_smallest(options, &failures);
-    shortfalls.is_empty() && !counts.0.contains_key("failed")
+
+    let failed = counts.0.get("failed").cloned().unwrap_or_default();
+    let has_few_losses = failed.values().sum::<usize>() as u64 <= options.cases / CASES_FOR_A_LOSS;
+    shortfalls.is_empty() && failed.keys().all(|kind| kind.starts_with("the cost")) && has_few_losses
 }
 
 /// Takes the kinds of failure in turn. Two failures of one kind are distinct if they shrink to different constructs.

@@ -27,6 +27,17 @@ fn random_cases_hold_on_sqlite() {
 }
 
 #[test]
+fn no_pass_loses_on_random_queries() {
+    Tester::with(Engine::Sqlite, |tester| {
+        tester.test_costs();
+        if let Some(finding) = (0..300).find_map(|seed| tester.seed(seed)) {
+            panic!("\n{}", tester.shrink(finding.seed).unwrap_or(finding));
+        }
+        assert_eq!(tester.counts.shortfalls(), [""; 0]);
+    });
+}
+
+#[test]
 fn regressions_hold_on_sqlite() {
     regressions(Engine::Sqlite);
 }

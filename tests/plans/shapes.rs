@@ -63,8 +63,8 @@ fn skip_and_take_are_one_select() {
 
 #[test]
 fn ties_are_broken_only_where_a_query_chooses_twice() {
-    let nested = query! { for s in Sale order by s.amount limit 2 yield Refund.filter(|r| r.sale == s.id) };
-    assert!(nested.statements().iter().all(|sql| sql.contains("ORDER BY s.amount, s.id LIMIT 2")), "{nested:?}");
+    let nested = sql! { for s in Sale order by s.amount limit 2 yield Refund.filter(|r| r.sale == s.id) };
+    assert!(nested.split(';').all(|sql| sql.contains("ORDER BY s.amount, s.id LIMIT 2")), "{nested:?}");
 }
 
 #[test]

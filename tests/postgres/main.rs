@@ -7,6 +7,7 @@ mod early_stops;
 mod edges;
 mod forms;
 mod inheritance;
+mod own_types;
 mod plans;
 mod poolers;
 mod schemas;

@@ -112,5 +112,6 @@ pub fn growth(options: &Options) -> Result<()> {
         Ok(())
     };
     series("Tables of 8 columns, and one query", "Tables", [2, 125, 250, 500], |n| sources::chains(n, 1, 1))?;
-    series("Fifty queries, each a chain of joins", "Joins", [2, 5, 10, 20], |n| sources::chains(21, n, 50))
+    series("Fifty queries, each a chain of joins", "Joins", [2, 5, 10, 20], |n| sources::chains(21, n, 50))?;
+    series("Twenty queries with optional filters", "Filters", [5, 10, 20, 40], |n| sources::optional_filters(n, 20))
 }

@@ -13,7 +13,7 @@ use lexopt::prelude::*;
 use std::path::PathBuf;
 
 const USAGE: &str = "\
-usage: benches/run [sqlite] [scale] [postgres] [compile] [growth] [OPTIONS]
+usage: benches/run [sqlite] [scale] [plans] [postgres] [compile] [growth] [OPTIONS]
 
 Runs the sections named, or all of them.
 
@@ -24,9 +24,10 @@ Runs the sections named, or all of them.
 
 type Section = fn(&Options) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 5] = [
+const SECTIONS: [(&str, Section); 6] = [
     ("sqlite", queries::sqlite),
     ("scale", queries::scale),
+    ("plans", queries::plans),
     ("postgres", queries::postgres),
     ("compile", builds::against_peers),
     ("growth", builds::growth),

@@ -81,6 +81,12 @@ pub fn scale(options: &Options) -> Result<()> {
 /// Set in the copy of this program that runs beside a throwaway server. No other server is ever written to.
 const HAS_SERVER: &str = "NRC_BENCH_HAS_SERVER";
 
+/// It counts steps, which need no rounds.
+pub fn plans(_: &Options) -> Result<()> {
+    ensure!(Command::new(build("plans", "bench-plans")?).status()?.success(), "the plans could not be measured");
+    Ok(())
+}
+
 pub fn postgres(options: &Options) -> Result<()> {
     let programs = [build("postgres", "driver")?, build("postgres", "nrc")?];
     if std::env::var_os(HAS_SERVER).is_none() {

@@ -140,3 +140,15 @@ pub fn chains(tables: usize, joins: usize, queries: usize) -> Program {
         |n| format!("query! {{ for x0 in T0 {links} where x0.id > #n + {n} yield (x0.id, x{joins}.name) }}.run(conn)?");
     Program { source: NRC.around((0..queries).map(query)), schema }
 }
+
+/// Queries on one table that each have this many optional filters.
+pub fn optional_filters(filters: usize, queries: usize) -> Program {
+    let columns = (0..filters).map(|n| format!("c{n} INTEGER NOT NULL")).join(", ");
+    let tests =
+        (0..filters).map(|at| format!("where #((n > {at}).then_some(n)).is_none_or(|v| x.c{at} == v)")).join(" ");
+    let query = |n| format!("query! {{ for x in T {tests} yield x.id + {n} }}.run(conn)?");
+    Program {
+        source: NRC.around((0..queries).map(query)),
+        schema: format!("CREATE TABLE t (id INTEGER PRIMARY KEY, {columns});"),
+    }
+}

@@ -109,7 +109,11 @@ fn long_literal_lists_compile() {
 
 #[test]
 fn each_limit_is_named() {
-    assert_refused(&format!("for n in Node {}", tower(30, "n.id", "@ + @", "yield @")), "40000 operators");
+    let wide = repeat(250, " + ", |at| format!("n.id * {at}"));
+    assert_refused(
+        &format!("for n in Node let x = {wide}; yield ({})", repeat(100, ",", |_| "x".into())),
+        "40000 operators",
+    );
     assert_refused(&format!("for n in Node yield {{ {} }}", tower(1000, "n.id", "@ * 3", "@")), "300 levels");
     assert_refused(&tower(400, "Node", "@.take(10).skip(1)", "@"), "300 levels");
     assert_refused(
@@ -117,14 +121,31 @@ fn each_limit_is_named() {
         "1600 columns",
     );
     assert_refused(&tower(30, "|x: i64| x", "|x: i64| @(@(x))", "@(1)"), "");
-    assert_refused(&tower(30, "\"ab\"", "@ + @", "@"), "");
 }
 
 #[test]
-fn only_the_first_five_optional_filters_are_specialised() {
-    let filters = repeat(7, " && ", |at| format!("#p{at}.is_none_or(|v: i64| n.weight != v)"));
-    let variants = variants(&format!("for n in Node where {filters} yield n.id")).unwrap();
-    assert_eq!(variants.len(), 32);
-    let general = "(?6 IS NULL OR n.weight <> ?6) AND (?7 IS NULL OR n.weight <> ?7)";
-    assert_eq!(variants[0], format!("SELECT n.id FROM node n WHERE {general}"));
+fn a_bound_value_that_doubles_at_each_level_grows_linearly() {
+    let towers = [
+        ("n.id", "@ + @", "yield @"),
+        ("n.id.to_string()", "@ + @", "where @ != \"\" yield 1"),
+        ("(n.id, n.weight)", "(@.0 + @.1, @.0 - @.1)", "yield @.0"),
+        ("n.parent", "@.and_then(|x| if x > 0 { Some(x + x) } else { None })", "yield @"),
+        ("n.id", "Node.filter(|c| c.weight > @ && c.id < @).count()", "yield @"),
+    ];
+    for (base, step, end) in towers {
+        let bytes =
+            |height| variants(&format!("for n in Node {}", tower(height, base, step, end))).expect(step)[0].len();
+        assert!(bytes(40) < 3 * bytes(20), "{step}");
+    }
+}
+
+#[test]
+fn five_optional_filters_are_whole_variants_and_more_are_one() {
+    let query = |count| {
+        let filters = repeat(count, " && ", |at| format!("#p{at}.is_none_or(|v: i64| n.weight != v)"));
+        variants(&format!("for n in Node where {filters} yield n.id")).unwrap()
+    };
+    assert_eq!(query(5).len(), 32);
+    assert_eq!(query(5)[0], "SELECT n.id FROM node n");
+    assert_eq!([query(6).len(), query(200).len()], [1, 1]);
 }

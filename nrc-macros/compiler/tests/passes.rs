@@ -43,26 +43,26 @@ macro_rules! passes {
 }
 
 passes! {
+    parents: Query "for h in Shop where h.town == \"a\" yield Sale.filter(|s| s.shop == h.id).map(|s| s.amount)",
+        "SELECT h.id FROM shop h WHERE h.town = 'a'; SELECT s.amount, h.id FROM shop h JOIN sale s ON \
+         s.shop = h.id WHERE h.town = 'a'",
+        "SELECT h.id FROM shop h WHERE h.town = 'a'; SELECT s.amount, q.c0 FROM nrc_rows(?1) q CROSS JOIN \
+         sale s ON s.shop = q.c0";
     groups: Query
         "for (shop, sales) in Sale.group_by(|s| s.shop) yield (shop, sales.count())",
         "SELECT q.shop, (SELECT count(*) FROM sale s WHERE s.shop = q.shop) FROM (SELECT DISTINCT s.shop FROM \
          sale s) q",
         "SELECT s.shop, count(*) FROM sale s GROUP BY s.shop";
-    totals: Query
-        "(Sale.map(|s| s.amount).sum(), Sale.map(|s| s.amount).max())",
-        "SELECT (SELECT coalesce(sum(s.amount), 0) FROM sale s), (SELECT max(s.amount) FROM sale s)",
-        "SELECT coalesce(sum(s.amount), 0), max(s.amount) FROM sale s";
-    firsts: Query
-        "(0, (for s in Sale order by s.id yield (s.till, s.amount)).first())",
-        "SELECT 0, (SELECT s.till FROM sale s ORDER BY s.id LIMIT 1) IS NOT NULL, (SELECT s.till FROM sale s \
-         ORDER BY s.id LIMIT 1), (SELECT s.amount FROM sale s ORDER BY s.id LIMIT 1)",
-        "SELECT 0, s.till IS NOT NULL, s.till, s.amount FROM (SELECT 1) nrc_one LEFT JOIN (SELECT s.till, \
-         s.amount FROM sale s ORDER BY s.id LIMIT 1) s";
     joins: Query
         "for h in Shop for s in Sale.filter(|s| s.shop == h.id).map(|s| s.amount).or_none() yield s",
         "SELECT s.amount FROM shop h LEFT JOIN (SELECT s.amount, h2.id FROM (SELECT h2.id FROM shop h2) h2 JOIN \
          sale s ON s.shop = h2.id) s ON s.id = h.id",
         "SELECT s.amount FROM shop h LEFT JOIN sale s ON s.shop = h.id";
+    alternatives: Query "for h in Shop for s in Sale where s.shop == h.id && s.till < 1 || s.shop == h.id && s.amount > 2 \
+         yield s.id",
+        "SELECT s.id FROM shop h JOIN sale s ON s.shop = h.id AND s.till < 1 OR s.shop = h.id AND \
+         s.amount > 2",
+        "SELECT s.id FROM shop h JOIN sale s ON s.shop = h.id WHERE s.till < 1 OR s.amount > 2";
     domains: Query
         "for till in Sale.map(|s| s.till).distinct() for s in Sale where s.till == till yield s.amount",
         "SELECT s.amount FROM (SELECT DISTINCT s.till FROM sale s) till JOIN sale s ON s.till = till.till",
@@ -73,6 +73,14 @@ passes! {
         "SELECT DISTINCT n.till FROM shop h JOIN (SELECT DISTINCT s.till, h2.id FROM shop h2 JOIN sale s ON \
          s.shop = h2.id) n ON n.id = h.id",
         "SELECT DISTINCT s.till FROM shop h JOIN sale s ON s.shop = h.id";
+    finish: Query
+        "Shop.map(|h| h.id).distinct()",
+        "SELECT h.id FROM (SELECT DISTINCT h.id FROM shop h) h",
+        "SELECT h.id FROM shop h";
+    pages: Query "for h in Shop order by h.town limit 3 yield Sale.filter(|s| s.shop == h.id).count()",
+        "SELECT (SELECT count(*) FROM sale s WHERE s.shop = h.id) FROM shop h ORDER BY h.town LIMIT 3",
+        "SELECT (SELECT count(*) FROM sale s WHERE s.shop = h.id) FROM (SELECT h.town, h.id FROM shop h \
+         ORDER BY h.town, h.id LIMIT 3) h ORDER BY h.town, h.id";
     narrowing: Query
         "for h in Shop for (shop, sales) in Sale.group_by(|s| s.shop) where h.id == shop && h.town == \"a\" \
          yield sales.count()",
@@ -80,15 +88,41 @@ passes! {
          h.id = q.shop WHERE h.town = 'a'",
         "SELECT q.count FROM shop h JOIN (SELECT s.shop, count(*) AS count FROM sale s WHERE s.shop IN (SELECT \
          h2.id FROM shop h2 WHERE h2.town = 'a') GROUP BY s.shop) q ON h.id = q.shop WHERE h.town = 'a'";
+    totals: Query
+        "(Sale.map(|s| s.amount).sum(), Sale.map(|s| s.amount).max())",
+        "SELECT (SELECT coalesce(sum(s.amount), 0) FROM sale s), (SELECT max(s.amount) FROM sale s)",
+        "SELECT coalesce(sum(s.amount), 0), max(s.amount) FROM sale s";
+    semijoins: Query "for s in Sale where Shop.any(|h| h.id == s.shop && h.town == \"a\") yield s.id",
+        "SELECT s.id FROM sale s WHERE EXISTS (SELECT 1 FROM shop h WHERE h.id = s.shop AND h.town = 'a')",
+        "SELECT s.id FROM sale s JOIN shop h ON h.id = s.shop WHERE h.town = 'a'";
     repeated: Query
         "for h in Shop yield Sale.filter(|s| s.till == h.id).count()",
         "SELECT (SELECT count(*) FROM sale s WHERE s.till = h.id) FROM shop h",
         "SELECT coalesce(q.count, 0) FROM shop h LEFT JOIN (SELECT count(*) AS count, s.till FROM sale s GROUP \
          BY s.till) q ON q.till = h.id";
-    finish: Query
-        "Shop.map(|h| h.id).distinct()",
-        "SELECT h.id FROM (SELECT DISTINCT h.id FROM shop h) h",
-        "SELECT h.id FROM shop h";
+    firsts: Query "for h in Shop yield (for s in Sale where s.shop == h.id order by s.id yield (s.till, \
+         s.amount)).first()",
+        "SELECT h.value IS NOT NULL, h.value, h.value2 FROM (SELECT (SELECT s.till FROM sale s WHERE \
+         s.shop = h.id ORDER BY s.id LIMIT 1) AS value, (SELECT s.amount FROM sale s WHERE s.shop = h.id \
+         ORDER BY s.id LIMIT 1) AS value2 FROM shop h LIMIT -1 OFFSET 0) h",
+        "SELECT s.till IS NOT NULL, s.till, s.amount FROM shop h LEFT JOIN sale s ON s.id IN (SELECT \
+         s2.id FROM sale s2 WHERE s2.shop = h.id ORDER BY s2.id LIMIT 1)";
+    probes: Query "for h in Shop let sales = Sale.filter(|s| s.shop == h.id); yield (sales.count(), sales.map(|s| \
+         s.amount).max())",
+        "SELECT (SELECT count(*) FROM sale s WHERE s.shop = h.id), (SELECT max(s.amount) FROM sale s \
+         WHERE s.shop = h.id) FROM shop h",
+        "SELECT count(s.id), max(s.amount) FROM shop h LEFT JOIN sale s ON s.shop = h.id GROUP BY h.id";
+    once: Query "for h in Shop let n = Sale.filter(|s| s.shop == h.id).count(); yield n * n",
+        "SELECT (SELECT count(*) FROM sale s WHERE s.shop = h.id) * (SELECT count(*) FROM sale s WHERE \
+         s.shop = h.id) FROM shop h",
+        "SELECT h.value * h.value FROM (SELECT (SELECT count(*) FROM sale s WHERE s.shop = h.id) AS value \
+         FROM shop h LIMIT -1 OFFSET 0) h";
+    left_joins: Query "for h in Shop for t in (for s in Sale where s.shop == h.id for o in Shop where o.id == s.till \
+         yield o.town).or_none() yield t",
+        "SELECT t.town FROM shop h LEFT JOIN (SELECT o.town, h2.id FROM shop h2 JOIN sale s ON s.shop = \
+         h2.id JOIN shop o ON o.id = s.till) t ON t.id = h.id",
+        "SELECT o.town FROM shop h LEFT JOIN sale s ON s.shop = h.id AND EXISTS (SELECT 1 FROM shop o2 \
+         WHERE o2.id = s.till) LEFT JOIN shop o ON o.id = s.till";
     lift: Query
         "for h in Shop for till in Sale.filter(|s| s.amount == h.id).map(|s| s.till).distinct() yield till",
         "SELECT till.till FROM shop h JOIN LATERAL (SELECT DISTINCT s.till FROM sale s WHERE s.amount = h.id) \
@@ -103,6 +137,13 @@ passes! {
         "INSERT INTO shop (id, town) SELECT CASE WHEN q.n <= 1 THEN q.shop ELSE json_extract('{}', 'nrc<key>') \
          END, q.value FROM (SELECT q.shop, q.value, row_number() OVER (PARTITION BY q.shop) AS n FROM (SELECT \
          s.shop, 'a' AS value FROM sale s) q) q WHERE 1 ON CONFLICT (id) DO UPDATE SET town = excluded.town";
+    sharing: Query "let tills = Sale.group_by(|s| s.till); for (till, sales) in tills where sales.count() == \
+         tills.map(|(_, all)| all.count()).max() yield (till, sales.map(|s| s.amount).max())",
+        "SELECT s.till, max(s.amount) FROM sale s GROUP BY s.till HAVING count(*) = (SELECT max(q.count) \
+         FROM (SELECT count(*) AS count FROM sale s2 GROUP BY s2.till) q)",
+        "WITH nrc_shared1 AS (SELECT s.till, count(*) AS count, max(s.amount) AS max FROM sale s GROUP BY \
+         s.till) SELECT q.till, q.max FROM nrc_shared1 q WHERE q.count = (SELECT max(q2.count) FROM \
+         nrc_shared1 q2)";
     ties: Query
         "for s in Sale order by s.amount limit 3 yield s.till",
         "SELECT s.till FROM sale s ORDER BY s.amount, s.id LIMIT 3",

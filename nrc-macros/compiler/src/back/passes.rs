@@ -34,16 +34,10 @@ const STEPS: &[Step] = &[
         optional("probes", &[AfterRelation(probes::share)]),
         optional("once", &[AfterRelation(once::compute)]),
     ]),
-    WalkIfNested(&[JOINS, LEFT_JOINS]),
+    WalkIfNested(&[JOINS, optional("left_joins", &[AfterRelation(left_joins::flatten)])]),
     Whole(required("lift", lift::lift)),
     Whole(required("upserts", upserts::refuse_repeated_keys)),
-    WalkIfLifted(&[
-        JOINS,
-        LEFT_JOINS,
-        DOMAINS,
-        DUPLICATES,
-        optional("finish", &[AfterRelation(finish::simplify_around_pages)]),
-    ]),
+    WalkIfLifted(&[JOINS, DOMAINS, DUPLICATES, optional("finish", &[AfterRelation(finish::simplify_around_pages)])]),
     Whole(optional("sharing", sharing::share_groups)),
     Whole(optional("ties", ties::drop_needless)),
     Whole(optional("membership", membership::introduce)),
@@ -58,8 +52,6 @@ const DUPLICATES: Pass<Hooks> = optional(
     "duplicates",
     &[AfterRelation(duplicates::keep_under_distinct), AfterScalar(duplicates::keep_under_exists)],
 );
-const LEFT_JOINS: Pass<Hooks> = optional("left_joins", &[AfterRelation(left_joins::flatten)]);
-
 enum Step {
     /// One walk from the leaves up, in which the passes take turns at each node. So each finds the subqueries below it
     /// as all of them leave those.

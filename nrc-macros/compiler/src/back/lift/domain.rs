@@ -41,11 +41,17 @@ impl Domain {
             }
         }
         let is_taken = |alias: &Alias| taken.mentions(*alias) || !block.binds(*alias);
-        let mut rows = Block {
+        let rows = Block {
             sources: block.sources.iter().filter(|source| is_taken(&source.alias)).cloned().collect(),
             filters: block.filters.iter().filter(|filter| filter.extent.free.iter().all(is_taken)).cloned().collect(),
             outputs: outer.to_vec(),
         };
+        let whole = Domain(rows);
+        Some(whole.without_loose_ends()).filter(Domain::is_picked).unwrap_or(whole)
+    }
+
+    fn without_loose_ends(&self) -> Domain {
+        let mut rows = self.0.clone();
         while let Some(at) = (0..rows.sources.len()).find(|at| only_hangs_on(&rows, &rows.sources[*at])) {
             let alias = rows.sources.remove(at).alias;
             rows.filters.retain(|filter| !filter.extent.mentions(alias));
@@ -118,7 +124,7 @@ impl Domain {
     }
 }
 
-/// Whether it is a whole table that one equality joins to the rest. It would rule out little, and may be far larger.
+/// Whether it is a whole table that one equality joins to the rest. Beside a pick it would add little but its size.
 fn only_hangs_on(rows: &Block, source: &Source) -> bool {
     let mut readers = rows.scalars().filter(|it| it.extent.mentions(source.alias));
     let is_link = |it: &Scalar| rows.filters.contains(it) && it.equated().is_some() && it.extent.free.len() > 1;

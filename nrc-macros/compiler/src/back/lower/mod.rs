@@ -4,7 +4,9 @@ mod choices;
 mod conditions;
 mod dialect;
 mod expressions;
+mod groups;
 mod join_order;
+mod order;
 mod queries;
 
 mod repeatable;

@@ -3,14 +3,13 @@
 use super::join_order::must_be_looked_up;
 use super::scope::{Binding, Columns, Lowering, Wanted, want};
 use crate::error::bug;
-use crate::ir::calculus::Aggregate;
+
 use crate::ir::compiled::Digits;
-use crate::ir::normal::{Alias, Block, Finish, Fold, Form, Order, Relation, Scalar, Shape, Slice, Source};
+use crate::ir::normal::{Block, Finish, Form, Relation, Scalar, Shape, Source};
 use crate::ir::sql::{Expr, From, Join, Kind, Query, Select};
 use crate::ir::syntax::Direction;
 use crate::ir::tables::TableKind;
 use crate::ir::types::Base;
-use std::collections::HashMap;
 
 /// A join that is no larger than this may be copied for each term of a union in it.
 const FLATTENED_SIZE: u32 = 200;
@@ -106,102 +105,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// Whether the block can be the SELECT list and the HAVING of the GROUP BY that it ranges over.
-    fn merges_with(&self, block: &Block, source: &Source) -> bool {
-        fn in_subquery(scalar: &Scalar, alias: Alias) -> bool {
-            let is_subquery = scalar.subquery().is_some() || scalar.needs_subquery();
-            scalar.extent.mentions(alias) && (is_subquery || scalar.operands().iter().any(|it| in_subquery(it, alias)))
-        }
-        let Some((input, Finish::Group { keys, .. })) = source.relation.select() else { return false };
-        // PostgreSQL would no longer recognise `a AND b` as a key inside `a AND b AND c`.
-        let is_recognised = |key: &Scalar| key.as_column().is_some() || key.domain.base != Base::Bool;
-        keys.iter().all(|at| is_recognised(&input.outputs[*at]))
-            && !self.sharing.is_shared(&source.relation)
-            && !block.scalars().any(|scalar| in_subquery(scalar, source.alias))
-    }
-
-    /// Lowers a `Group` or a `Total`; `finish` makes the SELECT list from its keys and aggregates.
-    fn grouped(
-        &mut self,
-        relation: &Relation,
-        finish: impl FnOnce(&mut Self, HashMap<usize, Expr>) -> Select,
-    ) -> Select {
-        let (block, keys, folds) = match relation.select() {
-            Some((block, Finish::Group { keys, folds })) => (block, Some(keys), &folds[..]),
-            Some((block, Finish::Total(folds))) => (block, None, &folds[..]),
-            _ => bug("an aggregate has no group"),
-        };
-        // SQL gives an aggregate of outer columns alone to the outer query. In a subquery they become inner columns.
-        let is_outer = |fold: &Fold| {
-            let mut extents = fold.filter.into_iter().chain([fold.at]).map(|at| &block.outputs[at].extent);
-            !extents.clone().any(|it| block.varies(it)) && extents.any(|it| !it.is_closed())
-        };
-        let block = if folds.iter().any(is_outer) {
-            let source = Source::new(self.aliases.fresh(None), block.clone().finish(Finish::All));
-            Block::over(source.clone(), source.columns())
-        } else {
-            block.refreshed(self.aliases)
-        };
-        self.over(&block, |this| {
-            let mut columns = HashMap::new();
-            columns.extend(keys.into_iter().flatten().map(|at| (*at, this.expr(&block.outputs[*at]))));
-            for fold in folds {
-                let domain = &relation.columns[fold.at];
-                columns.insert(fold.at, Expr::new(this.fold(&block, fold), domain.base.clone(), domain.nullable));
-            }
-            let is_needed = |at: &&usize| {
-                block.varies(&block.outputs[**at].extent)
-                    && (this.dialect.wants_keys_as_written || !follows_from_key(&block, keys, **at))
-            };
-            let group = keys.map(|keys| keys.iter().filter(is_needed).map(|at| columns[at].clone()).collect());
-            Select { group, ..finish(this, columns) }
-        })
-    }
-
-    fn fold(&mut self, block: &Block, fold: &Fold) -> Kind {
-        let operand = &block.outputs[fold.at];
-        let counts_rows = fold.function == Aggregate::Count && !fold.distinct && operand.as_int().is_some();
-        Kind::Fold {
-            function: fold.function,
-            operand: (!counts_rows).then(|| self.expr(operand)),
-            distinct: fold.distinct,
-            in_order: self.repeats.needs_order(fold),
-            filters: fold.filter.map_or(Vec::new(), |at| self.conditions(block.outputs[at].conjuncts())),
-        }
-    }
-
-    /// A key with a subquery names the output that has it, or the subquery would run again.
-    fn sort_keys(&mut self, block: &Block, slice: &Slice, wanted: &Wanted) -> Vec<(Expr, Direction)> {
-        let mut keys = Vec::new();
-        for key in slice.order.iter().chain(&slice.ties) {
-            let value = &block.outputs[key.at];
-            let can_name =
-                self.dialect.reruns_sort_keys && value.extent.has_subquery && key.direction.collation.is_none();
-            match wanted
-                .iter()
-                .position(|(at, _)| can_name && block.varies(&value.extent) && block.outputs[*at] == *value)
-            {
-                Some(at) => keys.push((self.expr(&Scalar::index(at + 1)), key.direction.clone())),
-                None => keys.extend(self.keys(block, [key])),
-            }
-        }
-        keys
-    }
-
-    /// Leaves out the keys that are the same in every row, as SQL would read an integer as a position.
-    fn keys<'o>(&mut self, block: &Block, keys: impl IntoIterator<Item = &'o Order>) -> Vec<(Expr, Direction)> {
-        let varying = |this: &mut Self, key: &[Scalar]| match key[0].negated_column() {
-            _ if !block.varies(&key[0].extent) => Vec::new(),
-            Some(column) => vec![Expr::new(Kind::Reversed(this.expr(column)), column.base(), false)],
-            None => this.exprs(key),
-        };
-        let lower =
-            |key: &Order| Some((self.chosen_key(&block.outputs[key.at], &varying).pop()?, key.direction.clone()));
-        keys.into_iter().filter_map(lower).collect()
-    }
-
     /// Adds FROM and WHERE to what `select` makes with the block's sources in scope.
-    fn over(&mut self, block: &Block, select: impl FnOnce(&mut Self) -> Select) -> Select {
+    pub fn over(&mut self, block: &Block, select: impl FnOnce(&mut Self) -> Select) -> Select {
         for source in &block.sources {
             let name = self.alias_name(source.alias, &source.relation);
             self.scope.push(Binding { alias: source.alias, name, columns: self.columns(source) });
@@ -333,13 +238,4 @@ fn would_multiply(block: &Block, source: &Source) -> bool {
     let unions = block.sources.iter().filter(|it| is_union(it)).count();
     let is_costly = unions > 2 || block.sources.len() > 1 && block.extent().expanded_size > FLATTENED_SIZE;
     is_union(source) && source.relation.extent.is_closed() && is_costly
-}
-
-/// Whether this key of a group is a column of a table whose own key is among the others.
-fn follows_from_key(block: &Block, keys: Option<&Vec<usize>>, at: usize) -> bool {
-    let column = &block.outputs[at];
-    let source = block.sources.iter().find(|it| column.as_column().is_some_and(|(alias, _)| alias == it.alias));
-    let is_key = |part: &Scalar| keys.into_iter().flatten().any(|at| block.outputs[*at] == *part);
-    let identity = source.filter(|it| it.table().is_some()).and_then(Source::identity);
-    identity.is_some_and(|identity| !identity.contains(column) && identity.iter().all(is_key))
 }

@@ -1,11 +1,12 @@
 //! `SELECT DISTINCT … FROM (SELECT DISTINCT e FROM t) ⇝ SELECT DISTINCT … FROM t`, and likewise under EXISTS.
 //!
 //! This is the paper's `δ(ι M) ⇝ M`: where duplicates do not count, a set that is ranged over need not drop its own. It
-//! applies to a set that depends on the rows beside it, which would otherwise have to be lifted.
+//! applies to a set that depends on the rows beside it, which would otherwise have to be lifted. A left join that
+//! nothing reads goes too, as it only makes duplicates. Either saves a step, and leaves the engine the same joins or fewer.
 
 use super::joins::merge_sources;
 use crate::back::walk::Context;
-use crate::ir::normal::{Aliases, Finish, Form, Relation, Scalar};
+use crate::ir::normal::{Aliases, Block, Finish, Form, Relation, Scalar};
 
 pub(in crate::back) fn keep_under_distinct(relation: Relation, &Context { aliases, .. }: &Context) -> Relation {
     let is_set = relation.derived().is_some_and(|derived| derived.finish == Finish::Distinct);
@@ -22,5 +23,18 @@ pub(in crate::back) fn keep_under_exists(scalar: Scalar, &Context { aliases, .. 
 }
 
 fn with_open_sets(relation: &Relation, aliases: &Aliases) -> Relation {
-    relation.map_blocks(|block| merge_sources(block, true, aliases))
+    relation.map_blocks(|block| without_idle_joins(merge_sources(block, true, aliases)))
+}
+
+fn without_idle_joins(mut block: Block) -> Block {
+    for at in (0..block.sources.len()).rev() {
+        if block.sources[at].left_join.is_some() {
+            let mut rest = block.clone();
+            let alias = rest.sources.remove(at).alias;
+            if !rest.extent().mentions(alias) {
+                block = rest;
+            }
+        }
+    }
+    block
 }

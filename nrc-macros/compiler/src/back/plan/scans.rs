@@ -34,7 +34,9 @@ pub(super) fn scans(subqueries: &[Subquery]) -> Vec<Scan> {
     for (subquery, member) in candidates {
         let must_join = member.is_test || is_free(&subquery.relation);
         let found = scans.iter_mut().find_map(|scan| {
-            let rows = scan.admitted(&member.rows, !must_join)?;
+            // A filter that an index makes quick must not wait for a longer scan.
+            let must_read_alike = subquery.is_in_filter && !scan.is_in_filter;
+            let rows = scan.admitted(&member.rows, !must_join, must_read_alike)?;
             // A quick filter spares the scan for the rows that it rejects, unless those are the rows that have nothing.
             let is_any_row = subquery.is_required && rows.filters.len() == scan.rows.filters.len();
             (!must_join || !subquery.is_in_filter || scan.is_in_filter || is_any_row).then_some((rows, scan))
@@ -97,7 +99,7 @@ fn counted_set<'a>(rows: &'a Block, fold: &Fold) -> Option<&'a Block> {
 
 impl Scan {
     /// The rows in this scan's aliases, if it has them all, or can come to have them at little cost.
-    fn admitted(&self, rows: &Block, may_widen: bool) -> Option<Block> {
+    fn admitted(&self, rows: &Block, may_widen: bool, must_read_alike: bool) -> Option<Block> {
         let pairs = || rows.sources.iter().zip(&self.rows.sources);
         if rows.sources.len() != self.rows.sources.len() || would_capture(rows, &self.rows) {
             return None;
@@ -123,9 +125,10 @@ impl Scan {
                 && !filter.extent.has_subquery
                 && !own.iter().any(|it| is_indexed(it) || is_view(it))
         };
-        let is_widened_cheaply = || may_widen && dropped.iter().chain(&extra).all(reads_no_less);
+        let reads_alike = || dropped.iter().chain(&extra).all(reads_no_less);
 
-        (dropped.is_empty() || is_widened_cheaply()).then_some(renamed)
+        (dropped.is_empty() && !must_read_alike || (may_widen || dropped.is_empty()) && reads_alike())
+            .then_some(renamed)
     }
 
     /// The rows with the outputs that the folds need. Each value is a function of the fold at its position.

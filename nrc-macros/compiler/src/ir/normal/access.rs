@@ -143,7 +143,11 @@ impl Block {
                 (None, free) => free.iter().all(|it| is_known(*it)) && source.relation.is_probe(),
             };
             let is_small = |source: &&Source| {
-                is_list(source) || source.relation.extent.is_closed() && self.fixed_sources(&[]).contains(&source.alias)
+                let is_one_row = || match source.table() {
+                    Some(_) => self.fixed_sources(&[]).contains(&source.alias),
+                    None => source.relation.extent.is_closed() && source.relation.has_at_most_one_row(),
+                };
+                is_list(source) || is_one_row()
             };
             let mut left = self.sources.iter().filter(|source| !is_known(source.alias));
             let led = left.clone().find(is_led_to);

@@ -1,0 +1,14 @@
+CREATE TABLE route (id INTEGER PRIMARY KEY, name TEXT NOT NULL, zone INTEGER NOT NULL);
+CREATE TABLE driver (id INTEGER PRIMARY KEY, name TEXT NOT NULL);
+CREATE TABLE trip (
+    id INTEGER PRIMARY KEY,
+    route INTEGER NOT NULL REFERENCES route,
+    driver INTEGER NOT NULL REFERENCES driver,
+    day INTEGER NOT NULL,
+    minutes INTEGER NOT NULL,
+    fare INTEGER NOT NULL
+);
+CREATE TABLE stop (trip INTEGER NOT NULL REFERENCES trip, place INTEGER NOT NULL, delay INTEGER NOT NULL, PRIMARY KEY (trip, place));
+CREATE INDEX trip_route ON trip (route);
+CREATE INDEX trip_driver ON trip (driver);
+CREATE INDEX trip_fare ON trip (fare);
