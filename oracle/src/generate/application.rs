@@ -252,7 +252,10 @@ impl Writer<'_, '_> {
         } else {
             let (outer, (own, table, other)) = self.link();
             let name = self.name(table).name;
-            (format!("{}.filter(|{name}| {name}.{other} == {outer}.{own})", table.name), table)
+            // No index has a computed value.
+            let is_computed = self.generator.choices.percent(4) && own != "region" && ![own, other].contains(&"buyer");
+            let half = if is_computed { " / 2" } else { "" };
+            (format!("{}.filter(|{name}| {name}.{other}{half} == {outer}.{own}{half})", table.name), table)
         };
         let filter = |it: &mut Self, table| {
             it.maybe(30, |it| {

@@ -6,15 +6,17 @@
 //! unnesting, with the distinct outer values as their domain.
 
 pub(super) mod domain;
+mod equalities;
 pub(super) mod slices;
 
 use crate::back::plan::correlation::{Correlation, correlation, may_stop_early};
 use crate::back::plan::layers::{Layers, can_be_layered, rows_before};
 use crate::back::walk::Context;
 use crate::ir::normal::{
-    Alias, Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Source, Statement, Substitution, free_columns,
+    Alias, Aliases, Block, Finish, Order, Relation, Rewrite, Scalar, Source, Statement, free_columns,
 };
 use domain::Domain;
+use equalities::by_equalities;
 use std::collections::HashMap;
 
 pub(super) fn lift(statement: &mut Statement, context: &Context) {
@@ -78,7 +80,9 @@ impl Lifter<'_> {
         let source = block.sources[at].clone();
         let outer_rows = rows_before(block, at);
         let runs_once = outer_rows.is_unique_on(&[]) && outer_rows.extent().is_closed();
-        let correlation = match correlation(&source.relation, &outer_rows) {
+        let found = correlation(&source.relation, &outer_rows);
+        let is_scanned = matches!(found, Correlation::Scan | Correlation::Loose);
+        let correlation = match found {
             Correlation::Peers if stops_early => Correlation::Probe,
             _ if runs_once => Correlation::Probe,
             other => other,
@@ -90,10 +94,8 @@ impl Lifter<'_> {
             return;
         }
         // One run would stand for outer values that are equal but not the same, unless it only compares them.
-        let outer = outer_columns(block, at);
-        let is_only_compared = |inner: &Block| !source.relation.is_probe() && by_equalities(inner, &outer).is_some();
-        let can_share_a_run = outer.iter().all(|it| it.domain.is_exact())
-            || source.relation.derived().is_some_and(|it| it.blocks.iter().all(is_only_compared));
+        let can_share_a_run = outer_columns(block, at).iter().all(|it| it.domain.is_exact())
+            || is_scanned && by_equalities(block, at).is_some();
         if self.has_lateral && !can_share_a_run {
             return;
         }
@@ -103,17 +105,19 @@ impl Lifter<'_> {
             block.sources[at].relation = Block::over(slice.clone(), slice.columns()).finish(Finish::Once);
         }
         let at = if stops_early { at } else { self.share_outer_rows(block, at, lifted) };
-        let (relation, outer) = (block.sources[at].relation.clone(), outer_columns(block, at));
-        let blocks = relation.derived().map_or(&[][..], |derived| &derived.blocks);
-        let domain = Domain::of(block, at, &outer, lifted);
-        let equated: Option<Vec<Keyed>> = blocks.iter().map(|inner| by_equalities(inner, &outer)).collect();
-        let keyed = match equated.filter(|_| !source.relation.is_probe()) {
+        let (keyed, outer) = match is_scanned.then(|| by_equalities(block, at)).flatten() {
             // One scan serves all the outer values. Joined to them, it might be repeated for each.
-            Some(scanned) if domain.is_picked() && !stops_early => {
-                scanned.into_iter().map(|keyed| domain.restrict(keyed, self.aliases)).collect()
+            Some((keyed, outer)) => {
+                let domain = Some(Domain::of(block, at, &outer, lifted)).filter(|it| it.is_picked() && !stops_early);
+                let restrict =
+                    |rows: Keyed| domain.iter().fold(rows, |rows, domain| domain.restrict(rows, self.aliases));
+                (keyed.into_iter().map(restrict).collect(), outer)
             }
-            Some(scanned) => scanned,
-            None => domain.prepend(blocks, self.aliases),
+            None => {
+                let (outer, relation) = (outer_columns(block, at), &block.sources[at].relation);
+                let blocks = relation.derived().map_or(&[][..], |derived| &derived.blocks);
+                (Domain::of(block, at, &outer, lifted).prepend(blocks, self.aliases), outer)
+            }
         };
         slices::rank(block, at);
         join_back(block, at, keyed, &outer);
@@ -138,34 +142,6 @@ fn outer_columns(block: &Block, at: usize) -> Vec<Scalar> {
     let mut outer = free_columns(&[Relation::derive(blocks, Finish::All)], &[]);
     outer.retain(|column| block.varies(&column.extent));
     outer
-}
-
-/// `SELECT e FROM t WHERE t.k = outer ⇝ SELECT e, t.k FROM t`, if every outer column is equated with an inner value.
-fn by_equalities(block: &Block, outer: &[Scalar]) -> Option<Keyed> {
-    let is_inner = |free: &[Alias]| !outer.iter().any(|column| free.iter().any(|alias| column.extent.mentions(*alias)));
-    let sources = Block { sources: block.sources.clone(), ..Block::default() };
-    if !is_inner(&sources.extent().free) {
-        return None;
-    }
-    let mut block = block.clone();
-    let mut keys = Vec::new();
-    for column in outer {
-        let (filter, key) = block.filters.iter_mut().find_map(|filter| {
-            let (_, key) = filter.equated_both_ways().find(|(x, y)| *x == column && is_inner(&y.extent.free))?;
-            let key = key.clone();
-            Some((filter, key))
-        })?;
-        // The join back lets NULL match NULL, which this equality may not have done.
-        let admits_null = column.domain.nullable && !filter.matches_nulls();
-        *filter = if admits_null { key.not_null() } else { Scalar::bool(true) };
-        keys.push(key);
-    }
-    // Any other use of an outer column would now be one of the inner value, perhaps under a binder of its alias.
-    let is_closed = block.scalars().all(|scalar| is_inner(&scalar.extent.free) || !scalar.extent.has_subquery);
-    let read = free_columns(&[], &block.scalars().cloned().collect::<Vec<_>>());
-    let stands_for_it = outer.iter().all(|column| column.domain.is_exact() || !read.contains(column));
-    (is_closed && stands_for_it)
-        .then(|| (Substitution::of_columns(outer.iter().zip(keys.clone())).inside_block(&block), keys))
 }
 
 /// Gives the source these blocks, finishes the rows of each key apart, and joins on the keys.

@@ -4,7 +4,7 @@ use super::scope::Lowering;
 use super::search::Search;
 use crate::ir::calculus::Prim;
 use crate::ir::compiled::Digits;
-use crate::ir::normal::{Form, Op, Relation, Scalar, Shape};
+use crate::ir::normal::{Finish, Form, Op, Relation, Scalar, Shape};
 use crate::ir::sql::{Expr, Kind};
 
 impl Lowering<'_> {
@@ -50,6 +50,12 @@ impl Lowering<'_> {
                 self.expr(&values[0]),
                 Expr::new(Kind::Array(*parameter, at - 1), values[0].base(), false),
             ),
+            _ if values.len() > 1
+                && self.dialect.hides_sorted_rows
+                && matches!(relation.select(), Some((_, Finish::Slice(_)))) =>
+            {
+                Kind::In(self.exprs(values), self.enclosed(relation, 0..values.len()))
+            }
             _ => Kind::In(self.exprs(values), self.subquery(relation, 0..values.len())),
         }
     }

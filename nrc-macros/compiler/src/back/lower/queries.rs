@@ -203,16 +203,20 @@ impl Lowering<'_> {
 
     /// A relation inside an expression, which reads these of its columns.
     pub fn subquery(&mut self, relation: &Relation, columns: impl Iterator<Item = usize>) -> Query {
-        let mut wanted: Wanted = columns.map(|at| (at, None)).collect();
         let is_plain = relation.derived().is_some_and(|derived| derived.finish != Finish::Distinct);
         if is_plain && !self.sharing.is_shared(relation) {
-            return self.query(relation, &wanted);
+            return self.query(relation, &columns.map(|at| (at, None)).collect());
         }
         // A set selects all its columns, and what is shared is read by its name.
+        self.enclosed(relation, columns)
+    }
+
+    /// The same, with the relation in a FROM.
+    pub fn enclosed(&mut self, relation: &Relation, columns: impl Iterator<Item = usize>) -> Query {
         let source = Source::new(self.aliases.fresh(None), relation.clone());
-        let block = Block::over(source.clone(), wanted.iter().map(|(at, _)| source.column(*at)).collect());
-        wanted.iter_mut().enumerate().for_each(|(position, (at, _))| *at = position);
-        self.query(&block.finish(Finish::All), &wanted)
+        let outputs: Vec<Scalar> = columns.map(|at| source.column(at)).collect();
+        let wanted = (0..outputs.len()).map(|at| (at, None)).collect();
+        self.query(&Block::over(source, outputs).finish(Finish::All), &wanted)
     }
 }
 

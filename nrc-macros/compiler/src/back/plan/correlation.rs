@@ -1,7 +1,7 @@
 //! Whether a correlated subquery should run for each outer row, or once for them all.
 
 use crate::ir::calculus::Aggregate;
-use crate::ir::normal::{Block, Finish, Relation, Scalar, free_columns};
+use crate::ir::normal::{Block, Finish, Relation, Scalar, Source, free_columns};
 use std::slice::from_ref;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,6 +21,9 @@ pub(in crate::back) fn correlation(subquery: &Relation, outer: &Block) -> Correl
     if !subquery.is_probe() {
         return if has_equality(subquery) { Correlation::Scan } else { Correlation::Loose };
     }
+    if is_led_only_by_ranges(subquery) && has_equality(subquery) && !is_quick(subquery) {
+        return Correlation::Scan;
+    }
     let mut used = free_columns(from_ref(subquery), &[]);
     used.retain(|column| outer.varies(&column.extent));
     let is_shared = |column: &Scalar| {
@@ -32,7 +35,17 @@ pub(in crate::back) fn correlation(subquery: &Relation, outer: &Block) -> Correl
     if is_repeated && !is_of_a_page(outer) && !is_quick(subquery) { Correlation::Peers } else { Correlation::Probe }
 }
 
-pub(super) fn is_of_a_page(block: &Block) -> bool {
+/// A range may hold most of a table.
+fn is_led_only_by_ranges(subquery: &Relation) -> bool {
+    let Some(rows) = subquery.select().map(|(rows, _)| rows) else { return false };
+    let is_ranged = |source: &Source| {
+        let bounds = rows.indexed_bounds(source, |alias| !rows.binds(alias));
+        source.table().is_some_and(|it| !it.indexes.is_empty()) && bounds.iter().all(|it| !it.is_equality)
+    };
+    !rows.sources.is_empty() && rows.sources.iter().all(is_ranged)
+}
+
+fn is_of_a_page(block: &Block) -> bool {
     block.sources.iter().any(|source| source.relation.extent.is_closed() && source.relation.is_page())
 }
 

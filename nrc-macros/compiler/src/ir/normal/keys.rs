@@ -45,7 +45,17 @@ impl Block {
             let keys = source.relation.keys().iter().map(|key| key.iter().map(|at| source.column(*at)).collect());
             keys.collect::<Vec<Vec<Scalar>>>()
         };
-        let decisive = self.sources.iter().flat_map(own).filter(|key| self.is_unique_on(key));
+        // An equality with an outer value may fix a part of a key.
+        let least = |mut key: Vec<Scalar>| {
+            for at in (0..key.len()).rev().filter(|_| !self.filters.is_empty()) {
+                let part = key.remove(at);
+                if !self.is_unique_on(&key) {
+                    key.insert(at, part);
+                }
+            }
+            key
+        };
+        let decisive = self.sources.iter().flat_map(own).filter(|key| self.is_unique_on(key)).map(least);
         let none = self.is_unique_on(&[]).then(Vec::new);
         none.into_iter().chain(self.identity()).chain(decisive).filter_map(positions).fold(
             Vec::new(),

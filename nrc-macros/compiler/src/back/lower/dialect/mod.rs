@@ -23,6 +23,8 @@ pub(super) struct Dialect {
     pub copies_joins_into_unions: bool,
     /// It can only guess how many rows a subquery has, and takes CROSS JOIN as an order to keep.
     pub guesses_sizes: bool,
+    /// It looks the rows of `(a, b) IN (…)` up in an index only if that subquery has no ORDER BY of its own.
+    pub hides_sorted_rows: bool,
     pub orders_text_by_bytes: bool,
     /// It does not notice that a subquery in ORDER BY is also an output.
     pub reruns_sort_keys: bool,

@@ -16,6 +16,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     wants_keys_as_written: false,
     copies_joins_into_unions: true,
     guesses_sizes: true,
+    hides_sorted_rows: true,
     orders_text_by_bytes: true,
     reruns_sort_keys: true,
     mixes_collations: true,

@@ -18,6 +18,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     wants_keys_as_written: true,
     copies_joins_into_unions: false,
     guesses_sizes: false,
+    hides_sorted_rows: false,
     orders_text_by_bytes: false,
     reruns_sort_keys: false,
     mixes_collations: false,
