@@ -1,5 +1,6 @@
 //! Whether a correlated subquery should run for each outer row, or once for them all.
 
+use super::layers::rows_before;
 use crate::ir::calculus::Aggregate;
 use crate::ir::normal::{Block, Finish, Relation, Scalar, Source, free_columns};
 use std::slice::from_ref;
@@ -8,7 +9,7 @@ use std::slice::from_ref;
 pub(in crate::back) enum Correlation {
     /// Indexes lead from the outer row to all that it reads.
     Probe,
-    /// The same, but it reads the rows that share a value with the outer row, and each of those would repeat the run.
+    /// The same, but many outer rows would repeat one run: those that it finds itself, or the children of one parent.
     Peers,
     /// Each run would scan a table for the rows that equal the outer row in some way.
     Scan,
@@ -27,12 +28,24 @@ pub(in crate::back) fn correlation(subquery: &Relation, outer: &Block) -> Correl
     let mut used = free_columns(from_ref(subquery), &[]);
     used.retain(|column| outer.varies(&column.extent));
     let is_shared = |column: &Scalar| {
-        let equal = outer.filters.iter().flat_map(Scalar::equated_both_ways).filter(|(it, _)| *it == column);
+        let equal = outer
+            .filters
+            .iter()
+            .chain(outer.sources.iter().flat_map(Source::conditions))
+            .flat_map(Scalar::equated_both_ways)
+            .filter(|(it, _)| *it == column);
         let is_repeated = |it: &Scalar| outer.varies(&it.extent) && finds_by(subquery, column, it);
         is_repeated(column) || equal.into_iter().any(|(_, other)| is_repeated(other))
     };
-    let is_repeated = !used.is_empty() && used.iter().all(is_shared) && !outer.is_unique_on(&used);
+    let is_repeated =
+        !used.is_empty() && !outer.is_unique_on(&used) && (used.iter().all(is_shared) || is_of_parents(&used, outer));
     if is_repeated && !is_of_a_page(outer) && !is_quick(subquery) { Correlation::Peers } else { Correlation::Probe }
+}
+
+/// Whether these columns tell apart the rows of the first sources, so that only the later joins repeat them.
+fn is_of_parents(used: &[Scalar], outer: &Block) -> bool {
+    let last = outer.sources.iter().rposition(|source| used.iter().any(|it| it.extent.mentions(source.alias)));
+    last.is_some_and(|last| rows_before(outer, last + 1).is_unique_on(used))
 }
 
 /// A range may hold most of a table.

@@ -35,7 +35,7 @@ impl Layers {
     }
 
     /// The inner layer has all that is needed to compute these subqueries for just the rows that the block has, or
-    /// `None` if a join waits for their values: without it, there could be many more rows.
+    /// `None` if a filter on their values comes before a join that gives more rows, and would now come after it.
     pub fn before(block: &Block, values: &[Scalar]) -> Option<Layers> {
         let mut hidden = Replace::of(values.iter().map(|it| (it.clone(), Scalar::null(it.base()))));
         let waiting: Vec<Scalar> = block.filters.iter().filter(|it| hidden.scalar(it) != **it).cloned().collect();
@@ -53,11 +53,9 @@ impl Layers {
         let deciding =
             layers.inner.sources.iter().filter(|it| values.iter().any(|value| value.extent.mentions(it.alias)));
         let fixed = layers.inner.fixed_sources(&deciding.flat_map(Source::readable_columns).collect::<Vec<_>>());
-        let is_decided = |alias: &Alias| {
-            !layers.inner.binds(*alias) || fixed.contains(alias) || values.iter().any(|it| it.extent.mentions(*alias))
-        };
-        (can_be_layered(&layers.inner) && waiting.iter().flat_map(|it| &it.extent.free).all(is_decided))
-            .then_some(layers)
+        let is_decided = |alias: &Alias| fixed.contains(alias) || values.iter().any(|it| it.extent.mentions(*alias));
+        let is_ready = waiting.is_empty() || layers.inner.sources.iter().all(|source| is_decided(&source.alias));
+        (can_be_layered(&layers.inner) && is_ready).then_some(layers)
     }
 
     /// The columns of the inner layer that the outer one reads.

@@ -39,7 +39,7 @@ fn gains(relation: &Relation) -> bool {
     let mut extra = all_subqueries(block);
     extra.retain(|it| block.varies(&it.relation.extent) && !needed.iter().any(|other| other.relation == it.relation));
     // An engine that reads just the page's rows runs a plain probe just for those.
-    let reads_only_the_page = may_stop_early(relation) && slice.offset.is_none();
+    let reads_only_the_page = may_stop_early(relation) && slice.offset.is_none() && is_in_index_order(block, slice);
     let is_plain = |it: &Subquery| {
         (it.runs == 1 || it.values.len() > 1) && (it.is_test() || correlation(&it.relation, block) != Correlation::Scan)
     };
@@ -50,6 +50,13 @@ fn gains(relation: &Relation) -> bool {
     let later = later_joins(block, slice);
     let mut joins = block.sources.iter().filter(|source| later.contains(&source.alias));
     !is_cheap || joins.any(|source| !(reads_only_the_page && is_flattened(source)))
+}
+
+/// Whether an index that gives the first key gives the others too: they go the same way, and only break ties.
+fn is_in_index_order(block: &Block, slice: &Slice) -> bool {
+    let Some((first, others)) = slice.order.split_first() else { return true };
+    let identity = block.identity().unwrap_or_default();
+    others.iter().all(|key| key.direction == first.direction && identity.contains(&block.outputs[key.at]))
 }
 
 /// The left-joined subqueries that give one row at most, and that neither a filter nor the order needs.

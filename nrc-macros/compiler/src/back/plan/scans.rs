@@ -35,7 +35,7 @@ pub(super) fn scans(subqueries: &[Subquery]) -> Vec<Scan> {
         let must_join = member.is_test || is_free(&subquery.relation);
         let found = scans.iter_mut().find_map(|scan| {
             // A filter that an index makes quick must not wait for a longer scan.
-            let must_read_alike = subquery.is_in_filter && !scan.is_in_filter;
+            let must_read_alike = subquery.is_in_filter && (must_join || !scan.is_in_filter);
             let rows = scan.admitted(&member.rows, !must_join, must_read_alike)?;
             // A quick filter spares the scan for the rows that it rejects, unless those are the rows that have nothing.
             let is_any_row = subquery.is_required && rows.filters.len() == scan.rows.filters.len();
