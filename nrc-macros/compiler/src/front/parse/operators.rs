@@ -132,7 +132,7 @@ impl Parser {
     /// What follows a dot.
     fn member(&mut self, input: ParseStream, mut receiver: Expr) -> Result<Expr> {
         let span = input.span();
-        if input.peek(syn::Lit) {
+        if input.cursor().ident().is_none() && input.peek(syn::Lit) {
             // `pair.0.1` arrives as the one literal `0.1`.
             for digits in input.parse::<proc_macro2::Literal>()?.to_string().split('.') {
                 let Ok(index) = digits.parse() else { return fail(span, "expected a field name or a position") };

@@ -9,6 +9,8 @@ use quote::ToTokens;
 use syn::parse::{ParseStream, Parser as _};
 use syn::{Lit, Token, token};
 
+const OPENING_WORDS: [&str; 8] = ["true", "false", "move", "for", "where", "yield", "if", "match"];
+
 impl Parser {
     pub(super) fn primary(&mut self, input: ParseStream, place: Place) -> Result<Expr> {
         let span = input.span();
@@ -17,7 +19,10 @@ impl Parser {
             let TokenTree::Group(group) = input.parse()? else { return mistakes::no_expression(input) };
             return (|inside: ParseStream| self.enclosed(inside)).parse2(group.stream());
         }
-        if input.peek(Token![#]) {
+        // Most operands are names, and each `peek` is slow in a macro that is not optimised.
+        if input.cursor().ident().is_some_and(|(word, _)| !OPENING_WORDS.contains(&&*word.to_string())) {
+            self.worded(input, place)
+        } else if input.peek(Token![#]) {
             self.host(input)
         } else if input.peek(Lit) {
             node(ExprKind::Literal(literal(input)?), span)
@@ -37,9 +42,17 @@ impl Parser {
             self.conditional(input)
         } else if input.peek(Token![match]) {
             self.matching(input)
-        } else if peek_word(input, "set") && input.peek2(token::Brace) && (place != Place::Head || opens_set(input)) {
+        } else {
+            self.worded(input, place)
+        }
+    }
+
+    /// An operand that starts with no bracket, literal or keyword.
+    fn worded(&mut self, input: ParseStream, place: Place) -> Result<Expr> {
+        if peek_word(input, "set") && input.peek2(token::Brace) && (place != Place::Head || opens_set(input)) {
             self.set(input)
         } else if peek_word(input, "None") && input.peek2(Token![::]) {
+            let span = input.span();
             node(typed_none(input)?, span)
         } else if peek_path(input) {
             mistakes::foreign_opening(input, place)?;
