@@ -3,7 +3,7 @@
 //! What only the outputs need is then computed for the rows of the page, whose keys later passes can use. It costs one
 //! more sort of the page.
 
-use super::correlation::{Correlation, correlation, may_stop_early};
+use super::correlation::{Correlation, correlation, is_quick, may_stop_early};
 use super::layers::{Layers, can_be_layered};
 use super::scans::scans;
 use super::subqueries::{Subquery, all_subqueries, subqueries};
@@ -38,8 +38,11 @@ fn gains(relation: &Relation) -> bool {
     let needed = subqueries(block, slice.order.iter().chain(&slice.ties).map(|key| key.at));
     let mut extra = all_subqueries(block);
     extra.retain(|it| block.varies(&it.relation.extent) && !needed.iter().any(|other| other.relation == it.relation));
-    // An engine that reads just the page's rows runs a plain probe just for those.
-    let reads_only_the_page = may_stop_early(relation) && slice.offset.is_none() && is_in_index_order(block, slice);
+    // An engine that reads just the page's rows runs a plain probe just for those. It may read more where
+    // an index gives only a part of the order, which matters unless the probes are quick.
+    let reads_only_the_page = may_stop_early(relation)
+        && slice.offset.is_none()
+        && (is_in_index_order(block, slice) || extra.iter().all(|it| is_quick(&it.relation)));
     let is_plain = |it: &Subquery| {
         (it.runs == 1 || it.values.len() > 1) && (it.is_test() || correlation(&it.relation, block) != Correlation::Scan)
     };
