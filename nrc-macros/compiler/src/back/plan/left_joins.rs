@@ -62,7 +62,9 @@ fn chain(source: &Source, partners: Partners, aliases: &Aliases) -> Option<Block
     rows.filters.extend(Substitution::of(source.alias, rows.outputs.clone()).conditions(conditions));
     let (optional, required): (Vec<Source>, Vec<Source>) =
         rows.sources.iter().cloned().partition(|it| it.left_join.is_some());
-    if rows.filters.iter().any(|filter| optional.iter().any(|it| filter.extent.mentions(it.alias))) {
+    if required.is_empty()
+        || rows.filters.iter().any(|filter| optional.iter().any(|it| filter.extent.mentions(it.alias)))
+    {
         return None;
     }
     let required = Block {
