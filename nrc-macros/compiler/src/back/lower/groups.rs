@@ -3,7 +3,7 @@
 use super::scope::Lowering;
 use crate::error::bug;
 use crate::ir::calculus::Aggregate;
-use crate::ir::normal::{Alias, Block, Finish, Fold, Relation, Scalar, Source};
+use crate::ir::normal::{Alias, Block, Finish, Fold, Relation, Scalar, Source, free_columns};
 use crate::ir::sql::{Expr, Kind, Select};
 use crate::ir::types::Base;
 use std::collections::HashMap;
@@ -18,7 +18,14 @@ impl Lowering<'_> {
         let Some((input, Finish::Group { keys, .. })) = source.relation.select() else { return false };
         // PostgreSQL would no longer recognise `a AND b` as a key inside `a AND b AND c`.
         let is_recognised = |key: &Scalar| key.as_column().is_some() || key.domain.base != Base::Bool;
-        keys.iter().all(|at| is_recognised(&input.outputs[*at]))
+        // Nor a key with a COLLATE inside an expression, where it may put a cast under that.
+        let is_collated = |at: usize| input.outputs[at].domain.stored().is_some_and(|it| it.collation.is_some());
+        let is_computed_with = |at: usize| {
+            let computed: Vec<Scalar> = block.scalars().filter(|it| it.as_column().is_none()).cloned().collect();
+            free_columns(&[], &computed).contains(&source.column(at))
+        };
+        let is_disguised = |at: usize| self.dialect.wants_keys_as_written && is_collated(at) && is_computed_with(at);
+        keys.iter().all(|at| is_recognised(&input.outputs[*at]) && !is_disguised(*at))
             && !self.sharing.is_shared(&source.relation)
             // The groups would be formed again for each outer row.
             && (!source.relation.extent.is_closed() || block.extent().is_closed())
