@@ -1,6 +1,7 @@
 //! Reads tables, columns and keys from SQLite's pragmas.
 
 use crate::scratch::{with_stand_ins, words};
+use crate::type_name;
 use nrc_compiler::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
 use nrc_compiler::ir::types::{Base, Engine};
 use rusqlite::{Connection, Result};
@@ -28,7 +29,6 @@ pub(crate) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
                 table.columns = columns;
                 if kind == TableKind::Table {
                     add_keys(scratch, &mut table, &primary, without_rowid)?;
-                    add_references(scratch, &mut table)?;
                 }
             }
             Err(error) => table.problem = Some(format!("{name:?} cannot be read: {}", words(&error)).into()),
@@ -75,6 +75,7 @@ fn columns(
         // SQLite itself says NOT NULL of the keys of STRICT and WITHOUT ROWID tables.
         let is_in_lax_key = key > 0 && !not_null;
         columns.push(Column {
+            type_names: type_name::of(&declared).into_iter().collect(),
             reading,
             collation,
             writing,
@@ -142,18 +143,6 @@ fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_
         }
         if let Some(columns) = parts.iter().map(column).collect::<Option<_>>().filter(|_| is_unique) {
             table.keys.push(Key { columns, holds_in_queries: true });
-        }
-    }
-    Ok(())
-}
-
-fn add_references(scratch: &Connection, table: &mut Table) -> Result<()> {
-    let sql = "SELECT \"from\", \"table\" FROM pragma_foreign_key_list(?1) GROUP BY id HAVING count(*) = 1";
-    let references: Vec<(String, String)> =
-        scratch.prepare_cached(sql)?.query_map([&*table.sql_name], |row| row.try_into())?.collect::<Result<_>>()?;
-    for (from, target) in references {
-        if let Some(column) = table.columns.iter_mut().find(|column| column.sql_name.eq_ignore_ascii_case(&from)) {
-            column.refers_to = Some(target.into());
         }
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! Lets SQLite read SQLite: runs the DDL in memory, then asks what it made.
 
 use crate::scratch::{self, with_stand_ins, words};
-use crate::{catalog, ripples, statements};
+use crate::{catalog, references, ripples, statements};
 use nrc_compiler::ir::tables::{Table, TableKind};
 use nrc_compiler::ir::types::Engine;
 use nrc_compiler::schema::source::{Script, Source};
@@ -26,6 +26,7 @@ pub(crate) fn read(source: &Source) -> Result<Vec<Table>, String> {
         }
     }
     let mut tables = catalog::tables(&scratch).map_err(|error| words(&error))?;
+    references::add(&scratch, &mut tables).map_err(|error| words(&error))?;
     ripples::add(&mut scratch, &mut tables).map_err(|error| words(&error))?;
     tables.append(&mut missing);
     Ok(tables)

@@ -6,6 +6,24 @@ use crate::ir::types::{Base, Engine, Label};
 
 use std::rc::Rc;
 
+/// What a schema defines.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Database {
+    pub tables: Vec<Table>,
+    pub enums: Vec<Enumeration>,
+}
+
+/// A PostgreSQL enum.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Enumeration {
+    /// As [`Column::declared`] spells it.
+    pub declared: Rc<str>,
+    /// `name` and `schema.name`, without quotes.
+    pub names: Vec<Rc<str>>,
+    /// All of them in the server's order, or why they cannot be known.
+    pub labels: Result<Vec<Rc<str>>, Rc<str>>,
+}
+
 /// A table or view.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table {
@@ -23,6 +41,8 @@ pub struct Table {
     pub keys: Vec<Key>,
     /// The columns of each index, in order, where `None` is an expression. A partial index is taken to serve as well.
     pub indexes: Vec<Vec<Option<usize>>>,
+    /// The foreign keys whose targets exist, each once.
+    pub references: Vec<Reference>,
     /// Why the table cannot be queried, if it cannot.
     pub problem: Option<Rc<str>>,
     /// PostgreSQL then takes ON CONFLICT only for a key that it names.
@@ -30,6 +50,15 @@ pub struct Table {
     /// It is a view that may add up floats, so two readings of it need not agree.
     pub adds_up: bool,
     pub ripples: Ripples,
+}
+
+/// A foreign key, which spells its target as that [`Table`] does.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reference {
+    pub namespace: Option<Rc<str>>,
+    pub table: Rc<str>,
+    /// The position of each own column, with the SQL name of the target's.
+    pub columns: Vec<(usize, Rc<str>)>,
 }
 
 /// The tables that SQLite's cascades and triggers change in the middle of a write to another, or to the same one.
@@ -66,6 +95,9 @@ pub struct Column {
     pub sql_name: Rc<str>,
     /// SQLite's declared type, or PostgreSQL's own name for the type.
     pub declared: Rc<str>,
+    /// The names by which `schema!` may mean the declared type, the most specific first. They are in lower case, with
+    /// single spaces, and without quotes, length or precision.
+    pub type_names: Vec<Rc<str>>,
     pub ty: ColumnType,
     /// Shared by the columns to which one `schema!` gives a user's type by the same words. Otherwise 0.
     pub type_id: u64,
@@ -85,6 +117,8 @@ pub struct Column {
     pub labels: Vec<Rc<str>>,
     /// The table that a foreign key on this column refers to.
     pub refers_to: Option<Rc<str>>,
+    /// For a PostgreSQL array: what a column of its elements would be.
+    pub element: Option<Rc<Column>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -138,6 +172,7 @@ impl Table {
             columns: vec![],
             keys: vec![],
             indexes: vec![],
+            references: vec![],
             problem: None,
             has_deferrable_key: false,
             adds_up: false,
@@ -184,6 +219,7 @@ impl Column {
             field: names::field_name(sql_name).into(),
             sql_name: sql_name.into(),
             declared: declared.into(),
+            type_names: Vec::new(),
             ty,
             type_id: 0,
             optional: nullable,
@@ -195,6 +231,7 @@ impl Column {
             indexed: false,
             labels: Vec::new(),
             refers_to: None,
+            element: None,
         }
     }
 

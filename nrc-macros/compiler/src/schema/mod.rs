@@ -7,6 +7,7 @@ mod mapping;
 #[cfg(feature = "postgres")]
 mod postgres;
 pub mod source;
+mod type_names;
 
 pub use mapping::map_tables;
 
@@ -24,5 +25,10 @@ pub trait SqliteReader {
 
 /// The tables as the database has them, before names are checked and overrides applied.
 pub fn read(engine: Engine, source: &Source, sqlite: &dyn SqliteReader) -> Result<Vec<Table>, String> {
+    read_database(engine, source, sqlite).map(|database| database.tables)
+}
+
+/// Those tables, and the enums.
+pub fn read_database(engine: Engine, source: &Source, sqlite: &dyn SqliteReader) -> Result<Database, String> {
     (dialect::of(engine).read)(source, sqlite)
 }

@@ -1,10 +1,13 @@
 //! Tests of the schema readers, which see each table as one line of text.
 
+mod enums;
 mod fuzz;
 mod overrides;
 mod postgres;
+mod references;
 mod sources;
 mod sqlite;
+mod type_names;
 
 use nrc_compiler::schema::source::Source;
 use nrc_compiler::schema::{Column, ColumnType, Reading, Table, TableKind, Writing};

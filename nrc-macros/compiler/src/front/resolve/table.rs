@@ -2,7 +2,7 @@
 
 use super::text::{Carried, Fields, plain};
 use crate::ir::stored::{Clock, StoredForm};
-use crate::ir::tables::{Column, ColumnType, Key, Reading, Ripples, Table, TableKind, Writing};
+use crate::ir::tables::{Column, ColumnType, Key, Reading, Reference, Ripples, Table, TableKind, Writing};
 use crate::ir::types::{Base, Engine, Int};
 
 macro_rules! carried_struct {
@@ -44,11 +44,13 @@ macro_rules! carried_enum {
     };
 }
 
-carried_struct!(Table: id engine name namespace sql_name kind columns keys indexes problem has_deferrable_key adds_up ripples);
+carried_struct!(Table: id engine name namespace sql_name kind columns keys indexes references problem has_deferrable_key
+    adds_up ripples);
+carried_struct!(Reference: namespace table columns);
 carried_struct!(Ripples: insert update delete own_columns triggered_columns may_skip_deletes may_alter_updates
     may_clear_references);
-carried_struct!(Column: field sql_name declared ty type_id optional nullable is_in_lax_key reading collation writing indexed labels
-    refers_to);
+carried_struct!(Column: field sql_name declared type_names ty type_id optional nullable is_in_lax_key reading collation
+    writing indexed labels refers_to element);
 carried_struct!(Key: columns holds_in_queries);
 carried_enum!(Engine: "" Sqlite "p" Postgres);
 carried_enum!(TableKind: "" Table "x" Virtual "v" View);

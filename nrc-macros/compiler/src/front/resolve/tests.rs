@@ -107,7 +107,7 @@ fn a_bundle_holds_what_its_function_reaches_and_each_type_once() {
 
 #[test]
 fn a_table_comes_back_as_it_went() {
-    use crate::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+    use crate::ir::tables::{Column, ColumnType, Key, Reading, Reference, Table, TableKind, Writing};
     use crate::ir::types::{Base, Engine};
     let name = Column {
         collation: Some("NOCASE".into()),
@@ -115,11 +115,14 @@ fn a_table_comes_back_as_it_went() {
         writing: Writing::Defaulted,
         indexed: true,
         refers_to: Some("other".into()),
+        type_names: vec!["datetime".into()],
+        element: Some(Column::new("a", "int8", ColumnType::Base(Base::I64), false).into()),
         ..Column::new("a \"b\"", "DATETIME", ColumnType::Base(Base::Text), true)
     };
     let unusable = Column::new("anything", "", ColumnType::Unusable("has no declared type".into()), false);
     let table = Table {
         columns: vec![name, unusable],
+        references: vec![Reference { namespace: None, table: "other".into(), columns: vec![(0, "id".into())] }],
         keys: vec![Key { columns: vec![(0, Some("NOCASE".into())), (1, None)], holds_in_queries: true }],
         ..Table::new(Engine::Sqlite, "o~d^d`'\\é", TableKind::Table)
     };

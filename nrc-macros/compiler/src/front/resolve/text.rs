@@ -103,6 +103,16 @@ impl<T: Carried> Carried for Option<T> {
     }
 }
 
+impl<T: Carried> Carried for Rc<T> {
+    fn write(&self, out: &mut String) {
+        T::write(self, out);
+    }
+
+    fn read(fields: &mut Fields) -> Option<Self> {
+        fields.read().map(Rc::new)
+    }
+}
+
 impl<T: Carried> Carried for Vec<T> {
     fn write(&self, out: &mut String) {
         self.len().write(out);

@@ -5,14 +5,14 @@ mod sqlite;
 
 use super::SqliteReader;
 use super::source::Source;
-use crate::ir::tables::{Column, Table};
+use crate::ir::tables::{Column, Database, Table};
 use crate::ir::types::{Base, Engine};
 
 pub(super) struct Dialect {
     engine: Engine,
     /// What `schema!` calls it.
     name: &'static str,
-    pub read: fn(&Source, &dyn SqliteReader) -> Result<Vec<Table>, String>,
+    pub read: fn(&Source, &dyn SqliteReader) -> Result<Database, String>,
     /// Has a column of the table read as the last type, not as the one before it. Says whether its values allow that.
     pub retype: fn(&Table, &mut Column, Option<&Base>, &Base) -> bool,
     /// How a column that has no type of its own holds a user's type.

@@ -1,13 +1,13 @@
 //! SQLite lets a column hold any value, unless its affinity would change it.
 
 use super::Dialect;
-use crate::ir::tables::{Column, Reading, Table, TableKind};
+use crate::ir::tables::{Column, Database, Reading, Table, TableKind};
 use crate::ir::types::{Base, Engine};
 
 pub(super) const DIALECT: Dialect = Dialect {
     engine: Engine::Sqlite,
     name: "sqlite",
-    read: |source, sqlite| sqlite.tables(source),
+    read: |source, sqlite| Ok(Database { tables: sqlite.tables(source)?, enums: Vec::new() }),
     retype,
     storage_of_untyped: |_| Base::Unknown,
     rounds_before_comparing: false,

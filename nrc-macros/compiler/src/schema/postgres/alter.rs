@@ -1,8 +1,9 @@
 //! `ALTER` and `DROP`.
 
 use super::catalog::{Attribute, Catalog, Fill, Name, rename};
+use super::column::Keys;
 use super::cursor::{Cursor, Path};
-use super::{Problem, Result, column, create, index, types};
+use super::{Problem, Result, column, create, foreign_key, index, types};
 
 /// The starts of actions that change nothing that a query can see.
 const HARMLESS: &str = "owner enable disable force no cluster set reset replica validate options of not depends";
@@ -78,6 +79,7 @@ impl Target<'_> {
             input.expect("to")?;
             let new = Name { name: input.name()?, ..self.name.clone() };
             rename(&mut self.catalog.indexes, |name, it| (*name == old && it.relation == self.id).then(|| new.clone()));
+            foreign_key::rename(self.catalog, self.id, &old.name, &new.name);
             Ok(())
         } else if input.eat("rename") {
             self.rename_column(input)
@@ -115,7 +117,8 @@ impl Target<'_> {
 
     fn add(&mut self, mut input: Cursor<'_>) -> Result<()> {
         let keys = if index::is_constraint(input) {
-            index::constraint(input, self.id, self.catalog)?.into_iter().collect()
+            let indexed = index::constraint(input, self.id, self.catalog)?.into_iter().collect();
+            Keys { indexed, foreign: foreign_key::table_constraint(input).into_iter().collect() }
         } else {
             input.eat("column");
             let if_missing = input.eat("if not exists");
@@ -129,12 +132,15 @@ impl Target<'_> {
             }
             keys
         };
-        keys.into_iter().try_for_each(|key| index::add_key(self.catalog, &self.name, self.id, key))
+        keys.indexed.into_iter().try_for_each(|key| index::add_key(self.catalog, &self.name, self.id, key))?;
+        foreign_key::add_all(self.catalog, &self.name, self.id, keys.foreign);
+        Ok(())
     }
 
     fn drop_constraint(&mut self, name: &str) {
         let (full, id) = (Name { name: name.to_owned(), ..self.name.clone() }, self.id);
-        self.catalog.indexes.retain(|name, index| index.relation != id || *name != full);
+        self.catalog.drop_indexes(|name, index| index.relation == id && *name == full);
+        foreign_key::drop(self.catalog, id, name);
         // From version 18, NOT NULL is a constraint with a name.
         let is_named = |column: &&Attribute| index::joined_name(&self.name.name, &column.name, "not_null") == name;
         if let Some(column) = self.catalog.relations[id].columns.iter().find(is_named).cloned() {
@@ -169,6 +175,7 @@ impl Target<'_> {
             return Err(Problem::at(offset, format!("the column {new:?} already exists")));
         }
         self.change(&old, |column| column.name.clone_from(&new));
+        foreign_key::rename_column(self.catalog, &self.family, &old, &new);
         for index in self.catalog.indexes.values_mut().filter(|index| self.family.contains(&index.relation)) {
             let names = index.parts.iter_mut().flatten().map(|(name, _)| name).chain(&mut index.included);
             names.filter(|name| **name == old).for_each(|name| name.clone_from(&new));
@@ -208,8 +215,12 @@ impl Target<'_> {
         self.catalog.relations[parent].children.retain(|id| *id != child);
         if links {
             self.catalog.relations[parent].children.push(child);
+            if !is_child {
+                foreign_key::attach(self.catalog, parent, child);
+            }
         } else if !is_child {
             index::copy_all(self.catalog, parent, &other_name, child)?;
+            foreign_key::detach(self.catalog, child);
         }
         Ok(())
     }
@@ -262,7 +273,7 @@ pub(super) fn drop(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
             catalog.drop_namespace(&path.name);
         } else if kind.at("index") {
             let name = catalog.find(&catalog.indexes, &path).map(|(name, _)| name.clone());
-            name.and_then(|name| catalog.indexes.remove(&name));
+            catalog.drop_indexes(|other, _| Some(other) == name.as_ref());
         } else if kind.at("type domain") {
             catalog.find(&catalog.type_names, &path).map(|it| *it.1).into_iter().for_each(|id| catalog.drop_type(id));
         } else if let Ok((_, id)) = catalog.relation(&path) {

@@ -3,10 +3,11 @@
 use super::catalog::Catalog;
 use super::cursor::Cursor;
 use super::tokens::{Kind, Statements};
-use super::{Problem, Result, statement, tables};
+use super::{Problem, Result, labels, statement, tables};
 use crate::ir::tables::Table;
 
-/// Runs the definitions in a block. One that runs under a condition may define a type, but not change a table.
+/// Runs the definitions in a block. One that runs under a condition may change a type or a foreign key, and is then
+/// taken to run, but it may not change the shape of a table.
 pub(super) fn run(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     let Some(body) = input.tokens.iter().find(|token| token.kind == Kind::Text) else { return Ok(()) };
     let (origin, text) = body.content();
@@ -35,6 +36,7 @@ pub(super) fn run(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
         if input.at("execute") && changes_tables(input) {
             return Err(Problem::unknowable(offset, "a statement that is built as a string"));
         }
+        labels::note_hidden_change(input, catalog);
         if input.at("create alter drop") {
             let before = (conditions > 0 || in_handler).then(|| shapes(catalog));
             let outcome = statement::define(input, catalog);
@@ -52,7 +54,10 @@ fn shapes(catalog: &Catalog) -> Vec<Table> {
     let mut tables = tables::tables(catalog);
     for table in &mut tables {
         table.indexes.clear();
-        table.columns.iter_mut().for_each(|column| (column.indexed, column.labels) = Default::default());
+        table.references.clear();
+        for column in &mut table.columns {
+            (column.indexed, column.labels, column.refers_to, column.type_names, column.element) = Default::default();
+        }
     }
     tables
 }

@@ -1,6 +1,8 @@
 //! What the statements so far have defined.
 
 use super::cursor::Path;
+use super::foreign_key::{ForeignKey, Target};
+use super::labels::Labels;
 use super::{Problem, Result};
 use crate::ir::tables::TableKind;
 use std::collections::{BTreeMap, BTreeSet};
@@ -23,6 +25,8 @@ pub(super) struct Catalog {
     pub types: Vec<Definition>,
     pub type_names: BTreeMap<Name, usize>,
     pub indexes: BTreeMap<Name, Index>,
+    pub indexes_made: usize,
+    pub foreign_keys: Vec<ForeignKey>,
     pub sequences: BTreeSet<String>,
     /// `None` is the server's default.
     pub search_path: Option<Vec<String>>,
@@ -82,7 +86,7 @@ pub(super) enum Element {
 
 #[derive(Clone)]
 pub(super) enum Definition {
-    Enum(Vec<Rc<str>>),
+    Enum(Labels),
     /// A domain has what a column has.
     Domain(Attribute),
     Composite(Vec<Attribute>),
@@ -92,6 +96,8 @@ pub(super) enum Definition {
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Index {
     pub relation: usize,
+    /// Counts from 1 in the order of creation, and is 0 until the index is in the catalogue.
+    pub number: usize,
     /// A column with the collation given for it, or `None` for an expression.
     pub parts: Vec<Option<(String, Option<Rc<str>>)>>,
     pub included: Vec<String>,
@@ -141,6 +147,14 @@ impl Catalog {
         found.ok_or_else(|| Problem::at(path.offset, format!("no table {:?} is defined before this line", path.name)))
     }
 
+    pub fn relation_name(&self, id: usize) -> Option<&Name> {
+        self.relation_names.iter().find(|(_, other)| **other == id).map(|(name, _)| name)
+    }
+
+    pub fn type_name(&self, id: usize) -> Option<&Name> {
+        self.type_names.iter().find(|(_, other)| **other == id).map(|(name, _)| name)
+    }
+
     /// The name that something created under this path gets.
     pub fn new_name(&self, path: &Path) -> Result<Name> {
         let first = || self.searched().into_iter().find(|name| !["", "$user", "pg_catalog"].contains(name));
@@ -172,11 +186,19 @@ impl Catalog {
         found
     }
 
-    /// Drops a relation with its children, its indexes and the views that read it.
+    /// Drops a relation with its children, its indexes, and the views and foreign keys that need it.
     pub fn drop_relation(&mut self, id: usize) {
         let dropped = self.reachable(id, |id| [self.relations[id].children.clone(), self.readers(id)].concat());
         self.relation_names.retain(|_, id| !dropped.contains(id));
-        self.indexes.retain(|_, index| !dropped.contains(&index.relation));
+        self.drop_indexes(|_, index| dropped.contains(&index.relation));
+        let mut keys = std::mem::take(&mut self.foreign_keys);
+        // A key to a partitioned table needs every partition.
+        let is_lost = |target: usize| match self.relations[target].is_partitioned {
+            true => self.family(target).iter().any(|member| dropped.contains(member)),
+            false => dropped.contains(&target),
+        };
+        keys.retain(|key| !dropped.contains(&key.relation) && !key.target_relation().is_some_and(is_lost));
+        self.foreign_keys = keys;
         for relation in &mut self.relations {
             relation.children.retain(|child| !dropped.contains(child));
         }
@@ -186,10 +208,23 @@ impl Catalog {
         self.relation_names.values().copied().filter(|view| self.relations[*view].reads.0.contains(&id)).collect()
     }
 
-    /// Drops a column of one relation with its indexes.
+    /// Drops a column of one relation with its indexes and foreign keys.
     pub fn drop_column(&mut self, id: usize, name: &str) {
         self.relations[id].columns.retain(|column| column.name != name);
-        self.indexes.retain(|_, index| index.relation != id || index.columns().all(|column| column != name));
+        self.drop_indexes(|_, index| index.relation == id && index.columns().any(|column| column == name));
+        let is_among = |columns: &[String]| columns.iter().any(|column| column == name);
+        self.foreign_keys.retain(|key| {
+            !(key.relation == id && is_among(&key.columns)
+                || key.target_relation() == Some(id) && is_among(&key.target_columns))
+        });
+    }
+
+    /// Drops indexes with the foreign keys that rest on them.
+    pub fn drop_indexes(&mut self, is_dropped: impl Fn(&Name, &Index) -> bool) {
+        for (_, dropped) in self.indexes.extract_if(.., |name, index| is_dropped(name, index)) {
+            self.foreign_keys
+                .retain(|key| !matches!(key.target, Target::Found { index, .. } if index == Some(dropped.number)));
+        }
     }
 
     pub fn drop_namespace(&mut self, namespace: &str) {

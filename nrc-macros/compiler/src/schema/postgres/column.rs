@@ -2,14 +2,29 @@
 
 use super::catalog::{Attribute, Catalog, Fill, Index, SqlType};
 use super::cursor::Cursor;
+use super::foreign_key::{self, Clause};
 use super::index::{self, Constraint};
 use super::tokens::Kind;
 use super::{Result, types};
 
 const CONSTRAINTS: &str = "not null constraint check unique primary references collate generated default deferrable";
 
+/// The constraints that belong to a table, even where they are written on a column.
+#[derive(Default)]
+pub(super) struct Keys {
+    pub indexed: Vec<Constraint>,
+    pub foreign: Vec<Clause>,
+}
+
+impl Keys {
+    pub fn extend(&mut self, more: Keys) {
+        self.indexed.extend(more.indexed);
+        self.foreign.extend(more.foreign);
+    }
+}
+
 /// `name type constraints`, with the keys among the constraints.
-pub(super) fn definition(mut input: Cursor<'_>, catalog: &Catalog) -> Result<(Attribute, Vec<Constraint>)> {
+pub(super) fn definition(mut input: Cursor<'_>, catalog: &Catalog) -> Result<(Attribute, Keys)> {
     let mut column = Attribute { name: input.name()?, ..Attribute::default() };
     let serials =
         [("serial serial4 \"serial\"", "int4"), ("bigserial serial8", "int8"), ("smallserial serial2", "int2")];
@@ -25,8 +40,8 @@ pub(super) fn definition(mut input: Cursor<'_>, catalog: &Catalog) -> Result<(At
 }
 
 /// Applies what follows a column's type, and gives the keys that it declares.
-pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Result<Vec<Constraint>> {
-    let mut keys: Vec<Constraint> = Vec::new();
+pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Result<Keys> {
+    let mut keys = Keys::default();
     // DEFERRABLE belongs to the constraint before it, which may be a foreign key.
     let mut follows_key = false;
     while !input.is_empty() {
@@ -35,11 +50,11 @@ pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Resu
         let is_primary = input.eat("primary key");
         if is_primary || input.eat("unique") {
             let parts = vec![Some((column.name.clone(), None))];
-            keys.push(Constraint { name, offset, index: Index { parts, ..index::key(is_primary) } });
+            keys.indexed.push(Constraint { name, offset, index: Index { parts, ..index::key(is_primary) } });
             index::nulls_distinct(&mut input);
             follows_key = true;
         } else if input.eat("deferrable") || input.eat("initially deferred") {
-            keys.last_mut().filter(|_| follows_key).into_iter().for_each(|key| key.index.is_deferrable = true);
+            keys.indexed.last_mut().filter(|_| follows_key).into_iter().for_each(|key| key.index.is_deferrable = true);
         } else if input.eat("not null") {
             column.not_null = true;
         } else if input.eat("default") {
@@ -49,7 +64,9 @@ pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Resu
         } else if input.eat("collate") {
             column.collation = Some(input.path()?.name.into());
         } else if input.eat("references") {
-            column.refers_to = Some(references(&mut input)?.into());
+            let clause = foreign_key::clause(&mut input, name, vec![column.name.clone()])?;
+            column.refers_to = Some(clause.target.name.as_str().into());
+            keys.foreign.push(clause);
             follows_key = false;
         } else if input.eat_any("check with options") {
             input.parenthesized()?;
@@ -93,19 +110,4 @@ pub(super) fn generated(input: &mut Cursor<'_>, column: &mut Attribute) -> Resul
         input.eat_any("stored virtual");
     }
     Ok(())
-}
-
-/// Gives the name of the table.
-fn references(input: &mut Cursor<'_>) -> Result<String> {
-    let table = input.path()?.name;
-    input.inside("(");
-    if input.eat("match") {
-        input.name()?;
-    }
-    while input.eat("on delete") || input.eat("on update") {
-        input.eat_any("set no");
-        input.name()?;
-        input.inside("(");
-    }
-    Ok(table)
 }

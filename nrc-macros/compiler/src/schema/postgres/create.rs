@@ -1,9 +1,10 @@
 //! `CREATE TABLE` and `CREATE VIEW`.
 
 use super::catalog::{Attribute, Catalog, Definition, Fill, Index, Name, Relation, TEMPORARY};
+use super::column::Keys;
 use super::cursor::{Cursor, Path};
 use super::index::{self, Constraint};
-use super::{Problem, Result, column, query};
+use super::{Problem, Result, column, foreign_key, query};
 use crate::ir::tables::TableKind;
 use crate::limits;
 
@@ -35,7 +36,9 @@ pub(super) fn table(mut input: Cursor<'_>, is_temporary: bool, catalog: &mut Cat
     let is_partition = input.eat("partition of");
     let has_columns = is_partition || input.eat("of");
     if is_partition {
-        inherit(catalog, &input.path()?, id)?;
+        let parent = input.path()?;
+        inherit(catalog, &parent, id)?;
+        foreign_key::attach(catalog, catalog.relation(&parent)?.1, id);
     } else if has_columns {
         let ty = input.path()?;
         let Some(Definition::Composite(fields)) =
@@ -66,7 +69,7 @@ fn add_elements(
     catalog: &mut Catalog,
 ) -> Result<()> {
     let (constraints, columns): (Vec<_>, Vec<_>) = elements.into_iter().partition(|it| index::is_constraint(*it));
-    let (mut keys, mut models) = (Vec::new(), Vec::new());
+    let (mut keys, mut models) = (Keys::default(), Vec::new());
     for mut element in columns {
         let offset = element.offset();
         if element.eat("like") {
@@ -85,10 +88,13 @@ fn add_elements(
         }
     }
     for constraint in constraints {
-        keys.extend(index::constraint(constraint, id, catalog)?);
+        keys.indexed.extend(index::constraint(constraint, id, catalog)?);
+        keys.foreign.extend(foreign_key::table_constraint(constraint));
     }
-    merged(keys).into_iter().try_for_each(|key| index::add_key(catalog, name, id, key))?;
-    models.into_iter().try_for_each(|model| index::copy_all(catalog, model, name, id))
+    merged(keys.indexed).into_iter().try_for_each(|key| index::add_key(catalog, name, id, key))?;
+    models.into_iter().try_for_each(|model| index::copy_all(catalog, model, name, id))?;
+    foreign_key::add_all(catalog, name, id, keys.foreign);
+    Ok(())
 }
 
 /// The server makes one index for keys of one statement that are alike.

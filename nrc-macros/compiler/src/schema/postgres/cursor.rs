@@ -7,6 +7,7 @@ use super::{Problem, Result};
 pub(super) const NAME_BYTES: usize = 63;
 
 /// A name as it is written.
+#[derive(Clone)]
 pub(super) struct Path {
     pub namespace: Option<String>,
     pub name: String,
@@ -145,7 +146,7 @@ pub(super) fn name_of(token: &Token<'_>) -> Option<String> {
 }
 
 /// Reads the escapes of `U&"d\0061t\+000061"`.
-fn unescape(mut text: &str) -> Option<String> {
+pub(super) fn unescape(mut text: &str) -> Option<String> {
     let mut name = String::new();
     while let Some((before, after)) = text.split_once('\\') {
         let (digits, rest) = match after.as_bytes().first()? {

@@ -129,7 +129,10 @@ fn add(catalog: &mut Catalog, table: &Name, id: usize, new: Constraint, suffix: 
         }
     }
     let name = name.map_or_else(|| free_name(catalog, table, &index, suffix), |name| Name { name, ..table.clone() });
-    catalog.indexes.insert(name, Index { relation: id, ..index });
+    catalog.indexes_made += 1;
+    // A constraint that takes over an index leaves it the same index.
+    let number = if index.number == 0 { catalog.indexes_made } else { index.number };
+    catalog.indexes.insert(name, Index { relation: id, number, ..index });
     Ok(())
 }
 
@@ -159,9 +162,10 @@ pub(super) fn joined_name(table: &str, columns: &str, suffix: &str) -> String {
 /// Gives `id` an index like each of `model`'s, unless it has one.
 pub(super) fn copy_all(catalog: &mut Catalog, model: usize, table: &Name, id: usize) -> Result<()> {
     let indexes: Vec<Index> = catalog.indexes.values().filter(|index| index.relation == model).cloned().collect();
-    for index in indexes.into_iter().map(|index| Index { relation: id, ..index }) {
+    for index in indexes.into_iter().map(|index| Index { relation: id, number: 0, ..index }) {
         let has_columns = index.columns().all(|name| catalog.relations[id].position(name).is_some());
-        if has_columns && !catalog.indexes.values().any(|other| *other == index) {
+        let is_alike = |other: &Index| other.relation == id && Index { number: 0, ..other.clone() } == index;
+        if has_columns && !catalog.indexes.values().any(is_alike) {
             add_key(catalog, table, id, Constraint { name: None, offset: 0, index })?;
         }
     }

@@ -10,14 +10,18 @@ mod column;
 mod create;
 mod cursor;
 mod expression;
+mod foreign_key;
 mod index;
+mod labels;
 mod query;
 mod statement;
 mod tables;
+mod text;
 mod tokens;
+mod type_names;
 mod types;
 
-use super::Table;
+use super::Database;
 use super::source::Source;
 use catalog::{Catalog, TEMPORARY};
 use cursor::Cursor;
@@ -41,7 +45,7 @@ impl Problem {
     }
 }
 
-pub(super) fn read(source: &Source) -> std::result::Result<Vec<Table>, String> {
+pub(super) fn read(source: &Source) -> std::result::Result<Database, String> {
     let Source::Scripts(scripts) = source else {
         return Err("this is a SQLite database; write `sqlite(…)`, or give a file of PostgreSQL's DDL".to_owned());
     };
@@ -49,7 +53,7 @@ pub(super) fn read(source: &Source) -> std::result::Result<Vec<Table>, String> {
     for script in scripts {
         run_script(&script.text, &mut catalog).map_err(|problem| script.error(problem.offset, problem.message))?;
     }
-    Ok(tables::tables(&catalog))
+    Ok(Database { tables: tables::tables(&catalog), enums: tables::enums(&catalog) })
 }
 
 /// Each script is a session of its own.

@@ -3,7 +3,7 @@
 use super::catalog::Catalog;
 use super::cursor::{Cursor, name_of};
 use super::tokens::{Kind, Token};
-use super::{Problem, Result, alter, block, create, index, types};
+use super::{Problem, Result, alter, block, create, index, labels, types};
 
 const OTHER_COMMANDS: &str = "insert comment grant revoke abort analyze analyse begin call checkpoint close cluster commit \
     copy deallocate declare delete discard end execute explain fetch listen load lock merge move notify prepare \
@@ -43,6 +43,7 @@ pub(super) fn run(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     } else if input.at("import") {
         Err(Problem::unknowable(input.offset(), "IMPORT FOREIGN SCHEMA"))
     } else if input.at(OTHER_COMMANDS) {
+        labels::note_hidden_change(input, catalog);
         pass_over(input)
     } else {
         Err(input.expected("a statement"))

@@ -1,12 +1,15 @@
-//! Turns the catalogue into the compiler's tables.
+//! Turns the catalogue into the compiler's tables and enums.
 
 use super::catalog::{Attribute, Catalog, Definition, Element, Fill, Index, Name, PUBLIC, SqlType};
 use super::expression::LITERAL;
+use super::foreign_key::ForeignKey;
+use super::type_names;
 use super::types::{BUILT_IN, quoted};
-use crate::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+use crate::ir::tables::{Column, ColumnType, Enumeration, Key, Reading, Reference, Table, TableKind, Writing};
 use crate::ir::types::{Base, Engine, Int};
 use crate::schema::library;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 pub(super) fn tables(catalog: &Catalog) -> Vec<Table> {
     let mut indexes: Vec<Vec<&Index>> = vec![Vec::new(); catalog.relations.len()];
@@ -15,13 +18,51 @@ pub(super) fn tables(catalog: &Catalog) -> Vec<Table> {
         let owners = if reaches_children { catalog.family(index.relation) } else { vec![index.relation] };
         owners.into_iter().for_each(|owner| indexes[owner].push(index));
     }
-    catalog.relation_names.iter().map(|(name, id)| table(catalog, name, *id, &mut indexes[*id])).collect()
+    let mut references: Vec<Vec<Reference>> = vec![Vec::new(); catalog.relations.len()];
+    let names = catalog.relation_names.iter().map(|(name, id)| (*id, name)).collect();
+    for key in &catalog.foreign_keys {
+        let own = &mut references[key.relation];
+        own.extend(reference(catalog, key, &names).filter(|it| !own.contains(it)));
+    }
+    let table = |(name, &id): (&Name, &usize)| Table {
+        references: std::mem::take(&mut references[id]),
+        ..table(catalog, name, id, &mut indexes[id])
+    };
+    catalog.relation_names.iter().map(table).collect()
+}
+
+pub(super) fn enums(catalog: &Catalog) -> Vec<Enumeration> {
+    let enumeration = |(Name { namespace, name }, &id): (&Name, &usize)| {
+        let Definition::Enum(labels) = &catalog.types[id] else { return None };
+        Some(Enumeration {
+            declared: spelling(catalog, &SqlType { element: Element::Defined(id), is_array: false }).into(),
+            names: vec![name.as_str().into(), format!("{namespace}.{name}").into()],
+            labels: labels.all.clone(),
+        })
+    };
+    catalog.type_names.iter().filter_map(enumeration).collect()
+}
+
+fn namespace(name: &Name) -> Option<Rc<str>> {
+    (name.namespace != PUBLIC).then(|| name.namespace.as_str().into())
+}
+
+fn reference(catalog: &Catalog, key: &ForeignKey, names: &BTreeMap<usize, &Name>) -> Option<Reference> {
+    let id = key.target_relation()?;
+    let (name, own, target) = (names.get(&id)?, &catalog.relations[key.relation], &catalog.relations[id]);
+    if own.is_opaque || target.is_opaque || key.columns.len() != key.target_columns.len() {
+        return None;
+    }
+    let pair =
+        |(from, to): (&String, &String)| target.position(to).and(Some((own.position(from)?, to.as_str().into())));
+    let columns = key.columns.iter().zip(&key.target_columns).map(pair).collect::<Option<_>>()?;
+    Some(Reference { namespace: namespace(name), table: name.name.as_str().into(), columns })
 }
 
 fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [&Index]) -> Table {
     let relation = &catalog.relations[id];
     let mut table = Table::new(Engine::Postgres, &name.name, relation.kind);
-    table.namespace = (name.namespace != PUBLIC).then(|| name.namespace.as_str().into());
+    table.namespace = namespace(name);
     if relation.is_opaque {
         let advice = "list them in its definition, or use the output of `pg_dump --schema-only` as the schema";
         table.problem = Some(format!("the columns of {:?} cannot be told from its query; {advice}", name.name).into());
@@ -109,22 +150,36 @@ fn column(catalog: &Catalog, attribute: &Attribute, nullable: bool) -> Column {
         Some(SqlType { element: Element::Defined(id), is_array: false })
             if let Definition::Enum(labels) = &catalog.types[id] =>
         {
-            labels.clone()
+            labels.sure.clone()
         }
         _ => Vec::new(),
     };
-    Column { reading, collation, writing, labels, refers_to, ..Column::new(&attribute.name, &declared, ty, nullable) }
+    let type_names = type_names::of(catalog, attribute);
+    let element = catalog.base_type(attribute).and_then(|ty| ty.array_element()).map(|ty| {
+        let (name, collation) = (attribute.name.clone(), collation.clone());
+        Rc::new(column(catalog, &Attribute { name, ty: Some(ty), collation, ..Attribute::default() }, false))
+    });
+    Column {
+        type_names,
+        reading,
+        collation,
+        writing,
+        labels,
+        refers_to,
+        element,
+        ..Column::new(&attribute.name, &declared, ty, nullable)
+    }
 }
 
 /// The type as a cast spells it. Like a table of `public`, a type of `public` is found through the search path.
 fn spelling(catalog: &Catalog, ty: &SqlType) -> String {
     let element = match &ty.element {
         Element::Given(name) => name.to_string(),
-        Element::Defined(id) => match catalog.type_names.iter().find(|(_, other)| *other == id) {
-            Some((Name { namespace, name }, _)) if namespace != PUBLIC || BUILT_IN.split(' ').any(|it| it == name) => {
+        Element::Defined(id) => match catalog.type_name(*id) {
+            Some(Name { namespace, name }) if namespace != PUBLIC || BUILT_IN.split(' ').any(|it| it == name) => {
                 format!("{}.{}", quoted(namespace), quoted(name))
             }
-            found => found.map(|(it, _)| quoted(&it.name)).unwrap_or_default(),
+            found => found.map(|it| quoted(&it.name)).unwrap_or_default(),
         },
     };
     element + if ty.is_array { "[]" } else { "" }

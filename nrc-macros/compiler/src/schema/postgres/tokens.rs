@@ -19,6 +19,8 @@ pub(super) struct Token<'a> {
     pub offset: usize,
     /// For an opening bracket or `CASE`, the number of tokens up to and including its end; otherwise 1.
     pub width: usize,
+    /// It is a string in which a backslash starts an escape.
+    pub has_escapes: bool,
 }
 
 impl<'a> Token<'a> {
@@ -161,7 +163,9 @@ impl<'a> Statements<'a> {
             };
             self.at += length;
             if let Some(kind) = kind {
-                return Ok(Some(Token { kind, text: &rest[..length], offset, width: 1 }));
+                let has_escapes = kind == Kind::Text
+                    && (rest.starts_with(['e', 'E']) || self.backslash_escapes && rest.starts_with('\''));
+                return Ok(Some(Token { kind, text: &rest[..length], offset, width: 1, has_escapes }));
             }
         }
     }

@@ -2,12 +2,12 @@
 
 use super::catalog::{Attribute, Catalog, Definition, Element, Fill, Name, SqlType, rename};
 use super::cursor::{Cursor, Path};
+use super::labels::Labels;
 use super::tokens::Kind;
 use super::{Problem, Result, column};
-use std::rc::Rc;
 
 /// The standard's names, each with the server's own. A longer phrase comes before its start.
-const SPELLINGS: [(&str, &str); 22] = [
+pub(super) const SPELLINGS: [(&str, &str); 22] = [
     ("integer", "int4"),
     ("int", "int4"),
     ("bigint", "int8"),
@@ -40,6 +40,15 @@ pub(super) const BUILT_IN: &str = "int4 int8 text varchar bool timestamp timesta
 impl SqlType {
     pub fn given(name: &str) -> SqlType {
         SqlType { element: Element::Given(name.into()), is_array: false }
+    }
+
+    /// The server also calls an array of its own type by that type's name after an underscore.
+    pub fn array_element(&self) -> Option<SqlType> {
+        if self.is_array {
+            return Some(SqlType { element: self.element.clone(), is_array: false });
+        }
+        let name = self.given_name()?.strip_prefix("\"_")?.strip_suffix('"')?;
+        BUILT_IN.split(' ').any(|it| it == name).then(|| SqlType::given(name))
     }
 
     /// The name of a type that is neither an array nor defined in the schema.
@@ -102,7 +111,7 @@ fn define(catalog: &mut Catalog, path: &Path, definition: Definition) -> Result<
 pub(super) fn create_type(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     let path = input.path()?;
     let definition = if input.eat("as enum") {
-        Definition::Enum(input.inside("(").iter().flat_map(|labels| labels.list()).filter_map(label).collect())
+        Definition::Enum(Labels::new(input.inside("(").map(Cursor::list).unwrap_or_default()))
     } else if let Some(fields) = input.eat("as").then(|| input.inside("(")).flatten() {
         let field = |field| Ok(column::definition(field, catalog)?.0);
         Definition::Composite(fields.list().into_iter().map(field).collect::<Result<_>>()?)
@@ -110,13 +119,6 @@ pub(super) fn create_type(mut input: Cursor<'_>, catalog: &mut Catalog) -> Resul
         Definition::Other
     };
     define(catalog, &path, definition)
-}
-
-/// Only one in plain quotes, since a label that is misread would fail a query, and one that is left out only slows it.
-fn label(mut input: Cursor<'_>) -> Option<Rc<str>> {
-    let quoted = input.next_if(Kind::Text)?.text.strip_prefix('\'')?.strip_suffix('\'')?;
-    let is_whole = input.next_if(Kind::Text).is_none() && !quoted.contains(['\\', '\n']);
-    is_whole.then(|| quoted.replace("''", "'").into())
 }
 
 pub(super) fn create_domain(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
@@ -140,19 +142,8 @@ pub(super) fn alter(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> 
         Definition::Domain(domain) if input.eat("drop not null") => domain.not_null = false,
         Definition::Domain(domain) if input.eat("set default") => domain.fill = column::default(&mut input)?,
         Definition::Domain(domain) if input.eat("drop default") => domain.fill = Fill::Nothing,
-        Definition::Enum(labels) if input.eat("add value") => {
-            input.eat("if not exists");
-            labels.extend(label(input).filter(|it| !labels.contains(it)));
-        }
-        Definition::Enum(labels) if input.eat("rename value") => match label(input) {
-            Some(old) => {
-                input.next_if(Kind::Text);
-                input.eat("to");
-                labels.retain(|it| *it != old);
-                labels.extend(label(input));
-            }
-            None => labels.clear(),
-        },
+        Definition::Enum(labels) if input.eat("add value") => labels.add(input),
+        Definition::Enum(labels) if input.eat("rename value") => labels.rename(input),
         Definition::Composite(_) if input.has("attribute") && input.has("cascade") => {
             return Err(Problem::unknowable(path.offset, "a change to the type of typed tables"));
         }
