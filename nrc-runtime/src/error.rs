@@ -32,7 +32,7 @@ pub enum ErrorKind {
     RepeatedKey,
     /// Another connection is in the way. Trying the transaction again may succeed.
     Busy,
-    /// A value in the result does not fit its Rust type.
+    /// A value in the result, or a stored one that the query looks into, does not fit its Rust type.
     Decode,
     /// A Rust value cannot be sent, such as a NaN or an integer out of range; or a limit is negative.
     Parameter,
@@ -75,7 +75,11 @@ const REPEATED_KEY: &str = "two rows in the input of `on conflict … set` have 
 
 /// Reads the marker of one of the compiler's `Fault`s.
 fn fault(words: &str) -> Option<(ErrorKind, String)> {
-    let (marker, _) = words.split_once("nrc<")?.1.split_once('>')?;
+    let marked = words.split_once("nrc<")?.1;
+    if let Some(message) = marked.strip_prefix("unfit ") {
+        return Some((ErrorKind::Decode, message.rsplit_once('>')?.0.to_owned()));
+    }
+    let (marker, _) = marked.split_once('>')?;
     Some(match marker {
         "count" => (ErrorKind::Parameter, NEGATIVE_COUNT.to_owned()),
         "key" => (ErrorKind::RepeatedKey, REPEATED_KEY.to_owned()),

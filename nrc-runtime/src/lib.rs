@@ -50,8 +50,8 @@
 //! | `bundled` (default) | Builds SQLite rather than linking the system's |
 //! | `postgres` | PostgreSQL with the blocking driver, the re-export `postgres`, `Cached` and `Decimal` |
 //! | `tokio` | Async PostgreSQL, and the re-export `tokio_postgres` |
-//! | `serde` | `Serialize` for records, and `serde_json::Value` in columns |
-//! | `chrono`, `uuid` | Their types in columns |
+//! | `serde` | `Serialize` for records, and `serde_json::Value` and `JsonOf` in columns |
+//! | `chrono`, `time`, `jiff`, `uuid` | Their types in columns |
 
 // With no engine, nothing can run.
 #![cfg_attr(not(any(feature = "sqlite", feature = "postgres")), allow(dead_code))]
@@ -84,6 +84,8 @@ pub use rusqlite;
 pub use rust_decimal::Decimal;
 #[cfg(feature = "tokio")]
 pub use tokio_postgres;
+#[cfg(feature = "serde")]
+pub use types::json::JsonOf;
 pub use types::{ColumnType, StoredInOrder};
 #[cfg(feature = "postgres")]
 pub use {postgres, postgresql::Cached};
@@ -93,16 +95,18 @@ pub use {postgres, postgresql::Cached};
 pub mod __private {
     pub use crate::contract::cell::{Cell, Storage};
     pub use crate::contract::parameters::Parameters;
-    pub use crate::contract::plan::{Candidate, Effect, Finer, Fragment, ParameterType, Part, Plan, Switch};
+    pub use crate::contract::plan::{
+        Candidate, Effect, Finer, Fragment, Look, Looks, ParameterType, Part, Plan, Switch,
+    };
     pub use crate::decode::row::{Row, Sink, TableRow};
     pub use crate::fits::{Fits, FitsUser};
-    pub use crate::macros::{Is, Refers};
-    pub use crate::query::construct::{alternative, flat, query, unless};
-    pub use crate::support::{Ordered, SameAs, debug};
-    pub use crate::types::{Stored, can_hold, unknown_variant};
+    pub use crate::query::construct::{alternative, flat, looking, query, unless};
+    pub use crate::support::libraries::{IsDate, IsDateTime, IsJson, IsTimeOfDay};
+    pub use crate::support::{Is, Ordered, Refers, SameAs, arrays::OptionalList, data::Reader, debug};
+    pub use crate::types::{Stored, Unfit, can_hold, put_label, read_label, unknown_variant};
     pub use Option::{self, None, Some};
     pub use nrc_macros::expand;
-    pub use std::string::String;
+    pub use std::{string::String, vec::Vec};
 
     pub type Bytes = Vec<u8>;
     pub type Cause = crate::error::Cause;
@@ -117,12 +121,12 @@ pub mod __private {
     #[cfg(feature = "postgres")]
     pub mod postgres {
         #[cfg(feature = "tokio")]
-        pub use crate::postgresql::{AsyncClient, verify_async};
-        pub use crate::postgresql::{Client, execute, verify};
+        pub use crate::postgresql::{AsyncClient, verify_async, verify_data_async};
+        pub use crate::postgresql::{Client, execute, verify, verify_data};
     }
 
     #[cfg(feature = "sqlite")]
     pub mod sqlite {
-        pub use crate::sqlite::{execute, verify};
+        pub use crate::sqlite::{execute, verify, verify_data};
     }
 }

@@ -173,19 +173,3 @@ macro_rules! update {
 macro_rules! delete {
     ($($input:tt)*) => { $crate::__private::expand! { $crate delete ($($input)*) } };
 }
-
-/// A type that a table or function uses, for generated code in which that type is not in scope.
-pub trait Refers<const N: usize> {
-    /// The type with this number.
-    type Type;
-}
-
-/// Equality of types. As a bound, it lets a public [`Refers`] lead to a private type.
-pub trait Is {
-    /// The type itself.
-    type Type;
-}
-
-impl<T> Is for T {
-    type Type = T;
-}

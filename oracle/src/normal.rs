@@ -129,6 +129,7 @@ impl Evaluator<'_> {
                 return groups.values().map(|group| summarise(group, keys, folds, relation)).collect();
             }
             Finish::Total(folds) => rows = vec![summarise(&rows, &[], folds, relation)?],
+            Finish::Elements(_) => return Err("the elements of an array"),
         }
         Ok(rows)
     }
@@ -197,7 +198,7 @@ impl Evaluator<'_> {
                 self.raised = true;
                 NULL
             }
-            Op::Case | Op::Changes(_) | Op::MayHoldFloat => panic!("{op:?} is not applied here"),
+            _ => panic!("{op:?} is not applied here"),
         })
     }
 }
@@ -233,8 +234,9 @@ fn summarise(group: &[Row], keys: &[usize], folds: &[Fold], relation: &Relation)
             items.sort();
             items.dedup();
         }
+        let function = function.standard().ok_or("an aggregate that is not standard")?;
         summary[*at] =
-            aggregate(*function, &items, Some(&relation.columns[*at].base))?.stored().cloned().unwrap_or(NULL);
+            aggregate(function, &items, Some(&relation.columns[*at].base))?.stored().cloned().unwrap_or(NULL);
     }
     Ok(summary.into())
 }

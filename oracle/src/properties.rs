@@ -191,8 +191,8 @@ impl Tester {
     /// The normal form has the term's value.
     fn normal_form(&mut self, subject: Subject, arguments: &[Argument]) -> Result<(), Stop> {
         let assumed = Assumed { wrong_guesses: wrong_guesses(&subject.program.questions), ..Assumed::default() };
-        let normalised =
-            normalise(subject.program, &assumed, &Aliases::default()).map_err(|it| refused("the normaliser", it.0))?;
+        let normalised = normalise(subject.program, self.engine, &assumed, &Aliases::default())
+            .map_err(|it| refused("the normaliser", it.0))?;
         let (Read(outputs), Some(ty)) = (&normalised.statement, &subject.program.result) else { return Ok(()) };
         match normal::evaluate(outputs, ty, subject.input.database, arguments) {
             // Nested loops compute values that the query discards.

@@ -160,6 +160,7 @@ impl Checker<'_> {
                 operands.iter().try_for_each(|operand| self.check(operand).map(drop))?;
                 result.clone()
             }
+            Term::Native(native, ..) => return Err(format!("{native:?} has no rule here")),
             Term::Record(fields) => {
                 let fields = fields.iter().map(|(label, value)| Ok((label.clone(), self.check(value)?)));
                 Type::Record(None, fields.collect::<Checked<_>>()?)
@@ -303,6 +304,7 @@ fn has_signature(prim: &Prim, operands: &[Type], result: &Base) -> bool {
         Prim::Concat | Prim::Trim | Prim::Replace | Prim::Lowercase | Prim::Uppercase => {
             all(&Base::Text) && *result == Base::Text
         }
+        Prim::Bits(_) => all(result) && matches!(result, Base::Int(_)),
         Prim::Len => all(&Base::Text) && *result == Base::I64,
         Prim::ToText => all(&Base::I64) && *result == Base::Text,
         Prim::Cast => bases.len() == 1 && result.is_number(),

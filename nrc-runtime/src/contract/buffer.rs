@@ -45,6 +45,8 @@ impl Buffer {
             Cell::Real(value) => (Kind::Real, value.to_ne_bytes()),
             Cell::Text(bytes) => (Kind::Text, self.store(bytes)),
             Cell::Bytes(bytes) => (Kind::Bytes, self.store(bytes)),
+            #[cfg(feature = "postgres")]
+            Cell::Array(bytes) => (Kind::Bytes, self.store(bytes)),
             Cell::Moment(storage, count) => (Kind::Moment(storage), count.to_ne_bytes()),
             Cell::FinerMoment(storage, count, nanos) => (
                 Kind::FinerMoment(storage),

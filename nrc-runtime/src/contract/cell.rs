@@ -12,6 +12,9 @@ pub enum Cell<'a> {
     Text(&'a [u8]),
     /// PostgreSQL's `uuid` is its 16 bytes.
     Bytes(&'a [u8]),
+    /// One of PostgreSQL's, in its binary format. In a nested result that comes as `Bytes`.
+    #[cfg(feature = "postgres")]
+    Array(&'a [u8]),
     /// One of PostgreSQL's dates and times, as it counts them: days or microseconds since 2000, or since midnight.
     Moment(Storage, i64),
     /// A Rust time that lies this many nanoseconds after such a count. No row holds one.
@@ -36,6 +39,24 @@ pub enum Storage {
     Time,
     Uuid,
     Jsonb,
+    /// A PostgreSQL enum that `schema!` has a type for. It travels as text.
+    Label,
+    // The forms that follow `stored` in `schema!`: of times, of UUIDs, and `t_f`.
+    SpacedOffset,
+    Rfc3339,
+    Rfc3339Millis,
+    IsoMillis,
+    SpacedMicros,
+    PaddedMicros,
+    UnixSeconds,
+    UnixMillis,
+    UnixMicros,
+    UnixNanos,
+    Mixed,
+    MixedTimeOfDay,
+    Upper,
+    Simple,
+    Letters,
     /// No column says: the type's usual form on SQLite.
     Unknown,
     /// No column says: the type's usual form on PostgreSQL.
@@ -104,6 +125,8 @@ impl fmt::Display for Cell<'_> {
             Cell::Moment(storage, _) | Cell::FinerMoment(storage, ..) => {
                 write!(f, "a {}", format!("{storage:?}").to_lowercase())
             }
+            #[cfg(feature = "postgres")]
+            Cell::Array(_) => f.write_str("an array"),
             #[cfg(feature = "postgres")]
             Cell::Decimal(value) => write!(f, "the decimal {value}"),
         }

@@ -72,6 +72,8 @@ fn append(cell: Cell<'_>, key: &mut Vec<u8>) {
         Cell::Text(bytes) => write(3, bytes.len() as u64, bytes),
         Cell::Bytes(bytes) => write(4, bytes.len() as u64, bytes),
         #[cfg(feature = "postgres")]
+        Cell::Array(bytes) => write(4, bytes.len() as u64, bytes),
+        #[cfg(feature = "postgres")]
         Cell::Decimal(value) => write(5, 0, &value.serialize()),
     }
 }

@@ -125,6 +125,11 @@ impl Parameters {
         self.push(Cell::Null);
     }
 
+    #[cfg(feature = "postgres")]
+    pub(crate) fn take_failure_of(&mut self, part: &mut Parameters) {
+        self.failure = self.failure.take().or(part.failure.take());
+    }
+
     /// An engine calls this before it sends anything.
     #[inline]
     pub(crate) fn check(&self) -> Result<(), Error> {

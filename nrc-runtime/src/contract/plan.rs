@@ -97,3 +97,22 @@ pub enum Effect {
         must_agree: bool,
     },
 }
+
+/// The columns that a SQLite query compares, and that may hold their values in another form than `schema!` says.
+#[derive(Clone, Copy, Debug)]
+pub struct Looks {
+    /// For a write: a statement that takes the write lock and changes nothing. Otherwise empty.
+    pub lock: &'static str,
+    pub columns: &'static [Look],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Look {
+    /// Its line in `schema!`, up to the end of its type.
+    pub line: &'static str,
+    /// Reads a bounded number of its values.
+    pub sql: &'static str,
+    pub storage: Storage,
+    /// The `Stored::COLUMNS` of its type.
+    pub kinds: &'static [Storage],
+}

@@ -163,7 +163,7 @@ impl<'a> Row<'a> {
 
     /// Notes that the column just read does not fit.
     #[cold]
-    fn fail(&mut self, unfit: Unfit) {
+    pub(crate) fn fail(&mut self, unfit: Unfit) {
         if self.failure.is_some() {
             return;
         }

@@ -74,7 +74,7 @@ fn settle<'a>(storage: Storage, values: impl IntoIterator<Item = Cell<'a>>) -> S
         Some(Cell::Bytes(_)) => Storage::Bytes,
         Some(Cell::Decimal(_)) => Storage::Decimal,
         Some(Cell::Moment(storage, _) | Cell::FinerMoment(storage, ..)) => storage,
-        Some(Cell::Text(_) | Cell::Null) | None => Storage::Text,
+        Some(Cell::Text(_) | Cell::Array(_) | Cell::Null) | None => Storage::Text,
     }
 }
 
@@ -86,7 +86,6 @@ fn types(storage: Storage) -> (Type, Type) {
         Storage::F32 => (Type::FLOAT4, Type::FLOAT4_ARRAY),
         Storage::F64 => (Type::FLOAT8, Type::FLOAT8_ARRAY),
         Storage::Decimal => (Type::NUMERIC, Type::NUMERIC_ARRAY),
-        Storage::Text | Storage::Unknown | Storage::Native => (Type::TEXT, Type::TEXT_ARRAY),
         Storage::Bytes => (Type::BYTEA, Type::BYTEA_ARRAY),
         Storage::Timestamp => (Type::TIMESTAMP, Type::TIMESTAMP_ARRAY),
         Storage::Timestamptz => (Type::TIMESTAMPTZ, Type::TIMESTAMPTZ_ARRAY),
@@ -94,6 +93,7 @@ fn types(storage: Storage) -> (Type, Type) {
         Storage::Time => (Type::TIME, Type::TIME_ARRAY),
         Storage::Uuid => (Type::UUID, Type::UUID_ARRAY),
         Storage::Jsonb => (Type::JSONB, Type::JSONB_ARRAY),
+        _ => (Type::TEXT, Type::TEXT_ARRAY),
     }
 }
 
@@ -155,7 +155,9 @@ fn write(cell: Cell<'_>, storage: Storage, out: &mut BytesMut) -> Result<IsNull,
         (Cell::Real(value), Storage::F32) => out.put_f32(value as f32),
         (Cell::Real(value), Storage::F64) => out.put_f64(value),
         (Cell::Decimal(value), Storage::Decimal) => numeric::write(value, out),
-        (Cell::Text(bytes), Storage::Text) | (Cell::Bytes(bytes), Storage::Bytes | Storage::Uuid) => out.put(bytes),
+        (Cell::Text(bytes), Storage::Text | Storage::Label) | (Cell::Bytes(bytes), Storage::Bytes | Storage::Uuid) => {
+            out.put(bytes)
+        }
         (Cell::Text(json), Storage::Jsonb) => {
             out.put_u8(super::rows::JSONB_VERSION);
             out.put(json);

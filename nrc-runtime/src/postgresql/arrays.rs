@@ -1,7 +1,11 @@
-//! Reads the rows of a nested result's part, which travel as an array for each column.
+//! Reads arrays: those of columns, and the rows of a nested result's part, which travel as an array for each column.
 
-use super::rows::Field;
+use super::rows::{self, Field, why_unreadable};
+use crate::contract::cell::{Cell, Storage};
+use crate::decode::row::Row;
 use crate::error::{Error, ErrorKind};
+use crate::support::arrays::null_element;
+use crate::types::{Stored, Unfit};
 use postgres::types::Oid;
 
 /// They are equally long.
@@ -62,5 +66,61 @@ fn value<'a>(input: &mut &'a [u8]) -> Option<Option<&'a [u8]>> {
     match word(input)? {
         u32::MAX => Some(None),
         length => input.split_off(..length as usize).map(Some),
+    }
+}
+
+/// Visits the elements of a column's array.
+pub(super) fn each_element(cell: Cell<'_>, visit: &mut dyn FnMut(Cell<'_>) -> Result<(), Unfit>) -> Result<(), Unfit> {
+    const EXPECTED: Unfit = Unfit::Expected("an array");
+    let (Cell::Array(bytes) | Cell::Bytes(bytes)) = cell else { return Err(EXPECTED) };
+    let Array { element_type, length, mut elements } = match word(&mut { bytes }) {
+        Some(0) => return Ok(()),
+        Some(1) => array(bytes).ok_or(EXPECTED)?,
+        _ => return Err(Unfit::Invalid("the array has several dimensions; read its column as `String`".into())),
+    };
+    (0..length).try_for_each(|_| match value(&mut elements).ok_or(EXPECTED)? {
+        Some(bytes) => {
+            let why = || Unfit::Invalid(format!("in an element, {}", why_unreadable(element_type)).into());
+            visit(rows::cell(element_type, bytes).ok_or_else(why)?)
+        }
+        None => visit(Cell::Null),
+    })
+}
+
+/// An element as its type holds it, or as an `Option` of that.
+pub trait Element<T>: Sized {
+    fn of(element: Option<T>) -> Option<Self>;
+}
+
+impl<T: Stored> Element<T> for T {
+    fn of(element: Option<T>) -> Option<T> {
+        element
+    }
+}
+
+impl<T: Stored> Element<T> for Option<T> {
+    fn of(element: Option<T>) -> Option<Self> {
+        Some(element)
+    }
+}
+
+impl Row<'_> {
+    /// Reads a column's array. `None` is NULL where `is_optional`, or a failure. `line` is the column's in `schema!`.
+    pub fn array<T: Stored, E: Element<T>>(
+        &mut self,
+        storage: Storage,
+        is_optional: bool,
+        line: &str,
+    ) -> Option<Vec<E>> {
+        let (cell, mut elements) = (self.cell(), Vec::new());
+        if is_optional && cell == Cell::Null {
+            return None;
+        }
+        let outcome = each_element(cell, &mut |cell| {
+            let element = (cell != Cell::Null).then(|| T::decode(cell, storage)).transpose()?;
+            elements.push(E::of(element).ok_or_else(|| null_element(line))?);
+            Ok(())
+        });
+        outcome.map(|()| elements).map_err(|unfit| self.fail(unfit)).ok()
     }
 }

@@ -5,13 +5,14 @@ use super::cached::{Cached, Statements};
 use super::error::statement_error;
 use super::savepoint::within_savepoint;
 use super::seal::sealed_values;
-use super::verify::{CATALOGUE, Check};
+use super::verify::{CATALOGUE, Check, note_row};
 use super::{Itself, Pointer, Wrapper, explanation, rows};
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::Plan;
 use crate::error::Error;
 use crate::marker::{Many, Postgres, Shape};
 use crate::query::{Explanation, Query};
+use crate::support::data::{self, Reader};
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use std::ops::Deref;
 use std::pin::pin;
@@ -165,4 +166,26 @@ async fn fetch(parts: Parts<'_>, plan: &Plan, parameters: &Parameters) -> Result
 pub async fn verify_async<Via>(client: &impl AsyncClient<Via>, description: &str) -> Result<(), Error> {
     let check = Check::new(description);
     check.judge(&client.parts().0.query_typed(CATALOGUE, &check.arguments()).await?)
+}
+
+/// Reads every row of the tables that `schema!` described.
+pub async fn verify_data_async<Via>(
+    client: &impl AsyncClient<Via>,
+    description: &'static str,
+    readers: &[Reader],
+) -> Result<(), Error> {
+    let (driver, mut tables) = (client.parts().0, data::tables(description, readers));
+    for table in &mut tables {
+        let plan = table.plan();
+        let read = async {
+            let mut rows = pin!(start((driver, None), &plan, &[], false).await?);
+            while let Some(row) = rows.try_next().await? {
+                rows::feed(&row, &plan, &mut |row| note_row(table, row))?;
+            }
+            Ok(())
+        };
+        let outcome = read.await;
+        table.finish(outcome)?;
+    }
+    data::judge(&tables)
 }

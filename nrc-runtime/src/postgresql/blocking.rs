@@ -5,7 +5,7 @@ use super::cached::{Cached, Statements};
 use super::commit::PROBE;
 use super::error::statement_error;
 use super::seal::sealed_values;
-use super::verify::{CATALOGUE, Check};
+use super::verify::{CATALOGUE, Check, note_row};
 use super::{Itself, Pointer, Wrapper, explanation, rows};
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::{Effect, Plan};
@@ -13,6 +13,7 @@ use crate::decode::row::Sink;
 use crate::error::Error;
 use crate::marker::{Many, Postgres, Shape};
 use crate::query::{Explanation, Flow, Query};
+use crate::support::data::{self, Reader};
 use postgres::fallible_iterator::FallibleIterator;
 use postgres::{GenericClient, Statement};
 use std::ops::DerefMut;
@@ -190,4 +191,19 @@ fn stream<Via>(
 pub fn verify<Via>(client: &mut impl Client<Via>, description: &str) -> Result<(), Error> {
     let check = Check::new(description);
     check.judge(&client.parts().0.query_typed(CATALOGUE, &check.arguments())?)
+}
+
+/// Reads every row of the tables that `schema!` described.
+pub fn verify_data<Via>(
+    client: &mut impl Client<Via>,
+    description: &'static str,
+    readers: &[Reader],
+) -> Result<(), Error> {
+    let mut tables = data::tables(description, readers);
+    for table in &mut tables {
+        let (driver, plan) = (client.parts().0, table.plan());
+        let outcome = stream::<Itself>(driver, &plan, &Parameters::new(), &mut |row| note_row(table, row));
+        table.finish(outcome.map(drop))?;
+    }
+    data::judge(&tables)
 }

@@ -4,6 +4,7 @@
 //! ours, and none can be left open.
 
 mod arguments;
+mod array_literal;
 mod arrays;
 #[cfg(feature = "tokio")]
 mod asynchronous;
@@ -20,8 +21,8 @@ mod unsendable;
 mod verify;
 
 #[cfg(feature = "tokio")]
-pub use asynchronous::{AsyncClient, verify_async};
-pub use blocking::{Client, execute, verify};
+pub use asynchronous::{AsyncClient, verify_async, verify_data_async};
+pub use blocking::{Client, execute, verify, verify_data};
 pub use cached::Cached;
 
 use crate::error::Error;

@@ -7,7 +7,7 @@ use crate::contract::plan::{Part, Plan};
 use crate::decode::nested::Nested;
 use crate::decode::row::{Row, Sink};
 use crate::error::{Cause, Error, ErrorKind};
-use postgres::types::{FromSql, Oid, Type};
+use postgres::types::{FromSql, Kind, Oid, Type};
 
 pub(super) const JSONB_VERSION: u8 = 1;
 
@@ -151,12 +151,15 @@ impl<'a, F: Fields<'a>> Source for Values<'a, F> {
 
 #[cold]
 fn unreadable(field: &str, oid: Oid) -> Error {
-    let why = match Type::from_oid(oid) {
+    Error::new(ErrorKind::Decode, format!("cannot read {field}: {}", why_unreadable(oid)), None)
+}
+
+pub(super) fn why_unreadable(oid: Oid) -> String {
+    match Type::from_oid(oid) {
         Some(Type::NUMERIC) => "it is NaN, infinite, or has more digits than a `Decimal` holds".to_owned(),
         Some(ty) => format!("the database gives a `{ty}`"),
         None => format!("the database gives a type of its own (OID {oid})"),
-    };
-    Error::new(ErrorKind::Decode, format!("cannot read {field}: {why}"), None)
+    }
 }
 
 // `Type::from_oid` is a call and a second match, which the commonest types skip.
@@ -167,7 +170,7 @@ const TEXT: Oid = 25;
 const VARCHAR: Oid = 1043;
 
 #[inline(always)]
-fn cell(oid: Oid, bytes: &[u8]) -> Option<Cell<'_>> {
+pub(super) fn cell(oid: Oid, bytes: &[u8]) -> Option<Cell<'_>> {
     match oid {
         INT8 => bytes.try_into().ok().map(|bytes| Cell::Integer(i64::from_be_bytes(bytes))),
         INT4 => bytes.try_into().ok().map(|bytes| Cell::Integer(i32::from_be_bytes(bytes).into())),
@@ -193,6 +196,7 @@ fn rarer_cell(oid: Oid, bytes: &[u8]) -> Option<Cell<'_>> {
         Type::TIME => Cell::Moment(Storage::Time, long()?),
         Type::TIMESTAMP => Cell::Moment(Storage::Timestamp, long()?),
         Type::TIMESTAMPTZ => Cell::Moment(Storage::Timestamptz, long()?),
+        ty if matches!(ty.kind(), Kind::Array(_)) => Cell::Array(bytes),
         _ => return None,
     })
 }

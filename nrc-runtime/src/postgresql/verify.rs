@@ -2,6 +2,7 @@
 
 use crate::error::Error;
 use crate::schema::verify::{Child, Column, Table, compare, expected};
+use crate::support::data::TableData;
 use postgres::Row;
 use postgres::types::{ToSql, Type};
 
@@ -52,8 +53,13 @@ impl Check {
 
 /// The live column, in the schema's words wherever the two mean the same.
 fn column(name: String, row: &Row, table: &Table) -> Result<Column, postgres::Error> {
-    let mut live =
-        Column { name, declared: row.try_get("type")?, nullable: row.try_get("nullable")?, ..Column::default() };
+    let mut live = Column {
+        name,
+        declared: row.try_get("type")?,
+        nullable: row.try_get("nullable")?,
+        labels: row.try_get("labels")?,
+        ..Column::default()
+    };
     let (collation, is_usual): (Option<String>, bool) = (row.try_get("collation")?, row.try_get("is_usual_collation")?);
     let Some(known) = table.columns.iter().find(|it| it.name == live.name) else { return Ok(live) };
     let is_string = |ty: &str| table.is_view && (ty == "text" || ty == "varchar");
@@ -71,4 +77,10 @@ fn column(name: String, row: &Row, table: &Table) -> Result<Column, postgres::Er
     // The schema counts a column as nullable if a child table's is.
     live.nullable |= table.is_view || known.nullable && row.try_get("may_have_children")?;
     Ok(live)
+}
+
+/// The sink of `verify_data`.
+pub(super) fn note_row(table: &mut TableData, row: &mut crate::decode::row::Row<'_>) -> bool {
+    table.note(|| row.cell(), super::arrays::each_element);
+    true
 }

@@ -25,7 +25,10 @@ base AS (
 SELECT r.position, r.is_view, r.may_have_children, a.attnum AS place, a.attname AS name, t.typname AS type,
     coalesce(s.names, '{}') AS spellings, NOT (a.attnotnull OR b.not_null) AS nullable, c.collname AS collation,
     a.attcollation = t.typcollation AS is_usual_collation, CAST(NULL AS name[]) AS key,
-    CAST(NULL AS text) AS child, CAST(NULL AS name[]) AS nullable_in_child
+    CAST(NULL AS text) AS child, CAST(NULL AS name[]) AS nullable_in_child, ARRAY(
+        SELECT e.enumlabel FROM pg_catalog.pg_enum e JOIN base own ON own.base = e.enumtypid
+        WHERE own.type IN (t.oid, t.typelem) ORDER BY e.enumsortorder
+    ) AS labels
 FROM relation r
 LEFT JOIN pg_catalog.pg_attribute a ON a.attrelid = r.oid AND a.attnum > 0 AND NOT a.attisdropped
 LEFT JOIN base b ON b.type = a.atttypid
@@ -37,7 +40,7 @@ SELECT r.position, r.is_view, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, AR
     SELECT a.attname FROM generate_series(0, i.indnkeyatts - 1) AS part
     JOIN pg_catalog.pg_attribute a ON a.attrelid = r.oid AND a.attnum = i.indkey[part]
     ORDER BY part
-), NULL, NULL
+), NULL, NULL, NULL
 FROM relation r
 JOIN pg_catalog.pg_index i ON i.indrelid = r.oid
 WHERE i.indisunique AND i.indimmediate AND i.indisvalid AND i.indpred IS NULL AND i.indexprs IS NULL
@@ -46,7 +49,7 @@ SELECT r.position, r.is_view, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NU
     CAST(CAST(d.oid AS regclass) AS text), ARRAY(
         SELECT a.attname FROM pg_catalog.pg_attribute a JOIN base b ON b.type = a.atttypid
         WHERE a.attrelid = d.oid AND a.attnum > 0 AND NOT (a.attnotnull OR b.not_null)
-    )
+    ), NULL
 FROM relation r
 JOIN descendant d ON d.ancestor = r.oid
 JOIN pg_catalog.pg_class c ON c.oid = d.oid

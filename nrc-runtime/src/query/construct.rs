@@ -3,7 +3,7 @@
 use super::Query;
 use super::fragments::chosen;
 use crate::contract::parameters::Parameters;
-use crate::contract::plan::{Effect, Plan, Switch};
+use crate::contract::plan::{Effect, Looks, Plan, Switch};
 use crate::decode::row::Decoder;
 use std::marker::PhantomData;
 
@@ -17,6 +17,7 @@ pub fn query<S, E, T>(
 ) -> Query<T, S, E> {
     Query {
         plan: chosen(variants[parameters.variant(switches)], &parameters),
+        looks: None,
         parameters,
         decoder,
         markers: PhantomData,
@@ -41,7 +42,7 @@ pub fn flat<S, T>(
         parameters: &[],
         effect: Effect::Read,
     };
-    Query { plan, parameters, decoder, markers: PhantomData }
+    Query { plan, looks: None, parameters, decoder, markers: PhantomData }
 }
 
 /// The position of the plan for these wrong guesses about the user's types, unless none is wrong.
@@ -86,4 +87,10 @@ pub fn unless<T, S, E>(
             Query { plan: chosen(variants[query.parameters.variant(switches)], &query.parameters), ..query }
         }
     }
+}
+
+/// The query, with the columns to look at before a connection first runs it.
+#[inline]
+pub fn looking<T, S, E>(query: Query<T, S, E>, looks: &'static Looks) -> Query<T, S, E> {
+    Query { looks: Some(looks), ..query }
 }

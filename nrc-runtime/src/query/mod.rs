@@ -7,7 +7,7 @@ mod fragments;
 pub(crate) use flow::Flow;
 
 use crate::contract::parameters::Parameters;
-use crate::contract::plan::Plan;
+use crate::contract::plan::{Looks, Plan};
 use crate::decode::row::{Decoder, Sink};
 use crate::error::Error;
 use crate::marker::{Many, Shape, Sqlite};
@@ -22,6 +22,8 @@ use std::ops::ControlFlow;
 #[must_use = "a query or a write does nothing until it is run"]
 pub struct Query<T, S = Many, E = Sqlite> {
     pub(crate) plan: Plan,
+    #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+    pub(crate) looks: Option<&'static Looks>,
     pub(crate) parameters: Parameters,
     pub(crate) decoder: Decoder<T>,
     markers: PhantomData<fn() -> (S, E)>,

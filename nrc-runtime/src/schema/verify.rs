@@ -1,5 +1,6 @@
 //! Compares a live database with the schema that the program was compiled with.
 
+use super::words::Words;
 use crate::error::{Error, ErrorKind};
 
 /// A table or view, by the names that SQL uses.
@@ -33,34 +34,24 @@ pub(crate) struct Column {
     pub(crate) nullable: bool,
     /// Empty if text compares by its bytes.
     pub(crate) collation: String,
+    /// In order, for an enum that `schema!` has a type for.
+    pub(crate) labels: Vec<String>,
 }
 
-/// Reads what `schema!` wrote: words that each end in NUL, with a count before each list.
 pub(crate) fn expected(description: &str) -> Vec<Table> {
-    struct Words<'a>(std::str::Split<'a, char>);
-
-    impl Words<'_> {
-        fn word(&mut self) -> String {
-            self.0.next().unwrap_or_default().to_owned()
-        }
-
-        fn list<T>(&mut self, item: fn(&mut Self) -> T) -> Vec<T> {
-            (0..self.word().parse().unwrap_or(0)).map(|_| item(self)).collect()
-        }
-    }
-
-    Words(description.split('\0')).list(|words| Table {
+    Words::of(description).list(|words| Table {
         namespace: words.word(),
         name: words.word(),
-        is_view: words.word() == "true",
+        is_view: words.flag(),
         columns: words.list(|words| Column {
             name: words.word(),
             declared: words.word(),
-            nullable: words.word() == "true",
+            nullable: words.flag(),
             collation: words.word(),
+            labels: words.list(Words::word),
         }),
         keys: words.list(|words| words.list(Words::word)),
-        trusts_keys: words.word() == "true",
+        trusts_keys: words.flag(),
         children: Vec::new(),
     })
 }
@@ -105,6 +96,9 @@ fn compare_table(table: &str, expected: &Table, live: &Table, same: fn(&str, &st
         let nulls = |it: &Column| if it.nullable { "allows NULL" } else { "is NOT NULL" };
         if actual.nullable != column.nullable {
             found.push(format!("{subject} {}, but in the schema it {}", nulls(actual), nulls(column)));
+        }
+        if actual.labels != column.labels && !column.labels.is_empty() {
+            found.push(format!("{subject} has the labels {:?}, but the schema has {:?}", actual.labels, column.labels));
         }
         let aspects: [fn(&Column) -> String; 2] = [
             |it| if it.declared.is_empty() { "no type".into() } else { format!("the type `{}`", it.declared) },

@@ -2,8 +2,8 @@
 
 mod error;
 mod explain;
-#[cfg(feature = "serde")]
-mod json;
+mod functions;
+mod looks;
 mod program;
 #[allow(unsafe_code)]
 mod raw;
@@ -13,10 +13,10 @@ mod verify;
 mod write;
 
 pub(crate) use raw::utf8;
-pub use verify::verify;
+pub use verify::{verify, verify_data};
 
 use crate::contract::parameters::Parameters;
-use crate::contract::plan::{Effect, Plan};
+use crate::contract::plan::{Effect, Looks, Plan};
 use crate::decode::row::Sink;
 use crate::error::Error;
 use crate::marker::{Many, Shape, Sqlite};
@@ -31,10 +31,11 @@ impl<T, S: Shape> Query<T, S, Sqlite> {
     ///
     /// # Errors
     ///
-    /// If a Rust value cannot be sent, SQLite fails, or a value in the result does not fit its type.
+    /// If a Rust value cannot be sent, SQLite fails, a column that is compared holds its values in another form than
+    /// `schema!` says, or a value in the result does not fit its type.
     #[inline]
     pub fn run(&self, conn: &Connection) -> Result<S::Output<T>, Error> {
-        self.collect(|sink| execute(conn, &self.plan, &self.parameters, sink))
+        self.collect(|sink| run(conn, &self.plan, self.looks, &self.parameters, sink))
     }
 
     /// SQLite's plan for each statement. Nothing is run.
@@ -56,14 +57,27 @@ impl<T> Query<T, Many, Sqlite> {
     ///
     /// The error of `visit`, or one that [`run`](Self::run) would give, converted to its type.
     pub fn for_each<F: Flow>(&self, conn: &Connection, visit: impl FnMut(T) -> F) -> Result<(), F::Error> {
-        self.visit(visit, |sink| execute(conn, &self.plan, &self.parameters, sink))
+        self.visit(visit, |sink| run(conn, &self.plan, self.looks, &self.parameters, sink))
     }
 }
 
 /// Feeds the rows of the result to `sink`. For a write, gives the number of rows that it changed.
 pub fn execute(conn: &Connection, plan: &Plan, parameters: &Parameters, sink: Sink<'_>) -> Result<u64, Error> {
+    run(conn, plan, None, parameters, sink)
+}
+
+fn run(
+    conn: &Connection,
+    plan: &Plan,
+    looks: Option<&'static Looks>,
+    parameters: &Parameters,
+    sink: Sink<'_>,
+) -> Result<u64, Error> {
     parameters.check()?;
     let session = Session::open(conn)?;
+    if let Some(looks) = looks {
+        looks::take(&session, looks)?;
+    }
     match plan.effect {
         Effect::Read => read::read(&session, plan, parameters, sink).map(|()| 0),
         Effect::ReadByKeys(keys) => read::read_by_keys(&session, plan, parameters, keys, sink).map(|()| 0),

@@ -1,7 +1,11 @@
-//! Reads the live tables for `verify`.
+//! Reads the live tables for `verify`, and their rows for `verify_data`.
 
+use super::raw::Session;
+use crate::contract::cell::{Cell, Source};
+use crate::contract::parameters::Parameters;
 use crate::error::Error;
 use crate::schema::verify::{Column, Table, compare, expected};
+use crate::support::data::{self, Reader};
 use rusqlite::{Connection, OptionalExtension, Result};
 
 /// `description` is what `schema!` wrote.
@@ -12,6 +16,23 @@ pub fn verify(conn: &Connection, description: &str) -> Result<(), Error> {
         let letters = |text: &str| text.replace(' ', "").to_ascii_lowercase();
         letters(a) == letters(b)
     })
+}
+
+/// Reads every row of the tables that `schema!` described.
+pub fn verify_data(conn: &Connection, description: &'static str, readers: &[Reader]) -> Result<(), Error> {
+    let (session, none, mut tables) = (Session::open(conn)?, Parameters::new(), data::tables(description, readers));
+    for table in &mut tables {
+        table.tell_forms();
+        let outcome = session.uncached(table.plan().sql, &none).and_then(|mut statement| {
+            while statement.step()? {
+                let mut columns = (0..).map(|at| statement.cell(at));
+                table.note(|| columns.next().unwrap_or(Cell::Null), |_, _| Ok(()));
+            }
+            Ok(())
+        });
+        table.finish(outcome)?;
+    }
+    data::judge(&tables)
 }
 
 fn live_table(conn: &Connection, expected: &Table) -> Result<Option<Table>> {
@@ -40,7 +61,7 @@ fn live_table(conn: &Connection, expected: &Table) -> Result<Option<Table>> {
         // Such a key takes NULL, but the schema counts on that only where the user has said so.
         let is_declared_optional = known.is_some_and(|it| it.nullable);
         let nullable = table.is_view || !not_null && (!is_primary || is_declared_optional);
-        table.columns.push(Column { name: column, declared, nullable, collation });
+        table.columns.push(Column { name: column, declared, nullable, collation, labels: Vec::new() });
     }
     if kind == "table" {
         table.keys = unique_indexes(conn, name)?;

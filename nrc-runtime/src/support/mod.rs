@@ -1,5 +1,9 @@
 //! What generated structs and checks call, so that each needs few tokens.
 
+pub(crate) mod arrays;
+pub(crate) mod data;
+pub(crate) mod libraries;
+
 use crate::types::StoredInOrder;
 use std::fmt;
 
@@ -32,6 +36,22 @@ pub trait SameAs<T> {
 
 #[diagnostic::do_not_recommend]
 impl<T> SameAs<T> for T {}
+
+/// A type that a table or function uses, for generated code in which that type is not in scope.
+pub trait Refers<const N: usize> {
+    /// The type with this number.
+    type Type;
+}
+
+/// Equality of types. As a bound, it lets a public [`Refers`] lead to a private type.
+pub trait Is {
+    /// The type itself.
+    type Type;
+}
+
+impl<T> Is for T {
+    type Type = T;
+}
 
 /// Implements `Debug`, `Clone` and `PartialEq` for a struct, each where its parameters and the bracketed types have
 /// it. The unused lifetime keeps a bound that is false from being an error.

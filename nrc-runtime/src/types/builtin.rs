@@ -42,10 +42,27 @@ macro_rules! integers {
 
 integers!(u8 i8 u16 i16 u32 i32 usize isize u64 i64);
 
-stored!(bool, [Storage::Bool, Storage::Integer], |value| Cell::Integer((*value).into()), "0 or 1", |cell| integer(
-    cell
-)
-.and_then(|value| value.try_into().ok()));
+impl StoredInOrder for bool {}
+
+#[diagnostic::do_not_recommend]
+impl Stored for bool {
+    const COLUMNS: &[Storage] = &[Storage::Bool, Storage::Integer, Storage::Letters];
+
+    #[inline]
+    fn encode(&self, _: Storage, into: &mut Parameters) -> Result<(), Cause> {
+        into.flag(*self);
+        Ok(())
+    }
+
+    #[inline]
+    fn decode(cell: Cell<'_>, storage: Storage) -> Result<bool, Unfit> {
+        match (storage, cell) {
+            (Storage::Letters, Cell::Text([letter @ (b't' | b'f')])) => Ok(*letter == b't'),
+            (Storage::Letters, _) => Err(Unfit::Expected("'t' or 'f'")),
+            _ => integer(cell).and_then(|value| value.try_into().ok()).ok_or(Unfit::Expected("0 or 1")),
+        }
+    }
+}
 
 stored!(f64, [Storage::F64], |value| number(*value)?, "a number that is exactly an `f64`", |cell| real(cell));
 

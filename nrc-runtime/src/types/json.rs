@@ -5,23 +5,19 @@ use super::{Stored, Unfit};
 use crate::contract::cell::{Cell, Storage};
 use crate::contract::parameters::Parameters;
 use crate::error::Cause;
-use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::ser::Formatter;
 use serde_json::{Serializer, Value};
 use std::io::{self, Write};
+use std::ops::{Deref, DerefMut};
 
 #[diagnostic::do_not_recommend]
 impl Stored for Value {
     const COLUMNS: &[Storage] = &[Storage::Jsonb, Storage::Text];
 
     fn encode(&self, storage: Storage, into: &mut Parameters) -> Result<(), Cause> {
-        let mut text = Vec::new();
-        match storage {
-            Storage::Jsonb => self.serialize(&mut Serializer::with_formatter(&mut text, FloatsWithPoint))?,
-            _ => serde_json::to_writer(&mut text, self)?,
-        }
-        into.push(Cell::Text(&text));
-        Ok(())
+        encode(self, storage, into)
     }
 
     fn decode(cell: Cell<'_>, _: Storage) -> Result<Value, Unfit> {
@@ -32,6 +28,65 @@ impl Stored for Value {
             _ => serde_json::from_str(text(cell, "JSON text")?).map_err(|error| Unfit::Invalid(error.into())),
         }
     }
+}
+
+/// Keeps any serde type in a column, as JSON: `Kiosk.layout: JsonOf<Layout>;` in `schema!`.
+///
+/// It has no `==`, in a query or outside, as equal values need not have equal JSON. Compare what it holds, `.0`, in Rust.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JsonOf<T>(pub T);
+
+impl<T> Deref for JsonOf<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for JsonOf<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
+
+impl<T: Serialize> Serialize for JsonOf<T> {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(to)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for JsonOf<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        T::deserialize(from).map(JsonOf)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Serialize + DeserializeOwned> Stored for JsonOf<T> {
+    const COLUMNS: &[Storage] = Value::COLUMNS;
+
+    fn encode(&self, storage: Storage, into: &mut Parameters) -> Result<(), Cause> {
+        encode(&self.0, storage, into)
+    }
+
+    fn decode(cell: Cell<'_>, storage: Storage) -> Result<Self, Unfit> {
+        let read = match cell {
+            Cell::Text(text) => serde_json::from_slice(text),
+            _ => serde_json::from_value(Value::decode(cell, storage)?),
+        };
+        read.map(JsonOf).map_err(|error| Unfit::Invalid(error.into()))
+    }
+}
+
+fn encode(value: &impl Serialize, storage: Storage, into: &mut Parameters) -> Result<(), Cause> {
+    let mut text = Vec::new();
+    match storage {
+        Storage::Jsonb => value.serialize(&mut Serializer::with_formatter(&mut text, FloatsWithPoint))?,
+        _ => serde_json::to_writer(&mut text, value)?,
+    }
+    into.push(Cell::Text(&text));
+    Ok(())
 }
 
 /// `jsonb` keeps no exponent, so it would give `1e16` back as an integer.

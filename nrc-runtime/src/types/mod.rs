@@ -1,15 +1,13 @@
 //! The types that one column can hold.
 
 mod builtin;
-#[cfg(feature = "chrono")]
-mod chrono;
+#[cfg(feature = "sqlite")]
+pub(crate) mod forms;
 #[cfg(feature = "serde")]
-mod json;
+pub(crate) mod json;
+pub(crate) mod time;
 #[cfg(feature = "uuid")]
 mod uuid;
-
-#[cfg(all(feature = "serde", feature = "sqlite"))]
-pub(crate) use json::canonical as canonical_json;
 
 use crate::contract::cell::{Cell, Storage};
 use crate::contract::parameters::Parameters;
@@ -78,6 +76,7 @@ pub trait Stored: Sized {
 pub enum Unfit {
     /// It is another kind of value than this.
     Expected(&'static str),
+    /// It is of the right kind, but no value of the type.
     Invalid(Cause),
 }
 
@@ -108,4 +107,20 @@ pub const fn can_hold(kinds: &[Storage], column: Storage) -> bool {
 #[cold]
 pub fn unknown_variant(stored: &dyn std::fmt::Debug, name: &str) -> Cause {
     format!("{stored:?} stands for no variant of `{name}`").into()
+}
+
+/// Sends a variant of an enum that `schema!` has defined. Kept as text it would sort otherwise, so only its own type takes it.
+pub fn put_label(label: &str, storage: Storage, into: &mut Parameters) -> Result<(), Cause> {
+    if storage != Storage::Label {
+        return Err("only a column of its own enum type can hold it".into());
+    }
+    into.push(Cell::Text(label.as_bytes()));
+    Ok(())
+}
+
+/// The variant that has this label.
+pub fn read_label<T: Copy>(cell: Cell<'_>, name: &str, variants: &[(&str, T)]) -> Result<T, Unfit> {
+    let stored = builtin::text(cell, "a label")?;
+    let found = variants.iter().find(|(label, _)| *label == stored);
+    found.map(|(_, variant)| *variant).ok_or_else(|| Unfit::Invalid(unknown_variant(&stored, name)))
 }

@@ -4,6 +4,7 @@ use super::Doubt;
 use crate::rust_types::{Decimal, Spelled};
 use crate::value::{Float, Value};
 use nrc_compiler::ir::calculus::{Aggregate, Constant, Prim};
+use nrc_compiler::ir::native::Foreign;
 use nrc_compiler::ir::syntax::{Arithmetic, Comparison, Direction};
 use nrc_compiler::ir::types::{Base, Engine, Int};
 use std::cmp::Ordering;
@@ -152,9 +153,9 @@ fn is_like(text: &str, pattern: &str) -> bool {
 }
 
 /// The one function of the engine that queries call.
-pub fn external(name: &str, operands: &[Value]) -> Value {
-    match (name, operands) {
-        ("nullif", [value, unwanted]) if value != unwanted => value.clone().some(),
+pub fn external(function: &Foreign, operands: &[Value]) -> Value {
+    match (function.name(), operands) {
+        (Some("nullif"), [value, unwanted]) if value != unwanted => value.clone().some(),
         _ => Value::NONE,
     }
 }

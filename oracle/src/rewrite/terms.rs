@@ -8,7 +8,9 @@ fn parts_mut(term: &mut Term) -> Vec<&mut Ref> {
     use Term as T;
     match term {
         T::Var(_) | T::Constant(..) | T::Host(_) | T::Table(_) | T::None(_) | T::Empty(..) => Vec::new(),
-        T::Prim(_, items, _) | T::Extern(_, items, _) | T::List(items) => items.iter_mut().collect(),
+        T::Prim(_, items, _) | T::Extern(_, items, _) | T::Native(_, items, _) | T::List(items) => {
+            items.iter_mut().collect()
+        }
         T::Record(fields) => fields.iter_mut().map(|(_, value)| value).collect(),
         T::Let(bindings, body) => bindings.iter_mut().map(|(_, value)| value).chain([body]).collect(),
         T::Project(a, _) | T::Lambda(_, _, a) | T::Some(a) | T::IsSome(a) | T::Payload(a) => vec![a],

@@ -1,5 +1,6 @@
 //! What the passes and `variants` know of an engine. `lower` and `print` have dialects of their own.
 
+use crate::ir::stored::StoredForm;
 use crate::ir::types::Engine;
 
 pub(super) struct Dialect {
@@ -23,6 +24,15 @@ pub(super) struct Dialect {
     pub hangs_on_unknown_types: bool,
     /// The build links the engine, which can say whether a statement is within its limits.
     pub is_rehearsed: bool,
+    /// It has types for dates and times. Otherwise it computes on their text.
+    pub has_time_types: bool,
+    pub has_arrays: bool,
+    /// The form in which it looks into JSON.
+    pub json: StoredForm,
+    /// That of a column which names none.
+    pub usual_collation: &'static str,
+    /// A column takes values in any form, so those that are compared are looked at first.
+    pub takes_any_form: bool,
 }
 
 const SQLITE: Dialect = Dialect {
@@ -36,6 +46,11 @@ const SQLITE: Dialect = Dialect {
     types_parameters: false,
     hangs_on_unknown_types: false,
     is_rehearsed: true,
+    has_time_types: false,
+    has_arrays: false,
+    json: StoredForm::JsonText,
+    usual_collation: "BINARY",
+    takes_any_form: true,
 };
 
 const POSTGRES: Dialect = Dialect {
@@ -49,6 +64,11 @@ const POSTGRES: Dialect = Dialect {
     types_parameters: true,
     hangs_on_unknown_types: true,
     is_rehearsed: false,
+    has_time_types: true,
+    has_arrays: true,
+    json: StoredForm::Jsonb,
+    usual_collation: "default",
+    takes_any_form: false,
 };
 
 pub(super) fn of(engine: Engine) -> &'static Dialect {

@@ -3,6 +3,7 @@
 
 mod dialect;
 mod lift;
+mod looks;
 mod lower;
 pub mod normalise;
 mod passes;
@@ -14,5 +15,6 @@ mod variants;
 mod walk;
 
 pub use passes::Passes;
+pub use print::inspection::whole_table;
 pub use rehearse::SqliteRehearsal;
 pub use variants::{compile, compile_with, general_sql};

@@ -1,11 +1,11 @@
 //! Compiles a program once for each case that it is specialised on.
 
 use super::walk::Context;
-use super::{Passes, SqliteRehearsal, dialect, lower, print, rehearse, switches};
+use super::{Passes, SqliteRehearsal, dialect, looks, lower, print, rehearse, switches};
 use crate::back::normalise::{Assumed, Normalised, computed_decimals, normalise};
 use crate::error::{Refusal, catching_bugs};
 use crate::ir::calculus::Program;
-use crate::ir::compiled::{Compiled, Effect, Parameter, Part, Switch, Variant};
+use crate::ir::compiled::{Compiled, Effect, Looks, Parameter, Part, Switch, Variant};
 use crate::ir::normal::{Action, Aliases, Report, Statement};
 use crate::ir::types::{Base, Engine};
 use crate::limits::{self, too_large};
@@ -54,7 +54,8 @@ pub fn compile_with(
     }
     counts.sort_unstable();
     counts.dedup();
-    Ok(Compiled { parameters, counts, switches, variants, general, alternatives })
+    let looks = if dialect::of(engine).takes_any_form { looks::of(&statement, engine) } else { Looks::default() };
+    Ok(Compiled { parameters, counts, switches, variants, general, alternatives, looks })
 }
 
 fn cases(switches: &[Switch]) -> usize {
@@ -105,7 +106,7 @@ fn compile_variant(
     is_spliced: bool,
 ) -> Result<(Normalised, Variant), Refusal> {
     let (aliases, dialect) = (Aliases::default(), dialect::of(engine));
-    let mut normalised = normalise(program, &assumed, &aliases)?;
+    let mut normalised = normalise(program, engine, &assumed, &aliases)?;
     check_parameters(&normalised.parameters, dialect.types_parameters)?;
     let free_parameter = (!assumed.stands_alone).then_some(normalised.parameters.len());
     let statement = &mut normalised.statement;

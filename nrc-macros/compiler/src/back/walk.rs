@@ -53,6 +53,9 @@ impl Rewrite for Walker<'_> {
         if relation.derived().is_none() {
             return relation.clone();
         }
+        if let Some((array, elements)) = relation.unnested() {
+            return elements.clone().of(self.scalar(array));
+        }
         self.done.get(relation).cloned().unwrap_or_else(|| {
             let context = self.context;
             let before = |it, hook: &Hook| if let Hook::BeforeRelation(pass) = hook { pass(it, context) } else { it };

@@ -22,6 +22,8 @@ pub(super) fn parameters(target: Target, hosts: &[Host], types: &[Option<Type>],
     quote!({ let mut #into = #empty; #(#statements)* #into })
 }
 
+const EMPTY: [&str; 3] = ["[]", "vec![]", "Vec::new()"];
+
 struct Binder<'a> {
     target: Target<'a>,
     into: &'a Ident,
@@ -47,8 +49,11 @@ impl Binder<'_> {
                 Some(_) => Some((ty, self.absent(ty))),
                 None => Some((ty, self.absent_option(content))),
             },
-            Some(ty @ Type::Collection(_, element)) if is_one_of(&["[]", "vec![]", "Vec::new()"]) => {
+            Some(ty @ Type::Collection(_, element)) if is_one_of(&EMPTY) => {
                 Some((ty, self.rows(element, TokenStream::new())))
+            }
+            Some(ty) if is_one_of(&EMPTY) && ty.as_array().or(ty.inner().as_array()).is_some() => {
+                Some((ty, self.packed(&TokenStream::new(), "")))
             }
             _ => None,
         };
@@ -80,7 +85,23 @@ impl Binder<'_> {
         };
         let item = variable("item");
         match ty {
+            _ if let Some((element, _)) = ty.as_array() => {
+                self.array(&quote_spanned!(span=> (#reference).iter()), element, name)
+            }
             Type::Base(_) | Type::User(..) => self.leaf(reference, ty, false, name),
+
+            Type::Collection(_, element) if self.position.is_none() => {
+                self.array(&quote_spanned!(span=> (#reference).iter()), element, name)
+            }
+            Type::Option(content) if let Some((element, _)) = content.as_array() => {
+                let some = self.array(&item.to_token_stream(), element, name);
+                quote_spanned! {span=>
+                    match #runtime::__private::OptionalList::items(#reference) {
+                        #runtime::__private::Some(#item) => { #some }
+                        #runtime::__private::None => #into.null(),
+                    };
+                }
+            }
             Type::Option(content) if content.base().is_some() => self.leaf(reference, content, true, name),
             Type::Option(content) => {
                 self.advance(1);
@@ -107,17 +128,33 @@ impl Binder<'_> {
                 quote_spanned!(span=> { let #item = #reference; #(#parts)* })
             }
             Type::Collection(_, element) => {
-                let Some(position) = self.position.take() else {
-                    let why = "the elements of a Rust collection cannot hold collections; flatten it first";
-                    return syn::Error::new(span, why).into_compile_error();
-                };
+                let position = self.position.take();
                 let cells = self.value(&item.to_token_stream(), element, &format!("{name}[_]"));
-                self.position = Some(position + places(ty));
-                let filler = (places(element) == 0).then(|| quote!(#into.flag(true);));
+                self.position = position.map(|position| position + places(ty));
+                let filler = (width(element) == 0).then(|| quote!(#into.flag(true);));
                 self.rows(element, quote_spanned!(span=> for #item in (#reference).iter() { #cells #filler }))
             }
             Type::Record(..) | Type::Function(..) | Type::Void => quote!(let _ = #reference;),
         }
+    }
+
+    /// A list as one value. `items` is an iterator over references to its elements.
+    fn array(&mut self, items: &TokenStream, element: &Type, name: &str) -> TokenStream {
+        let (item, position) = (local("item"), self.position.take());
+        let in_array = |ty: &Type| match ty {
+            Type::User(rust, base) => Type::User(rust.clone(), base.as_sent_in_array()),
+            _ => ty.clone(),
+        };
+        let element = if let Type::Option(single) = element { in_array(single).option() } else { in_array(element) };
+        let cell = self.value(&item.to_token_stream(), &element, &format!("{name}[_]"));
+        self.position = position.map(|position| position + 1);
+        self.packed(&quote_spanned!(self.span=> for #item in #items { #cell }), name)
+    }
+
+    /// An array, given the code that adds its elements.
+    fn packed(&self, elements: &TokenStream, name: &str) -> TokenStream {
+        let (runtime, into) = (self.target.runtime, self.into);
+        quote!(#into.push_array({ #[allow(unused_mut)] let mut #into = #runtime::__private::Parameters::new(); #elements #into }, #name);)
     }
 
     fn leaf(&mut self, reference: &TokenStream, ty: &Type, is_optional: bool, name: &str) -> TokenStream {
@@ -126,7 +163,7 @@ impl Binder<'_> {
         let mut put = match ty {
             Type::User(rust, base) => {
                 let ty = target.optional(route(target.runtime, &rust.route), is_optional);
-                let storage = target.storage(base);
+                let storage = target.storage(&base.as_sent());
                 quote_spanned!(self.span=> <_ as #runtime::__private::FitsUser<#ty, _>>::bind(#reference, #storage, &mut #into, #name);)
             }
             _ => {
@@ -143,7 +180,7 @@ impl Binder<'_> {
 
     /// A collection, given the code that adds its elements.
     fn rows(&self, element: &Type, elements: TokenStream) -> TokenStream {
-        let (into, width) = (self.into, number(places(element).max(1)));
+        let (into, width) = (self.into, number(width(element).max(1)));
         let flag = is_nullable(element).then(|| quote!(#into.flag_null_in_rows();));
         quote!(#into.begin_rows(#width); #elements #into.end_rows(); #flag)
     }
@@ -157,6 +194,7 @@ impl Binder<'_> {
     fn absent(&self, ty: &Type) -> TokenStream {
         let into = self.into;
         match ty {
+            Type::Collection(..) if self.position.is_none() => quote!(#into.null();),
             Type::Collection(_, element) => self.rows(element, TokenStream::new()),
             Type::Record(_, fields) => fields.iter().map(|(_, ty)| self.absent(ty)).collect(),
             Type::Option(content) if content.base().is_none() => self.absent_option(content),
@@ -177,6 +215,15 @@ fn places(ty: &Type) -> usize {
         Type::Record(_, fields) => fields.iter().map(|(_, ty)| places(ty)).sum(),
         Type::Collection(_, element) => 1 + usize::from(is_nullable(element)),
         Type::Function(..) | Type::Void => 0,
+    }
+}
+
+/// The columns of a Rust collection's element, in which a list takes one.
+fn width(ty: &Type) -> usize {
+    match ty {
+        Type::Option(content) if content.base().is_none() => 1 + width(content),
+        Type::Record(_, fields) => fields.iter().map(|(_, ty)| width(ty)).sum(),
+        _ => places(ty).min(1),
     }
 }
 

@@ -55,10 +55,24 @@ pub(super) fn column(target: Target, base: &Base, user_type: Option<&TokenStream
         Base::Bool | Base::Int(_) | Base::F32 | Base::F64 => base.rust_name(),
         Base::Decimal => "decimal",
         Base::Bytes => "bytes",
-        Base::Text | Base::Other(_) | Base::Unknown => "text",
+        _ => "text",
     };
     let method = word(&format!("{prefix}{name}"));
     quote!(#row.#method())
+}
+
+/// Reads an array whose elements have this type and base, or are `Option`s of it. `line` is its column's in `schema!`.
+pub(super) fn array(
+    target: Target,
+    ty: &TokenStream,
+    base: &Base,
+    has_options: bool,
+    is_optional: bool,
+    line: &str,
+) -> TokenStream {
+    let (row, element, storage) = (local("row"), target.optional(ty.clone(), has_options), target.storage(base));
+    let check = (!is_optional).then(|| quote!(?));
+    quote!(#row.array::<#ty, #element>(#storage, #is_optional, #line) #check)
 }
 
 struct Writer<'a> {
@@ -89,6 +103,14 @@ impl Writer<'_> {
         let (content, is_optional) = if let Type::Option(content) = ty { (&**content, true) } else { (ty, false) };
         match content {
             Type::Base(base) => column(self.target, base, None, is_optional),
+            _ if let Some((element, line)) = content.as_array() => {
+                let (single, has_options) =
+                    if let Type::Option(single) = element { (&**single, true) } else { (element, false) };
+                let base = single.base().unwrap_or(&Base::Unknown);
+                let ty =
+                    if let Type::User(rust, _) = single { route(runtime, &rust.route) } else { self.target.base(base) };
+                array(self.target, &ty, base, has_options, is_optional, line)
+            }
             Type::User(rust, base) => column(self.target, base, Some(&route(runtime, &rust.route)), is_optional),
             _ if is_optional => {
                 let mut parts = vec![vec![]];

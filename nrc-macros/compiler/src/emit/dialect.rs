@@ -1,5 +1,6 @@
 //! All that this stage knows of an engine: the parts of the runtime that serve it.
 
+use super::word;
 use crate::ir::types::Engine;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -15,8 +16,8 @@ pub(super) struct Dialect {
     pub has_flat_shortcut: bool,
     /// A column that holds no text may have a collation too, which has no bearing on queries.
     pub collates_any_column: bool,
-    /// A schema's `verify`, from the runtime's path, the function's docs and the description of the tables.
-    pub verify: fn(&TokenStream, &TokenStream, &str) -> TokenStream,
+    /// A schema's `verify` or `verify_data`, from the runtime's path, its docs, its name, and what it passes to the runtime.
+    pub verifier: fn(&TokenStream, &TokenStream, &str, &TokenStream) -> TokenStream,
 }
 
 const SQLITE: Dialect = Dialect {
@@ -25,10 +26,11 @@ const SQLITE: Dialect = Dialect {
     types_parameters: false,
     has_flat_shortcut: true,
     collates_any_column: true,
-    verify: |runtime, doc, description| {
+    verifier: |runtime, doc, name, arguments| {
+        let name = word(name);
         quote! {
-            #doc pub fn verify(conn: &#runtime::rusqlite::Connection) -> ::core::result::Result<(), #runtime::Error> {
-                #runtime::__private::sqlite::verify(conn, #description)
+            #doc pub fn #name(conn: &#runtime::rusqlite::Connection) -> ::core::result::Result<(), #runtime::Error> {
+                #runtime::__private::sqlite::#name(conn, #arguments)
             }
         }
     },
@@ -40,17 +42,17 @@ const POSTGRES: Dialect = Dialect {
     types_parameters: true,
     has_flat_shortcut: false,
     collates_any_column: false,
-    verify: |runtime, doc, description| {
+    verifier: |runtime, doc, name, arguments| {
+        let (name, name_async) = (word(name), word(&format!("{name}_async")));
         let (engine, result) =
             (quote!(#runtime::__private::postgres), quote!(::core::result::Result<(), #runtime::Error>));
         quote! {
-            const __TABLES: &::core::primitive::str = #description;
-            #doc pub fn verify<Via>(conn: &mut impl #engine::Client<Via>) -> #result {
-                #engine::verify(conn, __TABLES)
+            #doc pub fn #name<Via>(conn: &mut impl #engine::Client<Via>) -> #result {
+                #engine::#name(conn, #arguments)
             }
             #runtime::__nrc_if_tokio! {
-                #doc pub async fn verify_async<Via>(conn: &impl #engine::AsyncClient<Via>) -> #result {
-                    #engine::verify_async(conn, __TABLES).await
+                #doc pub async fn #name_async<Via>(conn: &impl #engine::AsyncClient<Via>) -> #result {
+                    #engine::#name_async(conn, #arguments).await
                 }
             }
         }

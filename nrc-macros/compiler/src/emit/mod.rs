@@ -6,19 +6,24 @@ mod bind;
 mod column_type;
 mod decode;
 mod dialect;
+mod enums;
 mod field_spans;
+mod looks;
 mod plan;
 mod rows;
+mod verifiers;
 
 pub use column_type::column_type;
 pub use rows::rows;
+pub use verifiers::verifiers;
 
+use crate::error::bug;
 use crate::ir::checked::{Checked, Claim, Obligation};
 use crate::ir::compiled::{Compiled, Rows};
 use crate::ir::names::ident;
 use crate::ir::stored::{Clock, StoredForm};
 use crate::ir::syntax::{Program, Statement};
-use crate::ir::types::{Base, Engine, Route, RustType, Type};
+use crate::ir::types::{Base, Engine, Library, Route, RustType, Type};
 use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
@@ -38,6 +43,7 @@ pub fn query(runtime: &TokenStream, program: &Program, checked: &Checked, compil
     let parameters = bind::parameters(target, &program.hosts, &checked.program.hosts, &compiled.counts);
     let decoder = decode::decoder(target, program, element, is_whole_option);
     let call = plan::constructor(target, &word(shape), compiled, &checked.program.questions, &parameters, &decoder);
+    let call = looks::with_looks(target, call, &compiled.looks, &checked.rows);
     match &checked.obligations[..] {
         [] => call,
         claims => {
@@ -74,6 +80,21 @@ pub fn obligations(runtime: &TokenStream, obligations: &[Obligation]) -> TokenSt
 pub(crate) fn route(runtime: &TokenStream, to: &Route) -> TokenStream {
     match to {
         Route::Written(tokens) => tokens.clone(),
+        Route::Confirmed(ty, kind) => {
+            let (ty, bound) = (
+                route(runtime, ty),
+                word(match kind {
+                    Library::Temporal(kind) => ["IsDate", "IsDateTime", "IsTimeOfDay"][*kind as usize],
+                    Library::Json => "IsJson",
+                }),
+            );
+            quote!(<#ty as #runtime::__private::#bound>::Type)
+        }
+        Route::DateOf(ty) => {
+            let ty = route(runtime, ty);
+            quote!(<#ty as #runtime::__private::IsDateTime>::Date)
+        }
+        Route::Array(..) => bug("an array is named, and not read by its elements"),
         Route::Referred(owner, slot) => {
             let (owner, slot) = (route(runtime, owner), number(*slot));
             quote!(<#owner as #runtime::__private::Refers<#slot>>::Type)
@@ -99,8 +120,8 @@ impl<'a> Target<'a> {
             Base::Bool | Base::Int(_) | Base::F32 | Base::F64 => word(base.rust_name()).into_token_stream(),
             Base::Decimal => quote!(#runtime::Decimal),
             Base::Bytes => quote!(#runtime::__private::Bytes),
-            // The last two are only ever the storage of a user's type.
-            Base::Text | Base::Other(_) | Base::Unknown => quote!(#runtime::__private::String),
+            // Any but text is only ever the storage of another type.
+            _ => quote!(#runtime::__private::String),
         }
     }
 
@@ -127,6 +148,12 @@ impl<'a> Target<'a> {
             Base::Other(StoredForm::Uuid) => "Uuid",
             Base::Other(StoredForm::Jsonb) => "Jsonb",
             Base::Other(StoredForm::Json | StoredForm::JsonText | StoredForm::CanonicalJson) => "Text",
+            Base::Other(StoredForm::Time(form)) => &format!("{form:?}"),
+            Base::Other(StoredForm::UpperUuid) => "Upper",
+            Base::Other(StoredForm::SimpleUuid) => "Simple",
+            Base::Other(StoredForm::Letters) => "Letters",
+            Base::Enum(_) => "Label",
+            Base::Array(_) | Base::Collated(_) => "Text",
             Base::Unknown => self.dialect.usual_storage,
         };
         let (runtime, name) = (self.runtime, word(name));

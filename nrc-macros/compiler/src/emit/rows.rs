@@ -1,61 +1,67 @@
-//! The inside of a schema's module: a struct and a decoder for each table, and `verify`.
+//! The types inside a schema's module: a struct and a decoder for each table, and the enums.
 
-use super::{Target, decode, local, near, number, relocated, word};
-use crate::ir::declaration::Declaration;
-use crate::ir::declaration::Mapped;
-use crate::ir::syntax::TypeExpr;
-use crate::ir::tables::{Column, ColumnType, Table, TableKind};
+use super::{Target, decode, enums, local, near, number, relocated, word};
+use crate::ir::declaration::{Attributes, Declaration, Mapped, MappedEnum};
+use crate::ir::native::Temporal;
+use crate::ir::tables::{Column, ColumnType, Reading, Table};
 use crate::ir::types::Base;
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-pub fn rows(runtime: &TokenStream, declaration: &Declaration, tables: &[Mapped]) -> TokenStream {
+pub fn rows(runtime: &TokenStream, declaration: &Declaration, tables: &[Mapped], enums: &[MappedEnum]) -> TokenStream {
     let target = Target::new(runtime, declaration.engine);
-    let mut seen = vec!["Debug".to_owned(), "Clone".to_owned(), "PartialEq".to_owned()];
-    let derives: Vec<_> = (declaration.derives.iter())
-        .filter(|path| {
-            let name = path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
-            let is_new = !seen.contains(&name);
-            // Two crates may each have a derive of one name, such as `Serialize`.
-            seen.extend(path.get_ident().map(ToString::to_string));
-            is_new
-        })
-        .collect();
-    let derive = (!derives.is_empty()).then(|| quote!(#[derive(#(#derives),*)]));
     let mut items = quote!(
         #[allow(unused_imports)]
         use super::*;
     );
-    items.extend(tables.iter().map(|table| row_struct(target, declaration, table, derive.as_ref())));
-    items.extend(verify(target, tables));
+    items.extend(tables.iter().map(|table| row_struct(target, table, &declaration.derives)));
+    items.extend(enums.iter().map(|defined| enums::definition(runtime, defined, &declaration.derives)));
     items
 }
 
-fn row_struct(target: Target, declaration: &Declaration, mapped: &Mapped, derive: Option<&TokenStream>) -> TokenStream {
+/// A type's attributes: one `derive` of all but the traits that it has anyway, then the rest, which may need that. Also
+/// the names of those derives.
+pub(super) fn attributes(given: &[&str], shared: &[TokenStream], own: &Attributes) -> (TokenStream, Vec<String>) {
+    let (mut derives, others) = ([shared, &own.derives].concat(), &own.others);
+    let last = |path: &TokenStream| path.clone().into_iter().last().map(|name| name.to_string()).unwrap_or_default();
+    let mut seen: Vec<String> = given.iter().map(ToString::to_string).collect();
+    derives.retain(|path| {
+        // Two crates may each have a derive of one name, such as `Serialize`.
+        let whole = path.to_string();
+        let is_new = !seen.contains(&last(path)) && !seen.contains(&whole);
+        seen.push(whole);
+        is_new
+    });
+    let derive = (!derives.is_empty()).then(|| quote!(#[derive(#(#derives),*)]));
+    (quote!(#derive #others), derives.iter().map(last).collect())
+}
+
+fn row_struct(target: Target, mapped: &Mapped, derives: &[TokenStream]) -> TokenStream {
     let (runtime, table, name) = (target.runtime, &mapped.table, word(&mapped.table.name));
     let (mut declared, mut reads, mut fields, mut user_types, mut checks) = (vec![], vec![], vec![], vec![], vec![]);
     let mut names = table.name.to_string();
     for (position, column) in table.fields() {
-        let Some(base) = column.base() else { continue };
+        let single = column.element.as_deref().unwrap_or(column);
+        let Some(base) = single.base() else { continue };
         let (field, user_type) = (word(&column.field), mapped.user_types.get(&position));
-        let ty = target.optional(user_type.cloned().unwrap_or_else(|| target.base(base)), column.optional);
-        let doc = format!("The column {:?}.", column.sql_name);
-        declared.push(quote!(#[doc = #doc] pub #field: #ty));
-        let mut read = decode::column(target, base, user_type, column.optional);
-        if let (Some(ty), ColumnType::User(type_name, base)) = (user_type, &column.ty) {
-            let position = number(position);
+        let value = user_type.cloned().unwrap_or_else(|| target.base(base));
+        let (ty, mut read) = match &column.element {
+            Some(element) => {
+                let read =
+                    decode::array(target, &value, base, element.optional, column.optional, &table.line(position));
+                let element = target.optional(value, element.optional);
+                (quote!(#runtime::__private::Vec<#element>), read)
+            }
+            None => (value, decode::column(target, base, user_type, column.optional)),
+        };
+        let (ty, doc) = (target.optional(ty, column.optional), format!("The column {:?}.", column.sql_name));
+        let attributes = mapped.field_attributes.get(&position);
+        declared.push(quote!(#[doc = #doc] #attributes pub #field: #ty));
+        if let Some(ty) = user_type {
+            let (span, position) =
+                (near(mapped.type_spans.get(&position).copied().unwrap_or(Span::call_site())), number(position));
             checks.push(quote!(impl #runtime::__private::Refers<#position> for #name { type Type = #ty; }));
-            let span = override_span(declaration, table, column, type_name);
-            let why = format!(
-                "`{}.{}` has the SQL type `{}`, which cannot hold what `{type_name}` stores",
-                table.name, column.field, column.declared
-            );
-            let storage = target.storage(base);
-            let fits = relocated(
-                quote!(#runtime::__private::can_hold(<#ty as #runtime::__private::Stored>::COLUMNS, #storage)),
-                span,
-            );
-            checks.push(quote_spanned!(span=> const _: () = ::core::assert!(#fits, "{}", #why);));
+            checks.push(holds_its_type(target, table, single, ty, span));
             read = relocated(read, span);
             user_types.push(ty);
         }
@@ -64,9 +70,10 @@ fn row_struct(target: Target, declaration: &Declaration, mapped: &Mapped, derive
         fields.push(field);
     }
     let doc = format!("A row of {:?}.", table.sql_name);
-    let row = local("row");
+    let (row, (attributes, _)) =
+        (local("row"), attributes(&["Debug", "Clone", "PartialEq"], derives, &mapped.attributes));
     quote! {
-        #[doc = #doc] #derive pub struct #name { #(#declared),* }
+        #[doc = #doc] #attributes pub struct #name { #(#declared),* }
         #runtime::__nrc_traits!(#name< > [#(#user_types,)*] #names #(#fields)*);
         impl #runtime::__private::TableRow for #name {
             #[inline]
@@ -78,58 +85,30 @@ fn row_struct(target: Target, declaration: &Declaration, mapped: &Mapped, derive
     }
 }
 
-/// Where an override gave the column the type of this name.
-fn override_span(declaration: &Declaration, table: &Table, column: &Column, name: &str) -> Span {
-    let written = declaration.overrides.iter().filter_map(|line| {
-        let ty = line.ty.as_ref()?;
-        let (TypeExpr::Path(path) | TypeExpr::Generic(path)) =
-            (if let TypeExpr::Option(inner) = ty { inner } else { ty })
-        else {
-            return None;
-        };
-        let selected = &line.column.as_ref()?.name.text;
-        (*path.last.text == *name)
-            .then_some((*selected == column.field && line.table.name.text == table.name, path.last.span))
-    });
-    near(written.max_by_key(|(is_exact, _)| *is_exact).map_or(Span::call_site(), |(_, span)| span))
-}
-
-fn verify(target: Target, tables: &[Mapped]) -> TokenStream {
-    let doc = quote! {
-        /// Compares a live database with this schema.
-        ///
-        /// # Errors
-        ///
-        /// Of the kind `SchemaMismatch`, with a line for each difference; or if the database cannot be read.
+/// An item that compiles only if the column can hold the user's type.
+fn holds_its_type(target: Target, table: &Table, column: &Column, ty: &TokenStream, span: Span) -> TokenStream {
+    let ColumnType::User(name, base) = &column.ty else { return TokenStream::new() };
+    let (runtime, subject) = (target.runtime, format!("{}.{}", table.name, column.field));
+    let held = column.converted_from.map_or(base.clone(), Base::Other);
+    let why = match held.form().filter(|form| form.is_declared()) {
+        Some(form) => format!("`{subject}` is `stored {}`, which is no form of what `{name}` stores", form.sql_type()),
+        None => {
+            let is_count = base.is_number() && Temporal::named(name) == Some(Temporal::DateTime);
+            let advice = if is_count {
+                "; for a count since 1970, add `stored unix_seconds` or `stored unix_millis`"
+            } else {
+                ""
+            };
+            format!(
+                "`{subject}` has the SQL type `{}`, which cannot hold what `{name}` stores{advice}",
+                column.declared
+            )
+        }
     };
-    (target.dialect.verify)(target.runtime, &doc, &describe(target, tables))
-}
-
-/// The tables as the runtime's `verify` module reads them: words that each end in NUL, with a count before each list.
-fn describe(target: Target, tables: &[Mapped]) -> String {
-    let mut text = String::new();
-    let mut write = |words: &[&str]| text.extend(words.iter().flat_map(|word| [word, "\0"]));
-    let tables: Vec<_> = tables.iter().map(|it| &it.table).filter(|table| !table.columns.is_empty()).collect();
-    write(&[&tables.len().to_string()]);
-    for table in tables {
-        let is_hidden_rowid = |column: &Column| column.field.is_empty() && column.base().is_some();
-        let columns: Vec<_> = table.columns.iter().filter(|column| !is_hidden_rowid(column)).collect();
-        let (namespace, is_view) = (table.namespace.as_deref().unwrap_or_default(), table.kind == TableKind::View);
-        write(&[namespace, &table.sql_name, &is_view.to_string(), &columns.len().to_string()]);
-        for column in columns {
-            let ignores_collation = target.dialect.collates_any_column && column.base() != Some(&Base::Text);
-            let collation = column.collation.as_deref().unwrap_or(if ignores_collation { "unknown" } else { "" });
-            write(&[&column.sql_name, &column.declared, &column.nullable.to_string(), collation]);
-        }
-        let keys =
-            table.keys.iter().map(|key| key.columns.iter().map(|(at, _)| &table.columns[*at]).collect::<Vec<_>>());
-        let keys: Vec<_> = keys.filter(|key| !key.iter().any(|column| is_hidden_rowid(column))).collect();
-        write(&[&keys.len().to_string()]);
-        for key in keys {
-            write(&[&key.len().to_string()]);
-            write(&key.iter().map(|column| &*column.sql_name).collect::<Vec<_>>());
-        }
-        write(&[&table.keys.iter().any(|key| key.holds_in_queries).to_string()]);
-    }
-    text
+    // Its affinity leaves both text and integers as they are.
+    let takes_integers = column.reading == Reading::NumericAffinity && held == Base::Text;
+    let storages = [held].into_iter().chain(takes_integers.then_some(Base::I64)).map(|base| target.storage(&base));
+    let fits = quote!(#(#runtime::__private::can_hold(<#ty as #runtime::__private::Stored>::COLUMNS, #storages))||*);
+    let fits = relocated(fits, span);
+    quote_spanned!(span=> const _: () = ::core::assert!(#fits, "{}", #why);)
 }

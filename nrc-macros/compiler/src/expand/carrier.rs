@@ -56,10 +56,13 @@ pub(super) fn erroneous_type(runtime: &TokenStream, error: syn::Error) -> TokenS
 /// Lets generated code reach a type through `owner`. Stated as a bound, the type may be more private than its owner.
 pub(super) fn refers(runtime: &TokenStream, owner: &TokenStream, number: usize, route: &Route) -> TokenStream {
     let bound = match route {
-        Route::Written(ty) => quote!(#ty: #runtime::__private::Is<Type = __T>),
         Route::Referred(source, number) => {
             let (source, number) = (emit::route(runtime, source), Literal::usize_unsuffixed(*number));
             quote!(#source: #runtime::__private::Refers<#number, Type = __T>)
+        }
+        _ => {
+            let ty = emit::route(runtime, route);
+            quote!(#ty: #runtime::__private::Is<Type = __T>)
         }
     };
     let number = Literal::usize_unsuffixed(number);

@@ -3,16 +3,15 @@
 use super::Sqlite;
 use super::call::Call;
 use super::carrier::{Named, erroneous_type, refers, stubs};
-use crate::emit;
 use crate::error::Result;
 use crate::front::resolve::Bundle;
-use crate::ir::declaration::Declaration;
-use crate::ir::declaration::Mapped;
+use crate::ir::declaration::{Declaration, Mapped, Subject};
 use crate::ir::names;
 use crate::ir::types::Route;
 use crate::schema::declaration;
 use crate::schema::source::Source;
-use crate::schema::{self, map_tables};
+use crate::schema::{self, map_database};
+use crate::{back, emit};
 use proc_macro2::{Literal, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use std::path::PathBuf;
@@ -48,13 +47,14 @@ fn sound_lines(input: TokenStream) -> Option<Declaration> {
 
 /// The inside of the module when the schema is wrong.
 fn broken(declaration: &Declaration, mut tables: Vec<String>, error: &TokenStream, identity: u64) -> TokenStream {
-    let renames = declaration.overrides.iter().filter(|line| line.column.is_none());
+    let renames =
+        declaration.overrides.iter().filter(|line| matches!(line.subject, Subject::Table(_) | Subject::Enum(_)));
     tables.extend(renames.filter_map(|line| Some(line.rename.as_ref()?.text.to_string())));
     tables.sort();
     tables.dedup();
     let names: Vec<_> = tables.iter().map(|name| Named::public(names::ident(name, Span::call_site()))).collect();
     let aliases = stubs(&names, &quote!(__Cause), identity);
-    quote!(type __Cause = #error; #aliases #[allow(warnings)] pub fn verify<C>(_: C) -> __Cause { loop {} })
+    quote!(type __Cause = #error; #aliases #[allow(warnings)] pub fn verify<C>(_: C) -> __Cause { loop {} } #[allow(warnings)] pub use verify as verify_data;)
 }
 
 /// The items inside the module, and those beside it. `known` gets the tables' names as far as they could be learnt.
@@ -70,14 +70,17 @@ fn define(
     let root = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
     let root = std::path::absolute(&root).or_else(|_| std::env::current_dir()).unwrap_or(root);
     let source = Source::open(&root, &declaration.path.value()).map_err(at_path)?;
-    let tables = schema::read(declaration.engine, &source, sqlite).inspect_err(|_| *known = apparent_tables(&source));
-    let tables = tables.map_err(at_path)?;
-    known.extend(tables.iter().map(|table| table.name.to_string()));
-    let mut mapped = map_tables(tables, &declaration.overrides, identity, span)?;
+    let database =
+        schema::read_database(declaration.engine, &source, sqlite).inspect_err(|_| *known = apparent_tables(&source));
+    let database = database.map_err(at_path)?;
+    known.extend(database.tables.iter().map(|table| table.name.to_string()));
+    let (mut mapped, enums) = map_database(database, &declaration.overrides, identity, span)?;
 
     let (mut inside, beside) = route_user_types(&call.runtime, declaration, &mut mapped);
     mapped.iter_mut().for_each(|it| it.add_library_types(&call.runtime));
-    inside.extend(emit::rows(&call.runtime, declaration, &mapped));
+    inside.extend(emit::rows(&call.runtime, declaration, &mapped, &enums));
+    let scans: Vec<_> = mapped.iter().map(|it| back::whole_table(&it.table.clone().into())).collect();
+    inside.extend(emit::verifiers(&call.runtime, declaration.engine, &mapped, &enums, &scans));
     for Mapped { table, .. } in &mapped {
         let named = Named::public(names::ident(&table.name, Span::call_site()));
         inside.extend(named.carrier(table.id, &Bundle::of_table(table).text));

@@ -2,8 +2,9 @@
 //!
 //! Terms are simply typed. Generic functions have been instantiated, and every conversion is explicit.
 
+use crate::ir::native::{Foreign, Native};
 use crate::ir::stored::Question;
-use crate::ir::syntax::{Arithmetic, Comparison, Direction};
+use crate::ir::syntax::{Arithmetic, Bits, Comparison, Direction};
 use crate::ir::tables::Table;
 use crate::ir::types::{Base, Kind, Label, Type};
 use std::rc::Rc;
@@ -39,6 +40,7 @@ pub enum Prim {
     Holds,
     Compare(Comparison),
     Arithmetic(Arithmetic),
+    Bits(Bits),
     Negate,
     Abs,
     Least,
@@ -83,7 +85,9 @@ pub enum Term {
     Table(Rc<Table>),
     Prim(Prim, Vec<Ref>, Base),
     /// A function of the engine, on base values and options of them.
-    Extern(Rc<str>, Vec<Ref>, Type),
+    Extern(Rc<Foreign>, Vec<Ref>, Type),
+    /// With the type of the result.
+    Native(Native, Vec<Ref>, Type),
     Record(Vec<(Label, Ref)>),
     Project(Ref, Label),
     /// With the type of the variable.

@@ -4,11 +4,14 @@ use crate::ir::calculus::Program;
 use crate::ir::syntax::Path;
 use crate::ir::types::{Engine, RustType};
 use proc_macro2::Span;
+use std::collections::HashMap;
 
 pub struct Checked {
     pub program: Program,
     pub engine: Engine,
     pub obligations: Vec<Obligation>,
+    /// The struct of each table in use, by its id.
+    pub rows: HashMap<u64, RustType>,
 }
 
 /// A fact about the user's types that only rustc can check.

@@ -6,15 +6,17 @@
 //!
 //! | Type | Takes |
 //! |---|---|
-//! | a base or user's type, or an `Option` of one | one place; `None` is NULL |
+//! | a base type, a user's type or an array, or an `Option` of one | one place; `None` is NULL |
 //! | any other `Option` | a `bool` that is true for `Some`, then the content, which means nothing for `None` |
 //! | a record | its fields, in the type's order |
 //! | `Void` | nothing |
 //! | a collection in a result | no column: its elements are the rows of another [`Part`] |
 //! | a collection among the Rust values | a [`Parameter::Rows`]; if its elements are `Option`s that take one place, then also a `bool` that says whether one is `None` |
 //!
-//! The content of a Rust value that is `None` is sent as NULLs and empty rows.
+//! The content of a Rust value that is `None` is sent as NULLs and empty rows. An array, and a list in an element of a
+//! Rust collection, is sent as the text of an array.
 
+use crate::ir::tables::Table;
 use crate::ir::types::{Base, Type};
 use std::rc::Rc;
 
@@ -33,6 +35,16 @@ pub struct Compiled {
     /// whose bits are set. Each has variants like those, or just a general one. A combination that is not here is a
     /// compile error.
     pub alternatives: Vec<(usize, Vec<Variant>)>,
+    pub looks: Looks,
+}
+
+/// The columns that the statement compares, if the engine lets them hold values in a form that nobody declared.
+#[derive(Debug, Default)]
+pub struct Looks {
+    /// For a write: a statement that takes the write lock and changes nothing.
+    pub lock: String,
+    /// Each by its table and position, with a query that reads a bounded number of its values.
+    pub columns: Vec<(Rc<Table>, usize, String)>,
 }
 
 /// SQLite calls the parameter at position `i` `?{i + 1}`, and reads rows from the table-valued function
@@ -175,6 +187,8 @@ pub enum Fault {
     NegativeCount,
     /// Two rows in the input of `on conflict … set` have one key.
     RepeatedKey,
+    /// A stored value is not one of its Rust type, for this reason.
+    Unfit(Rc<str>),
 }
 
 impl Fault {
@@ -183,6 +197,7 @@ impl Fault {
             Fault::Value(field) => format!("nrc<value {field}>"),
             Fault::NegativeCount => "nrc<count>".to_owned(),
             Fault::RepeatedKey => "nrc<key>".to_owned(),
+            Fault::Unfit(why) => format!("nrc<unfit {why}>"),
         }
     }
 }

@@ -6,6 +6,7 @@ pub mod compiled;
 pub mod declaration;
 pub mod definitions;
 pub mod names;
+pub mod native;
 pub mod normal;
 pub(crate) mod sql;
 pub mod stored;

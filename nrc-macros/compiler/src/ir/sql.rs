@@ -2,10 +2,10 @@
 
 use crate::ir::calculus::{Aggregate, Constant};
 use crate::ir::compiled::{Digits, Switch};
-use crate::ir::normal::Op;
+use crate::ir::normal::{Elements, Op};
 use crate::ir::syntax::Direction;
 use crate::ir::tables::{Column, Table};
-use crate::ir::types::Base;
+use crate::ir::types::{Base, Collation};
 use std::rc::Rc;
 
 pub(crate) type Name = Rc<str>;
@@ -93,6 +93,8 @@ pub(crate) enum From {
     /// The parameter at this position, and the further columns that are read, by their places.
     Rows(usize, Vec<(usize, Digits)>),
     Values(Vec<Vec<Expr>>),
+    /// The elements of an array.
+    Elements(Expr, Elements),
     Query {
         query: Query,
         is_lateral: bool,
@@ -113,6 +115,9 @@ pub(crate) enum Kind {
     Stored(Name, Rc<Table>, usize),
     /// A column of a Rust collection; 0 is the position.
     Listed(Name, usize),
+    /// The position of an array's element, and the element.
+    Position(Name),
+    Element(Name),
     Constant(Constant),
     Null,
     Parameter(usize),
@@ -129,6 +134,8 @@ pub(crate) enum Kind {
     WithoutAffinity(Expr),
     /// To a PostgreSQL column's own type.
     Declared(Expr, Name),
+    /// Text that is compared under a collation.
+    Under(Expr, Collation),
     /// Null-safe equality in a form that PostgreSQL can hash.
     HashEqual(Expr, Expr),
     InList(Expr, Vec<Expr>),
@@ -150,6 +157,8 @@ pub(crate) enum Kind {
         in_order: bool,
         filters: Vec<Expr>,
     },
+    /// The values as an array, in the order of the keys.
+    Collect(Expr, Vec<(Expr, Direction)>),
     Rank {
         partition: Vec<(Expr, Direction)>,
         order: Vec<(Expr, Direction)>,

@@ -24,6 +24,78 @@ pub enum StoredForm {
     JsonText,
     /// JSON text that is equal exactly where serde_json's values are. No column has it; JSON is compared in it.
     CanonicalJson,
+    /// A time in a SQLite column, unless in the default form, which is text.
+    Time(TimeForm),
+    UpperUuid,
+    /// A UUID as 32 digits.
+    SimpleUuid,
+    /// A `bool` as `'t'` or `'f'`.
+    Letters,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum TimeForm {
+    SpacedOffset,
+    Rfc3339,
+    Rfc3339Millis,
+    IsoMillis,
+    SpacedMicros,
+    PaddedMicros,
+    UnixSeconds,
+    UnixMillis,
+    UnixMicros,
+    UnixNanos,
+    Mixed,
+    MixedTimeOfDay,
+    /// The default form after an `@`. No column has it; a result travels in it where its type's form might not hold it.
+    Computed,
+}
+
+impl TimeForm {
+    /// Those that can follow `stored`.
+    pub const NAMED: [TimeForm; 11] = {
+        use TimeForm::*;
+        [
+            SpacedOffset,
+            Rfc3339,
+            Rfc3339Millis,
+            IsoMillis,
+            SpacedMicros,
+            PaddedMicros,
+            UnixSeconds,
+            UnixMillis,
+            UnixMicros,
+            UnixNanos,
+            Mixed,
+        ]
+    };
+
+    pub fn name(self) -> &'static str {
+        match self {
+            TimeForm::SpacedOffset => "spaced_offset",
+            TimeForm::Rfc3339 => "rfc3339",
+            TimeForm::Rfc3339Millis => "rfc3339_millis",
+            TimeForm::IsoMillis => "iso_millis",
+            TimeForm::SpacedMicros => "spaced_micros",
+            TimeForm::PaddedMicros => "padded_micros",
+            TimeForm::UnixSeconds => "unix_seconds",
+            TimeForm::UnixMillis => "unix_millis",
+            TimeForm::UnixMicros => "unix_micros",
+            TimeForm::UnixNanos => "unix_nanos",
+            TimeForm::Mixed | TimeForm::MixedTimeOfDay => "mixed",
+            TimeForm::Computed => "computed",
+        }
+    }
+
+    pub fn is_number(self) -> bool {
+        matches!(self, TimeForm::UnixSeconds | TimeForm::UnixMillis | TimeForm::UnixMicros | TimeForm::UnixNanos)
+    }
+
+    /// Whether it lacks some times of the default form: for its precision, or for its range.
+    pub fn is_limited(self) -> bool {
+        use TimeForm::{IsoMillis, PaddedMicros, Rfc3339Millis, SpacedMicros};
+        self.is_number() || matches!(self, Rfc3339Millis | IsoMillis | SpacedMicros | PaddedMicros)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,7 +106,7 @@ pub enum Clock {
 }
 
 impl StoredForm {
-    /// PostgreSQL's type for a value of this form.
+    /// PostgreSQL's type for a value of this form. For one of SQLite's alone, its name after `stored`.
     pub fn sql_type(self) -> &'static str {
         match self {
             StoredForm::Micros(Clock::Timestamp) => "timestamp",
@@ -45,12 +117,21 @@ impl StoredForm {
             StoredForm::Uuid => "uuid",
             StoredForm::VagueUuid => "bytea",
             StoredForm::Jsonb => "jsonb",
+            StoredForm::Time(form) => form.name(),
+            StoredForm::UpperUuid => "upper",
+            StoredForm::SimpleUuid => "simple",
+            StoredForm::Letters => "t_f",
             StoredForm::Json | StoredForm::JsonText | StoredForm::CanonicalJson => "text",
         }
     }
 
     pub fn is_json(self) -> bool {
         matches!(self, StoredForm::Jsonb | StoredForm::Json | StoredForm::JsonText | StoredForm::CanonicalJson)
+    }
+
+    /// Whether only `stored` in `schema!` gives a column this form.
+    pub fn is_declared(self) -> bool {
+        matches!(self, StoredForm::Time(_) | StoredForm::UpperUuid | StoredForm::SimpleUuid | StoredForm::Letters)
     }
 
     pub fn clock(self) -> Option<Clock> {

@@ -1,6 +1,7 @@
 //! What the user wrote, with a span on everything.
 
-use crate::ir::types::{Base, Kind, Label};
+use crate::ir::native::Foreign;
+use crate::ir::types::{Base, Collation, Kind, Label};
 use proc_macro2::{Ident, Span, TokenStream};
 use std::rc::Rc;
 
@@ -64,8 +65,7 @@ pub struct Function {
 
 pub enum Body {
     Expr(Expr),
-    /// The name of the function in SQL.
-    Extern(Rc<str>),
+    Extern(Rc<Foreign>),
 }
 
 /// An identifier without its `r#`.
@@ -165,7 +165,7 @@ pub struct SortKey {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Direction {
     pub descending: bool,
-    pub collation: Option<Rc<str>>,
+    pub collation: Option<Collation>,
 }
 
 pub struct Pattern {
@@ -218,6 +218,13 @@ pub enum Arithmetic {
     Rem,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Bits {
+    And,
+    Or,
+    Xor,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operator {
     Or,
@@ -225,6 +232,7 @@ pub enum Operator {
     In,
     Compare(Comparison),
     Arithmetic(Arithmetic),
+    Bits(Bits),
 }
 
 impl Comparison {
@@ -244,6 +252,12 @@ impl Comparison {
 impl Arithmetic {
     pub fn symbol(self) -> &'static str {
         ["+", "-", "*", "/", "%"][self as usize]
+    }
+}
+
+impl Bits {
+    pub fn symbol(self) -> &'static str {
+        ["&", "|", "^"][self as usize]
     }
 }
 
@@ -281,9 +295,18 @@ methods! {
     Contains "contains" "text", StartsWith "starts_with" "text", EndsWith "ends_with" "text", Len "len" "",
     TrimAscii "trim_ascii" "", Replace "replace" "from, to", ToAsciiLowercase "to_ascii_lowercase" "",
     ToAsciiUppercase "to_ascii_uppercase" "", EqIgnoreAsciiCase "eq_ignore_ascii_case" "text",
-    Like "like" "pattern", Collate "collate" "\"name\"",
+    Like "like" "pattern", Collate "collate" "\"name\"", Collated "collated" "",
     Abs "abs" "", Least "min" "other", Greatest "max" "other", Round "round" "", Floor "floor" "", Ceil "ceil" "",
     CheckedDiv "checked_div" "divisor", ToString "to_string" "",
+
+    Year "year" "", Month "month" "", Day "day" "", Hour "hour" "", Minute "minute" "", Second "second" "",
+    Ordinal "ordinal" "", IsoWeekday "iso_weekday" "", Date "date" "", StartOfWeek "start_of_week" "",
+    StartOfMonth "start_of_month" "", StartOfYear "start_of_year" "",
+    Months "months" "", Days "days" "", Hours "hours" "", Minutes "minutes" "", Seconds "seconds" "",
+    NumDays "num_days" "", NumHours "num_hours" "", NumMinutes "num_minutes" "", NumSeconds "num_seconds" "",
+
+    Get "get" "key", AsStr "as_str" "", AsI64 "as_i64" "", AsF64 "as_f64" "", AsBool "as_bool" "",
+    AsArray "as_array" "",
 }
 
 impl Method {

@@ -101,6 +101,10 @@ pub struct Column {
     pub ty: ColumnType,
     /// Shared by the columns to which one `schema!` gives a user's type by the same words. Otherwise 0.
     pub type_id: u64,
+    /// That type as it was written, if with a path.
+    pub type_path: Option<Rc<str>>,
+    /// A form that is converted as it is read, as the type's own has the wrong order or is no form of its base.
+    pub converted_from: Option<StoredForm>,
     /// The Rust type is an `Option`.
     pub optional: bool,
     /// The database may hold NULL. Only an override makes this differ from `optional`.
@@ -123,6 +127,7 @@ pub struct Column {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum ColumnType {
+    /// For an array, [`Column::element`] has the rest.
     Base(Base),
     /// A Rust type that is opaque to the compiler: its name, and how it is stored.
     User(Rc<str>, Base),
@@ -189,6 +194,11 @@ impl Table {
         self.fields().find(|(_, column)| &*column.field == field).map(|(position, _)| position)
     }
 
+    /// The line of `schema!` that would give a column its type, up to the end of that type.
+    pub fn line(&self, position: usize) -> String {
+        format!("{}.{}: {}", self.name, self.columns[position].field, self.columns[position].rust_type())
+    }
+
     /// The keys that identify a row, because none of their columns can be NULL.
     pub fn identities(&self) -> impl Iterator<Item = Vec<usize>> {
         let keys = self.keys.iter().filter(|key| key.holds_in_queries);
@@ -222,6 +232,8 @@ impl Column {
             type_names: Vec::new(),
             ty,
             type_id: 0,
+            type_path: None,
+            converted_from: None,
             optional: nullable,
             nullable,
             is_in_lax_key: false,
@@ -249,5 +261,27 @@ impl Column {
             ColumnType::Base(base) | ColumnType::User(_, base) => Some(base),
             ColumnType::Unusable(_) => None,
         }
+    }
+
+    /// What the column itself holds.
+    pub fn held(&self) -> Option<Base> {
+        self.converted_from.map(Base::Other).or_else(|| self.base().cloned())
+    }
+
+    pub fn is_citext(&self) -> bool {
+        self.declared.ends_with("\"citext\"")
+    }
+
+    /// Its Rust type, as `schema!` takes it.
+    pub fn rust_type(&self) -> String {
+        let ty = match (&self.ty, &self.element) {
+            (ColumnType::User(name, _), _) if &**name == "DateTime" && &*self.declared == "timestamptz" => {
+                "DateTime<Utc>".to_owned()
+            }
+            (ColumnType::User(name, _), _) => self.type_path.as_ref().unwrap_or(name).to_string(),
+            (ColumnType::Base(Base::Array(_)), Some(element)) => format!("Vec<{}>", element.rust_type()),
+            _ => self.base().map_or("_", Base::rust_name).to_owned(),
+        };
+        if self.optional { format!("Option<{ty}>") } else { ty }
     }
 }

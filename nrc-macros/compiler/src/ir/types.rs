@@ -1,6 +1,7 @@
 //! The types of checked terms, shared by every stage after the checker.
 
-use crate::ir::stored::StoredForm;
+use crate::ir::native::Temporal;
+use crate::ir::stored::{StoredForm, TimeForm};
 use crate::ir::tables::Table;
 use proc_macro2::TokenStream;
 use std::fmt;
@@ -75,8 +76,21 @@ pub enum Base {
     Bytes,
     /// A form of a user's type that is not one of the language's own.
     Other(StoredForm),
+    /// A PostgreSQL enum that `schema!` has a type for, as a cast spells it.
+    Enum(Rc<str>),
+    /// One of PostgreSQL's arrays.
+    Array(Rc<Base>),
+    /// Text that compares and sorts otherwise than by its bytes.
+    Collated(Collation),
     /// The storage of a user's type that no column of the query reveals.
     Unknown,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Collation {
+    Named(Rc<str>),
+    /// That of a type such as PostgreSQL's `citext`, as a cast spells it.
+    OfType(Rc<str>),
 }
 
 impl Base {
@@ -98,14 +112,47 @@ impl Base {
             Base::Text => "String",
             Base::Bytes => "Vec<u8>",
             Base::Other(form) => form.sql_type(),
+            Base::Enum(name) | Base::Collated(Collation::Named(name) | Collation::OfType(name)) => name,
+            Base::Array(_) => "Vec<_>",
             Base::Unknown => "_",
         }
     }
 
     /// Whether the engine holds it as text, and so under a collation.
     pub fn is_text(&self) -> bool {
-        use StoredForm::{CanonicalJson, Json, JsonText};
-        matches!(self, Base::Text | Base::Other(Json | JsonText | CanonicalJson))
+        use StoredForm::{CanonicalJson, Json, JsonText, SimpleUuid, UpperUuid};
+        matches!(self, Base::Text | Base::Other(Json | JsonText | CanonicalJson | UpperUuid | SimpleUuid))
+    }
+
+    /// That of an array's elements.
+    pub fn element(&self) -> Option<&Base> {
+        if let Base::Array(element) = self { Some(element) } else { None }
+    }
+
+    pub fn time_form(&self) -> Option<TimeForm> {
+        if let Base::Other(StoredForm::Time(form)) = self { Some(*form) } else { None }
+    }
+
+    /// The form in which a Rust value of this one travels. It keeps every digit, and the statement rounds it.
+    pub fn as_sent(&self) -> Base {
+        if self.time_form().is_some_and(TimeForm::is_limited) { Base::Text } else { self.clone() }
+    }
+
+    /// The same inside the text of an array.
+    pub fn as_sent_in_array(&self) -> Base {
+        match self.form() {
+            Some(StoredForm::Micros(_) | StoredForm::Date | StoredForm::Uuid) => Base::Text,
+            _ => self.clone(),
+        }
+    }
+
+    /// The form in which a result of this one travels. The drivers know no enum.
+    pub fn as_read(&self) -> Base {
+        match self {
+            Base::Enum(_) => Base::Text,
+            Base::Array(element) => Base::Array(element.as_read().into()),
+            _ => self.clone(),
+        }
     }
 
     pub fn form(&self) -> Option<StoredForm> {
@@ -176,6 +223,20 @@ pub enum Route {
     Written(TokenStream),
     /// As the numbered type that a table or function refers to, which need not be in scope here.
     Referred(Rc<Route>, usize),
+    /// As that type, if it is a library's of this kind. Otherwise rustc says so.
+    Confirmed(Rc<Route>, Library),
+    /// As the date type of the crate whose date with a time that is.
+    DateOf(Rc<Route>),
+    /// As the `Vec` of these elements that a column holds. With its line in `schema!`, up to the end of the type.
+    Array(Type, Rc<str>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Library {
+    /// A type of chrono, time or jiff.
+    Temporal(Temporal),
+    /// `serde_json::Value`
+    Json,
 }
 
 impl Route {
@@ -184,6 +245,9 @@ impl Route {
         match self {
             Route::Written(tokens) => tokens.to_string(),
             Route::Referred(owner, slot) => format!("{}#{slot}", owner.key()),
+            Route::Confirmed(ty, kind) => format!("{} as {kind:?}", ty.key()),
+            Route::DateOf(ty) => format!("{}#date", ty.key()),
+            Route::Array(_, line) => line.to_string(),
         }
     }
 }
@@ -198,7 +262,7 @@ pub struct Struct {
 #[derive(Clone, Debug)]
 pub enum Type {
     Base(Base),
-    /// A user's type, and how it is stored.
+    /// A user's type, and how it is stored. So is the `Vec` that an array column holds.
     User(RustType, Base),
     Option(Rc<Type>),
     Record(Option<Struct>, Rc<[(Label, Type)]>),
@@ -223,6 +287,20 @@ impl Type {
 
     pub fn collection(self, kind: Kind) -> Type {
         Type::Collection(kind, self.into())
+    }
+
+    /// An array of these, which are each one column. `line` is its column's.
+    pub fn array(self, line: Rc<str>) -> Type {
+        let base = self.base().or(self.inner().base()).cloned().unwrap_or(Base::Unknown);
+        Type::User(RustType { name: "Vec".into(), route: Route::Array(self, line).into() }, Base::Array(base.into()))
+    }
+
+    /// The elements and the line.
+    pub fn as_array(&self) -> Option<(&Type, &Rc<str>)> {
+        match self {
+            Type::User(rust, _) if let Route::Array(element, line) = &*rust.route => Some((element, line)),
+            _ => None,
+        }
     }
 
     /// How the type is stored, if it is one column that cannot be NULL.
@@ -263,8 +341,12 @@ impl Type {
     pub fn same(&self, other: &Type) -> bool {
         match (self, other) {
             (Type::Base(a), Type::Base(b)) => a == b,
+            _ if let Some(((a, _), (b, _))) = self.as_array().zip(other.as_array()) => {
+                a.same(b) && self.base() == other.base()
+            }
             (Type::User(..), Type::User(..)) | (Type::Void, Type::Void) => true,
             (Type::Option(a), Type::Option(b)) => a.same(b),
+
             (Type::Record(_, a), Type::Record(_, b)) => {
                 Rc::ptr_eq(a, b)
                     || a.len() == b.len() && a.iter().all(|(label, ty)| field(b, label).is_some_and(|it| ty.same(it)))

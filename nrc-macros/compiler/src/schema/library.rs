@@ -1,11 +1,12 @@
 //! PostgreSQL's types whose Rust types come from other crates, each behind a feature.
 
 use crate::ir::declaration::Mapped;
+use crate::ir::names;
 use crate::ir::stored::{Clock, StoredForm};
 use crate::ir::tables::{ColumnType, Reading};
 use crate::ir::types::Base;
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
 pub(super) struct LibraryType {
     form: StoredForm,
@@ -71,7 +72,10 @@ impl Mapped {
     /// Adds the types that no override wrote to `user_types`. `runtime` is the path of nrc-runtime.
     pub fn add_library_types(&mut self, runtime: &TokenStream) {
         for (position, column) in self.table.fields() {
-            if let (ColumnType::User(..), Some(ty)) = (&column.ty, find(&column.declared)) {
+            let column = column.element.as_deref().unwrap_or(column);
+            if let ColumnType::User(name, Base::Enum(_)) = &column.ty {
+                self.user_types.insert(position, names::ident(name, Span::call_site()).into_token_stream());
+            } else if let (ColumnType::User(..), Some(ty)) = (&column.ty, find(&column.declared)) {
                 let [krate, name] = [ty.krate, ty.name].map(|word| Ident::new(word, Span::call_site()));
                 let zone =
                     (ty.form.clock() == Some(Clock::Timestamptz)).then(|| quote!(<#runtime::__private::chrono::Utc>));

@@ -9,7 +9,7 @@ mod postgres;
 pub mod source;
 mod type_names;
 
-pub use mapping::map_tables;
+pub use mapping::{map_database, map_tables};
 
 // The paths that the tests of release 0.1 use.
 #[doc(hidden)]

@@ -16,7 +16,6 @@ const POSTGRES: &str = "int2,smallint,int4,integer,int,int8,bigint,smallserial,s
     regproc,regprocedure,regrole,regtype,tid,xid,xid8,cid,pg_lsn,pg_snapshot,txid_snapshot";
 
 /// Whether either engine has a type of this name, or an array of one.
-#[allow(dead_code)]
 pub(crate) fn is_well_known_type(name: &str) -> bool {
     SQLITE.split(',').any(|known| known == name) || is_postgres_type(name.trim_end_matches("[]"))
 }

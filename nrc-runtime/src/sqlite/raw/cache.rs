@@ -7,6 +7,7 @@
 use super::list::Chain;
 use super::{Handle, Session, failure, list_table};
 use crate::error::Error;
+use crate::sqlite::looks::Seen;
 use foldhash::fast::RandomState;
 use rusqlite::ffi;
 use std::cell::{Cell, RefCell};
@@ -25,6 +26,7 @@ pub(super) struct Cache {
     is_anchored: Cell<bool>,
     /// Other client data of the connection, noted here to save looking it up.
     lists: *const Chain,
+    pub(super) seen: Seen,
 }
 
 /// What becomes of a statement that has gone stale.
@@ -76,8 +78,13 @@ impl Cache {
         unsafe {
             check(list_table::register(db))?;
             let lists = Chain::of(db).ok_or_else(|| failure(ffi::SQLITE_NOMEM))?;
-            let cache =
-                Cache { slots: RefCell::default(), statements: RefCell::default(), is_anchored: false.into(), lists };
+            let cache = Cache {
+                slots: RefCell::default(),
+                statements: RefCell::default(),
+                is_anchored: false.into(),
+                lists,
+                seen: Seen::default(),
+            };
             let cache = Box::into_raw(Box::new(cache));
             check(ffi::sqlite3_set_clientdata(db, NAME.as_ptr(), cache.cast(), Some(destroy)))?;
             Ok(&*cache)

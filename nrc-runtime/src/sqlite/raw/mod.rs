@@ -26,6 +26,7 @@ mod statement;
 
 pub(super) use statement::Statement;
 
+use super::looks::Seen;
 use super::program::Program;
 use crate::contract::cell::{Cell, Source};
 use crate::contract::parameters::Parameters;
@@ -172,11 +173,18 @@ impl<'a> Session<'a> {
             // Text without a statement gives null.
             if raw.is_null() { Err(failure(ffi::SQLITE_MISUSE)) } else { Ok(Handle { raw, program: Program::UNKNOWN }) }
         };
-        let prepared = attempt().or_else(|error| self.restore_list_table(error).and_then(|()| attempt()));
-        #[cfg(feature = "serde")]
-        let prepared =
-            prepared.or_else(|error| super::json::register_if_missed(self.conn, error).and_then(|()| attempt()));
+        let mut prepared = attempt().or_else(|error| self.restore_list_table(error).and_then(|()| attempt()));
+        // SQLite names one missing function at a time.
+        while let Err(error) = prepared {
+            super::functions::register_if_missed(self.conn, error)?;
+            prepared = attempt();
+        }
         prepared
+    }
+
+    /// What this connection has seen of its columns' forms.
+    pub(super) fn seen(&self) -> &Seen {
+        &self.cache.seen
     }
 
     /// Mends the error that follows `sqlite3_drop_modules`, and gives any other back.

@@ -27,6 +27,7 @@ impl Domain {
             for source in &block.sources {
                 if taken.mentions(source.alias) {
                     source.conditions().iter().for_each(|condition| taken.add(&condition.extent));
+                    source.relation.unnested().into_iter().for_each(|(array, _)| taken.add(&array.extent));
                 }
             }
             for filter in &block.filters {

@@ -63,9 +63,7 @@ impl Rewrite for Lifter<'_> {
     fn block(&mut self, block: &Block) -> Block {
         let (mut block, stops_early) = (block.clone(), self.stops_early);
         let mut lifted = Vec::new();
-        while let Some(at) =
-            block.sources.iter().position(|it| block.varies(&it.relation.extent) && !lifted.contains(&it.alias))
-        {
+        while let Some(at) = block.sources.iter().position(|it| is_lateral(&block, it) && !lifted.contains(&it.alias)) {
             self.changed = true;
             let alias = block.sources[at].alias;
             self.lift_source(&mut block, at, &lifted, stops_early);
@@ -134,6 +132,11 @@ impl Lifter<'_> {
         }
         block.sources.iter().position(|it| it.alias == alias).unwrap_or(at)
     }
+}
+
+/// The elements of an array come from a function, which any engine lets see the sources before it.
+fn is_lateral(block: &Block, source: &Source) -> bool {
+    block.varies(&source.relation.extent) && source.relation.unnested().is_none()
 }
 
 /// The columns of the block's other sources that the rows of this one depend on.

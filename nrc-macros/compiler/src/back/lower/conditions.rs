@@ -26,6 +26,12 @@ impl Lowering<'_> {
     }
 
     fn condition(&mut self, condition: &Scalar) -> Vec<Expr> {
+        if let Some((column, truth)) = condition.tested_letter() {
+            return self.condition(&column.equals(&Scalar::bool(truth).in_form(&column.domain.base)));
+        }
+        if let Some(search) = self.collated_membership(condition, true) {
+            return vec![Expr::condition(search)];
+        }
         let Form::Apply(op, operands, _) = &condition.form else {
             let exact = self.expr(condition);
             return self.with_membership_hint(exact, condition);
@@ -50,8 +56,8 @@ impl Lowering<'_> {
             Op::Same | Op::Prim(Prim::Compare(_) | Prim::StartsWith) => op.clone(),
             _ => return vec![self.expr(condition)],
         };
-        let sides = self.exprs(operands);
-        let mut conditions = self.index_hints(&op, &sides[0], &sides[1]);
+        let (sides, mut conditions) = (self.exprs(operands), self.period_hints(&op, operands));
+        conditions.extend(self.index_hints(&op, &sides[0], &sides[1]));
         if let Some(mirrored) = mirror(&op) {
             conditions.extend(self.index_hints(&mirrored, &sides[1], &sides[0]));
         }

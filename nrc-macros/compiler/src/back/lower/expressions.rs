@@ -24,6 +24,7 @@ impl Lowering<'_> {
 
             Form::Apply(Op::Case, operands, _) => self.case(operands),
             Form::Apply(op, operands, _) => Kind::Apply(op.clone(), self.exprs(operands)),
+            Form::Exists(_) if let Some(search) = self.collated_membership(scalar, false) => search,
             Form::Exists(relation) => Kind::Exists(self.subquery(relation, 0..0)),
             Form::Only(relation, at) => Kind::Subquery(self.subquery(relation, *at..at + 1)),
             Form::In(values, relation) => self.membership(values, relation),

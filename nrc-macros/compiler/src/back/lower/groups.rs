@@ -3,7 +3,7 @@
 use super::scope::Lowering;
 use crate::error::bug;
 use crate::ir::calculus::Aggregate;
-use crate::ir::normal::{Alias, Block, Finish, Fold, Relation, Scalar, Source, free_columns};
+use crate::ir::normal::{Alias, Block, Finish, Fold, Function, Op, Relation, Scalar, Source, free_columns};
 use crate::ir::sql::{Expr, Kind, Select};
 use crate::ir::types::Base;
 use std::collections::HashMap;
@@ -45,12 +45,23 @@ impl Lowering<'_> {
         };
         // SQL gives an aggregate of outer columns alone to the outer query. In a subquery they become inner columns.
         let is_outer = |fold: &Fold| {
-            let mut extents = fold.filter.into_iter().chain([fold.at]).map(|at| &block.outputs[at].extent);
+            let mut extents = fold
+                .filter
+                .into_iter()
+                .chain([fold.at])
+                .chain(fold.function.outputs())
+                .map(|at| &block.outputs[at].extent);
             !extents.clone().any(|it| block.varies(it)) && extents.any(|it| !it.is_closed())
         };
         let block = if folds.iter().any(is_outer) {
             let source = Source::new(self.aliases.fresh(None), block.clone().finish(Finish::All));
-            Block::over(source.clone(), source.columns())
+            // An `extern fn`'s other arguments may have to be the same for all rows.
+            let is_argument =
+                |at: usize| folds.iter().any(|fold| at != fold.at && fold.function.outputs().contains(&at));
+            let output = |(at, own): (usize, &Scalar)| {
+                if is_argument(at) && !block.varies(&own.extent) { own.clone() } else { source.column(at) }
+            };
+            Block::over(source.clone(), block.outputs.iter().enumerate().map(output).collect())
         } else {
             block.refreshed(self.aliases)
         };
@@ -72,9 +83,17 @@ impl Lowering<'_> {
 
     fn fold(&mut self, block: &Block, fold: &Fold) -> Kind {
         let operand = &block.outputs[fold.at];
-        let counts_rows = fold.function == Aggregate::Count && !fold.distinct && operand.as_int().is_some();
+        let function = match &fold.function {
+            Function::Standard(function) => *function,
+            Function::Array(order) => return Kind::Collect(self.expr(operand), self.keys(block, order)),
+            Function::Extern { foreign, arguments, .. } => {
+                let arguments = arguments.iter().map(|at| self.expr(&block.outputs[*at])).collect();
+                return Kind::Apply(Op::Extern(foreign.clone()), arguments);
+            }
+        };
+        let counts_rows = function == Aggregate::Count && !fold.distinct && operand.as_int().is_some();
         Kind::Fold {
-            function: fold.function,
+            function,
             operand: (!counts_rows).then(|| self.expr(operand)),
             distinct: fold.distinct,
             in_order: self.repeats.needs_order(fold),

@@ -1,12 +1,14 @@
 //! Planned queries to the SQL tree: names, joins, shared subqueries and conditions for indexes.
 
 mod choices;
+mod collations;
 mod conditions;
 mod dialect;
 mod expressions;
 mod groups;
 mod join_order;
 mod order;
+mod periods;
 mod queries;
 
 mod repeatable;

@@ -169,6 +169,7 @@ impl Lowering<'_> {
             },
             Shape::Rows { .. } => Columns::Rows(Vec::new()),
             Shape::Values(_) => Columns::Values,
+            Shape::Derived(_) if source.relation.unnested().is_some() => Columns::Elements,
             Shape::Derived(_) => Columns::Subquery(source.relation.clone(), self.sharing.columns_of(&source.relation)),
         }
     }
@@ -197,6 +198,9 @@ impl Lowering<'_> {
                 From::Rows(*parameter, digits.collect())
             }
             (Shape::Values(rows), _) => From::Values(rows.iter().map(|row| self.exprs(row)).collect()),
+            _ if let Some((array, elements)) = source.relation.unnested() => {
+                From::Elements(self.expr(array), elements.clone())
+            }
             (Shape::Derived(_), _) => bug("a subquery has no columns"),
         }
     }

@@ -48,6 +48,7 @@ pub(super) enum Columns {
     /// With the columns that are read.
     Rows(Vec<usize>),
     Values,
+    Elements,
     Subquery(Relation, Wanted),
     /// The keys and aggregates of a GROUP BY that is part of the same SELECT.
     Merged(HashMap<usize, Expr>),
@@ -100,6 +101,8 @@ impl<'a> Lowering<'a> {
                 Kind::Listed(name.clone(), at)
             }
             Columns::Values => Kind::Column(name.clone(), format!("column{}", at + 1).into()),
+            Columns::Elements if at == 0 => Kind::Position(name.clone()),
+            Columns::Elements => Kind::Element(name.clone()),
             Columns::Merged(columns) if self.dialect.wants_keys_as_written && columns[&at].stored().is_some() => {
                 Kind::Key(columns[&at].clone())
             }
@@ -159,7 +162,7 @@ fn column_name(relation: &Relation, at: usize) -> &str {
         Some((_, Finish::Group { folds, .. } | Finish::Total(folds))) => &folds[..],
         _ => &[],
     };
-    match folds.iter().find(|fold| fold.at == at).map(|fold| fold.function) {
+    match folds.iter().find(|fold| fold.at == at).and_then(|fold| fold.function.standard()) {
         Some(Aggregate::Count) => "count",
         Some(Aggregate::Sum) => "sum",
         Some(Aggregate::Min) => "min",

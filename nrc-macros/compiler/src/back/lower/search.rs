@@ -4,6 +4,7 @@
 use super::scope::Lowering;
 use crate::error::Refusal;
 use crate::ir::calculus::Prim;
+use crate::ir::native::Foreign;
 use crate::ir::normal::{Alias, Form, Op, Relation, Scalar};
 use crate::ir::sql::{Expr, From, Join, Kind, Name, Query, Select};
 use crate::ir::tables::TableKind;
@@ -18,10 +19,10 @@ pub(super) struct Search<'a> {
 
 impl Search<'_> {
     pub fn of(test: &Scalar) -> Option<Search<'_>> {
-        let Form::Apply(call @ Op::Extern(name), operands, _) = &test.form else { return None };
-        let [words, column] = &operands[..] else { return None };
+        let Form::Apply(call @ Op::Extern(function), operands, _) = &test.form else { return None };
+        let [words, column] = function.search().filter(|_| operands.len() == 2)?.map(|at| &operands[at]);
         let is_virtual = column.domain.origin.as_ref().is_some_and(|(table, _)| table.kind == TableKind::Virtual);
-        (is_virtual && name.eq_ignore_ascii_case("match")).then_some(Search { call, words, column })
+        is_virtual.then_some(Search { call, words, column })
     }
 }
 
@@ -64,7 +65,7 @@ impl Lowering<'_> {
         let found = Select {
             columns: vec![(rowid(&name), None)],
             from: vec![Join::inner(From::Table(table.clone()), name)],
-            filters: vec![Expr::condition(Kind::Apply(search.call.clone(), vec![words, searched]))],
+            filters: vec![Expr::condition(Kind::Apply(Op::Extern(Foreign::named("match")), vec![words, searched]))],
             ..Select::default()
         };
         Kind::In(vec![rowid(row)], Query::of(found))

@@ -114,6 +114,10 @@ impl Normaliser<'_> {
             return total
                 .map_or(Value::option(Scalar::bool(false), Value::Absent), |base| Value::Scalar(Scalar::zero(base)));
         };
+        if let Some((_, array)) = rows.sole_array().filter(|_| function == Aggregate::Count && rows.filters.is_empty())
+        {
+            return Value::Scalar(array.length());
+        }
         rows.outputs = vec![if function == Aggregate::Count { Scalar::int(1) } else { element.scalar() }];
         let adds_floats = matches!(function, Aggregate::Sum | Aggregate::Avg) && rows.outputs[0].domain.base.is_float();
         let fold = Fold { likeness: adds_floats.then(|| rows.likeness()), ..Fold::new(0, function) };

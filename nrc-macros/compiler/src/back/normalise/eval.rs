@@ -1,6 +1,5 @@
 //! The evaluator.
 
-use super::forms::Forms;
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
 use crate::back::switches::Given;
@@ -8,11 +7,9 @@ use crate::error::{Refusal, bug};
 use crate::ir::calculus::{Prim, Ref, Term};
 use crate::ir::compiled::Switch;
 use crate::ir::normal::{Relation, Rewrite, Scalar, Source};
-use crate::ir::stored::StoredForm;
 use crate::ir::tables::Table;
-use crate::ir::types::{Base, Kind, Type};
+use crate::ir::types::{Base, Kind};
 use crate::limits::{self, too_large};
-use std::rc::Rc;
 
 impl Normaliser<'_> {
     pub(super) fn eval(&self, term: &Term, env: &Env) -> Result<Value> {
@@ -76,6 +73,7 @@ impl Normaliser<'_> {
             Term::Let(bindings, body) => self.with_bindings(bindings, env, |env| self.eval(body, env)),
             Term::For(kind, var, source, body) => self.comprehend(*kind, var, source, body, env),
             Term::If(condition, then, otherwise) => self.branch(condition, then, otherwise, env),
+            Term::Native(operation, _, result) => self.native(operation, &self.eval_all(operands(term), env)?, result),
             _ => Ok(self.combine(term, &self.eval_all(operands(term), env)?)),
         }
     }
@@ -128,7 +126,7 @@ impl Normaliser<'_> {
             }
             Term::Prim(prim @ Prim::Compare(_), _, base) => Value::Scalar(self.decided(primitive(prim, values, base))),
             Term::Prim(prim, _, base) => Value::Scalar(primitive(prim, values, base)),
-            Term::Extern(name, _, result) => call(name, values, result, &self.forms),
+            Term::Extern(foreign, _, result) => self.call(foreign, values, result),
             Term::Record(fields) => {
                 Value::Record(fields.iter().zip(values).map(|((label, _), it)| (label.clone(), it.clone())).collect())
             }
@@ -166,6 +164,7 @@ impl Normaliser<'_> {
             }
             Term::First(_) => self.first(&values[0]),
             Term::OrNone(_) => self.or_none(&values[0]),
+            Term::Native(..) => bug("a form that may be refused was evaluated as an operator"),
             Term::Var(_) | Term::Lambda(..) | Term::Apply(..) | Term::Let(..) | Term::For(..) | Term::If(..) => {
                 bug("a form that binds was evaluated as an operator")
             }
@@ -175,7 +174,10 @@ impl Normaliser<'_> {
 
 fn operands(term: &Term) -> Vec<&Ref> {
     match term {
-        Term::Prim(_, operands, _) | Term::Extern(_, operands, _) | Term::List(operands) => operands.iter().collect(),
+        Term::Prim(_, operands, _)
+        | Term::Extern(_, operands, _)
+        | Term::Native(_, operands, _)
+        | Term::List(operands) => operands.iter().collect(),
         Term::Record(fields) => fields.iter().map(|(_, term)| term).collect(),
         Term::Equal(a, b) | Term::Union(a, b) | Term::Where(a, b) | Term::Contains(a, b) | Term::ExceptAll(a, b) => {
             vec![a, b]
@@ -194,11 +196,9 @@ fn operands(term: &Term) -> Vec<&Ref> {
 }
 
 pub(super) fn row(table: &Table, source: &Source) -> Value {
-    let fields = table.fields().filter(|(_, column)| column.base().is_some()).map(|(at, column)| {
-        (
-            column.label(),
-            if column.optional { Value::nullable(source.column(at)) } else { Value::Scalar(source.column(at)) },
-        )
+    let fields = table.fields().filter_map(|(at, column)| {
+        let value = source.column(at).in_form(column.base()?);
+        Some((column.label(), if column.optional { Value::nullable(value) } else { Value::Scalar(value) }))
     });
     Value::Record(fields.collect())
 }
@@ -209,33 +209,11 @@ fn primitive(prim: &Prim, values: &[Value], base: &Base) -> Scalar {
         // Both engines compute in 64 bits, so widening is nothing to them.
         (Prim::Cast, Base::Int(from), Base::Int(to)) if to.contains(*from) => values[0].scalar(),
         (Prim::Cast, from, to) if from == to => values[0].scalar(),
-        (Prim::Cast | Prim::ToText | Prim::Least | Prim::Greatest, ..) => {
+        (Prim::Cast | Prim::ToText | Prim::Least | Prim::Greatest | Prim::Bits(_), ..) => {
             Scalar::prim(prim.clone(), operands.map(|it| it.checked()).collect(), base.clone())
         }
         (Prim::InForm, ..) => values[0].scalar().in_form(base),
         (Prim::Compare(comparison), ..) => values[0].scalar().compare_values(*comparison, &values[1].scalar()),
         _ => Scalar::prim(prim.clone(), operands.collect(), base.clone()),
-    }
-}
-
-fn call(name: &Rc<str>, arguments: &[Value], result: &Type, forms: &Forms) -> Value {
-    let argument = |value: &Value| {
-        as_the_engine_has_it(if let Value::Option(..) = value { value.or_null() } else { value.scalar() })
-    };
-    let call = |base, optional| Scalar::call(name.clone(), arguments.iter().map(argument).collect(), base, optional);
-    match forms.of(result) {
-        Some(base) => Value::Scalar(call(base, false)),
-        None => Value::nullable(call(forms.of(result.inner()).unwrap_or(Base::Unknown), true)),
-    }
-}
-
-/// The engine's functions know nothing of the forms in which values only meet, and SQLite's would take an overflow for
-/// a float.
-fn as_the_engine_has_it(argument: Scalar) -> Scalar {
-    match argument.domain.base {
-        Base::Other(StoredForm::Seconds(clock)) => argument.in_form(&Base::Other(StoredForm::Micros(clock))),
-        Base::Other(StoredForm::Json | StoredForm::CanonicalJson) => argument.in_form(&Base::Other(StoredForm::Jsonb)),
-        Base::I64 => argument.checked(),
-        _ => argument,
     }
 }

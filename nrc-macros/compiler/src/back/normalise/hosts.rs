@@ -1,12 +1,13 @@
 //! Rust values as parameters, in the layout that `compiled` describes.
 
 use super::Assumed;
+use super::arrays::{packed, unpacked};
 use super::forms::Forms;
 use super::value::{Branch, Value};
 use crate::error::bug;
 use crate::ir::calculus::Program;
 use crate::ir::compiled::{Finer, Parameter, Switch};
-use crate::ir::normal::{Alias, Aliases, Domain, Form, Op, Relation, Scalar, Source};
+use crate::ir::normal::{Alias, Aliases, Domain, Elements, Form, Nulls, Op, Relation, Scalar, Source};
 use crate::ir::stored::StoredForm;
 use crate::ir::syntax::Direction;
 use crate::ir::types::{Base, Type};
@@ -40,9 +41,7 @@ trait Places {
     /// More of the time that was placed last.
     fn digits(&mut self, part: Finer, domain: Domain) -> Scalar;
 
-    fn collection(&mut self, _element: &Type) -> Value {
-        bug("a Rust collection holds another")
-    }
+    fn collection(&mut self, layout: Layout, element: &Type) -> Value;
 }
 
 #[derive(Clone, Copy)]
@@ -55,18 +54,44 @@ struct Layout<'a> {
 impl Layout<'_> {
     fn value(self, ty: &Type, in_option: bool, places: &mut impl Places) -> Value {
         match ty {
-            _ if let Some(base) = self.forms.of(ty) => Value::Scalar(self.scalar(base, in_option, places)),
-            Type::Option(content) => match self.forms.of(content) {
-                Some(base) => Value::nullable(self.scalar(base, true, places)),
+            _ if ty.base().is_some() => Value::Scalar(self.leaf(ty, in_option, places)),
+            Type::Option(content) => match content.base() {
+                Some(_) => Value::nullable(self.leaf(content, true, places)),
                 None => Value::option(self.scalar(Base::Bool, in_option, places), self.value(content, true, places)),
             },
             Type::Record(_, fields) => Value::Record(
                 fields.iter().map(|(label, ty)| (label.clone(), self.value(ty, in_option, places))).collect(),
             ),
-            Type::Collection(_, element) => places.collection(element),
+            Type::Collection(_, element) => places.collection(self, element),
             Type::Void => Value::Absent,
             _ => bug("a Rust value is a function"),
         }
+    }
+
+    /// A value of one column.
+    fn leaf(self, ty: &Type, nullable: bool, places: &mut impl Places) -> Scalar {
+        let base = self.forms.of(ty).unwrap_or_else(|| bug("a value of several columns was taken for one"));
+        match (&base, ty.as_array()) {
+            (Base::Enum(_), _) => self.scalar(base.clone(), nullable, places).in_form(&base),
+            (Base::Array(element), Some((element_type, _))) => {
+                let text = self.scalar(Base::Text, nullable, places);
+                let list = self.list_in(&text, element_type).branches().first().cloned();
+                let column =
+                    |value: &Value| if let Value::Option(..) = value { value.or_null() } else { value.scalar() };
+                packed(list, element, column).masked(&text.not_null())
+            }
+            _ => self.scalar(base.as_sent(), nullable, places),
+        }
+    }
+
+    /// The list that this text of an array holds.
+    fn list_in(self, text: &Scalar, element: &Type) -> Value {
+        let (content, nulls) =
+            if let Type::Option(content) = element { (&**content, Nulls::AreNone) } else { (element, Nulls::Never) };
+        let base = self.forms.of(content).map_or(Base::Text, |base| base.as_sent_in_array());
+        unpacked(text.in_form(&Base::Array(base.clone().into())), Elements { base, nulls }, self.aliases, |column| {
+            column
+        })
     }
 
     fn scalar(self, base: Base, nullable: bool, places: &mut impl Places) -> Scalar {
@@ -95,6 +120,7 @@ impl Places for Parameters<'_> {
     fn scalar(&mut self, domain: Domain) -> Scalar {
         let position = self.taken.len();
         self.taken.push(Parameter::Scalar(domain.base.clone()));
+        let domain = as_it_arrives(domain);
         match (self.layout.known(Switch::IsSome(position)), self.layout.known(Switch::IsTrue(position))) {
             (Some(false), _) => Scalar::null(domain.base),
             (Some(true), None) => Scalar::parameter(position, Domain { nullable: false, ..domain }),
@@ -108,7 +134,7 @@ impl Places for Parameters<'_> {
         Scalar::digits(self.taken.len() - 1, part, domain)
     }
 
-    fn collection(&mut self, element_type: &Type) -> Value {
+    fn collection(&mut self, _: Layout, element_type: &Type) -> Value {
         let alias = self.layout.aliases.fresh(None);
         let lay_out = |width| {
             let mut columns = Columns { alias, width, taken: Vec::new(), digits: Vec::new() };
@@ -128,7 +154,13 @@ impl Places for Parameters<'_> {
             return Value::collection(Vec::new());
         }
         let (digits, domains): (_, Vec<_>) = digits.into_iter().unzip();
-        let rows = Relation::rows(position, [taken, domains].concat(), holds_none, has_rows.is_some(), digits);
+        let rows = Relation::rows(
+            position,
+            taken.into_iter().map(as_it_arrives).chain(domains).collect(),
+            holds_none,
+            has_rows.is_some(),
+            digits,
+        );
         let source = Source::new(alias, rows);
         let order = vec![(source.column(0), Direction::default())];
         Value::collection(vec![Branch { order, ..Branch::over(source, element) }])
@@ -145,11 +177,20 @@ struct Columns {
 impl Places for Columns {
     fn scalar(&mut self, domain: Domain) -> Scalar {
         self.taken.push(domain.clone());
-        Scalar::column(self.alias, self.taken.len(), domain)
+        Scalar::column(self.alias, self.taken.len(), as_it_arrives(domain))
+    }
+
+    fn collection(&mut self, layout: Layout, element: &Type) -> Value {
+        layout.list_in(&self.scalar(Domain::total(Base::Text).or_null()), element)
     }
 
     fn digits(&mut self, part: Finer, domain: Domain) -> Scalar {
         self.digits.push(((self.taken.len() - 1, part), domain.clone()));
         Scalar::column(self.alias, self.width + self.digits.len(), domain)
     }
+}
+
+/// An enum's label is text until the statement casts it.
+fn as_it_arrives(domain: Domain) -> Domain {
+    Domain { base: domain.base.as_read(), ..domain }
 }

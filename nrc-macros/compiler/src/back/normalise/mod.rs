@@ -4,12 +4,15 @@
 //! normal forms of Ricciotti and Cheney's rules in one pass, except that it keeps a union or a large subquery whole
 //! where distributing it would multiply the query's size.
 
+mod arrays;
 mod bound;
+mod calendar;
 mod collections;
 mod eval;
 mod export;
 mod forms;
 mod hosts;
+mod native;
 mod order;
 mod report;
 mod shred;
@@ -18,10 +21,12 @@ mod write;
 
 pub(crate) use shred::computed_decimals;
 
+use crate::back::dialect::{self, Dialect};
 use crate::error::Refusal;
 use crate::ir::calculus::{self, Program};
 use crate::ir::compiled::{Parameter, Switch};
 use crate::ir::normal::{Aliases, Statement};
+use crate::ir::types::Engine;
 use forms::Forms;
 use std::cell::{Cell, RefCell};
 use value::Value;
@@ -47,11 +52,21 @@ pub struct Assumed {
     pub stands_alone: bool,
 }
 
-pub fn normalise(program: &Program, assumed: &Assumed, aliases: &Aliases) -> Result<Normalised> {
+pub fn normalise(program: &Program, engine: Engine, assumed: &Assumed, aliases: &Aliases) -> Result<Normalised> {
     let forms = Forms::new(&program.questions, assumed.wrong_guesses);
     let (hosts, parameters) = hosts::lay_out(program, assumed, &forms, aliases);
     let (steps, depth, copies) = (Cell::new(0), Cell::new(0), Cell::new(1));
-    let normaliser = Normaliser { aliases, assumed, forms, hosts, steps, depth, copies, counts: RefCell::default() };
+    let normaliser = Normaliser {
+        aliases,
+        assumed,
+        dialect: dialect::of(engine),
+        forms,
+        hosts,
+        steps,
+        depth,
+        copies,
+        counts: RefCell::default(),
+    };
     let result = program.result.as_ref();
     let statement = match &program.statement {
         calculus::Statement::Query(term) => normaliser.query(term, result)?,
@@ -63,6 +78,7 @@ pub fn normalise(program: &Program, assumed: &Assumed, aliases: &Aliases) -> Res
 struct Normaliser<'a> {
     aliases: &'a Aliases,
     assumed: &'a Assumed,
+    dialect: &'static Dialect,
     forms: Forms<'a>,
     hosts: Vec<Value>,
     steps: Cell<usize>,

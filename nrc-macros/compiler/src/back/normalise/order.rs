@@ -7,7 +7,7 @@ use super::value::{Branch, SortKey, Value};
 use crate::ir::compiled::Fault;
 use crate::ir::normal::{Block, Finish, Form, Order, Relation, Scalar, Slice, Source, Substitution};
 use crate::ir::syntax::{Comparison, Direction};
-use crate::ir::types::Kind;
+use crate::ir::types::{Base, Kind};
 
 impl Normaliser<'_> {
     /// A table of the items, or of their positions if they are not constant.
@@ -140,7 +140,11 @@ pub(super) fn ordering(block: &mut Block, keys: &[SortKey]) -> Slice {
 
 fn sort_keys(key: &Value, guard: &Scalar, direction: &Direction, keys: &mut Vec<SortKey>) {
     match key {
-        Value::Scalar(scalar) => keys.push((scalar.masked(guard), direction.clone())),
+        Value::Scalar(scalar) if let Base::Collated(collation) = &scalar.domain.base => {
+            let direction = Direction { collation: Some(collation.clone()), ..*direction };
+            keys.push((scalar.in_form(&Base::Text).masked(guard), direction));
+        }
+        Value::Scalar(scalar) => keys.push((scalar.letters().unwrap_or(scalar).masked(guard), direction.clone())),
         Value::Record(fields) => {
             let mut fields: Vec<_> = fields.iter().collect();
             fields.sort_by_key(|(label, _)| label);

@@ -4,6 +4,7 @@ use super::Result;
 use crate::error::Refusal;
 use crate::ir::calculus::{Constant, Prim};
 use crate::ir::compiled::Fault;
+use crate::ir::native::Foreign;
 use crate::ir::normal::{
     Action, Aliases, Block, Changes, Finish, Relation, Report, Rewrite, Scalar, Shape, Source, Substitution, Write,
 };
@@ -94,7 +95,7 @@ fn read_back(write: &mut Write) -> Result<Option<Block>> {
         return Ok(None);
     }
     if rows.has_at_most_one_row() && !returned.iter().any(|value| value.extent.has_subquery) {
-        let engine_says = |name: &str| Scalar::call(name.into(), Vec::new(), Base::I64, false);
+        let engine_says = |name: &str| Scalar::call(Foreign::named(name), Vec::new(), Base::I64, false);
         let is_new = stored.column(0).equals(&engine_says("last_insert_rowid"));
         let filters = vec![is_new, engine_says("changes").equals(&Scalar::int(1))];
         return Ok(Some(Block { filters, ..Block::over(stored, returned.clone()) }));

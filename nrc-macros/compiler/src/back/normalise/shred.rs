@@ -13,7 +13,7 @@ use crate::ir::compiled::{Part, Rows};
 use crate::ir::normal::{
     Block, Finish, Op, Output, Relation, Scalar, Shape, Source, Statement, Substitution, free_columns,
 };
-use crate::ir::stored::StoredForm;
+use crate::ir::stored::{StoredForm, TimeForm};
 use crate::ir::types::{Base, Kind, Type};
 
 impl Normaliser<'_> {
@@ -128,6 +128,7 @@ fn as_key(column: &Scalar) -> Scalar {
     match column.base() {
         Base::Decimal => Scalar::apply(Op::Convert(Base::Decimal), vec![column.clone()], Base::Text),
         Base::Other(StoredForm::Jsonb | StoredForm::Json | StoredForm::JsonText) => column.in_form(&Base::Text),
+        Base::Enum(_) | Base::Array(_) => column.in_form(&Base::Text),
         _ => column.clone(),
     }
 }
@@ -196,16 +197,28 @@ impl<'a> Layout<'a> {
     }
 
     fn add_column(&mut self, column: Scalar, base: &Base, guard: &Scalar) {
-        // The runtime reads a date, a time or JSON in any form, and so loses no digits.
-        let is_read_as_it_is =
-            |base: &Base| base.form().is_some_and(|form| !matches!(form, StoredForm::Uuid | StoredForm::VagueUuid));
-        let is_readable = is_read_as_it_is(base) || is_read_as_it_is(&column.domain.base);
-        let column = if is_readable { column } else { column.in_form(base) };
+        let column = readable(column, base);
         self.columns.push(match column {
-            _ if column.is_null_constant() => Scalar::null(base.clone()),
+            _ if column.is_null_constant() => Scalar::null(base.as_read()),
             // Nothing reads the content of a `None`, but computing it must not fail.
             _ if column.operands().is_empty() => column,
             _ => column.masked(guard),
         });
+    }
+}
+
+/// The value in a form that the runtime can read, given that of its type.
+fn readable(column: Scalar, base: &Base) -> Scalar {
+    // It reads JSON, and PostgreSQL's dates and times, in any form, and so loses no digits.
+    let is_read_as_it_is = |base: &Base| {
+        let form = base.element().unwrap_or(base).form();
+        form.is_some_and(|form| form.is_json() || form.clock().is_some() || form == StoredForm::Date)
+    };
+    match base.time_form() {
+        _ if is_read_as_it_is(base) || is_read_as_it_is(&column.domain.base) => column,
+        Some(form) if form.is_limited() && column.domain.base != *base => {
+            column.in_form(&Base::Other(StoredForm::Time(TimeForm::Computed)))
+        }
+        _ => column.in_form(&base.as_read()),
     }
 }

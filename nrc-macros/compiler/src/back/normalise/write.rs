@@ -9,6 +9,7 @@ use crate::error::bug;
 use crate::ir::calculus::{self, Prim, Ref, Var};
 use crate::ir::compiled::Fault;
 use crate::ir::normal::{Action, Block, Change, Changes, Conflict, Form, Op, Relation, Scalar, Source, Write};
+use crate::ir::stored::{StoredForm, TimeForm};
 use crate::ir::syntax::Arithmetic;
 use crate::ir::tables::{Column, Reading, Table, Writing};
 use crate::ir::types::{Base, Label, Type};
@@ -84,12 +85,9 @@ fn stored_values(table: &Table, record: &Value) -> Changes {
 fn stored_value(column: &Column, value: &Value) -> Scalar {
     let base = column.base().cloned().unwrap_or(Base::Unknown);
     let fault = Fault::Value(column.field.clone());
-    let stored = match value {
-        Value::Option(is_some, _) => {
-            defined(&value.content().scalar(), &base, &fault).masked(&defined(is_some, &Base::Bool, &fault))
-        }
-        _ => defined(&value.scalar(), &base, &fault),
-    };
+    let stored = or_fault(value, &base, &fault);
+    // A column of mixed spellings is written in the default one.
+    let base = column.held().filter(|held| held.time_form().is_none()).unwrap_or(base);
     let stored = stored.in_form(&base);
     if stored.is_null_constant() {
         return Scalar::null(base);
@@ -105,13 +103,37 @@ fn stored_value(column: &Column, value: &Value) -> Scalar {
     }
 }
 
+/// An element for an array of this base. One that is undefined fails the statement rather than become NULL.
+pub(super) fn element_to_store(value: &Value, base: &Base) -> Scalar {
+    let element = or_fault(value, base, &Fault::Value("".into()));
+    if *base == Base::Decimal && may_gain_places(&element) {
+        Scalar::apply(Op::InRange, vec![element], base.clone())
+    } else {
+        element
+    }
+}
+
+fn or_fault(value: &Value, base: &Base, fault: &Fault) -> Scalar {
+    match value {
+        Value::Option(is_some, _) => {
+            defined(&value.content().scalar(), base, fault).masked(&defined(is_some, &Base::Bool, fault))
+        }
+        _ => defined(&value.scalar(), base, fault),
+    }
+}
+
 /// What may turn a value into another one on its way into the column, without an error.
 fn silent_change(column: &Column, base: &Base) -> Option<Change> {
     let declared = &*column.declared;
     match column.reading {
+        _ if base.time_form() == Some(TimeForm::UnixNanos) => Some(Change::BeyondRange),
         Reading::NumericAffinity if base.is_text() || *base == Base::Unknown => {
-            let is_json = *base != Base::Text && declared.to_ascii_uppercase().starts_with("JSON");
-            Some(if is_json || base.form().is_some() { Change::JsonToNumber } else { Change::TextToNumber })
+            let is_json = *base == Base::Unknown && declared.to_ascii_uppercase().starts_with("JSON");
+            Some(if is_json || base.form().is_some_and(StoredForm::is_json) {
+                Change::JsonToNumber
+            } else {
+                Change::TextToNumber
+            })
         }
         Reading::Cast => {
             let cuts_text = ["name", "\"char\""].contains(&declared);

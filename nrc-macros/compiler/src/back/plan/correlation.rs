@@ -81,8 +81,10 @@ pub(super) fn is_quick(subquery: &Relation) -> bool {
             slice.order.first().is_none_or(|key| rows.is_found_in_order_of(&rows.outputs[key.at]))
         }
         Some((rows, Finish::Total(folds) | Finish::Group { folds, .. })) if !folds.is_empty() => {
-            let is_an_end = |function| matches!(function, Aggregate::Min | Aggregate::Max);
-            folds.iter().all(|fold| is_an_end(fold.function) && rows.is_found_in_order_of(&rows.outputs[fold.at]))
+            let is_an_end = |function| matches!(function, Some(Aggregate::Min | Aggregate::Max));
+            folds
+                .iter()
+                .all(|fold| is_an_end(fold.function.standard()) && rows.is_found_in_order_of(&rows.outputs[fold.at]))
         }
         _ => false,
     }

@@ -68,6 +68,6 @@ fn is_passed_on(relation: &Relation, column: usize) -> bool {
         Some((_, Finish::All | Finish::Once | Finish::Distinct | Finish::Slice(_))) => true,
         Some((_, Finish::Rank { at, .. })) => *at != column,
         Some((_, Finish::Group { keys, .. })) => keys.contains(&column),
-        Some((_, Finish::Total(_))) | None => false,
+        Some((_, Finish::Total(_) | Finish::Elements(_))) | None => false,
     }
 }

@@ -70,7 +70,7 @@ impl Rewrite for Groups<'_> {
         }
         let scalar = self.inside_scalar(scalar);
         let folded = match (&scalar.form, scalar.subquery().and_then(Relation::select)) {
-            (Form::Only(..), Some((block, Finish::Total(folds)))) => self.aggregate(block, &folds[0]),
+            (Form::Only(..), Some((block, Finish::Total(folds)))) => self.aggregate(block, folds),
             (Form::Exists(_), Some((block, Finish::All))) => self.members(block).and_then(|it| self.any(&it)),
             _ => None,
         };
@@ -109,11 +109,13 @@ impl Groups<'_> {
         outer.iter().flat_map(|column| &column.extent.free).all(is_fixed).then_some(block)
     }
 
-    fn aggregate(&mut self, block: &Block, total: &Fold) -> Option<Scalar> {
+    fn aggregate(&mut self, block: &Block, folds: &[Fold]) -> Option<Scalar> {
+        let total = &folds[0];
         if let Some(members) = self.members(block) {
-            return self.fold(&members, total, false).or_else(|| Some(self.join(&members, total)));
+            let joined = |this: &mut Self| total.or_total_of_none(block, &this.join(&members, folds));
+            return self.fold(&members, total, false).or_else(|| Some(joined(self)));
         }
-        let set = block.sole_source().filter(|_| block.filters.is_empty())?;
+        let set = block.sole_source().filter(|_| block.filters.is_empty() && total.function.standard().is_some())?;
         let (values, Finish::Distinct) = set.relation.select()? else { return None };
         let mut members = self.members(values).filter(|members| members.outputs.len() == 1)?;
         if total.function != Aggregate::Count {
@@ -137,6 +139,9 @@ impl Groups<'_> {
     fn fold(&mut self, members: &Block, total: &Fold, distinct: bool) -> Option<Scalar> {
         let renamed = [(members.sole_source()?.alias, self.input.sources[0].alias)];
         let Block { filters, outputs, .. } = Substitution::renaming(renamed).rebind(members);
+        if total.function.standard().is_none() {
+            return filters.is_empty().then(|| self.fold_whole(total, &outputs));
+        }
         let filter = (!filters.is_empty()).then(|| self.input.expose(&Scalar::all(filters)));
         let like = |at| Fold { at, filter, distinct, ..total.clone() };
         let earlier = self.folds.iter().find(|it| **it == like(it.at) && self.input.outputs[it.at] == outputs[0]);
@@ -148,16 +153,24 @@ impl Groups<'_> {
         Some(Source::new(self.source.alias, self.grouped()).column(at))
     }
 
-    fn join(&mut self, members: &Block, total: &Fold) -> Scalar {
+    /// For a function that takes no FILTER, and may read other outputs beside its own.
+    fn fold_whole(&mut self, total: &Fold, outputs: &[Scalar]) -> Scalar {
+        let at = self.input.append(outputs[0].clone());
+        let function =
+            total.function.moved(|read| if read == 0 { at } else { self.input.append(outputs[read].clone()) });
+        self.folds.push(Fold { at, function, ..total.clone() });
+        Source::new(self.source.alias, self.grouped()).column(at)
+    }
+
+    fn join(&mut self, members: &Block, folds: &[Fold]) -> Source {
         let mut block = members.clone();
         let keys: Vec<usize> = self.keys.iter().map(|at| block.append(members.sources[0].column(*at))).collect();
-        let relation = block.finish(Finish::Group { keys: keys.clone(), folds: vec![total.clone()] });
+        let relation = block.finish(Finish::Group { keys: keys.clone(), folds: folds.to_vec() });
         let mut source = Source { alias: self.aliases.fresh(None), relation, left_join: Some(Vec::new()) };
         let conditions =
             keys.iter().zip(&self.keys).map(|(own, key)| source.column(*own).same(&self.source.column(*key)));
         source.left_join = Some(conditions.collect());
-        let value = total.or_total_of_none(source.column(0));
-        self.joined.push(source);
-        value
+        self.joined.push(source.clone());
+        source
     }
 }

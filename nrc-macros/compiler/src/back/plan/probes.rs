@@ -11,6 +11,7 @@ use super::left_joins::flatten;
 use super::scans::{Scan, scans};
 use super::subqueries::{Replace, Subquery, all_subqueries, has_room, has_subqueries};
 use crate::back::walk::Context;
+use crate::error::bug;
 use crate::ir::calculus::Aggregate;
 use crate::ir::normal::{Block, Finish, Fold, Op, Relation, Rewrite, Scalar, Source};
 
@@ -117,10 +118,11 @@ fn group(block: &Block, scan: &Scan, context: &Context) -> Option<Block> {
 
 /// Whether the filters reject an outer row for which the scan finds nothing.
 fn needs_a_row(filters: &[Scalar], scan: &Scan, rows: &Block, folds: &[Fold]) -> bool {
-    let of_nothing = |at: usize| match folds[at].function {
-        Aggregate::Count => Scalar::int(0),
-        Aggregate::Sum => Scalar::zero(&scan.values[at].base()),
-        Aggregate::Min | Aggregate::Max | Aggregate::Avg => Scalar::null(rows.outputs[at].base()),
+    let of_nothing = |at: usize| match folds[at].function.standard() {
+        Some(Aggregate::Count) => Scalar::int(0),
+        Some(Aggregate::Sum) => Scalar::zero(&scan.values[at].base()),
+        Some(Aggregate::Min | Aggregate::Max | Aggregate::Avg) => Scalar::null(rows.outputs[at].base()),
+        None => bug("only standard aggregates share a scan"),
     };
     Block { filters: Replace::of(scan.replacements(of_nothing)).conditions(filters), ..Block::default() }.is_void()
 }

@@ -74,6 +74,7 @@ fn is_free(total: &Relation) -> bool {
 fn member(subquery: &Subquery) -> Option<Member> {
     match subquery.relation.select()? {
         (rows, _) if rows.sources.is_empty() => None,
+        (_, Finish::Total(folds)) if folds[0].function.standard().is_none() => None,
         (rows, Finish::All) if subquery.is_test() => {
             let rows = Block { outputs: vec![Scalar::int(1)], ..rows.clone() };
             Some(Member { rows, fold: Fold::new(0, Aggregate::Count), is_test: true })

@@ -79,6 +79,7 @@ impl Sharing {
                 let is_known = merged.iter().flat_map(|it| &it.uses).any(|(it, _)| it == groups);
                 if !is_known
                     && !groups.extent.may_raise
+                    && folds.iter().all(|fold| fold.function.standard().is_some())
                     && !merged.iter_mut().any(|it| it.admit(groups, rows, keys, folds))
                 {
                     let uses = vec![(groups.clone(), (0..rows.outputs.len()).map(Some).collect())];

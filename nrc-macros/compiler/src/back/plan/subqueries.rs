@@ -148,7 +148,7 @@ pub(super) fn left_join(block: &mut Block, subquery: &Subquery, aliases: &Aliase
     let source = Source { alias: aliases.fresh(name), relation, left_join: Some(Vec::new()) };
     let column = |at| {
         let fold = folds.iter().find(|fold| fold.at == at);
-        let value = fold.map_or(source.column(at), |it| it.or_total_of_none(source.column(at)));
+        let value = fold.map_or(source.column(at), |it| it.or_total_of_none(rows, &source));
         (Scalar::only(subquery.relation.clone(), at), value)
     };
     Replace::of((0..subquery.relation.columns.len()).map(column)).in_results(block);

@@ -6,6 +6,7 @@ use crate::back::walk::Context;
 use crate::ir::compiled::Fault;
 use crate::ir::normal::{Action, Block, Conflict, Finish, Order, Scalar, Slice, Source, Statement};
 use crate::ir::syntax::{Comparison, Direction};
+use crate::ir::types::Collation;
 
 pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context { aliases, dialect, .. }: &Context) {
     let Statement::Write(write) = statement else { return };
@@ -16,7 +17,10 @@ pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context 
     };
     let given = write.table.keys[*key].columns.iter().map(|(column, collation)| {
         let at = columns.iter().position(|it| it == column)?;
-        Some(Order { at, direction: Direction { descending: false, collation: collation.clone() } })
+        Some(Order {
+            at,
+            direction: Direction { descending: false, collation: collation.clone().map(Collation::Named) },
+        })
     });
     // The engine gives each row a number of its own for a key that is left out.
     let Some(partition) = given.collect::<Option<Vec<Order>>>() else { return };

@@ -3,10 +3,11 @@
 use super::{Printer, operators};
 use crate::error::bug;
 use crate::ir::calculus::{Aggregate, Prim};
+use crate::ir::native::{Foreign, Piece, Spelling, is_aggregate};
 use crate::ir::normal::Op;
 use crate::ir::sql::{Expr, Kind};
-use crate::ir::tables::Reading;
-use crate::ir::types::Base;
+use crate::ir::tables::{Column, Reading};
+use crate::ir::types::{Base, Collation};
 
 /// How tightly an operator binds, where the engines agree.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -61,7 +62,11 @@ impl Printer<'_> {
 
     /// A value in a PostgreSQL array, whose type must be exact.
     pub(super) fn element(&mut self, expr: &Expr) {
+        // An array of arrays would have to be rectangular.
+        let is_array = expr.base.element().is_some();
+        self.push(if is_array { "array_send(" } else { "" });
         self.typed(expr, if let Base::Int(_) = expr.base { &Base::I64 } else { &expr.base });
+        self.push(if is_array { ")" } else { "" });
     }
 
     /// A value that may be compared. A `+` keeps a column's affinity from converting the other side.
@@ -73,15 +78,31 @@ impl Printer<'_> {
     }
 
     /// A value to sort by: by its bytes, unless the user named a collation.
-    pub(super) fn collated(&mut self, expr: &Expr, collation: Option<&str>) {
-        match collation.or(self.dialect.byte_order.filter(|_| expr.base == Base::Text)) {
-            Some(collation) => {
+    pub(super) fn collated(&mut self, expr: &Expr, collation: Option<&Collation>) {
+        match (collation, self.dialect.byte_order.filter(|_| expr.base == Base::Text)) {
+            (Some(collation), _) => self.under(expr, collation),
+            (None, Some(name)) => {
                 self.expr(expr, Level::Atom);
-                self.push(" COLLATE ");
-                self.name(collation);
+                self.list(" COLLATE ", [name], "", Self::name);
             }
-            None => self.free(expr),
+            (None, None) => self.free(expr),
         }
+    }
+
+    /// Text under a collation. A column of a table stands bare, as its index has it.
+    fn under(&mut self, text: &Expr, collation: &Collation) {
+        let is_bare = |column: &Column| match collation {
+            Collation::Named(_) => column.reading == Reading::Plain,
+            Collation::OfType(ty) => column.declared == *ty,
+        };
+        match (&*text.kind, collation) {
+            (Kind::Stored(alias, table, at), _) if is_bare(&table.columns[*at]) => {
+                self.qualified(alias, &table.columns[*at].sql_name);
+            }
+            (_, Collation::Named(_)) => self.comparand(text, Level::Atom),
+            (_, Collation::OfType(ty)) => self.cast(text, ty),
+        }
+        self.list(" COLLATE ", [if let Collation::Named(name) = collation { name } else { "default" }], "", Self::name);
     }
 
     pub(super) fn expr(&mut self, expr: &Expr, least: Level) {
@@ -106,6 +127,18 @@ impl Printer<'_> {
             Kind::Listed(alias, at) => {
                 self.push(if self.hides_lists { "+" } else { "" });
                 self.qualified(alias, &format!("c{}", at - 1));
+            }
+            Kind::Position(alias) => self.qualified(alias, self.dialect.element_columns[0]),
+            Kind::Element(alias) => self.qualified(alias, self.dialect.element_columns[1]),
+            Kind::Under(text, collation) => {
+                self.under(text, collation);
+                return Level::Prefix;
+            }
+            Kind::Collect(value, order) => {
+                self.push("coalesce(array_agg(");
+                self.typed(value, &value.base);
+                self.sort_keys(" ORDER BY ", order);
+                self.push("), '{}')");
             }
             Kind::Constant(constant) => match (self.dialect.quoting.literal)(constant, &expr.base) {
                 Some(text) => {
@@ -178,7 +211,7 @@ impl Printer<'_> {
     /// With exactly the type of its base, where PostgreSQL might take a literal or a column for another.
     pub(super) fn typed(&mut self, value: &Expr, base: &Base) {
         match (self.dialect.type_name)(base) {
-            Some(ty) => self.cast(value, ty),
+            Some(ty) => self.cast(value, &ty),
             None => self.free(value),
         }
     }
@@ -230,14 +263,27 @@ impl Printer<'_> {
                 self.list(" ELSE ", otherwise.iter().filter(|it| !matches!(*it.kind, Kind::Null)), "", Self::free);
                 self.push(" END");
             }
-            Op::Extern(name) => {
-                if operators::is_aggregate(name, operands.len()) {
+            Op::Extern(foreign) => {
+                if let Some(name) =
+                    foreign.name().filter(|name| foreign.bag.is_none() && is_aggregate(name, operands.len()))
+                {
                     self.refuse(format!(
-                        "`{name}` is an aggregate in SQL; an `extern fn` must work on one row at a time"
+                        "`{name}` is an aggregate in SQL; an `extern fn` must work on one row at a time, or take a `Bag`"
                     ));
                 }
-                return (self.dialect.call)(self, &self.dialect.quoting.function(name), operands, base);
+                return (self.dialect.call)(self, foreign, operands, base);
             }
+            Op::Under(comparison, collation) => {
+                let under =
+                    |text: &Expr| Expr { kind: Kind::Under(text.clone(), collation.clone()).into(), ..text.clone() };
+                let (level, template) = operators::compare("~0", *comparison);
+                self.template(&template, level, &[under(&operands[0]), under(&operands[1])]);
+                return level;
+            }
+            Op::OwnType(declared) => match &*operands[0].kind {
+                Kind::Stored(alias, table, at) => self.qualified(alias, &table.columns[*at].sql_name),
+                _ => self.cast(&operands[0], declared),
+            },
             Op::Prim(Prim::Not) if let Kind::Apply(test @ (Op::IsNull | Op::Same), sides) = &*operands[0].kind => {
                 let template = if *test == Op::Same { self.dialect.words.not_same } else { "@0 IS NOT NULL" };
                 self.template(template, Level::Comparison, sides);
@@ -255,9 +301,30 @@ impl Printer<'_> {
         Level::Atom
     }
 
+    /// An `extern fn`, with each argument as the engine must see it.
+    pub(super) fn foreign(&mut self, foreign: &Foreign, arguments: &[Expr], argument: fn(&mut Self, &Expr)) {
+        match &foreign.spelling {
+            Spelling::Name(name) => {
+                self.push(&format!("{}(", self.dialect.quoting.function(name)));
+                self.list("", arguments, ", ", argument);
+            }
+            Spelling::Template(pieces) => {
+                self.push("(");
+                pieces.iter().for_each(|piece| match piece {
+                    Piece::Text(text) => self.push(text),
+                    Piece::Parameter(at) => {
+                        self.list("(", [&arguments[*at]], "", argument);
+                        self.push(")");
+                    }
+                });
+            }
+        }
+        self.push(")");
+    }
+
     /// In a template, `$0` is an operand as it is, `^0` one that binds at least as tightly as `level`, `@0` one that
     /// binds more tightly, `~0` likewise but compared, and `!0` one that is an atom.
-    fn template(&mut self, template: &str, level: Level, operands: &[Expr]) {
+    pub(super) fn template(&mut self, template: &str, level: Level, operands: &[Expr]) {
         let mut rest = template;
         while let Some(at) =
             rest.as_bytes().windows(2).position(|it| b"$^@~!".contains(&it[0]) && it[1].is_ascii_digit())

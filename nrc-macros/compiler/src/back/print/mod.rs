@@ -3,6 +3,7 @@
 mod dialect;
 mod expressions;
 mod fragments;
+pub(super) mod inspection;
 mod operators;
 pub mod quote;
 mod statements;
@@ -29,9 +30,7 @@ pub(crate) fn print(
     engine: Engine,
     pins_types: bool,
 ) -> Result<Printed, Refusal> {
-    let (digits, hides_lists, is_upsert, marks, text, refusal) = Default::default();
-    let dialect = dialect::of(engine);
-    let mut printer = Printer { dialect, parameters, digits, pins_types, hides_lists, is_upsert, marks, text, refusal };
+    let mut printer = Printer::new(engine, parameters, pins_types);
     let mut text = |statement| {
         printer.statement(statement);
         std::mem::take(&mut printer.text)
@@ -63,7 +62,22 @@ struct Printer<'a> {
     refusal: Option<Refusal>,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(engine: Engine, parameters: &'a [Parameter], pins_types: bool) -> Printer<'a> {
+        let (digits, hides_lists, is_upsert, marks, text, refusal) = Default::default();
+        Printer {
+            dialect: dialect::of(engine),
+            parameters,
+            digits,
+            pins_types,
+            hides_lists,
+            is_upsert,
+            marks,
+            text,
+            refusal,
+        }
+    }
+
     fn push(&mut self, text: &str) {
         self.text.push_str(text);
         if self.text.len() > limits::SQL_BYTES {

@@ -6,7 +6,7 @@ use crate::ir::calculus::{Constant, Prim};
 use crate::ir::compiled::Fault;
 use crate::ir::normal::Op;
 use crate::ir::sql::{Expr, Kind};
-use crate::ir::syntax::{Arithmetic, Comparison};
+use crate::ir::syntax::{Arithmetic, Bits, Comparison};
 use crate::ir::types::{Base, Int};
 
 /// How tightly it binds, and its template.
@@ -17,6 +17,8 @@ pub(super) fn standard(op: &Op) -> Spelling {
     let (level, template) = match op {
         Op::IsNull => (Compared, "@0 IS NULL"),
         Op::Prim(Prim::Compare(comparison)) => return compare("~0", *comparison),
+        Op::Prim(Prim::Bits(Bits::And)) => (Atom, "(!0 & !1)"),
+        Op::Prim(Prim::Bits(Bits::Or)) => (Atom, "(!0 | !1)"),
         Op::Prim(Prim::Not) => (Not, "NOT @0"),
         Op::Prim(Prim::Negate) => (Prefix, "-!0"),
         Op::Prim(Prim::Abs) => (Atom, "abs($0)"),
@@ -100,15 +102,10 @@ fn narrow(base: &Base) -> Option<String> {
 }
 
 pub(super) fn no_conversion(from: &Base, to: &Base) -> String {
+    if let (Base::Collated(_), Base::Collated(_)) = (from, to) {
+        return "two columns of different collations meet here; write `.collated()` on only one of them".to_owned();
+    }
+    let (from, to) = from.element().zip(to.element()).unwrap_or((from, to));
     let (from, to) = (from.rust_name(), to.rust_name());
     format!("a value that is stored as `{from}` meets one that is stored as `{to}`, and no type has both forms")
-}
-
-/// Calling one of these would fold the enclosing query's rows, or multiply them.
-pub(super) fn is_aggregate(name: &str, arguments: usize) -> bool {
-    let name = name.to_ascii_lowercase();
-    let always = "count sum total avg group_concat string_agg array_agg json_group_array json_group_object \
-                  jsonb_group_array jsonb_group_object json_agg jsonb_agg bool_and bool_or every bit_and bit_or \
-                  stddev stddev_pop stddev_samp variance var_pop var_samp median percentile";
-    always.split(' ').any(|it| it == name) || arguments == 1 && ["min", "max"].contains(&&*name)
 }

@@ -134,7 +134,7 @@ impl Printer<'_> {
         self.push(if columns.is_empty() { "" } else { ")" });
     }
 
-    fn table(&mut self, table: &Table) {
+    pub(super) fn table(&mut self, table: &Table) {
         self.list("", table.namespace.iter().chain([&table.sql_name]), ".", |this, part| this.name(part));
     }
 
@@ -208,6 +208,10 @@ impl Printer<'_> {
                 (self.dialect.rows)(self, *position, more, &join.name);
                 return self.join_conditions(join);
             }
+            From::Elements(array, elements) => {
+                (self.dialect.elements)(self, array, elements, &join.name);
+                return self.join_conditions(join);
+            }
             From::Values(rows) => {
                 self.list("(VALUES (", rows, "), (", |this, row| this.list("", row, ", ", Self::free));
                 self.push("))");
@@ -244,7 +248,7 @@ impl Printer<'_> {
                 Kind::Reversed(key) => (key, !direction.descending),
                 _ => (key, direction.descending),
             };
-            this.collated(key, direction.collation.as_deref());
+            this.collated(key, direction.collation.as_ref());
             this.push(if descending { " DESC" } else { "" });
             this.push(if key.nullable { this.dialect.words.nulls[usize::from(descending)] } else { "" });
         });

@@ -9,6 +9,7 @@
 mod dialect;
 mod elaborate;
 mod infer;
+mod literals;
 mod originals;
 mod show;
 mod solve;
@@ -40,7 +41,8 @@ pub fn program(program: &Program, scope: &Scope, definitions: &Definitions) -> O
     checker.solve()?;
     let program = elaborate::program(&checker, &statement, checker.host_types()?, site)?;
     checker.check_uncalled()?;
-    Ok(Checked { program, engine: checker.engine()?, obligations: checker.obligations })
+    let (engine, rows) = (checker.checked_engine()?, checker.row_structs());
+    Ok(Checked { program, engine, obligations: checker.obligations, rows })
 }
 
 /// Checks all of a function that does not depend on its generic parameters.
@@ -87,6 +89,8 @@ struct Checker<'a> {
     hosts: &'a [Host],
     /// The type of each Rust value met so far.
     host_tys: Vec<Option<Ty>>,
+    /// The variables that stand for what an annotation names: a user's type or a row, and never a number.
+    named: Vec<Ty>,
     types: ty::Types,
     pending: Vec<solve::Pending<'a>>,
     pressure: solve::Pressure,
@@ -147,8 +151,20 @@ impl<'a> Checker<'a> {
         Var { id: self.variables - 1, name }
     }
 
-    fn engine(&self) -> Result<Engine> {
-        let engine = self.first_table.as_ref().map_or(dialect::WITHOUT_TABLES, |table| table.engine);
+    fn row_structs(&self) -> HashMap<u64, RustType> {
+        let of_row = |(id, row): (&u64, &Ty)| match self.types.shape(*row) {
+            ty::Shape::Record(Some(name), _) => Some((*id, name.rust.clone())),
+            _ => None,
+        };
+        self.rows.iter().filter_map(of_row).collect()
+    }
+
+    fn engine(&self) -> Engine {
+        self.first_table.as_ref().map_or(dialect::WITHOUT_TABLES, |table| table.engine)
+    }
+
+    fn checked_engine(&self) -> Result<Engine> {
+        let engine = self.engine();
         let lacks = dialect::of(engine);
         match self.first_decimal.zip(lacks.decimals).or(self.first_nul.zip(lacks.nul_in_text)) {
             Some((site, message)) => self.fail(site, message),

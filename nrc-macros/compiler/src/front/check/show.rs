@@ -1,6 +1,6 @@
 //! Types in messages.
 
-use super::ty::{Shape, Ty, Unknown, is_tuple};
+use super::ty::{Shape, Span, Ty, Unknown, is_tuple};
 use super::{Checker, Site};
 use crate::error::Result;
 use crate::ir::types::{Base, Kind};
@@ -9,6 +9,11 @@ use crate::ir::types::{Base, Kind};
 const LEVELS: usize = 4;
 const FIELDS: usize = 6;
 
+pub(super) const SPAN: &str = "a span lives only inside an expression: add `n.days()` and its like to a time, and \
+    measure `a - b` with `.num_days()` or `.num_seconds()`";
+pub(super) const COLLATED: &str =
+    "`.collated()` serves only `==`, `in`, `<` and `order by`; use the column itself here";
+
 impl Checker<'_> {
     /// The type as a noun.
     pub(super) fn show(&self, ty: Ty) -> String {
@@ -16,6 +21,9 @@ impl Checker<'_> {
             Shape::Unknown(Unknown::Integer(..)) => "an integer".to_owned(),
             Shape::Unknown(Unknown::Float) => "a float".to_owned(),
             Shape::Closure(_) => "a function".to_owned(),
+            Shape::Span(Span::Of(unit)) => format!("a span of {}s", unit.name()),
+            Shape::Span(Span::Elapsed) => "the span between two times".to_owned(),
+            Shape::Collated => "collated text".to_owned(),
             _ => format!("`{}`", self.spell(ty, LEVELS)),
         }
     }
@@ -26,7 +34,11 @@ impl Checker<'_> {
         match self.types.shape(ty) {
             Shape::Unknown(Unknown::Integer(..)) => "i64".to_owned(),
             Shape::Unknown(Unknown::Float) => "f64".to_owned(),
+            Shape::Unknown(Unknown::Text) => "String".to_owned(),
             Shape::Unknown(_) | Shape::Void => "_".to_owned(),
+            Shape::Array(element, _) => format!("Vec<{}>", inner(element)),
+            Shape::Span(_) => "span".to_owned(),
+            Shape::Collated => "collated".to_owned(),
             Shape::Base(base) => base.rust_name().to_owned(),
             Shape::User(rust, _) => rust.name.to_string(),
             Shape::Option(content) => format!("Option<{}>", inner(content)),
@@ -58,7 +70,13 @@ impl Checker<'_> {
             Shape::Base(base) => base.is_number(),
             shape => matches!(shape, Shape::Unknown(Unknown::Integer(..) | Unknown::Float)),
         };
-        let advice = match (self.types.shape(expected), self.types.shape(found)) {
+        let shape = |ty| self.types.shape(if self.types.as_unknown(ty) == Some(Unknown::Text) { Ty::TEXT } else { ty });
+        let advice = match (shape(expected), shape(found)) {
+            (Shape::Collated, _) | (_, Shape::Collated) => COLLATED.to_owned(),
+            (Shape::Span(_), _) | (_, Shape::Span(_)) => SPAN.to_owned(),
+            (_, Shape::Base(Base::Text)) if let Some(kind) = self.temporal(expected) => {
+                format!("text is a {} only as a literal such as \"2024-01-31 23:59:07\"", kind.noun())
+            }
             (
                 Shape::Base(Base::F32 | Base::F64) | Shape::Unknown(Unknown::Float),
                 Shape::Unknown(Unknown::Integer(n, _)),
@@ -87,12 +105,14 @@ impl Checker<'_> {
                 format!("a constant of this type is a Rust value, as in `#({0}::…)` or `#({0}(…))`", rust.name)
             }
             (Shape::Collection(Kind::Set, _), Shape::Collection(..)) => "`.distinct()` makes a set".to_owned(),
-            (Shape::Collection(Kind::List, _), Shape::Collection(..)) => "`order by` makes a list".to_owned(),
+            (Shape::Collection(Kind::List, _) | Shape::Array(..), Shape::Collection(..)) => {
+                "`order by` makes a list".to_owned()
+            }
             (Shape::Option(_), _) => "write `Some(value)`, or use `.unwrap_or(default)` on the `Option`".to_owned(),
             (_, Shape::Option(content)) if self.types.freedom(*content).is_some_and(|it| !it.host) => {
                 "only an `Option` can be `None`, so a value that alternates with it is written `Some(value)`".to_owned()
             }
-            (_, Shape::Collection(..)) => {
+            (_, Shape::Collection(..) | Shape::Array(..)) => {
                 "get one value from a collection with `.first()`, or test it with `x in xs`".to_owned()
             }
             _ => return self.unfit(site, problem, found),

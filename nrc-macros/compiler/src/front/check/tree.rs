@@ -1,8 +1,10 @@
 //! The typed tree: what inference builds and elaboration reads.
 
+use super::Site;
 use super::infer::Env;
 use super::ty::Ty;
 use crate::ir::calculus::Var;
+use crate::ir::native::Foreign;
 use crate::ir::syntax::{Comparison, Direction, Expr, Literal, Method, Operator, Param, TypeExpr};
 use crate::ir::tables::Table;
 use crate::ir::types::Label;
@@ -17,11 +19,13 @@ pub(super) struct Node {
 
 pub(super) enum NodeKind {
     Literal(Literal),
+    /// A literal that is text, a date or a time, by its type.
+    Text(Rc<str>, Site),
     Var(Var),
     Host(usize),
     Table(Rc<Table>),
     /// With each argument, the type whose stored form it must take, if any.
-    Extern(Rc<str>, Vec<(Node, Option<Ty>)>),
+    Extern(Rc<Foreign>, Vec<(Node, Option<Ty>)>),
     None,
     Some(Box<Node>),
     Record(Vec<(Label, Node)>),
@@ -39,7 +43,7 @@ pub(super) enum NodeKind {
     Match(Box<Node>, Vec<Arm>),
     Not(Box<Node>),
     Negate(Box<Node>),
-    /// The operands have one type. For `in`, the elements of the second convert to the type of the first.
+    /// The operands have one type, but those of `+` and `-` are still to be converted to this node's. For `in`, the elements of the second convert to the type of the first.
     Binary(Operator, Box<[Node; 2]>),
     Cast(Box<Node>),
     /// The implicit conversion to this node's type.
@@ -160,7 +164,7 @@ pub(super) struct Template<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Body<'a> {
     Expr(&'a Expr),
-    Extern(&'a Rc<str>),
+    Extern(&'a Rc<Foreign>),
 }
 
 /// A template's body, inferred for one list of parameter types.

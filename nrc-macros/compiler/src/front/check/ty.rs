@@ -1,5 +1,6 @@
 //! Types while they are being inferred.
 
+use crate::ir::native::Unit;
 use crate::ir::types::{Base, Kind, Label, RustType, Struct, tuple};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -25,10 +26,24 @@ pub(super) enum Shape {
     Option(Ty),
     Record(Option<Struct>, Rc<[(Label, Ty)]>),
     Collection(Kind, Ty),
+    /// A list in one column, with that column's line in `schema!`.
+    Array(Ty, Rc<str>),
+    /// A length of time. It is a number to later stages, and no result.
+    Span(Span),
+    /// A column's text under the column's own collation.
+    Collated,
     /// A function of one type, as an annotation or a choice among functions gives.
     Function(Rc<[Ty]>, Ty),
     /// One mention of a template. It is generic: each call may be at another type.
     Closure(usize),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Span {
+    /// To add to a time.
+    Of(Unit),
+    /// The whole seconds between two times.
+    Elapsed,
 }
 
 /// What may settle a type variable.
@@ -40,6 +55,8 @@ pub(super) enum Unknown {
     Integer(i64, i64),
     /// Any use as a float or a `Decimal`.
     Float,
+    /// Any use as text, a date or a time. It is the type of a literal that looks like one of the last two.
+    Text,
     /// Only a value that is passed to it.
     Parameter,
     /// Only the pending rule whose result it is.
@@ -181,7 +198,7 @@ impl Types {
             }
             parts.push(ty);
             match self.shape(ty) {
-                Shape::Option(inner) | Shape::Collection(_, inner) => stack.push(*inner),
+                Shape::Option(inner) | Shape::Collection(_, inner) | Shape::Array(inner, _) => stack.push(*inner),
                 Shape::Record(_, fields) => stack.extend(fields.iter().map(|(_, field)| *field)),
                 Shape::Function(params, result) => stack.extend(params.iter().chain([result])),
                 _ => {}
@@ -203,6 +220,7 @@ impl Types {
                 (Shape::Base(a), Shape::Base(b)) if a == b => {}
                 (Shape::User(a, x), Shape::User(b, y)) if x == y && a.route.key() == b.route.key() => {}
                 (Shape::Option(a), Shape::Option(b)) => stack.push((*a, *b)),
+                (Shape::Array(a, x), Shape::Array(b, y)) if x == y => stack.push((*a, *b)),
                 (Shape::Collection(j, a), Shape::Collection(k, b)) if j == k => stack.push((*a, *b)),
                 (Shape::Record(m, a), Shape::Record(n, b))
                     if a.iter().map(|it| &it.0).eq(b.iter().map(|it| &it.0)) && key(m) == key(n) =>

@@ -1,10 +1,11 @@
 //! What a query shows of how the user's types are stored, and what it leaves to ask of rustc.
 
 use crate::ir::checked::{Claim, Obligation};
-use crate::ir::stored::{Family, Question};
-use crate::ir::tables::Column;
+use crate::ir::native::Temporal;
+use crate::ir::stored::{Clock, Family, Question, StoredForm};
+use crate::ir::tables::{Column, Table};
 use crate::ir::types::{Base, Route, RustType};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 /// The bare name of a library's type that may be kept as text and is no JSON.
@@ -23,12 +24,18 @@ pub(super) struct UserTypes {
     /// The `type_id` of each column, by the route of its type.
     columns: HashMap<String, u64>,
     pub equated: Vec<Use>,
+    /// Each column's `Table.field` and what its SQL type suggests, by the route of its type.
+    described: HashMap<String, (String, Option<Temporal>)>,
+    /// The routes of the types that the query computes with as dates or times.
+    pub computed_with: HashSet<String>,
     /// Values that are compared, united or copied to one another.
     pub meetings: Vec<[Use; 2]>,
 }
 
 impl UserTypes {
-    pub fn add_column(&mut self, name: &Rc<str>, route: &Route, column: &Column) {
+    pub fn add_column(&mut self, name: &Rc<str>, route: &Route, table: &Table, column: &Column) {
+        self.described
+            .insert(route.key(), (format!("{}.{}", table.name, column.field), Temporal::declared(&column.declared)));
         self.columns.insert(route.key(), column.type_id);
         if let Some(base) = column.base().filter(|base| **base != Base::Unknown) {
             self.forms.entry(name.clone()).or_insert(base.clone());
@@ -42,7 +49,30 @@ impl UserTypes {
     /// A type that an annotation names takes the form that a column gives it.
     pub fn form(&self, rust: &RustType, written: &Base) -> Base {
         let is_annotated = *written == Base::Unknown && !self.columns.contains_key(&rust.route.key());
-        self.forms.get(rust.short_name()).filter(|_| is_annotated).unwrap_or(written).clone()
+        match self.forms.get(rust.short_name()).filter(|_| is_annotated) {
+            Some(form) => form.clone(),
+            // Both engines take a time as text.
+            None if is_annotated && self.computed_with.contains(&rust.route.key()) => Base::Text,
+            None => written.clone(),
+        }
+    }
+
+    /// Which kind of date or time the type seems to be: by its form, its name, or its column's SQL type.
+    pub fn temporal(&self, rust: &RustType, base: &Base) -> Option<Temporal> {
+        match base {
+            Base::Other(StoredForm::Date) => Some(Temporal::Date),
+            Base::Other(StoredForm::Micros(Clock::Time)) => Some(Temporal::TimeOfDay),
+            Base::Other(StoredForm::Micros(_) | StoredForm::Time(_)) => Some(Temporal::DateTime),
+            Base::Text | Base::Unknown => {
+                Temporal::named(rust.short_name()).or_else(|| self.described.get(&rust.route.key())?.1)
+            }
+            _ => None,
+        }
+    }
+
+    /// The column that the type is that of.
+    pub fn column(&self, rust: &RustType) -> Option<&str> {
+        self.described.get(&rust.route.key()).map(|(name, _)| &**name)
     }
 
     pub fn questions(&self, obligations: &[Obligation]) -> Vec<Question> {
@@ -51,7 +81,9 @@ impl UserTypes {
         for used @ (rust, _) in self.equated.iter().filter(|_| cfg!(feature = "serde")) {
             let is_ordered =
                 |it: &Obligation| matches!(&it.claim, Claim::Ordered(other) if other.route.key() == rust.route.key());
-            let is_known = time_or_uuid(rust.short_name()).is_some();
+            let is_known = time_or_uuid(rust.short_name()).is_some()
+                || self.computed_with.contains(&rust.route.key())
+                || matches!(*rust.route, Route::DateOf(_));
             if matches!(form(used), Base::Text | Base::Unknown) && !is_known && !obligations.iter().any(is_ordered) {
                 self.ask(&mut questions, Family::Json, rust);
             }

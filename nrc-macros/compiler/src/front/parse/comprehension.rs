@@ -3,6 +3,7 @@
 use super::{Parser, Place, eat_word, expect_word, mistakes, node};
 use crate::error::{Result, fail};
 use crate::ir::syntax::{Clause, Comprehension, Direction, Expr, ExprKind, Literal, Method, SortKey};
+use crate::ir::types::Collation;
 use syn::Token;
 use syn::parse::ParseStream;
 
@@ -59,7 +60,7 @@ impl Parser {
                     "`collate` takes the collation's name as a literal, as in `.collate(\"NOCASE\")`",
                 );
             };
-            collation = Some(name);
+            collation = Some(Collation::Named(name));
             key = operands.remove(0);
         }
         let descending = !eat_word(input, "asc")? && eat_word(input, "desc")?;

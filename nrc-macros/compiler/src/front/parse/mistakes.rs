@@ -52,8 +52,6 @@ fn after_expression(input: ParseStream) -> Option<String> {
         _ if input.peek(Token![=>]) => "a function is written `|x| value`",
         _ if input.peek(Token![=]) => "write `==` to compare",
         _ if input.peek(Token![?]) => "`?` is not available in a query; use `.and_then(|x| …)` or `.map(|x| …)`",
-        _ if input.peek(Token![&]) => "write `&&` for `&`",
-        _ if input.peek(Token![|]) => "write `||` for `|`",
         _ if input.peek(Token![,]) && input.peek3(Token![in]) => {
             "each generator has its own `for`: write `for` for `,`"
         }
@@ -151,8 +149,8 @@ pub(super) fn method(name: &str, arguments: usize, span: Span) -> Result<Method>
         "is_null" => "write `.is_none()`",
         "is_not_null" => "write `.is_some()`",
         "unwrap" | "expect" | "unwrap_or_default" | "unwrap_or_else" => "write `.unwrap_or(default)` or use `match`",
-        "iter" | "into_iter" | "collect" | "clone" | "cloned" | "copied" | "as_str" | "as_ref" | "as_deref"
-        | "to_owned" | "into" => "a query needs no such conversion; remove it",
+        "iter" | "into_iter" | "collect" | "clone" | "cloned" | "copied" | "as_ref" | "as_deref" | "to_owned"
+        | "into" => "a query needs no such conversion; remove it",
         "select" | "Select" => "write `.map(|x| value)`",
         "Where" | "find" => "write `.filter(|x| condition)`",
         "order" | "order_by" | "OrderBy" | "sort" | "sort_by" | "sort_by_key" | "rev" => {
@@ -164,6 +162,10 @@ pub(super) fn method(name: &str, arguments: usize, span: Span) -> Result<Method>
         "load" | "run" | "execute" | "fetch_all" => "run the query outside the macro: `query! { … }.run(&conn)`",
         "to_lowercase" => "the engines agree only on ASCII; write `.to_ascii_lowercase()`",
         "to_uppercase" => "the engines agree only on ASCII; write `.to_ascii_uppercase()`",
+        "weekday" => "write `.iso_weekday()`, in which Monday is 1",
+        "date_naive" => "write `.date()`",
+        "weeks" => "write `(7 * n).days()`",
+        "years" => "write `(12 * n).months()`",
         "trim" => "write `.trim_ascii()`",
         _ => {
             return fail(

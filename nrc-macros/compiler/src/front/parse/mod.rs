@@ -9,6 +9,7 @@ mod pattern;
 mod primary;
 mod range;
 
+mod template;
 mod write;
 
 pub use function::functions;

@@ -2,7 +2,7 @@
 
 use super::{Parser, Place, mistakes, name, node, separated, type_expr};
 use crate::error::{Result, fail};
-use crate::ir::syntax::{Arithmetic, Comparison, Expr, ExprKind, Literal, Operator, TypeExpr};
+use crate::ir::syntax::{Arithmetic, Bits, Comparison, Expr, ExprKind, Literal, Operator, TypeExpr};
 use crate::ir::types::Label;
 use proc_macro2::{Spacing, TokenTree};
 use syn::parse::ParseStream;
@@ -28,14 +28,26 @@ fn peek_operator(input: ParseStream) -> Result<Option<(Operator, u8, usize)>> {
         ('>', Some('=')) => compare(Comparison::Ge, 2),
         ('<', _) => compare(Comparison::Lt, 1),
         ('>', _) => compare(Comparison::Gt, 1),
-        ('+' | '-' | '*' | '/' | '%', Some('=')) => return Ok(None),
-        ('+', _) => (Operator::Arithmetic(Arithmetic::Add), 4, 1),
-        ('-', _) => (Operator::Arithmetic(Arithmetic::Sub), 4, 1),
-        ('*', _) => (Operator::Arithmetic(Arithmetic::Mul), 5, 1),
-        ('/', _) => (Operator::Arithmetic(Arithmetic::Div), 5, 1),
-        ('%', _) => (Operator::Arithmetic(Arithmetic::Rem), 5, 1),
+        ('+' | '-' | '*' | '/' | '%' | '&' | '|' | '^', Some('=')) => return Ok(None),
+        ('|', _) => (Operator::Bits(Bits::Or), 4, 1),
+        ('^', _) => (Operator::Bits(Bits::Xor), 5, 1),
+        ('&', _) => (Operator::Bits(Bits::And), 6, 1),
+        ('+', _) => (Operator::Arithmetic(Arithmetic::Add), 7, 1),
+        ('-', _) => (Operator::Arithmetic(Arithmetic::Sub), 7, 1),
+        ('*', _) => (Operator::Arithmetic(Arithmetic::Mul), 8, 1),
+        ('/', _) => (Operator::Arithmetic(Arithmetic::Div), 8, 1),
+        ('%', _) => (Operator::Arithmetic(Arithmetic::Rem), 8, 1),
         _ => return Ok(None),
     }))
+}
+
+/// Why a comparison cannot follow this one.
+fn chained(comparison: &Expr) -> &'static str {
+    match if let ExprKind::Binary(_, sides) = &comparison.kind { &sides[1].kind } else { &comparison.kind } {
+        ExprKind::Binary(Operator::Bits(Bits::And), _) => "comparisons do not chain; write `&&` for `&`",
+        ExprKind::Binary(Operator::Bits(Bits::Or), _) => "comparisons do not chain; write `||` for `|`",
+        _ => "comparisons do not chain; write `a < b && b < c`",
+    }
 }
 
 impl Parser {
@@ -69,7 +81,7 @@ impl Parser {
         while let Some((operator, precedence, tokens)) = peek_operator(input)?.filter(|next| next.1 >= weakest) {
             let span = input.span();
             if precedence == COMPARISON && previous == COMPARISON {
-                return fail(span, "comparisons do not chain; write `a < b && b < c`");
+                return fail(span, chained(&left));
             }
             for _ in 0..tokens {
                 input.parse::<TokenTree>()?;

@@ -2,6 +2,8 @@
 
 use super::{Alias, Block, Form, Op, Relation, Scalar, Shape, Source, free_columns};
 use crate::ir::calculus::Prim;
+use crate::ir::native::{Calendar, Part, Period};
+use crate::ir::stored::{StoredForm, TimeForm};
 use crate::ir::syntax::Comparison;
 use crate::ir::tables::TableKind;
 use crate::ir::types::Base;
@@ -24,6 +26,22 @@ impl Scalar {
         (is_plain && operand.as_column().is_some()).then_some(operand)
     }
 
+    /// The column that this is a period of, which period, and whether any value of its type starts one.
+    pub(crate) fn as_period(&self) -> Option<(&Scalar, Period, bool)> {
+        let Form::Apply(Op::Calendar(operation), operands, _) = &self.form else { return None };
+        let (period, is_exact) = match operation {
+            Calendar::Part(Part::Year) => (Period::Year, true),
+            Calendar::Start(period) => (*period, *period == Period::Day),
+            _ => return None,
+        };
+        let is_sorted = |form: TimeForm| !matches!(form, TimeForm::Mixed | TimeForm::MixedTimeOfDay);
+        let time = match &operands[0].form {
+            Form::Apply(Op::Convert(Base::Other(StoredForm::Time(form))), stored, _) if is_sorted(*form) => &stored[0],
+            _ => &operands[0],
+        };
+        time.as_column().map(|_| (time, period, is_exact))
+    }
+
     pub(crate) fn bounds(&self) -> Vec<Bound> {
         let bound = |subject: &Scalar, is_equality, inputs: &[Alias]| {
             let is_apart = matches!(subject.extent.free[..], [own] if !inputs.contains(&own));
@@ -31,7 +49,13 @@ impl Scalar {
             is_indexable.then(|| Bound { subject: subject.clone(), is_equality, inputs: inputs.to_vec() })
         };
         let both_ways = |sides: &[Scalar], is_equality| {
-            (0..2).filter_map(|at| bound(&sides[at], is_equality, &sides[1 - at].extent.free)).collect()
+            let on_side = |at: usize| {
+                let inputs = &sides[1 - at].extent.free;
+                // Lowering adds the range that a period stands for.
+                let range = sides[at].as_period().and_then(|(time, ..)| bound(time, false, inputs));
+                bound(&sides[at], is_equality, inputs).into_iter().chain(range)
+            };
+            (0..2).flat_map(on_side).collect()
         };
         match &self.form {
             Form::Apply(Op::Case, ..) => self.guarded().iter().flat_map(|it| it[1].bounds()).collect(),
@@ -41,6 +65,9 @@ impl Scalar {
             Form::Apply(Op::Prim(Prim::Compare(order)), sides, _) if *order != Comparison::Ne => {
                 both_ways(sides, false)
             }
+            Form::Apply(Op::Under(order, _), sides, _) if *order != Comparison::Ne => both_ways(sides, false),
+            Form::Apply(Op::HasElement, it, _) => Vec::from_iter(bound(&it[0], false, &it[1].extent.free)),
+            _ if let Some((column, _)) = self.tested_letter() => Vec::from_iter(bound(column, true, &[])),
             Form::Apply(Op::Prim(Prim::StartsWith), it, _) => Vec::from_iter(bound(&it[0], false, &it[1].extent.free)),
             Form::Apply(Op::IsNull, operands, _) => Vec::from_iter(bound(&operands[0], true, &[])),
             Form::Column(..) => Vec::from_iter(bound(self, true, &[])),

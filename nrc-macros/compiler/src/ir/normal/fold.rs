@@ -20,6 +20,16 @@ impl Scalar {
             Op::Convert(_) | Op::Ceiling | Op::Precise if operands[0].is_null_constant() => operands[0].null_as(base),
             Op::Convert(from) if from != Base::Decimal => operands[0].in_form(&base),
             Op::Ceiling => operands[0].rounded_up(&base),
+            Op::Calendar(_) | Op::Nanos | Op::Json(_) | Op::IsJsonArray | Op::Length | Op::Under(..)
+                if let Some(null) = operands.iter().find(|it| it.is_null_constant()) =>
+            {
+                if matches!(op, Op::Json(_)) {
+                    null.null_as(base)
+                } else {
+                    Scalar::undefined(base)
+                }
+            }
+            Op::HasElement if operands.iter().any(Scalar::is_null_constant) => Scalar::bool(false),
             Op::Case if !operands.iter().any(|it| matches!(it.form, Form::Apply(Op::Raise(_), ..))) => {
                 let (arms, otherwise) = operands.as_chunks::<2>();
                 Scalar::case(arms.iter().cloned().map(Into::into).collect(), otherwise[0].clone())
@@ -100,6 +110,7 @@ fn compute(prim: &Prim, operands: &[Constant], base: &Base) -> Option<Constant> 
             let (a, b) = (f64::from_bits(*a), f64::from_bits(*b));
             float([a + b, a - b, a * b, a / b, a % b][*operator as usize])
         }
+        (Prim::Bits(operator), [Int(a), Int(b)]) => Some(Int([a & b, a | b, a ^ b][*operator as usize])),
         (Prim::Negate, [Int(a)]) => int(a.checked_neg()),
         (Prim::Negate, [Float(a)]) => Some(Float((-f64::from_bits(*a)).to_bits())),
         (Prim::Abs, [Int(a)]) => int(a.checked_abs()),

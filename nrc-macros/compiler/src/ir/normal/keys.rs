@@ -13,6 +13,7 @@ impl Relation {
                 let inherited = self.select().map_or(Vec::new(), |(block, _)| block.output_keys());
                 let own = match &derived.finish {
                     Finish::Total(_) => return vec![Vec::new()],
+                    Finish::Elements(_) => return vec![vec![0]],
                     Finish::Group { keys, .. } => return vec![keys.clone()],
                     Finish::Distinct => Some((0..self.columns.len()).collect()),
                     Finish::Rank { at, partition, .. } => Some(partition.iter().map(|it| it.at).chain([*at]).collect()),

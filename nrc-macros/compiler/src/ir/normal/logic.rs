@@ -191,12 +191,7 @@ impl Scalar {
     pub fn is_strict_in(&self, operand: &Scalar) -> bool {
         match &self.form {
             _ if self == operand => true,
-            Form::Apply(Op::Prim(Prim::And | Prim::Or | Prim::Holds), ..) => false,
-            Form::Apply(
-                Op::Prim(_) | Op::InRange | Op::Checked | Op::Convert(_) | Op::Ceiling | Op::Precise,
-                operands,
-                _,
-            ) => operands.iter().any(|it| it.is_strict_in(operand)),
+            Form::Apply(op, operands, _) => op.is_strict() && operands.iter().any(|it| it.is_strict_in(operand)),
             _ => false,
         }
     }
@@ -233,6 +228,21 @@ impl Scalar {
     }
 }
 
+impl Op {
+    /// Whether it gives NULL where any operand is.
+    pub fn is_strict(&self) -> bool {
+        match self {
+            Op::Prim(prim) => !matches!(prim, Prim::And | Prim::Or | Prim::Holds),
+            Op::InRange | Op::Checked | Op::Convert(_) | Op::Ceiling | Op::Precise | Op::Calendar(_) | Op::Nanos => {
+                true
+            }
+            Op::Json(_) | Op::IsJsonArray | Op::Length | Op::Rebased | Op::Under(..) | Op::OwnType(_) => true,
+            Op::Case | Op::IsNull | Op::Same | Op::Changes(_) | Op::MayHoldFloat | Op::Edge { .. } => false,
+            Op::HasElement | Op::Includes(_) | Op::UnlessNumber | Op::Extern(_) | Op::Raise(_) => false,
+        }
+    }
+}
+
 impl Block {
     pub fn has_rows(&self) -> Scalar {
         let condition = Scalar::all(self.filters.iter().cloned());
@@ -241,6 +251,9 @@ impl Block {
         }
         if let Some(Shape::Rows { is_filled: true, .. }) = self.whole_source() {
             return Scalar::bool(true);
+        }
+        if let Some(test) = self.as_test_of_array() {
+            return test;
         }
         if let Some(source) = self.sole_source()
             && let Shape::Values(rows) = &source.relation.shape

@@ -4,8 +4,10 @@
 
 mod access;
 mod convert;
+mod elements;
 mod extent;
 mod fold;
+mod folds;
 mod keys;
 mod likeness;
 mod logic;
@@ -16,8 +18,10 @@ mod search;
 mod writes;
 
 pub(crate) use access::Bound;
+pub use elements::{Elements, Nulls};
 pub use extent::Extent;
-pub use relation::{Block, Derived, Finish, Fold, Order, Relation, Shape, Slice, Source};
+pub use folds::{Fold, Function};
+pub use relation::{Block, Derived, Finish, Order, Relation, Shape, Slice, Source};
 pub(crate) use rewrite::{Rewrite, Substitution};
 pub use scalar::{Change, Domain, Form, Op, Scalar};
 pub(crate) use search::{free_columns, shared_subqueries};

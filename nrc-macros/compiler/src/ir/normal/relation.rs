@@ -1,8 +1,7 @@
 //! Bags of flat rows.
 
 use super::extent::{digest, shared_node};
-use super::{Alias, Domain, Extent, Scalar};
-use crate::ir::calculus::Aggregate;
+use super::{Alias, Domain, Elements, Extent, Fold, Function, Scalar};
 use crate::ir::compiled::Finer;
 use crate::ir::syntax::Direction;
 use crate::ir::tables::Table;
@@ -89,6 +88,7 @@ pub enum Finish {
     },
     /// Exactly one row. Only folds may be read.
     Total(Vec<Fold>),
+    Elements(Elements),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -110,18 +110,6 @@ pub struct Order {
     pub direction: Direction,
 }
 
-/// Makes column `at` an aggregate of the values of output `at` that are not NULL. A sum of nothing is 0.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Fold {
-    pub at: usize,
-    pub function: Aggregate,
-    /// The output that says which rows take part.
-    pub filter: Option<usize>,
-    pub distinct: bool,
-    /// For a sum or an average of floats, whose last bits depend on the order of its terms: the same in all its copies.
-    pub likeness: Option<u64>,
-}
-
 impl Relation {
     fn new(shape: Shape, columns: Vec<Domain>, mut extent: Extent) -> Relation {
         extent.enclose();
@@ -130,7 +118,7 @@ impl Relation {
 
     pub fn table(table: &Rc<Table>) -> Relation {
         let columns = table.columns.iter().enumerate().map(|(position, column)| Domain {
-            base: column.base().cloned().unwrap_or(Base::Unknown),
+            base: column.held().unwrap_or(Base::Unknown),
             nullable: column.nullable,
             partial: column.nullable && !column.optional,
             computed: false,
@@ -181,8 +169,12 @@ impl Relation {
         }
         let mut extent = Extent::default();
         blocks.iter().for_each(|block| extent.add(&block.extent()));
+        if let Finish::Group { folds, .. } | Finish::Total(folds) = &finish {
+            extent.calls_engine |= folds.iter().any(|fold| matches!(fold.function, Function::Extern { .. }));
+        }
         match &finish {
             Finish::All | Finish::Once | Finish::Distinct => {}
+            Finish::Elements(elements) => columns = elements.columns(),
             Finish::Slice(slice) => slice.counts().for_each(|count| extent.add(&count.extent)),
             Finish::Rank { at, .. } => columns[*at] = Domain::total(Base::I64),
             Finish::Group { folds, .. } => folds.iter().for_each(|fold| fold.adjust(&mut columns[fold.at], true)),
@@ -251,35 +243,6 @@ impl Relation {
             }
             _ => true,
         }
-    }
-}
-
-impl Fold {
-    pub fn new(at: usize, function: Aggregate) -> Fold {
-        Fold { at, function, filter: None, distinct: false, likeness: None }
-    }
-
-    /// The aggregate of any number of rows, given its column in a left join that finds no group where there are none.
-    pub fn or_total_of_none(&self, joined: Scalar) -> Scalar {
-        match self.function {
-            Aggregate::Count | Aggregate::Sum => {
-                Scalar::choose(&joined.not_null(), joined.clone(), Scalar::zero(&joined.base()))
-            }
-            Aggregate::Min | Aggregate::Max | Aggregate::Avg => joined,
-        }
-    }
-
-    /// Turns the domain of the operand into that of the aggregate.
-    fn adjust(&self, domain: &mut Domain, has_rows: bool) {
-        let nullable = domain.nullable || !has_rows || self.filter.is_some();
-        let kept = Domain { computed: domain.computed, ..Domain::total(domain.base.clone()) };
-        *domain = match (self.function, &domain.base) {
-            (Aggregate::Count, _) => Domain::total(Base::I64),
-            (Aggregate::Sum, Base::Int(_)) => Domain { base: Base::I64, ..kept },
-            (Aggregate::Sum, _) => kept,
-            (Aggregate::Min | Aggregate::Max, _) => Domain { nullable, ..kept },
-            (Aggregate::Avg, _) => Domain { nullable, ..Domain::total(Base::F64) },
-        };
     }
 }
 

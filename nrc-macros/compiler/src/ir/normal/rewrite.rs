@@ -25,8 +25,8 @@ pub(crate) trait Rewrite {
 
     fn inside_scalar(&mut self, scalar: &Scalar) -> Scalar {
         match &scalar.form {
-            Form::Apply(Op::Extern(name), operands, base) => {
-                Scalar::call(name.clone(), self.scalars(operands), base.clone(), !scalar.domain.partial)
+            Form::Apply(Op::Extern(function), operands, base) => {
+                Scalar::call(function.clone(), self.scalars(operands), base.clone(), !scalar.domain.partial)
             }
             Form::Apply(op, operands, base) => Scalar::apply(op.clone(), self.scalars(operands), base.clone()),
             Form::Exists(relation) => Scalar::exists(self.relation(relation)),

@@ -4,10 +4,11 @@ use super::extent::{digest, shared_node};
 use super::{Alias, Extent, Relation};
 use crate::ir::calculus::{Constant, Prim};
 use crate::ir::compiled::{Fault, Finer};
+use crate::ir::native::{Calendar, Foreign, JsonPart, Period};
 use crate::ir::stored::StoredForm;
-use crate::ir::syntax::Arithmetic;
+use crate::ir::syntax::{Arithmetic, Comparison};
 use crate::ir::tables::{Column, Table};
-use crate::ir::types::Base;
+use crate::ir::types::{Base, Collation};
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -57,7 +58,7 @@ pub enum Op {
     Checked,
     /// From this stored form to that of the result. A time is rounded down to what that holds.
     Convert(Base),
-    /// A time in seconds, rounded up to the form of the result.
+    /// A time with all its digits, rounded up to the form of the result.
     Ceiling,
     /// A Rust time in seconds, given the time rounded down, the time rounded up, and the nanoseconds beyond the first.
     Precise,
@@ -65,7 +66,32 @@ pub enum Op {
     Changes(Change),
     /// True of all JSON that holds a float. Only lowering introduces it.
     MayHoldFloat,
-    Extern(Rc<str>),
+    /// The first operand if it is a number, and otherwise the second. Only lowering introduces it.
+    UnlessNumber,
+    Calendar(Calendar),
+    /// The nanoseconds of a time in seconds that lie beyond its microseconds.
+    Nanos,
+    /// For an index: the start of the period that holds a date or has a year's number, or of the next, in the form of the
+    /// result. It may lie further out. Only lowering introduces it.
+    Edge {
+        period: Period,
+        is_end: bool,
+    },
+    /// NULL where serde_json gives `None`.
+    Json(JsonPart),
+    IsJsonArray,
+    /// Whether an array has an element that equals the second operand. It is never NULL.
+    HasElement,
+    /// The same for an index on an array of this type, and NULL or false where that is false. Only lowering introduces it.
+    Includes(Rc<str>),
+    Length,
+    /// An array with the same elements, numbered from 1.
+    Rebased,
+    /// A comparison of texts under a collation. Texts that are equal so need not be the same.
+    Under(Comparison, Collation),
+    /// A column that is read as text, in this type, which is its own.
+    OwnType(Rc<str>),
+    Extern(Rc<Foreign>),
     /// Fails the statement.
     Raise(Fault),
 }
@@ -77,6 +103,8 @@ pub enum Change {
     TextToNumber,
     /// The same for JSON, which is harmed only if a whole float becomes an integer, or a huge integer a float.
     JsonToNumber,
+    /// A time that a count of nanoseconds cannot hold has become a float.
+    BeyondRange,
     /// PostgreSQL casts it to this type.
     Cast(Rc<str>),
 }
@@ -121,7 +149,7 @@ impl Domain {
     /// Whether values that the engine takes for equal are the same. `1.0` and `1.00` are not, in a decimal or in `jsonb`.
     pub fn is_exact(&self) -> bool {
         !matches!(
-            self.base,
+            self.base.element().unwrap_or(&self.base),
             Base::F32 | Base::F64 | Base::Decimal | Base::Other(StoredForm::Jsonb | StoredForm::Seconds(_))
         )
     }
@@ -201,9 +229,9 @@ impl Scalar {
     }
 
     /// A function of the engine. If its result is no `Option`, a NULL from it is undefined.
-    pub fn call(name: Rc<str>, operands: Vec<Scalar>, base: Base, optional: bool) -> Scalar {
+    pub fn call(function: Rc<Foreign>, operands: Vec<Scalar>, base: Base, optional: bool) -> Scalar {
         let domain = Domain { partial: !optional, ..Domain::total(base.clone()).or_null() };
-        Scalar::new(Form::Apply(Op::Extern(name), operands, base), domain)
+        Scalar::new(Form::Apply(Op::Extern(function), operands, base), domain)
     }
 
     pub fn only(relation: Relation, position: usize) -> Scalar {
@@ -221,7 +249,9 @@ impl Scalar {
     pub(super) fn node(op: Op, operands: Vec<Scalar>, base: Base) -> Scalar {
         let mut domain = match op {
             Op::Case => Domain::of_any(operands.iter().skip(1).step_by(2).chain(operands.last())),
-            Op::IsNull | Op::Same | Op::Changes(_) | Op::Raise(_) | Op::Prim(Prim::Holds) => Domain::total(Base::Bool),
+            Op::IsNull | Op::Same | Op::HasElement | Op::Changes(_) | Op::Raise(_) | Op::Prim(Prim::Holds) => {
+                Domain::total(Base::Bool)
+            }
             _ => Domain::of_any(&operands),
         };
         let is_number = base.is_number();
@@ -230,11 +260,11 @@ impl Scalar {
 
             op => *op == Op::InRange,
         };
-        domain.nullable |= fails;
+        domain.nullable |= fails || matches!(op, Op::Json(_));
         domain.partial |= fails;
         domain.computed = match op {
             Op::Prim(Prim::Arithmetic(_) | Prim::Negate | Prim::Abs) => true,
-            Op::InRange | Op::Checked => false,
+            Op::InRange | Op::Checked | Op::Calendar(_) | Op::Json(_) => false,
             _ => is_number && domain.computed,
         };
         Scalar::new(Form::Apply(op, operands, base.clone()), Domain { base, origin: None, ..domain })

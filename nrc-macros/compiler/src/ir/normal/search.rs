@@ -72,7 +72,7 @@ impl Relation {
     /// Whether two readers should share one result, as the engine could not look into it for each of them anyway.
     pub(crate) fn is_worth_keeping(&self) -> bool {
         self.derived().is_some_and(|derived| match &derived.finish {
-            Finish::All => false,
+            Finish::All | Finish::Elements(_) => false,
             Finish::Slice(slice) => slice.limit.is_some(),
             Finish::Once | Finish::Distinct | Finish::Rank { .. } | Finish::Group { .. } | Finish::Total(_) => true,
         })

@@ -5,7 +5,7 @@ mod sqlite;
 
 use super::SqliteReader;
 use super::source::Source;
-use crate::ir::tables::{Column, Database, Table};
+use crate::ir::tables::{Column, Database, Reading, Table};
 use crate::ir::types::{Base, Engine};
 
 pub(super) struct Dialect {
@@ -17,6 +17,8 @@ pub(super) struct Dialect {
     pub retype: fn(&Table, &mut Column, Option<&Base>, &Base) -> bool,
     /// How a column that has no type of its own holds a user's type.
     pub storage_of_untyped: fn(&mut Column) -> Base,
+    /// How a column is compared that holds a form which follows `stored`, or why it cannot hold it.
+    pub takes_form: fn(&Table, &Column, &Base) -> Result<Reading, &'static str>,
     /// Whether a column that is read as `f64` is compared as that too, so that two of its keys may become one.
     pub rounds_before_comparing: bool,
     /// Whether a column of any declared type can be read as text.

@@ -14,6 +14,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     read: |_, _| Err("this schema needs nrc-runtime's `postgres` feature".to_owned()),
     retype,
     storage_of_untyped,
+    takes_form: |_, _, _| Err("these forms are SQLite's, and here the type says how a value is stored"),
     rounds_before_comparing: true,
     has_text_for_all: true,
 };

@@ -1,6 +1,7 @@
 //! SQLite lets a column hold any value, unless its affinity would change it.
 
 use super::Dialect;
+use crate::ir::stored::StoredForm;
 use crate::ir::tables::{Column, Database, Reading, Table, TableKind};
 use crate::ir::types::{Base, Engine};
 
@@ -10,6 +11,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     read: |source, sqlite| Ok(Database { tables: sqlite.tables(source)?, enums: Vec::new() }),
     retype,
     storage_of_untyped: |_| Base::Unknown,
+    takes_form,
     rounds_before_comparing: false,
     has_text_for_all: false,
 };
@@ -27,5 +29,21 @@ fn retype(table: &Table, column: &mut Column, stored: Option<&Base>, wanted: &Ba
             column.reading = if is_converted { Reading::NumericAffinity } else { Reading::Plain };
             true
         }
+    }
+}
+
+fn takes_form(table: &Table, column: &Column, form: &Base) -> Result<Reading, &'static str> {
+    let declared = column.declared.to_ascii_uppercase();
+    let has = |parts: &[&str]| !declared.contains("INT") && parts.iter().any(|part| declared.contains(part));
+    let is_text = has(&["CHAR", "CLOB", "TEXT"]);
+    let is_left_alone = is_text || table.kind == TableKind::Table && (declared.is_empty() || has(&["BLOB"]));
+    match form.time_form() {
+        Some(form) if form.is_number() && is_text => Err("SQLite would keep the number as text"),
+        Some(form) if form.is_number() && has(&["REAL", "FLOA", "DOUB"]) => {
+            Err("SQLite would keep the number as a float")
+        }
+        // No other form has text that could pass for a number.
+        None if form.form() == Some(StoredForm::SimpleUuid) && !is_left_alone => Ok(Reading::NumericAffinity),
+        _ => Ok(Reading::Plain),
     }
 }

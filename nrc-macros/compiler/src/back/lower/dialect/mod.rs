@@ -35,6 +35,8 @@ pub(super) struct Dialect {
     /// It evaluates RETURNING and DO UPDATE once it has begun to change rows.
     pub reads_while_writing: bool,
     pub returning_knows_alias: bool,
+    /// The times before and after all others, if some years have no edge of their own.
+    pub infinities: [Option<&'static str>; 2],
     /// The conditions for an equality, if it needs a form of its own.
     pub equality: fn(&mut Lowering, &Scalar) -> Option<Vec<Expr>>,
     /// What follows for an indexed column from its being tested so against the value.

@@ -4,10 +4,11 @@ use super::{Dialect, Hints};
 use crate::back::lower::conditions::{apply, compare, is_equality, is_hidden};
 use crate::back::lower::scope::Lowering;
 use crate::ir::calculus::{Constant, Prim};
+use crate::ir::native::Temporal;
 use crate::ir::normal::{Op, Scalar, Source};
 use crate::ir::sql::{Expr, Kind};
 use crate::ir::syntax::Comparison;
-use crate::ir::tables::{Column, Reading};
+use crate::ir::tables::{Column, ColumnType, Reading};
 use crate::ir::types::Base;
 
 pub(super) const DIALECT: Dialect = Dialect {
@@ -23,6 +24,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     bounds_every_tuple: false,
     reads_while_writing: true,
     returning_knows_alias: false,
+    infinities: [None, None],
     equality: |_, _| None,
     index_hints,
     in_own_type: |_| None,
@@ -58,7 +60,14 @@ fn index_hints(op: &Op, column: &Column, other: &Expr) -> Hints {
         Op::Prim(Prim::Compare(Comparison::Gt | Comparison::Ge)) if is_numeric_text => {
             vec![(op.clone(), other.clone())]
         }
-        Op::Prim(Prim::Compare(Comparison::Lt | Comparison::Le)) if is_numeric_text => vec![below_beyond()],
+        Op::Prim(Prim::Compare(Comparison::Lt | Comparison::Le)) if is_numeric_text => {
+            let (less, beyond) = below_beyond();
+            // A type of the user's may store an integer here, and all of those sort before any text.
+            let bound =
+                || Expr::new(Kind::Apply(Op::UnlessNumber, vec![other.clone(), beyond.clone()]), Base::Text, true);
+            let may_be_number = matches!(&column.ty, ColumnType::User(name, _) if Temporal::named(name).is_none());
+            vec![if may_be_number { (compare(Comparison::Le), bound()) } else { (less, beyond) }]
+        }
         _ => Vec::new(),
     }
 }

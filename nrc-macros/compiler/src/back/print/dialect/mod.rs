@@ -9,7 +9,8 @@ use super::operators::Spelling;
 use super::quote::Quoting;
 use crate::ir::calculus::Aggregate;
 use crate::ir::compiled::{Digits, Parameter};
-use crate::ir::normal::Op;
+use crate::ir::native::Foreign;
+use crate::ir::normal::{Elements, Op};
 use crate::ir::sql::Expr;
 use crate::ir::tables::Column;
 use crate::ir::types::{Base, Engine};
@@ -24,7 +25,7 @@ pub(super) struct Dialect {
     /// For one column of the parameter at a position.
     pub placeholder: fn(&[Parameter], usize, usize) -> String,
     /// The type to cast to, where the engine's values have fixed types.
-    pub type_name: fn(&Base) -> Option<&'static str>,
+    pub type_name: fn(&Base) -> Option<String>,
     /// A column of the table with this alias, made to compare as the type does in Rust.
     pub column: fn(&mut Printer, &str, &Column, &Base) -> Level,
     /// What makes a column compare so changes no value, and can be left out where nothing compares it.
@@ -36,7 +37,11 @@ pub(super) struct Dialect {
     /// Given its operand's type: what comes before the call, the call, and what comes after its FILTER.
     pub aggregate: fn(Aggregate, &Base) -> [&'static str; 3],
     /// An `extern fn`, which must see its arguments as a plain column of the declared type would give them.
-    pub call: fn(&mut Printer, &str, &[Expr], &Base) -> Level,
+    pub call: fn(&mut Printer, &Foreign, &[Expr], &Base) -> Level,
+    /// The elements of an array as a table, and its alias.
+    pub elements: fn(&mut Printer, &Expr, &Elements, &str),
+    /// Its columns: the position, and the element.
+    pub element_columns: [&'static str; 2],
     /// The Rust collection at a position as a table, and its alias.
     pub rows: fn(&mut Printer, usize, &MoreColumns, &str),
     /// The column that numbers those rows.

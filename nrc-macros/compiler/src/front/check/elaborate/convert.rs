@@ -5,6 +5,7 @@ use super::build::{branch, is_some, item, only_if, payload, prim, rekind, single
 use crate::error::Result;
 use crate::front::check::ty::{Shape, Ty};
 use crate::ir::calculus::{Prim, Ref, Term};
+use crate::ir::native::Native;
 use crate::ir::types::{Kind, Label, Type, field};
 use crate::limits;
 
@@ -41,6 +42,10 @@ impl Elaborator<'_, '_> {
             },
             (Shape::Record(_, from), Shape::Record(_, to)) => self.convert_record(term, from, to),
             (_, Shape::Collection(kind, element)) => self.convert_collection(term, from, *kind, *element),
+            (_, Shape::Array(element, _)) => {
+                let list = self.convert_collection(term, from, Kind::List, *element)?;
+                self.native(Native::Packed, [list], to)
+            }
             (_, Shape::Function(params, result)) => {
                 self.share(term, |this, function| this.adapt(function, from, to, params, *result))
             }
@@ -63,8 +68,10 @@ impl Elaborator<'_, '_> {
 
     /// A collection or an `Option` as a collection of this kind, with elements of this type.
     pub(super) fn convert_collection(&mut self, term: Ref, from: Ty, kind: Kind, element: Ty) -> Result<Ref> {
+        let term = self.as_list(term, from)?;
         let (old_kind, old_element) = match *self.shape(from) {
             Shape::Collection(kind, element) => (kind, element),
+            Shape::Array(element, _) => (Kind::List, element),
             Shape::Option(content) => {
                 return self.share(term, |this, option| {
                     Ok(only_if(is_some(option), singleton(kind, this.convert(payload(option), content, element)?)))

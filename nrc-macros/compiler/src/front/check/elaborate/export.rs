@@ -1,9 +1,9 @@
 //! Inferred types to final ones.
 
 use crate::error::Result;
-use crate::front::check::ty::{Shape, Ty};
+use crate::front::check::ty::{Shape, Ty, Unknown};
 use crate::front::check::{Checker, Site};
-use crate::ir::types::Type;
+use crate::ir::types::{Base, Type};
 use crate::limits;
 use std::collections::HashMap;
 
@@ -72,11 +72,14 @@ impl<'c, 'a> Exporter<'c, 'a> {
                 let types = instances.map(|it| function(&it.param_tys(), &it.body.ty)).collect::<Result<Vec<_>>>()?;
                 <[Type; 1]>::try_from(types).map_or_else(Type::tuple, |[only]| only)
             }
-            Shape::Unknown(_) | Shape::Void => Type::Void,
             Shape::Base(base) => Type::Base(base.clone()),
             Shape::User(rust, base) => Type::User(rust.clone(), checker.users.form(rust, base)),
             Shape::Option(content) => part(content)?.option(),
             Shape::Collection(kind, element) => part(element)?.collection(*kind),
+            Shape::Array(element, line) => part(element)?.array(line.clone()),
+            Shape::Span(_) => Type::I64,
+            Shape::Collated | Shape::Unknown(Unknown::Text) => Type::Base(Base::Text),
+            Shape::Unknown(_) | Shape::Void => Type::Void,
             Shape::Record(name, fields) => {
                 let fields = fields.iter().map(|(label, ty)| Ok((label.clone(), part(ty)?)));
                 Type::Record(name.clone(), fields.collect::<Result<_>>()?)

@@ -1,18 +1,28 @@
 //! Calls of the engine's functions.
 
 use super::Elaborator;
-use super::build::{branch, is_some, payload, prim, some};
+use super::build::{branch, is_some, payload, prim, singleton, some, var};
 use crate::error::Result;
 use crate::front::check::tree::Node;
-use crate::front::check::ty::Ty;
+use crate::front::check::ty::{Shape, Ty};
 use crate::ir::calculus::{Prim, Ref, Term};
-use crate::ir::types::Type;
+use crate::ir::native::{Foreign, Native};
+use crate::ir::types::{Base, Type};
 use std::rc::Rc;
 
 impl Elaborator<'_, '_> {
-    pub(super) fn external(&mut self, name: &Rc<str>, arguments: &[(Node, Option<Ty>)], result: Ty) -> Result<Ref> {
+    pub(super) fn external(
+        &mut self,
+        foreign: &Rc<Foreign>,
+        arguments: &[(Node, Option<Ty>)],
+        result: Ty,
+    ) -> Result<Ref> {
         let terms = arguments.iter().map(|(node, common)| self.argument(node, *common)).collect::<Result<_>>()?;
-        Ok(Term::Extern(name.clone(), terms, self.export(result)?).into())
+        let Some(bag) = foreign.bag else {
+            return Ok(Term::Extern(foreign.clone(), terms, self.export(result)?).into());
+        };
+        let element = self.export(self.checker.types.peel(self.inner(arguments[bag].0.ty)).1)?;
+        self.native(Native::Aggregate(foreign.clone(), element.base().cloned().unwrap_or(Base::Unknown)), terms, result)
     }
 
     fn argument(&mut self, node: &Node, common: Option<Ty>) -> Result<Ref> {
@@ -20,12 +30,21 @@ impl Elaborator<'_, '_> {
         let Some(ref common @ Type::User(_, ref form)) = common.map(|ty| self.export(ty)).transpose()? else {
             return Ok(term);
         };
-        let in_form = |value| prim(Prim::InForm, [value], form.clone());
-        match self.export(node.ty)? {
-            Type::Option(_) => self.share(term, |_, option| {
-                Ok(branch(is_some(option), some(in_form(payload(option))), Term::None(common.clone()).into()))
+        self.in_form(term, node.ty, common, form)
+    }
+
+    fn in_form(&mut self, term: Ref, ty: Ty, common: &Type, form: &Base) -> Result<Ref> {
+        match *self.shape(ty) {
+            Shape::Option(content) => self.share(term, |this, option| {
+                let content = this.in_form(payload(option), content, common, form)?;
+                Ok(branch(is_some(option), some(content), Term::None(common.clone()).into()))
             }),
-            _ => Ok(in_form(term)),
+            Shape::Collection(kind, element) => {
+                let x = self.fresh(None);
+                let body = singleton(kind, self.in_form(var(&x), element, common, form)?);
+                Ok(Term::For(kind, x, term, body).into())
+            }
+            _ => Ok(prim(Prim::InForm, [term], form.clone())),
         }
     }
 }

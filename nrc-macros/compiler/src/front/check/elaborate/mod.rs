@@ -6,6 +6,7 @@ mod convert;
 mod export;
 mod external;
 mod function;
+mod native;
 mod pattern;
 mod scalar;
 mod write;
@@ -65,15 +66,26 @@ impl<'c> Elaborator<'c, '_> {
 
     /// What an `Option` or a collection holds.
     fn inner(&self, ty: Ty) -> Ty {
-        if let Shape::Option(inner) | Shape::Collection(_, inner) = self.shape(ty) { *inner } else { Ty::VOID }
+        match self.shape(ty) {
+            Shape::Option(inner) | Shape::Collection(_, inner) | Shape::Array(inner, _) => *inner,
+            _ => Ty::VOID,
+        }
     }
 
     fn kind(&self, ty: Ty) -> Kind {
-        if let Shape::Collection(kind, _) = self.shape(ty) { *kind } else { Kind::Bag }
+        match self.shape(ty) {
+            Shape::Collection(kind, _) => *kind,
+            Shape::Array(..) => Kind::List,
+            _ => Kind::Bag,
+        }
     }
 
     fn base(&self, ty: Ty) -> Base {
-        if let Shape::Base(base) = self.shape(ty) { base.clone() } else { Base::Unknown }
+        match self.shape(ty) {
+            Shape::Base(base) => base.clone(),
+            Shape::Span(_) => Base::I64,
+            _ => Base::Unknown,
+        }
     }
 
     fn export(&mut self, ty: Ty) -> Result<Type> {
@@ -113,13 +125,14 @@ impl<'c> Elaborator<'c, '_> {
         match &node.kind {
             kind if subject(kind).is_some_and(|subject| self.is_void(subject.ty)) => self.unreachable(ty),
             NodeKind::Literal(literal) => self.literal(literal, ty),
+            NodeKind::Text(text, site) => self.text_or_time(text, ty, *site),
             NodeKind::Closure(closure) => self.closure(*closure),
             NodeKind::Mention(closure) => Ok(self.mention(*closure)),
             NodeKind::Call(call, callee, arguments) => self.call(*call, callee, arguments),
             NodeKind::Method(method, operands, call) => self.method(*method, operands, *call, ty),
             NodeKind::Let(bindings, body) => self.block(bindings, body),
             NodeKind::Match(head, arms) => self.matching(head, arms),
-            NodeKind::Binary(operator, operands) => self.binary(*operator, operands),
+            NodeKind::Binary(operator, operands) => self.binary(*operator, operands, ty),
             NodeKind::Negate(operand) => self.negate(operand),
             NodeKind::Cast(operand) => self.cast(operand, ty),
             NodeKind::Convert(operand) => self.term(operand).and_then(|term| self.convert(term, operand.ty, ty)),
@@ -128,7 +141,7 @@ impl<'c> Elaborator<'c, '_> {
             NodeKind::Var(variable) => Ok(var(variable)),
             NodeKind::Host(position) => Ok(Term::Host(*position).into()),
             NodeKind::Table(table) => Ok(Term::Table(table.clone()).into()),
-            NodeKind::Extern(name, arguments) => self.external(name, arguments, ty),
+            NodeKind::Extern(foreign, arguments) => self.external(foreign, arguments, ty),
             NodeKind::None => self.none(self.inner(ty)),
             NodeKind::Some(content) => self.term(content).map(some),
             NodeKind::Record(fields) => {

@@ -41,8 +41,15 @@ impl Elaborator<'_, '_> {
         Ok(if self.base(operand.ty) == self.base(ty) { term } else { prim(Prim::Cast, [term], self.base(ty)) })
     }
 
-    pub(super) fn binary(&mut self, operator: Operator, [left, right]: &[Node; 2]) -> Result<Ref> {
+    pub(super) fn binary(&mut self, operator: Operator, [left, right]: &[Node; 2], ty: Ty) -> Result<Ref> {
         let (a, b) = (self.term(left)?, self.term(right)?);
+        if let Operator::Arithmetic(sign @ (Arithmetic::Add | Arithmetic::Sub)) = operator {
+            if let Some(kind) = self.checker.temporal(left.ty) {
+                return self.shift_or_difference(sign, kind, [a, b], right.ty, ty);
+            }
+            let (a, b) = (self.convert(a, left.ty, ty)?, self.convert(b, right.ty, ty)?);
+            return self.operation(operator, a, b, ty, ty);
+        }
         self.operation(operator, a, b, left.ty, right.ty)
     }
 
@@ -54,6 +61,7 @@ impl Elaborator<'_, '_> {
             Operator::Compare(Comparison::Eq) => equal(a, b),
             Operator::Compare(Comparison::Ne) => not(equal(a, b)),
             Operator::Compare(comparison) => self.compare(comparison, a, b, left)?,
+            Operator::Bits(bits) => prim(Prim::Bits(bits), [a, b], self.base(left)),
             Operator::Arithmetic(_) if self.base(left) == Base::Text => prim(Prim::Concat, [a, b], Base::Text),
             Operator::Arithmetic(arithmetic) => prim(Prim::Arithmetic(arithmetic), [a, b], self.base(left)),
         })
@@ -99,9 +107,11 @@ impl Elaborator<'_, '_> {
     }
 
     pub(super) fn method(&mut self, method: Method, operands: &[Node], call: Option<usize>, ty: Ty) -> Result<Ref> {
-        let terms = self.terms(operands)?;
+        let mut terms = self.terms(operands)?;
+        terms[0] = self.as_list(terms[0].clone(), operands[0].ty)?;
         match self.shape(operands[0].ty) {
-            Shape::Collection(..) => self.collection_method(method, &terms, operands, call, ty),
+            _ if let Some(term) = self.native_method(method, &terms, operands, ty)? => Ok(term),
+            Shape::Collection(..) | Shape::Array(..) => self.collection_method(method, &terms, operands, call, ty),
             Shape::Option(_) => {
                 self.share(terms[0].clone(), |this, option| this.option_method(method, option, &terms, call, ty))
             }

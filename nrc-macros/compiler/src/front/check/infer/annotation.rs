@@ -7,7 +7,7 @@ use crate::front::check::ty::{Freedom, Shape, Ty, Unknown};
 use crate::front::check::{Checker, Site};
 use crate::ir::definitions::Definition;
 use crate::ir::syntax::{Path, TypeExpr};
-use crate::ir::tables::{ColumnType, Table};
+use crate::ir::tables::{Column, ColumnType, Table};
 use crate::ir::types::{Base, Route, RustType, Struct};
 use std::rc::Rc;
 
@@ -52,6 +52,7 @@ impl<'a> Checker<'a> {
             }
             None => {
                 let ty = self.types.free(Freedom { host, bare: true });
+                self.named.push(ty);
                 self.derive(Rule::Named(ty, self.rust_type(path, env), env.call.is_none().then_some(path)), site)?;
                 Ok(ty)
             }
@@ -86,20 +87,30 @@ impl<'a> Checker<'a> {
         }
         let mut fields = Vec::new();
         for (position, column) in table.fields() {
-            let Some(base) = column.base() else { continue };
-            let ty = self.types.add(match &column.ty {
-                ColumnType::User(name, _) => {
-                    let route = Route::Referred(rust.route.clone(), position);
-                    self.users.add_column(name, &route, column);
-                    Shape::User(RustType { name: name.clone(), route: route.into() }, base.clone())
-                }
-                _ => Shape::Base(base.clone()),
-            });
-            fields.push((column.label(), if column.optional { self.types.option(ty) } else { ty }));
+            let ty = self.column_type(table, column, rust, position);
+            fields.extend(ty.map(|ty| (column.label(), ty)));
         }
         let name = Struct { rust: rust.clone(), table: Some(table.clone()) };
         let row = self.types.add(Shape::Record(Some(name), fields.into()));
         self.rows.insert(table.id, row);
         Ok(row)
+    }
+
+    /// Of the column at a position, or of its elements.
+    fn column_type(&mut self, table: &Table, column: &Column, row: &RustType, position: usize) -> Option<Ty> {
+        let shape = match (&column.ty, column.base()?.clone()) {
+            (ColumnType::User(name, _), base) => {
+                let route = Route::Referred(row.route.clone(), position);
+                self.users.add_column(name, &route, table, column);
+                Shape::User(RustType { name: name.clone(), route: route.into() }, base)
+            }
+            (ColumnType::Base(Base::Array(_)), _) => Shape::Array(
+                self.column_type(table, column.element.as_ref()?, row, position)?,
+                table.line(position).into(),
+            ),
+            (_, base) => Shape::Base(base),
+        };
+        let ty = self.types.add(shape);
+        Some(if column.optional { self.types.option(ty) } else { ty })
     }
 }

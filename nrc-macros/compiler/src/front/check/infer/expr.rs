@@ -2,6 +2,7 @@
 
 use super::Env;
 use crate::error::Result;
+use crate::front::check::literals::may_be_temporal;
 use crate::front::check::solve::{Need, Ranging, Rule};
 use crate::front::check::tree::{Node, NodeKind};
 use crate::front::check::ty::{Freedom, Shape, Ty, Unknown};
@@ -60,8 +61,13 @@ impl<'a> Checker<'a> {
 
     /// The type at which `==` compares the two.
     pub(super) fn equate(&mut self, a: Ty, b: Ty, operator: &'static str, site: Site) -> Result<Ty> {
-        self.require(Need::Equatable(operator), a, site)?;
-        self.require(Need::Equatable(operator), b, site)?;
+        let is_array = |this: &Self, ty: Ty| matches!(this.types.shape(this.types.peel(ty).1), Shape::Array(..));
+        // A list that meets an array becomes one.
+        for (ty, other) in [(a, b), (b, a)] {
+            if is_array(self, ty) || !is_array(self, other) {
+                self.require(Need::Equatable(operator), ty, site)?;
+            }
+        }
         self.derive(Rule::Equate(a, b), site)
     }
 
@@ -70,6 +76,12 @@ impl<'a> Checker<'a> {
             Literal::Bool(_) => Ty::BOOL,
             Literal::Text(text) => {
                 self.first_nul = self.first_nul.or(text.contains('\0').then_some(site));
+                if may_be_temporal(text) {
+                    return Ok(Node {
+                        kind: NodeKind::Text(text.clone(), site),
+                        ty: self.types.unknown(Unknown::Text),
+                    });
+                }
                 Ty::TEXT
             }
             Literal::Bytes(_) => self.base(&Base::Bytes, site),
@@ -175,7 +187,13 @@ impl<'a> Checker<'a> {
 
     fn binary(&mut self, operator: Operator, [left, right]: &'a [Expr; 2], env: Env<'a>, site: Site) -> Result<Node> {
         let operands = [self.infer(left, env)?, self.infer(right, env)?];
-        self.operation(operator, operands, [left, right].map(|operand| env.site(operand.span)), site)
+        let sites = [left, right].map(|operand| env.site(operand.span));
+        for (own, other) in [(0, 1), (1, 0)].into_iter().filter(|_| matches!(operator, Operator::Compare(_))) {
+            if let NodeKind::Literal(Literal::Text(text)) = &operands[own].kind {
+                self.temporal_literal(text, self.types.peel(operands[other].ty).1, sites[own])?;
+            }
+        }
+        self.operation(operator, operands, sites, site)
     }
 
     fn operation(&mut self, operator: Operator, [a, b]: [Node; 2], sites: [Site; 2], site: Site) -> Result<Node> {
@@ -185,12 +203,20 @@ impl<'a> Checker<'a> {
             self.join(a.ty, b.ty, site)
         };
         let common = match operator {
-            Operator::Arithmetic(Arithmetic::Add) => alike(Need::Addable)?,
+            Operator::Arithmetic(sign @ (Arithmetic::Add | Arithmetic::Sub)) => {
+                let ty = self.derive(Rule::Additive(sign, a.ty, b.ty), site)?;
+                return Ok(Node { kind: NodeKind::Binary(operator, Box::new([a, b])), ty });
+            }
+            Operator::Bits(bits) => alike(Need::Bits(bits))?,
             Operator::Arithmetic(arithmetic) => alike(Need::Number(arithmetic.symbol()))?,
             Operator::Compare(equality @ (Comparison::Eq | Comparison::Ne)) => {
                 self.equate(a.ty, b.ty, equality.symbol(), site)?
             }
-            Operator::Compare(comparison) => alike(Need::Comparable(comparison.symbol()))?,
+            Operator::Compare(comparison) => {
+                self.require(Need::Comparable(comparison.symbol()), a.ty, site)?;
+                self.require(Need::Comparable(comparison.symbol()), b.ty, site)?;
+                self.derive(Rule::Order(a.ty, b.ty), site)?
+            }
             Operator::Or if matches!(self.types.shape(a.ty), Shape::Base(Base::Text)) => {
                 return self.fail(site, "`||` needs a `bool` on each side; text is joined with `+`");
             }
@@ -205,7 +231,7 @@ impl<'a> Checker<'a> {
                 return Ok(Node { kind: NodeKind::Binary(operator, Box::new([a.converted(common), b])), ty: Ty::BOOL });
             }
         };
-        let ty = if matches!(operator, Operator::Arithmetic(_)) { common } else { Ty::BOOL };
+        let ty = if matches!(operator, Operator::Arithmetic(_) | Operator::Bits(_)) { common } else { Ty::BOOL };
         Ok(Node { kind: NodeKind::Binary(operator, Box::new([a.converted(common), b.converted(common)])), ty })
     }
 }

@@ -4,7 +4,7 @@ use super::Env;
 use crate::error::{Result, fail};
 use crate::front::check::tree::{Node, NodeKind};
 use crate::front::check::ty::Freedom;
-use crate::front::check::{Checker, Site, elaborate};
+use crate::front::check::{Checker, Site, dialect, elaborate};
 use crate::ir::types::{Kind, Type};
 use crate::limits;
 
@@ -26,9 +26,10 @@ impl<'a> Checker<'a> {
     pub(in crate::front::check) fn host_types(&self) -> Result<Vec<Option<Type>>> {
         let mut exporter = elaborate::Exporter::new(self);
         let mut types = Vec::new();
+        let lacks_lists = dialect::of(self.engine()).lists;
         for (host, ty) in self.hosts.iter().zip(&self.host_tys) {
             let ty = ty.map(|ty| exporter.export(ty, Site { span: host.span, within: None })).transpose()?;
-            if let Some(Err(problem)) = ty.as_ref().map(|ty| columns(ty, false)) {
+            if let Some(Err(problem)) = ty.as_ref().map(|ty| columns(ty, false, lacks_lists)) {
                 return fail(host.span, problem);
             }
             types.push(ty);
@@ -38,19 +39,26 @@ impl<'a> Checker<'a> {
 }
 
 /// The number of parameters that a Rust value of this type takes, or why it cannot be one.
-fn columns(ty: &Type, in_list: bool) -> std::result::Result<usize, String> {
+fn columns(ty: &Type, in_list: bool, lacks_lists: Option<&str>) -> std::result::Result<usize, String> {
     match ty {
         Type::Void => Ok(0),
         Type::Base(_) | Type::User(..) => Ok(1),
-        Type::Option(content) => Ok(columns(content, in_list)? + usize::from(content.base().is_none())),
-        Type::Record(_, fields) => fields.iter().map(|(_, field)| columns(field, in_list)).sum(),
+        Type::Option(content) => Ok(columns(content, in_list, lacks_lists)? + usize::from(content.base().is_none())),
+        Type::Record(_, fields) => fields.iter().map(|(_, field)| columns(field, in_list, lacks_lists)).sum(),
         Type::Function(..) => {
             Err("a Rust value cannot be a function; write it as a closure in the query, or with `query_fn!`".into())
         }
-        Type::Collection(..) if in_list => {
-            Err("a Rust collection cannot hold collections; pass a flat one of `(parent, child)` pairs".into())
+        Type::Collection(kind, element) if in_list => {
+            let single = if let Type::Option(content) = &**element { content } else { element };
+            match lacks_lists {
+                None if *kind == Kind::List && single.base().is_some_and(|base| base.element().is_none()) => Ok(1),
+                None => {
+                    Err("a Rust collection can hold only lists of single values; pass `(parent, child)` pairs".into())
+                }
+                Some(problem) => Err(problem.into()),
+            }
         }
-        Type::Collection(Kind::List, element) => match columns(element, true)? {
+        Type::Collection(Kind::List, element) => match columns(element, true, lacks_lists)? {
             ..=limits::LIST_COLUMNS => Ok(1),
             _ => Err(limits::too_large("columns in the elements of a Rust collection", limits::LIST_COLUMNS)),
         },

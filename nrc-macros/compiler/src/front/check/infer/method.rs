@@ -4,8 +4,9 @@ use super::Env;
 use crate::error::Result;
 use crate::front::check::solve::{Need, Ranging, Rule};
 use crate::front::check::tree::{Node, NodeKind};
-use crate::front::check::ty::Ty;
+use crate::front::check::ty::{Shape, Span, Ty};
 use crate::front::check::{Checker, Site};
+use crate::ir::native::Unit;
 use crate::ir::syntax::{Expr, ExprKind, Method};
 use crate::ir::types::Kind;
 
@@ -87,6 +88,20 @@ impl<'a> Checker<'a> {
             Collate => {
                 return self.fail(site, "`collate` can only end a sort key: `order by x.name.collate(\"NOCASE\")`");
             }
+            Collated => self.derive(Rule::Collated(receiver), site)?,
+            Year | Month | Day | Hour | Minute | Second | Ordinal | IsoWeekday => {
+                self.derive(Rule::Calendar(method, receiver), site).map(|_| Ty::I64)?
+            }
+            Date | StartOfWeek | StartOfMonth | StartOfYear => self.derive(Rule::Calendar(method, receiver), site)?,
+            Months | Days | Hours | Minutes | Seconds => {
+                self.coerce(std::mem::replace(&mut tys[0], Ty::I64), Ty::I64, site)?;
+                let unit = [(Months, Unit::Month), (Days, Unit::Day)].into_iter().find(|(known, _)| *known == method);
+                self.types.add(Shape::Span(Span::Of(unit.map_or(Unit::Second, |(_, unit)| unit))))
+            }
+            NumDays | NumHours | NumMinutes | NumSeconds => {
+                self.require(Need::Elapsed(name), receiver, site).map(|()| Ty::I64)?
+            }
+            Get | AsStr | AsI64 | AsF64 | AsBool | AsArray => self.json_method(method, &tys, sites, site)?,
             Abs => self.require(Need::Number(name), receiver, site).map(|()| receiver)?,
             Round | Floor | Ceil => self.require(Need::Fractional(name), receiver, site).map(|()| receiver)?,
             ToString => self.require(Need::Printable, receiver, site).map(|()| Ty::TEXT)?,
@@ -101,6 +116,19 @@ impl<'a> Checker<'a> {
         };
         let nodes = nodes.into_iter().zip(tys).map(|(node, ty)| node.converted(ty)).collect();
         Ok(Node { kind: NodeKind::Method(method, nodes, None), ty })
+    }
+
+    fn json_method(&mut self, method: Method, tys: &[Ty], sites: &[Site], site: Site) -> Result<Ty> {
+        self.require(Need::Json(method.name()), tys[0], site)?;
+        let content = match method {
+            Method::Get => self.require(Need::JsonKey, tys[1], sites[0]).map(|()| tys[0])?,
+            Method::AsStr => Ty::TEXT,
+            Method::AsI64 => Ty::I64,
+            Method::AsF64 => Ty::F64,
+            Method::AsBool => Ty::BOOL,
+            _ => self.types.collection(Kind::List, tys[0]),
+        };
+        Ok(self.types.option(content))
     }
 
     fn collection_method(&mut self, method: Method, tys: &mut [Ty], sites: &[Site], site: Site) -> Result<Ty> {

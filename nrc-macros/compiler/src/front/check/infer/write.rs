@@ -129,7 +129,10 @@ impl<'a> Checker<'a> {
             self.derive(Rule::Store(*ty, column), env.site(value_span))?;
             fields.push((label.clone(), column));
         }
-        self.require(Need::Row, element, site)?;
+        // A list is welcome where its column is an array.
+        if !fields.iter().any(|(_, column)| matches!(self.types.shape(self.types.peel(*column).1), Shape::Array(..))) {
+            self.require(Need::Row, element, site)?;
+        }
         let given: Vec<Label> = given.into_iter().map(|(label, _)| label).collect();
         refuse_missing(
             target.table,

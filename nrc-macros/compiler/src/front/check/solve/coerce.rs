@@ -1,10 +1,11 @@
 //! Implicit conversions: lists and sets to bags, integers to wider ones, and closures to functions of one type.
 
-use super::{Attempt, HOLDS, Need, Pressure};
+use super::{Attempt, HOLDS, Need, Pressure, Rule};
 use crate::error::Result;
 use crate::front::check::ty::{Freedom, Shape, Ty, Unknown, is_tuple};
 use crate::front::check::{Checker, Site};
 use crate::ir::checked::Claim;
+use crate::ir::native::Temporal;
 use crate::ir::types::{Base, Kind, Label, RustType, field};
 
 impl Checker<'_> {
@@ -41,6 +42,12 @@ impl Checker<'_> {
                 }
                 self.coerce(a, b, site)?;
             }
+            (Shape::Array(a, _), Shape::Collection(Kind::List | Kind::Bag, b)) => self.coerce(a, b, site)?,
+            (Shape::Array(a, _) | Shape::Collection(Kind::List, a), Shape::Array(b, _)) => {
+                self.derive(Rule::Store(a, b), site)?;
+            }
+            (Shape::Span(a), Shape::Span(b)) if a == b => {}
+            (Shape::Collated, Shape::Collated) => {}
             (Shape::Record(_, found), Shape::Record(_, expected)) => {
                 for (a, b) in self.pair_fields((to, &expected), (from, &found), site)? {
                     self.coerce(b, a, site)?;
@@ -88,6 +95,11 @@ impl Checker<'_> {
     pub(super) fn try_named(&mut self, ty: Ty, rust: &RustType, site: Site) -> Attempt {
         match self.types.shape(ty).clone() {
             Shape::Unknown(Unknown::Free(_) | Unknown::Parameter | Unknown::Awaited) => return Ok(None),
+            Shape::Unknown(Unknown::Text) if Temporal::named(rust.short_name()).is_none() => return Ok(None),
+            Shape::Unknown(Unknown::Text) => {
+                let named = self.types.add(Shape::User(rust.clone(), Base::Unknown));
+                self.bind(ty, named, site)?;
+            }
             Shape::User(found, _) => self.claim(Claim::Same(rust.clone(), found), site),
             Shape::Record(Some(found), _) => self.claim(Claim::Same(rust.clone(), found.rust), site),
             // Only rustc knows the fields of the user's struct.
@@ -123,6 +135,10 @@ impl Checker<'_> {
             (Some(Unknown::Float), Shape::Base(base)) => base.is_float() || *base == Base::Decimal,
             (Some(Unknown::Integer(..)), shape) => matches!(shape, Shape::Unknown(Unknown::Integer(..))),
             (Some(Unknown::Float), shape) => matches!(shape, Shape::Unknown(Unknown::Float)),
+            (Some(Unknown::Text), shape) => {
+                matches!(shape, Shape::Base(Base::Text) | Shape::Unknown(Unknown::Text)) || self.temporal(ty).is_some()
+            }
+            (Some(Unknown::Free(Freedom { host: true, .. })), Shape::Span(_) | Shape::Collated) => false,
             (unknown, _) => unknown.is_some(),
         }
     }
@@ -142,6 +158,7 @@ impl Checker<'_> {
                     return self.fail(site, format!("the literal `{value}` does not fit in `{}`", int.name()));
                 }
             }
+            (Some(Unknown::Text), Shape::User(..)) => drop(self.claim_temporal(ty, site)),
             (_, Shape::Unknown(_) | Shape::Base(_) | Shape::Void) => {}
             _ if self.types.parts(&[ty]).contains(&root) => {
                 return self.fail(site, "this value's type would have to contain itself");

@@ -59,6 +59,7 @@ impl Checker<'_> {
         let literals = |unknown| match unknown {
             Unknown::Integer(..) => Some(Ty::I64),
             Unknown::Float => Some(Ty::F64),
+            Unknown::Text => Some(Ty::TEXT),
             _ => None,
         };
         if self.assume_users_types() || self.assume(literals) {
@@ -179,7 +180,7 @@ impl Checker<'_> {
             let content = content.map_or("Type".to_owned(), |label| format!("{{ {label}: Type, … }}"));
             let example = match self.types.shape(ty) {
                 Shape::Option(_) => format!("Option<{content}>"),
-                Shape::Collection(..) => format!("[{content}]"),
+                Shape::Collection(..) | Shape::Array(..) => format!("[{content}]"),
                 _ => content,
             };
             let other =

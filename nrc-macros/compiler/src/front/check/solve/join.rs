@@ -67,6 +67,8 @@ impl Checker<'_> {
                 Shape::Option(self.derive(Rule::Join(contents), site)?)
             }
             Shape::Collection(kind, _) => self.join_collections(kind, items, site)?,
+            Shape::Array(..) if items.iter().all(|(ty, _)| self.types.identical(&[first], &[*ty])) => return Ok(first),
+            Shape::Array(..) => self.join_collections(Kind::List, items, site)?,
             Shape::Record(..) => self.join_records(items, site)?,
             Shape::Function(..) | Shape::Closure(_) => return self.join_functions(items, site),
             _ => {
@@ -88,8 +90,11 @@ impl Checker<'_> {
     }
 
     fn join_collections(&mut self, first: Kind, items: &Items, site: Site) -> Result<Shape> {
-        let parts =
-            self.each(items, |it| if let Shape::Collection(kind, ty) = it { Some((*kind, *ty)) } else { None })?;
+        let parts = self.each(items, |it| match it {
+            Shape::Collection(kind, element) => Some((*kind, *element)),
+            Shape::Array(element, _) => Some((Kind::List, *element)),
+            _ => None,
+        })?;
         let joined = if parts.iter().all(|((kind, _), _)| *kind == first) { first } else { Kind::Bag };
         let mut elements = Vec::new();
         for ((kind, element), site) in parts {
@@ -174,6 +179,13 @@ impl Checker<'_> {
             (Shape::Option(a), _) if a_levels == b_levels + 1 && !is_open(b_levels, b_core) => (a, b),
             (_, Shape::Option(b)) if b_levels == a_levels + 1 && !is_open(a_levels, a_core) => (a, b),
             (Shape::Option(a), Shape::Option(b)) if a_levels == b_levels => (a, b),
+            (Shape::Collated, Shape::Collated) => return Ok(Some(a)),
+            (Shape::Collated, _) => return self.coerce(b, Ty::TEXT, site).map(|()| Some(a)),
+            (_, Shape::Collated) => return self.coerce(a, Ty::TEXT, site).map(|()| Some(b)),
+            (Shape::Array(..), Shape::Array(..) | Shape::Collection(..)) => {
+                return self.coerce(b, a, site).map(|()| Some(a));
+            }
+            (Shape::Collection(..), Shape::Array(..)) => return self.coerce(a, b, site).map(|()| Some(b)),
             (Shape::Record(_, left), Shape::Record(_, right)) if self.types.root(a) != self.types.root(b) => {
                 let mut fields = Vec::new();
                 for ((label, _), (a, b)) in left.iter().zip(self.pair_fields((a, &left), (b, &right), site)?) {

@@ -65,7 +65,7 @@ impl Checker<'_> {
     fn container(&self, ty: Ty) -> Option<Container> {
         match self.types.shape(ty) {
             Shape::Option(_) => Some(Container::Option),
-            Shape::Collection(..) => Some(Container::List),
+            Shape::Collection(..) | Shape::Array(..) => Some(Container::List),
             _ => None,
         }
     }

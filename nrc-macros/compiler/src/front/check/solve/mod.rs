@@ -1,6 +1,8 @@
 //! The rules that relate types, and the loop that applies them.
 
+mod calendar;
 mod coerce;
+mod collated;
 mod defaults;
 mod join;
 mod mapped;
@@ -14,8 +16,8 @@ use super::ty::Ty;
 use super::{Checker, Site};
 use crate::error::Result;
 use crate::ir::checked::{Claim, Obligation};
-use crate::ir::syntax::Path;
-use crate::ir::types::{Label, RustType};
+use crate::ir::syntax::{Arithmetic, Method, Path};
+use crate::ir::types::{Label, Library, Route, RustType};
 
 /// A fact about types. Most also give a type; the rest give `Void`.
 pub(super) enum Rule<'a> {
@@ -27,6 +29,14 @@ pub(super) enum Rule<'a> {
     Join(Vec<(Ty, Site)>),
     /// Gives the type at which `==` compares the two.
     Equate(Ty, Ty),
+    /// Gives the type at which `<` compares the two.
+    Order(Ty, Ty),
+    /// Gives the result of `+` or `-`.
+    Additive(Arithmetic, Ty, Ty),
+    /// Gives the date that such a method gives of the type, if it gives one.
+    Calendar(Method, Ty),
+    /// Gives the type under its column's collation.
+    Collated(Ty),
     Require(Need, Ty),
     /// The type is what an annotation names, which may be a user's type or a row. With the path, if it is in this macro.
     Named(Ty, RustType, Option<&'a Path>),
@@ -90,6 +100,10 @@ impl<'a> Checker<'a> {
             Rule::Store(value, column) => checker.try_store(*value, *column, site),
             Rule::Join(items) => checker.try_join(items, site),
             Rule::Equate(a, b) => checker.try_equate(*a, *b, site),
+            Rule::Order(a, b) => checker.try_order(*a, *b, site),
+            Rule::Additive(sign, a, b) => checker.try_additive(*sign, *a, *b, site),
+            Rule::Calendar(method, ty) => checker.try_calendar(*method, *ty, site),
+            Rule::Collated(ty) => checker.try_collated(*ty, site),
             Rule::Require(need, ty) => checker.try_require(*need, *ty, site),
             Rule::Named(ty, rust, _) => checker.try_named(*ty, rust, site),
             Rule::Field(record, label) => checker.try_field(*record, label, site),
@@ -118,6 +132,12 @@ impl<'a> Checker<'a> {
         }
         self.pressure = Pressure::None;
         Ok(progress)
+    }
+
+    /// Leaves it to rustc that the type is a library's.
+    fn claim_library(&mut self, rust: RustType, kind: Library, site: Site) {
+        let confirmed = RustType { name: rust.name.clone(), route: Route::Confirmed(rust.route.clone(), kind).into() };
+        self.claim(Claim::Same(rust, confirmed), site);
     }
 
     /// Leaves a fact to rustc, once.

@@ -70,7 +70,7 @@ impl Checker<'_> {
             Shape::Unknown(Unknown::Free(_)) => Ok(Some(self.assume_option(option))),
             shape => {
                 let advice = match shape {
-                    Shape::Collection(..) => "a collection has `.is_empty()` and `.first()`",
+                    Shape::Collection(..) | Shape::Array(..) => "a collection has `.is_empty()` and `.first()`",
                     _ => "it is never `None`, so use it as it is",
                 };
                 self.fail(site, format!("expected an `Option`, found {}; {advice}", self.show(option)))
@@ -87,6 +87,7 @@ impl Checker<'_> {
                 }
                 Ok(Some(element))
             }
+            Shape::Array(element, _) => Ok(Some(element)),
             Shape::Option(content) if ranging == Ranging::BagOrOption => Ok(Some(content)),
             Shape::Void => Ok(Some(Ty::VOID)),
             Shape::Unknown(Unknown::Free(_)) => Ok((ranging != Ranging::BagOrOption).then(|| self.assume_list(source))),
@@ -94,7 +95,9 @@ impl Checker<'_> {
                 let advice = match shape {
                     Shape::Option(_) => "; use `match`, `.is_some_and(|x| …)`, or `[option].flatten()`",
                     Shape::Record(_, fields) if is_tuple(fields) => "; a list is written `[a, b]`",
-                    Shape::Base(Base::Text) => "; text has `.contains(part)` and `.len()`",
+                    Shape::Base(Base::Text) | Shape::Unknown(Unknown::Text) => {
+                        "; text has `.contains(part)` and `.len()`"
+                    }
                     Shape::Base(_) => "; an aggregate is of a whole collection, as in `xs.map(|x| x.value).sum()`",
                     Shape::Closure(_) | Shape::Function(..) => "; call it, as in `f()`",
                     _ => "",
@@ -109,7 +112,7 @@ impl Checker<'_> {
             Shape::Unknown(_) => None,
             Shape::Void => Some(Ty::VOID),
             Shape::Option(_) => Some(self.types.option(element)),
-            Shape::Collection(Kind::List, _) => Some(self.types.collection(Kind::List, element)),
+            Shape::Collection(Kind::List, _) | Shape::Array(..) => Some(self.types.collection(Kind::List, element)),
             _ => Some(self.types.collection(Kind::Bag, element)),
         }
     }

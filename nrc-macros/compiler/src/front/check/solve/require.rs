@@ -1,11 +1,15 @@
 //! What operators, methods and results ask of a type.
 
 use super::{Attempt, HOLDS};
-use crate::front::check::ty::{Freedom, Shape, Ty, Unknown, is_tuple};
+use crate::front::check::show::{COLLATED, SPAN};
+use crate::front::check::ty::{Freedom, Shape, Span, Ty, Unknown, is_tuple};
 use crate::front::check::{Checker, Site};
 use crate::ir::checked::Claim;
+use crate::ir::native::Unit;
+use crate::ir::stored::StoredForm;
+use crate::ir::syntax::Bits;
 use crate::ir::tables::ColumnType;
-use crate::ir::types::{Base, Kind, Struct};
+use crate::ir::types::{Base, Kind, Library, RustType, Struct};
 
 /// A name is that of the operator or method that asks.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,6 +21,15 @@ pub(in crate::front::check) enum Need {
     Fractional(&'static str),
     Addable,
     Printable,
+    Bits(Bits),
+    /// A date or a time that a span of this unit can be added to.
+    Shiftable(Unit),
+    /// An operand of the difference of two times.
+    Temporal,
+    /// Such a difference.
+    Elapsed(&'static str),
+    Json(&'static str),
+    JsonKey,
     /// The operand of `as`, which may be a `bool` if the target is an integer.
     Castable {
         to_integer: bool,
@@ -44,16 +57,30 @@ impl Checker<'_> {
     pub(super) fn try_require(&mut self, need: Need, ty: Ty, site: Site) -> Attempt {
         match need {
             Need::Equatable(_) | Need::Promotable | Need::Returnable | Need::Row => self.try_deep(need, ty, site),
+            _ if self.types.is_void(ty) => HOLDS,
+            Need::Shiftable(unit) => self.try_shift(unit, ty, site),
+            Need::Temporal => self.try_temporal(ty, site),
             _ => self.try_shallow(need, ty, site),
         }
     }
 
     fn try_shallow(&mut self, need: Need, ty: Ty, site: Site) -> Attempt {
         let base = match (self.types.shape(ty).clone(), need) {
-            (Shape::Void, _) | (Shape::Collection(..), Need::Emptiable) | (Shape::User(..), Need::Scalar) => {
+            (Shape::Collection(..) | Shape::Array(..), Need::Emptiable)
+            | (Shape::User(..), Need::Scalar)
+            | (Shape::Span(Span::Of(_)), Need::Signed)
+            | (Shape::Span(Span::Elapsed), Need::Elapsed(_) | Need::Signed)
+            | (Shape::Collated, Need::Comparable(_) | Need::Sortable("order by"))
+            | (Shape::Unknown(Unknown::Text), Need::Comparable(_) | Need::Sortable(_)) => return HOLDS,
+            (Shape::Unknown(Unknown::Text), _) => {
+                self.types.link(ty, Ty::TEXT);
+                Base::Text
+            }
+            (Shape::User(rust, base), Need::Json(_)) if may_be_json(&rust, &base) => {
+                self.claim_library(rust, Library::Json, site);
                 return HOLDS;
             }
-            (Shape::Unknown(Unknown::Free(_)), Need::Text(_) | Need::Sought) => {
+            (Shape::Unknown(Unknown::Free(_)), Need::Text(_) | Need::Sought | Need::JsonKey) => {
                 self.types.link(ty, Ty::TEXT);
                 return HOLDS;
             }
@@ -91,6 +118,9 @@ impl Checker<'_> {
             Need::Printable => matches!(base, Base::Int(_) | Base::Text),
             Need::Castable { to_integer } => base.is_number() || to_integer && base == Base::Bool,
             Need::Text(_) | Need::Sought | Need::Collatable => base == Base::Text,
+            Need::Bits(_) => matches!(base, Base::Int(_)),
+            Need::JsonKey => matches!(base, Base::Int(_) | Base::Text),
+            Need::Elapsed(_) | Need::Json(_) => false,
             Need::Emptiable => matches!(base, Base::Text | Base::Bytes),
             _ => true,
         };
@@ -113,18 +143,31 @@ impl Checker<'_> {
             Need::Collatable => "`collate` needs text".to_owned(),
             Need::Comparable(name) | Need::Sortable(name) => format!("`{name}` needs values that have an order"),
             Need::Scalar => "an `extern fn` takes and gives single values, `T` or `Option<T>`".to_owned(),
+            Need::Bits(operator) => format!("`{}` needs integers", operator.symbol()),
+            Need::Elapsed(name) => format!("`{name}` measures the difference of two times, `(a - b)`"),
+            Need::Json(name) => format!("`{name}` needs a `serde_json::Value`"),
+            Need::JsonKey => "`get` takes a key's text or an item's position".to_owned(),
             _ => "a single value is needed".to_owned(),
         };
         let problem = format!("{wanted}, but found {}", self.show(ty));
         let advice = match (need, self.types.shape(ty)) {
+            (_, Shape::Span(_)) => SPAN,
+            (_, Shape::Collated) => COLLATED,
+            (Need::Bits(Bits::And), Shape::Base(Base::Bool)) => "write `&&` for `&`",
+            (Need::Bits(Bits::Or), Shape::Base(Base::Bool)) => "write `||` for `|`",
+            (Need::Bits(Bits::Xor), Shape::Base(Base::Bool)) => "write `!=` for `^`",
+            (Need::Json("as_str"), Shape::Base(Base::Text)) => "a query needs no such conversion; remove it",
+            (Need::Json(_), Shape::Base(Base::Text)) => "give its column that type in `schema!`",
+            (Need::Json(_), Shape::Option(_)) => "it may be `None`, so write `.and_then(|v| …)`",
+            (Need::Json(_), Shape::Collection(..) | Shape::Array(..)) => "write `.first()` or `.skip(n).first()`",
             (Need::Numbers(_), Shape::Option(_)) => "drop the `None`s with `.filter_map(|x| …)` or `.flatten()`",
             (Need::Numbers(_) | Need::Sortable(_), Shape::Record(..)) => {
                 "pick a field, as in `x.field` or `xs.map(|x| x.field)`"
             }
-            (Need::Text("len"), Shape::Collection(..)) => "write `.count()`",
+            (Need::Text("len"), Shape::Collection(..) | Shape::Array(..)) => "write `.count()`",
             (Need::Sought, _) => "to look in a collection, write `x in xs`",
             (Need::InRange, Shape::Option(_)) => "put the range in `Some(…)`",
-            (Need::Text("contains"), Shape::Collection(..)) => "write `x in xs`",
+            (Need::Text("contains"), Shape::Collection(..) | Shape::Array(..)) => "write `x in xs`",
             (Need::Number(_) | Need::Addable | Need::Comparable(_), Shape::Collection(..)) => {
                 "get one value from a collection with `.count()`, `.sum()` or `.first()`"
             }
@@ -140,7 +183,31 @@ impl Checker<'_> {
         let mut is_open = false;
         for part in &parts {
             match self.types.shape(*part) {
-                Shape::Unknown(unknown) => is_open |= !matches!(unknown, Unknown::Integer(..) | Unknown::Float),
+                Shape::Unknown(unknown) => {
+                    is_open |= !matches!(unknown, Unknown::Integer(..) | Unknown::Float | Unknown::Text)
+                }
+                Shape::Span(_) => return self.fail(site, SPAN),
+                Shape::Collated if !matches!(need, Need::Equatable("==" | "!=" | "in" | "match")) => {
+                    return self.fail(site, COLLATED);
+                }
+                Shape::Array(element, _) if !self.has_equality_in_arrays(*element, need) => {
+                    return self.fail(
+                        site,
+                        format!("{} cannot be compared as a whole; compare its elements", self.show(*part)),
+                    );
+                }
+                Shape::User(rust, _)
+                    if rust.short_name().starts_with("JsonOf<")
+                        && matches!(need, Need::Equatable(_) | Need::Promotable) =>
+                {
+                    return self.fail(
+                        site,
+                        format!(
+                            "`{}` has no `==`; give the column the type `serde_json::Value` to compare it",
+                            rust.name
+                        ),
+                    );
+                }
                 Shape::Collection(..) if need == Need::Returnable => {}
                 Shape::Collection(..) => return self.holds_too_much(need, ty, "a collection", site),
                 Shape::Function(..) | Shape::Closure(_) => return self.holds_too_much(need, ty, "a function", site),
@@ -170,6 +237,18 @@ impl Checker<'_> {
         HOLDS
     }
 
+    /// The engine's equality of arrays is Rust's unless an element has several spellings, or has been rounded to fit.
+    fn has_equality_in_arrays(&self, element: Ty, need: Need) -> bool {
+        match (self.types.shape(self.types.peel(element).1), need) {
+            (Shape::User(_, base), Need::Equatable(_) | Need::Promotable) => match base.form() {
+                Some(StoredForm::Micros(_)) => matches!(need, Need::Promotable | Need::Equatable("group_by")),
+                Some(form) => !form.is_json(),
+                None => *base != Base::Text,
+            },
+            _ => true,
+        }
+    }
+
     fn holds_too_much(&self, need: Need, ty: Ty, what: &str, site: Site) -> Attempt {
         let found = match self.types.shape(ty) {
             Shape::Closure(_) => "this is a function".to_owned(),
@@ -192,4 +271,10 @@ impl Checker<'_> {
         };
         self.fail(site, message)
     }
+}
+
+/// A name that is no library's may be an alias, which only rustc can tell.
+fn may_be_json(rust: &RustType, base: &Base) -> bool {
+    let is_kept_so = matches!(base, Base::Text | Base::Unknown) || base.form().is_some_and(StoredForm::is_json);
+    is_kept_so && !rust.short_name().starts_with("JsonOf<")
 }

@@ -4,13 +4,13 @@ mod own_types;
 mod recheck;
 
 use super::{Dialect, Hints};
-use crate::back::lower::conditions::{is_equality, is_hidden};
+use crate::back::lower::conditions::{apply, bare, is_equality, is_hidden};
 use crate::back::lower::scope::Lowering;
 use crate::ir::normal::{Op, Scalar};
 use crate::ir::sql::{Expr, Kind};
 use crate::ir::stored::StoredForm;
-use crate::ir::tables::Column;
-use crate::ir::types::Base;
+use crate::ir::tables::{Column, Reading};
+use crate::ir::types::{Base, Int};
 
 pub(super) const DIALECT: Dialect = Dialect {
     sends_parts_together: true,
@@ -25,6 +25,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     bounds_every_tuple: true,
     reads_while_writing: false,
     returning_knows_alias: true,
+    infinities: [Some("-infinity"), Some("infinity")],
     equality,
     index_hints,
     in_own_type: own_types::test,
@@ -33,6 +34,9 @@ pub(super) const DIALECT: Dialect = Dialect {
 };
 
 fn equality(lowering: &mut Lowering, condition: &Scalar) -> Option<Vec<Expr>> {
+    if let Some([array, wanted]) = condition.operands_of(&Op::HasElement) {
+        return search_by_index(lowering, array, wanted).map(|test| vec![test]);
+    }
     let [a, b] = condition.equated()?;
     match jsonb_hint(condition) {
         Some(hint) => Some(vec![lowering.expr(&hint), lowering.expr(condition)]),
@@ -68,4 +72,19 @@ fn jsonb_hint(equality: &Scalar) -> Option<Scalar> {
     let (column, value) = sides.find(|(column, value)| column.is_indexed() && value.extent.is_closed())?;
     let may_hold_float = Scalar::apply(Op::MayHoldFloat, vec![value.clone()], Base::Bool);
     (!equality.matches_nulls()).then(|| Scalar::any([column.equals(&value), may_hold_float]))
+}
+
+/// A GIN index serves only `@>`, which takes two arrays of the column's own type.
+fn search_by_index(lowering: &mut Lowering, array: &Scalar, wanted: &Scalar) -> Option<Expr> {
+    let stored = lowering.expr(array);
+    let (bare, column) = bare(&stored).filter(|(_, column)| column.collation.is_none())?;
+    let takes_it = match (column.declared.strip_suffix("[]")?, &wanted.domain.base) {
+        (declared @ ("int2" | "int4" | "int8"), Base::Int(int)) => {
+            let own = [("int2", Int::I16), ("int4", Int::I32)].into_iter().find(|(name, _)| *name == declared);
+            own.is_none_or(|(_, own)| own.contains(*int) && !wanted.domain.computed)
+        }
+        ("varchar", Base::Text) => true,
+        _ => column.reading == Reading::Plain,
+    };
+    takes_it.then(|| apply(Op::Includes(column.declared.clone()), vec![bare, lowering.expr(wanted)]))
 }

@@ -27,8 +27,11 @@ pub(super) fn test(exact: &Expr) -> Option<Expr> {
 }
 
 fn restated(exact: &Expr, subject: &Expr, values: Values) -> Option<Expr> {
-    let (bare, column) =
-        bare(subject).filter(|(_, column)| column.reading == Reading::Cast && column.collation.is_none())?;
+    let (bare, column) = bare(subject).filter(|(_, column)| {
+        column.reading == Reading::Cast
+            && column.collation.is_none()
+            && !matches!(subject.base, Base::Enum(_) | Base::Array(_))
+    })?;
     let in_type = |value: &Expr, ty: &str| match &*value.kind {
         Kind::Stored(alias, ..) if is_same_type(subject, value) => {
             Expr::new(Kind::Column(alias.clone(), value.stored().unwrap_or(column).sql_name.clone()), Base::Text, true)
@@ -43,7 +46,7 @@ fn restated(exact: &Expr, subject: &Expr, values: Values) -> Option<Expr> {
         Values::Array(array) => Expr::condition(Kind::InArray(bare, in_type(array, &format!("{}[]", column.declared)))),
     };
     // Their own equality ignores case or padding, so it only narrows.
-    if &*column.declared == "bpchar" || column.declared.ends_with("\"citext\"") {
+    if &*column.declared == "bpchar" || column.is_citext() {
         return subject.base.is_text().then(|| apply(Op::Prim(Prim::And), vec![test, exact.clone()]));
     }
     // Other text cannot be cast to an enum. The planner decides this CASE from the values, and then sees the index.

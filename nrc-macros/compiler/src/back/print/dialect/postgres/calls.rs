@@ -4,14 +4,14 @@ use super::type_name;
 use crate::back::print::Printer;
 use crate::back::print::expressions::Level;
 use crate::ir::calculus::Prim;
+use crate::ir::native::Foreign;
 use crate::ir::normal::Op;
 use crate::ir::sql::{Expr, Kind};
 use crate::ir::types::Base;
 
-pub(super) fn call(printer: &mut Printer, name: &str, arguments: &[Expr], result: &Base) -> Level {
-    printer.push(&format!("{name}("));
-    printer.list("", arguments, ", ", argument);
-    printer.push(&type_name(result).map_or(")".to_owned(), |ty| format!(")::{ty}")));
+pub(super) fn call(printer: &mut Printer, foreign: &Foreign, arguments: &[Expr], result: &Base) -> Level {
+    printer.foreign(foreign, arguments, argument);
+    printer.push(&type_name(result).map_or(String::new(), |ty| format!("::{ty}")));
     // The result would inherit the arguments' collation, and PostgreSQL refuses two that are named and differ.
     if *result == Base::Text && arguments.iter().any(may_go_by_bytes) {
         printer.push(" COLLATE \"C\"");
@@ -22,6 +22,7 @@ pub(super) fn call(printer: &mut Printer, name: &str, arguments: &[Expr], result
 
 fn argument(printer: &mut Printer, argument: &Expr) {
     match *argument.kind {
+        Kind::Apply(Op::OwnType(_), _) => return printer.free(argument),
         // A literal may stand for any type that the function takes, such as an interval.
         Kind::Constant(_) if argument.base == Base::Text => printer.free(argument),
         _ => printer.typed(argument, &argument.base),

@@ -5,7 +5,7 @@ use super::type_name;
 use crate::ir::stored::Clock;
 use crate::ir::stored::StoredForm::{CanonicalJson, Date, Jsonb, Micros, Seconds, Uuid};
 use crate::ir::types::Base;
-use crate::ir::types::Base::{Bool, Bytes, Decimal, Int, Other, Text};
+use crate::ir::types::Base::{Array, Bool, Bytes, Collated, Decimal, Enum, Int, Other, Text};
 
 pub(super) const PRECISE: &str = "extract(epoch FROM $0) + !2 * 0.000000001";
 
@@ -15,6 +15,9 @@ pub(super) fn convert(from: &Base, to: &Base) -> Option<String> {
     Some(match (from, to) {
         (_, Other(CanonicalJson)) => canonical_json(),
         (_, Other(Jsonb)) => cast()?,
+        (Text, Enum(_) | Array(_)) | (Enum(_) | Array(_), Text) => cast()?,
+        (Array(from), Array(to)) if from.as_read() == **to || [from, to].iter().all(|it| it.is_text()) => cast()?,
+        (Text, Collated(_)) | (Collated(_), Text) | (Other(Seconds(_)), Other(Seconds(_))) => "!0".to_owned(),
         _ if to.is_text() && (is_json(from) || is_json(to)) => cast()?,
         (Other(Micros(_)), Other(Seconds(_))) => "extract(epoch FROM $0)".to_owned(),
         (Other(Seconds(_)), Other(Micros(clock))) => time_of("floor(!0 * 1000000)", *clock),

@@ -1,7 +1,9 @@
 //! How PostgreSQL spells types, columns and Rust collections.
 
+mod calendar;
 mod calls;
 mod conversions;
+mod elements;
 mod operators;
 
 use super::{Dialect, MoreColumns, Words};
@@ -10,6 +12,7 @@ use crate::back::print::expressions::Level;
 use crate::back::print::quote::{self, Quoting};
 use crate::ir::calculus::Constant;
 use crate::ir::compiled::Parameter;
+use crate::ir::stored::{Clock, StoredForm};
 use crate::ir::tables::{Column, Reading};
 use crate::ir::types::{Base, Int};
 
@@ -23,6 +26,8 @@ pub(super) const DIALECT: Dialect = Dialect {
     operator: operators::spell,
     aggregate: operators::aggregate,
     call: calls::call,
+    elements: elements::rows,
+    element_columns: ["n", "e"],
     rows,
     row_number: "n",
     hides_lists: false,
@@ -42,8 +47,8 @@ fn width(parameter: &Parameter) -> usize {
     if let Parameter::Rows(columns) = parameter { columns.len() } else { 1 }
 }
 
-fn type_name(base: &Base) -> Option<&'static str> {
-    Some(match base {
+fn type_name(base: &Base) -> Option<String> {
+    let name = match base {
         Base::Bool => "boolean",
         Base::Int(Int::U8 | Int::I8 | Int::I16) => "smallint",
         Base::Int(Int::U16 | Int::I32) => "integer",
@@ -51,11 +56,14 @@ fn type_name(base: &Base) -> Option<&'static str> {
         Base::F32 => "float4",
         Base::F64 => "float8",
         Base::Decimal => "numeric",
-        Base::Text => "text",
+        Base::Text | Base::Collated(_) => "text",
+        Base::Enum(name) => name,
+        Base::Array(element) => return Some(type_name(element)? + "[]"),
         Base::Bytes => "bytea",
         Base::Other(form) => form.sql_type(),
         Base::Unknown => return None,
-    })
+    };
+    Some(name.to_owned())
 }
 
 fn literal(constant: &Constant, base: &Base) -> Option<String> {
@@ -68,13 +76,17 @@ fn literal(constant: &Constant, base: &Base) -> Option<String> {
         },
         Constant::Decimal(digits) => format!("{digits}::numeric"),
         Constant::Text(text) if text.contains('\0') => return None,
+        Constant::Text(text) if let Some(form @ (StoredForm::Date | StoredForm::Micros(_))) = base.form() => {
+            let zone = if form == StoredForm::Micros(Clock::Timestamptz) { "+00" } else { "" };
+            format!("{}::{}", quote::text(&format!("{text}{zone}")), form.sql_type())
+        }
         Constant::Text(text) => quote::text_with_escapes(text),
         Constant::Bytes(bytes) => format!("{}::bytea", quote::text_with_escapes(&format!("\\x{}", quote::hex(bytes)))),
     })
 }
 
 fn column(printer: &mut Printer, alias: &str, column: &Column, base: &Base) -> Level {
-    let is_collated = base.is_text() && column.collation.is_some();
+    let is_collated = base.element().unwrap_or(base).is_text() && column.collation.is_some();
     // A cast to text would go under the COLLATE, and the column would no longer be recognised as a group's key.
     let (before, after) = match type_name(base).filter(|_| column.reading == Reading::Cast || is_collated) {
         // A cast would add `/32` to a single address.

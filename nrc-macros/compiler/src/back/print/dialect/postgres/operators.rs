@@ -1,6 +1,6 @@
 //! How PostgreSQL spells each operator so that it means what Rust's does. `Printer::template` explains the holes.
 
-use super::{conversions, literal, type_name};
+use super::{calendar, conversions, elements, literal, type_name};
 use crate::back::print::dialect::Spelt;
 use crate::back::print::expressions::Level::{self, Atom, Comparison as Compared, Prefix, Sum};
 use crate::back::print::operators::{
@@ -10,7 +10,7 @@ use crate::ir::calculus::{Aggregate, Constant, Prim};
 use crate::ir::normal::{Change, Op};
 use crate::ir::sql::{Expr, Kind};
 use crate::ir::stored::StoredForm;
-use crate::ir::syntax::{Arithmetic, Comparison};
+use crate::ir::syntax::{Arithmetic, Bits, Comparison};
 use crate::ir::types::Base;
 
 /// Fails with PostgreSQL's own error, for any operand but zero. As it depends on that, it cannot fail while the statement
@@ -25,14 +25,14 @@ const REPLACE: &str = "CASE WHEN ~1 = '' AND octet_length(!0 || !2) >= 0 \
     THEN array_to_string(ARRAY[''] || string_to_array($0, NULL) || ARRAY[''], $2) ELSE replace($0, $1, $2) END";
 
 pub(super) fn spell(op: &Op, operands: &[Expr], base: &Base) -> Spelt {
-    let ty = |base| type_name(base).unwrap_or("text");
+    let ty = |base| type_name(base).unwrap_or("text".into());
     let template = match op {
         Op::Prim(Prim::Compare(Comparison::Eq | Comparison::Ne)) => return Ok(None),
         Op::Prim(Prim::Compare(order)) if operands[0].base == Base::Text => {
             return Ok(Some(compare("!0 COLLATE \"C\"", *order)));
         }
         Op::Prim(Prim::Arithmetic(Arithmetic::Rem)) if base.is_float() => {
-            float_remainder("float8", "'Infinity'", ty(base))
+            float_remainder("float8", "'Infinity'", &ty(base))
         }
         Op::Prim(Prim::Arithmetic(operator)) => {
             let cast = (matches!(base, Base::Int(_)) && !operands.iter().any(is_wide)).then_some("bigint");
@@ -46,6 +46,13 @@ pub(super) fn spell(op: &Op, operands: &[Expr], base: &Base) -> Spelt {
         Op::Checked => checked(base, None, OVERFLOW),
         Op::Convert(from) => conversions::convert(from, base).ok_or_else(|| no_conversion(from, base))?,
         Op::Ceiling => conversions::ceiling(base),
+        Op::Calendar(operation) => calendar::spell(*operation, &operands[0].base, base),
+        Op::Edge { period, is_end } => calendar::edge(*period, *is_end, &operands[0].base, base),
+        // Without the cast, a subquery would be read as the rows to search.
+        Op::HasElement => {
+            return Ok(Some((Compared, format!("(~1 = ANY(CAST($0 AS {}))) IS TRUE", ty(&operands[0].base)))));
+        }
+        Op::Includes(declared) => format!("(!0 @> CAST(ARRAY[$1] AS {declared}))"),
         Op::MayHoldFloat => conversions::may_hold_float(),
         Op::Changes(Change::Cast(declared)) => {
             format!("((CAST(CAST($0 AS {declared}) AS {}) <> !0) IS TRUE)", ty(&operands[0].base))
@@ -65,6 +72,11 @@ fn fixed(op: &Op, operands: &[Expr], base: &Base) -> Option<(Level, &'static str
     let prim = match op {
         Op::Prim(prim) => prim,
         Op::Same => return Some((Compared, "~0 IS NOT DISTINCT FROM ~1")),
+        Op::Nanos => return Some((Atom, calendar::NANOS)),
+        Op::Json(part) => return Some((Atom, elements::json(*part))),
+        Op::IsJsonArray => return Some((Compared, "jsonb_typeof($0) = 'array'")),
+        Op::Length => return Some((Atom, "CAST(cardinality($0) AS bigint)")),
+        Op::Rebased => return Some((Atom, "(($0)[:])")),
         Op::Precise => return Some((Sum, conversions::PRECISE)),
         _ => return None,
     };
@@ -72,6 +84,7 @@ fn fixed(op: &Op, operands: &[Expr], base: &Base) -> Option<(Level, &'static str
     let is_nullable = operands.iter().any(|operand| operand.nullable);
     Some(match prim {
         Prim::Holds => (Compared, "@0 IS TRUE"),
+        Prim::Bits(Bits::Xor) => (Atom, "(!0 # !1)"),
         Prim::Negate if is_narrow => (Prefix, "-CAST($0 AS bigint)"),
         Prim::Abs if is_narrow => (Atom, "abs(CAST($0 AS bigint))"),
         // `least` and `greatest` would skip an undefined operand.
@@ -106,7 +119,7 @@ fn is_wide(expr: &Expr) -> bool {
 
 /// Rust's `as`, under which floats truncate and saturate.
 fn cast(from: &Base, to: &Base) -> String {
-    let Base::Int(int) = to else { return format!("CAST($0 AS {})", type_name(to).unwrap_or("float8")) };
+    let Base::Int(int) = to else { return format!("CAST($0 AS {})", type_name(to).unwrap_or("float8".into())) };
     match int.range() {
         _ if matches!(from, Base::Bool | Base::Int(_)) => wrapping_cast(from, *int, OVERFLOW),
         (0, i64::MAX) => "CASE WHEN ~0 = 'NaN' OR ~0 <= 0 THEN 0 ELSE CAST(trunc($0) AS bigint) END".to_owned(),

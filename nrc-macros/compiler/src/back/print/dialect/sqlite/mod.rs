@@ -1,5 +1,7 @@
 //! How SQLite spells columns, calls and Rust collections.
 
+mod conversions;
+mod native;
 mod operators;
 
 use super::{Dialect, MoreColumns, Words};
@@ -7,6 +9,8 @@ use crate::back::print::Printer;
 use crate::back::print::expressions::Level;
 use crate::back::print::quote::{self, Quoting};
 use crate::ir::calculus::Constant;
+use crate::ir::native::Foreign;
+use crate::ir::normal::Elements;
 use crate::ir::sql::Expr;
 use crate::ir::tables::Column;
 use crate::ir::types::Base;
@@ -21,6 +25,8 @@ pub(super) const DIALECT: Dialect = Dialect {
     operator: operators::spell,
     aggregate: operators::aggregate,
     call,
+    elements,
+    element_columns: ["key", "value"],
     rows,
     row_number: "rowid",
     hides_lists: true,
@@ -59,17 +65,20 @@ fn column(printer: &mut Printer, alias: &str, column: &Column, _: &Base) -> Leve
     Level::Prefix
 }
 
-fn call(printer: &mut Printer, name: &str, arguments: &[Expr], _: &Base) -> Level {
-    printer.push(&format!("{name}("));
+fn call(printer: &mut Printer, foreign: &Foreign, arguments: &[Expr], _: &Base) -> Level {
     // An index on the call, and a full-text search, need the bare column.
-    printer.list(
-        "",
+    printer.foreign(
+        foreign,
         arguments,
-        ", ",
         |this, it| if may_be_integer(it) { this.cast(it, "real") } else { this.result(it) },
     );
-    printer.push(")");
     Level::Atom
+}
+
+/// The only arrays here are JSON's.
+fn elements(printer: &mut Printer, json: &Expr, _: &Elements, alias: &str) {
+    printer.template("json_each(nrc_json_items($0)) ", Level::Atom, std::slice::from_ref(json));
+    printer.name(alias);
 }
 
 fn rows(printer: &mut Printer, position: usize, _: &MoreColumns, alias: &str) {

@@ -1,5 +1,7 @@
 //! How SQLite spells each operator so that it means what Rust's does. `Printer::template` explains the holes.
 
+use super::conversions::{ceiling, convert};
+use super::native;
 use crate::back::print::dialect::Spelt;
 use crate::back::print::expressions::Level::{self, Atom, Comparison as Compared, Product, Sum};
 use crate::back::print::operators::{
@@ -8,9 +10,8 @@ use crate::back::print::operators::{
 use crate::ir::calculus::{Aggregate, Constant, Prim};
 use crate::ir::normal::{Change, Op};
 use crate::ir::sql::{Expr, Kind};
-use crate::ir::stored::StoredForm::{CanonicalJson, VagueUuid};
-use crate::ir::syntax::Arithmetic;
-use crate::ir::types::Base::{self, Bool, Bytes, Int, Other, Text};
+use crate::ir::syntax::{Arithmetic, Bits};
+use crate::ir::types::Base::{self, Bool, Int, Text};
 
 /// Fails with SQLite's own error. Arithmetic that overflows goes on in floating point instead.
 const OVERFLOW: &str = "abs(-9223372036854775807 - 1)";
@@ -43,6 +44,13 @@ pub(super) fn spell(op: &Op, operands: &[Expr], base: &Base) -> Spelt {
         Op::InRange => in_range(base, Some("typeof($0) = 'integer'")),
         Op::Checked => checked(base, Some("typeof($0) = 'real'"), OVERFLOW),
         Op::Convert(from) => convert(from, base).ok_or_else(|| no_conversion(from, base))?,
+        Op::Ceiling => ceiling(base),
+        Op::Calendar(operation) => native::calendar(*operation),
+        Op::Edge { period, is_end } => native::edge(*period, *is_end, base),
+        Op::Json(part) => native::json(*part).to_owned(),
+        Op::IsJsonArray => "nrc_json_is_array($0)".to_owned(),
+        Op::UnlessNumber => "CASE WHEN typeof($0) = 'text' THEN $1 ELSE $0 END".to_owned(),
+        Op::Changes(Change::BeyondRange) => "(typeof($0) = 'real')".to_owned(),
         Op::Changes(Change::TextToNumber) => format!("({LOOKS_NUMERIC})"),
         Op::Changes(Change::JsonToNumber) => format!(
             "({LOOKS_NUMERIC} AND CASE WHEN !0 GLOB '*[.eE]*' THEN CAST($0 AS real) = CAST(CAST($0 AS real) AS integer) \
@@ -60,6 +68,11 @@ fn fixed(op: &Op, operands: &[Expr]) -> Option<(Level, &'static str)> {
     let Op::Prim(prim) = op else { return (*op == Op::Same).then_some((Compared, "~0 IS ~1")) };
     Some(match prim {
         Prim::Holds => (Atom, "coalesce($0, 0)"),
+        // SQLite has no such operator. In a chain of them, the plain spelling would double at each link.
+        Prim::Bits(Bits::Xor) if operands.iter().any(|it| matches!(*it.kind, Kind::Apply(..) | Kind::Subquery(_))) => {
+            (Atom, "nrc_xor($0, $1)")
+        }
+        Prim::Bits(Bits::Xor) => (Sum, "(!0 | !1) - (!0 & !1)"),
         Prim::Least => (Atom, "min($0, $1)"),
         Prim::Greatest => (Atom, "max($0, $1)"),
         // SQLite rounds the float just below a half up, and has `floor` and `ceil` only in some builds.
@@ -93,22 +106,6 @@ fn cast(from: &Base, to: &Base) -> String {
         (_, max @ i64::MAX) => format!("CASE WHEN ~0 > {max} THEN {OVERFLOW} ELSE max(0, CAST($0 AS integer)) END"),
         (min, max) => format!("max({min}, min({max}, CAST($0 AS integer)))"),
     }
-}
-
-fn convert(from: &Base, to: &Base) -> Option<String> {
-    Some(match (from, to) {
-        (_, Other(CanonicalJson)) => "nrc_json($0)".to_owned(),
-
-        (Bytes | Other(VagueUuid), Text) => {
-            "CASE WHEN typeof($0) = 'blob' THEN lower(printf('%.8s-%.4s-%.4s-%.4s-%s', hex($0), \
-            substr(hex($0), 9), substr(hex($0), 13), substr(hex($0), 17), substr(hex($0), 21))) ELSE $0 END"
-                .to_owned()
-        }
-        // Text that is no UUID must not become NULL. As it is, it equals no UUID, and reading it is an error.
-        (Text, Bytes | Other(VagueUuid)) => "coalesce(unhex($0, '-'), $0)".to_owned(),
-        (Other(_), _) | (_, Other(_)) | (Bool, Int(_)) | (Int(_), Bool) => "!0".to_owned(),
-        _ => return None,
-    })
 }
 
 pub(super) fn aggregate(function: Aggregate, operand: &Base) -> [&'static str; 3] {

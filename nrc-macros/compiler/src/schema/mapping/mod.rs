@@ -1,40 +1,70 @@
 //! Gives the tables their Rust names and types: applies overrides, and sets aside what clashes.
 
+mod enums;
+mod rules;
+mod typing;
+
 use super::dialect;
 use super::source::UNDECODED;
 use crate::error::{Result, fail, suggestion};
-use crate::ir::declaration::{Mapped, Override, Selector};
+use crate::ir::declaration::{Mapped, MappedEnum, Override, Selector, Subject};
 use crate::ir::names;
-use crate::ir::syntax::TypeExpr;
-use crate::ir::tables::{Column, ColumnType, Table};
+use crate::ir::tables::{Column, ColumnType, Database, Table};
 use crate::ir::types::Base;
 use proc_macro2::Span;
+use rules::{Place, Rules};
 use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
+/// For a schema without enums.
+pub fn map_tables(tables: Vec<Table>, overrides: &[Override], salt: u64, span: Span) -> Result<Vec<Mapped>> {
+    map_database(Database { tables, enums: Vec::new() }, overrides, salt, span).map(|(tables, _)| tables)
+}
+
 /// `salt` tells this schema from the crate's others.
-pub fn map_tables(mut tables: Vec<Table>, overrides: &[Override], salt: u64, span: Span) -> Result<Vec<Mapped>> {
-    prefix_shadowed_tables(&mut tables);
-    let originals = tables.clone();
-    let mut mapped: Vec<_> = tables.into_iter().map(|table| Mapped { table, user_types: HashMap::new() }).collect();
+pub fn map_database(
+    database: Database,
+    overrides: &[Override],
+    salt: u64,
+    span: Span,
+) -> Result<(Vec<Mapped>, Vec<MappedEnum>)> {
+    let Database { tables: mut originals, enums } = database;
+    prefix_shadowed_tables(&mut originals);
+    let mut mapped: Vec<_> = originals.iter().cloned().map(Mapped::of).collect();
+    let mut rules = Rules::default();
     for line in overrides {
-        let names =
-            mapped.iter().zip(&originals).map(|(now, was)| [now.table.name.clone(), was.name.clone(), qualified(was)]);
-        let at = select(&line.table, names.collect(), "table")?;
-        apply(line, &mut mapped[at], &originals[at])?;
+        let place = name_and_mark(line, &mut mapped, &originals)?;
+        rules.add(line, place, &originals, &enums)?;
     }
-    for (position, Mapped { table, user_types }) in mapped.iter_mut().enumerate() {
+    rules.apply(&mut mapped, &originals)?;
+    for (position, Mapped { table, user_types, .. }) in mapped.iter_mut().enumerate() {
         let names = table.columns.iter().map(|column| &column.sql_name);
         if let Some(name) = names.chain([&table.sql_name]).find(|name| name.contains(UNDECODED)) {
             return fail(span, format!("the name `{name}` is not valid UTF-8; save the schema file as UTF-8"));
         }
         table.id = salted(salt, position);
-        user_types.iter().for_each(|(at, ty)| table.columns[*at].type_id = salted(salt, ty.to_string()));
+        for (at, ty) in user_types.iter() {
+            let column = &mut table.columns[*at];
+            column.type_id = salted(salt, ty.to_string());
+            column.element.iter_mut().for_each(|element| Rc::make_mut(element).type_id = column.type_id);
+        }
         explain_unusable_columns(table);
+        table.columns.iter_mut().for_each(forget_needless);
     }
     set_aside_clashing_tables(&mut mapped);
-    Ok(mapped)
+    enums::check_names(&rules.enums, &mapped)?;
+    Ok((mapped, rules.enums))
+}
+
+/// Every query carries its tables, so they keep only what queries need.
+fn forget_needless(column: &mut Column) {
+    column.type_names.clear();
+    column.element.take_if(|_| !matches!(column.ty, ColumnType::Base(Base::Array(_))));
+    if let Some(element) = column.element.as_mut().map(Rc::make_mut) {
+        element.field = column.field.clone();
+        forget_needless(element);
+    }
 }
 
 fn salted(salt: u64, value: impl Hash) -> u64 {
@@ -73,49 +103,29 @@ fn select(selector: &Selector, names: Vec<[Rc<str>; 3]>, noun: &str) -> Result<u
     )
 }
 
-fn apply(line: &Override, mapped: &mut Mapped, original: &Table) -> Result<()> {
-    let Some(selector) = &line.column else {
-        mapped.table.name = line.rename.as_ref().map_or(original.name.clone(), |name| name.text.clone());
-        return Ok(());
+/// Applies a line's new name and its attributes. Gives the column that it is about, if it is about one.
+fn name_and_mark(line: &Override, mapped: &mut [Mapped], originals: &[Table]) -> Result<Option<Place>> {
+    let (table, column) = match &line.subject {
+        Subject::Table(table) => (table, None),
+        Subject::Column(table, column) | Subject::Key(table, column) => (table, Some(column)),
+        _ => return Ok(None),
     };
-    let names = mapped.table.fields().zip(&original.columns);
+    let names =
+        mapped.iter().zip(originals).map(|(now, was)| [now.table.name.clone(), was.name.clone(), qualified(was)]);
+    let at = select(table, names.collect(), "table")?;
+    let (mapped, rename) = (&mut mapped[at], line.rename.as_ref().map(|name| name.text.clone()));
+    let Some(column) = column else {
+        mapped.table.name = rename.unwrap_or(mapped.table.name.clone());
+        mapped.attributes.derives.extend(line.attributes.derives.iter().cloned());
+        mapped.attributes.others.extend(line.attributes.others.clone());
+        return Ok(None);
+    };
+    let names = mapped.table.fields().zip(&originals[at].columns);
     let names = names.map(|((_, now), was)| [now.field.clone(), was.field.clone(), was.sql_name.clone()]);
-    let position = select(selector, names.collect(), "column")?;
-    let column = &mut mapped.table.columns[position];
-    if let Some(name) = &line.rename {
-        column.field = name.text.clone();
-    }
-    let Some(ty) = &line.ty else { return Ok(()) };
-    let dialect = dialect::of(original.engine);
-    column.optional = matches!(ty, TypeExpr::Option(_));
-    column.nullable = original.columns[position].nullable || column.optional && column.is_in_lax_key;
-    let stored = match &original.columns[position].ty {
-        ColumnType::Base(base) | ColumnType::User(_, base) => Some(base),
-        ColumnType::Unusable(_) => None,
-    };
-    match if let TypeExpr::Option(inner) = ty { inner } else { ty } {
-        TypeExpr::Base(base) => {
-            column.ty = ColumnType::Base(base.clone());
-            let is_alike = stored == Some(base) || matches!((stored, base), (Some(Base::Int(_)), Base::Int(_)));
-            if !is_alike && !(dialect.retype)(original, column, stored, base) {
-                let (declared, rust) = (&column.declared, base.rust_name());
-                return fail(selector.name.span, format!("a column of type `{declared}` cannot be read as `{rust}`"));
-            }
-            mapped.user_types.remove(&position);
-            // Different numbers may round to one.
-            if *base == Base::F64 && stored != Some(base) && dialect.rounds_before_comparing {
-                let keys = mapped.table.keys.iter_mut().filter(|key| key.columns.iter().any(|(at, _)| *at == position));
-                keys.for_each(|key| key.holds_in_queries = false);
-            }
-        }
-        TypeExpr::Path(path) | TypeExpr::Generic(path) => {
-            let storage = stored.cloned().unwrap_or_else(|| (dialect.storage_of_untyped)(column));
-            column.ty = ColumnType::User(path.last.text.clone(), storage);
-            mapped.user_types.insert(position, path.tokens.clone());
-        }
-        _ => return fail(selector.name.span, "a column holds one value: its type is `T` or `Option<T>`"),
-    }
-    Ok(())
+    let position = select(column, names.collect(), "column")?;
+    rename.into_iter().for_each(|name| mapped.table.columns[position].field = name);
+    mapped.field_attributes.entry(position).or_default().extend(line.attributes.others.clone());
+    Ok(Some((at, position)))
 }
 
 fn explain_unusable_columns(table: &mut Table) {
@@ -130,8 +140,20 @@ fn explain_unusable_columns(table: &mut Table) {
             } else {
                 "Type"
             };
-            let example = if column.optional { format!("Option<{ty}>") } else { ty.to_owned() };
-            let advice = format!("give it a type in `schema!` with `{name}.{field}: {example};`");
+            let line = |ty: &str| {
+                if column.optional {
+                    format!("`{name}.{field}: Option<{ty}>;`")
+                } else {
+                    format!("`{name}.{field}: {ty};`")
+                }
+            };
+            let as_list = column.element.as_ref().map(|element| match element.base() {
+                Some(_) => {
+                    format!(" to read its text, or {} for a list", line(&format!("Vec<{}>", element.rust_type())))
+                }
+                None => String::new(),
+            });
+            let advice = format!("give it a type in `schema!` with {}{}", line(ty), as_list.unwrap_or_default());
             let advice = if why.ends_with("feature") { format!("enable that, or {advice}") } else { advice };
             column.ty = ColumnType::Unusable(format!("the column `{name}.{field}` {why}; {advice}").into());
         }

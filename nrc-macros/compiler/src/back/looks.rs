@@ -1,0 +1,91 @@
+//! Finds the columns whose form a statement relies on: all that it compares, sorts, groups or computes with.
+//!
+//! One that is only returned is checked as it is read, and a test for NULL is right in any form.
+
+use super::print::inspection;
+use crate::ir::compiled::Looks;
+use crate::ir::normal::{Action, Finish, Op, Relation, Scalar, Statement};
+use crate::ir::stored::StoredForm;
+use crate::ir::tables::{Column, ColumnType, Table};
+use crate::ir::types::{Base, Engine};
+use std::collections::HashSet;
+use std::rc::Rc;
+
+pub(super) fn of(statement: &Statement, engine: Engine) -> Looks {
+    let mut search = Search::default();
+    let mut seen = HashSet::new();
+    statement.each_relation(&mut |relation| seen.insert(relation.clone()) && search.relation(relation));
+    statement.roots().1.into_iter().for_each(|value| search.operands(value));
+    let mut lock = String::new();
+    if let Statement::Write(write) = statement {
+        match &write.action {
+            Action::Update { filter, .. } | Action::Delete { filter } => search.compared(filter),
+            Action::Insert { conflict: Some(conflict), .. } => {
+                let keys =
+                    write.table.keys.iter().enumerate().filter(|(at, _)| conflict.key.is_none_or(|it| it == *at));
+                keys.flat_map(|(_, key)| &key.columns).for_each(|(at, _)| search.column(&write.table, *at));
+            }
+            Action::Insert { conflict: None, .. } => {}
+        }
+        lock = if search.found.is_empty() { lock } else { inspection::lock(&write.table, engine) };
+    }
+    let with_sample = |(table, at): (Rc<Table>, usize)| (table.clone(), at, inspection::sample(&table, at, engine));
+    Looks { lock, columns: search.found.into_iter().map(with_sample).collect() }
+}
+
+#[derive(Default)]
+struct Search {
+    found: Vec<(Rc<Table>, usize)>,
+    seen: HashSet<Scalar>,
+}
+
+impl Search {
+    fn relation(&mut self, relation: &Relation) -> bool {
+        let Some(derived) = relation.derived() else { return false };
+        for block in &derived.blocks {
+            block.sources.iter().flat_map(|it| it.conditions()).chain(&block.filters).for_each(|it| self.compared(it));
+            block.outputs.iter().for_each(|output| self.operands(output));
+            let compared: Vec<usize> = match &derived.finish {
+                Finish::Slice(slice) if !slice.is_of_set => slice.order.iter().map(|key| key.at).collect(),
+                Finish::Rank { partition, order, .. } => partition.iter().chain(order).map(|key| key.at).collect(),
+                // Beyond a union, nothing says which column a value is from.
+                Finish::All | Finish::Once if derived.blocks.len() == 1 => Vec::new(),
+                _ => (0..block.outputs.len()).collect(),
+            };
+            compared.into_iter().for_each(|at| self.compared(&block.outputs[at]));
+        }
+        true
+    }
+
+    fn compared(&mut self, value: &Scalar) {
+        match (&value.domain.origin, value.subquery().and_then(Relation::select)) {
+            (Some((table, at)), _) => self.column(table, *at),
+            (None, Some((block, _))) => block.outputs.iter().for_each(|output| self.compared(output)),
+            (None, None) => {}
+        }
+        self.operands(value);
+    }
+
+    fn operands(&mut self, value: &Scalar) {
+        if value.operands_of(&Op::IsNull).is_some_and(|it| it[0].as_column().is_some()) {
+            return;
+        }
+        if !value.operands().is_empty() && self.seen.insert(value.clone()) {
+            value.operands().iter().for_each(|operand| self.compared(operand));
+        }
+    }
+
+    fn column(&mut self, table: &Rc<Table>, at: usize) {
+        let is_known = self.found.iter().any(|(other, position)| other.id == table.id && *position == at);
+        self.found.extend((!is_known && may_have_forms(&table.columns[at])).then(|| (table.clone(), at)));
+    }
+}
+
+/// Whether a user's type is one that has several is for the runtime to say.
+fn may_have_forms(column: &Column) -> bool {
+    match &column.ty {
+        ColumnType::Base(base) => *base == Base::Bool,
+        ColumnType::User(_, base) => !base.is_number() && !base.form().is_some_and(StoredForm::is_json),
+        ColumnType::Unusable(_) => false,
+    }
+}
