@@ -2,6 +2,7 @@
 
 mod builds;
 mod data;
+mod forms;
 mod paths;
 mod queries;
 mod report;
@@ -13,7 +14,7 @@ use lexopt::prelude::*;
 use std::path::PathBuf;
 
 const USAGE: &str = "\
-usage: benches/run [sqlite] [scale] [plans] [postgres] [compile] [growth] [OPTIONS]
+usage: benches/run [sqlite] [scale] [plans] [postgres] [compile] [growth] [forms] [OPTIONS]
 
 Runs the sections named, or all of them.
 
@@ -24,13 +25,14 @@ Runs the sections named, or all of them.
 
 type Section = fn(&Options) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 6] = [
+const SECTIONS: [(&str, Section); 7] = [
     ("sqlite", queries::sqlite),
     ("scale", queries::scale),
     ("plans", queries::plans),
     ("postgres", queries::postgres),
     ("compile", builds::against_peers),
     ("growth", builds::growth),
+    ("forms", forms::against_drivers),
 ];
 
 struct Options {
