@@ -156,8 +156,10 @@ fn a_type_that_only_has_the_name_of_json_is_text() {
 
 #[test]
 fn a_column_of_unknown_type_may_hold_a_uuid_as_text() {
-    let conn = open(&format!("{SENSORS}; UPDATE sensor SET vague = spelt"));
-    assert!(query! { plain::Sensor.all(|s| s.vague == s.spelt) }.run(&conn).unwrap());
+    for spelling in ["spelt", "upper(spelt)", "replace(spelt, '-', '')"] {
+        let conn = open(&format!("{SENSORS}; UPDATE sensor SET vague = {spelling}"));
+        assert!(query! { plain::Sensor.all(|s| s.vague == s.spelt) }.run(&conn).unwrap(), "{spelling}");
+    }
 }
 
 #[test]

@@ -67,7 +67,10 @@ impl Search {
     }
 
     fn operands(&mut self, value: &Scalar) {
-        if value.operands_of(&Op::IsNull).is_some_and(|it| it[0].as_column().is_some()) {
+        // A UUID in a column without an affinity becomes text from any form.
+        let spelt = value.operands_of(&Op::Convert(Base::Other(StoredForm::VagueUuid)));
+        let tolerant = value.operands_of(&Op::IsNull).or(spelt.filter(|_| value.domain.base == Base::Text));
+        if tolerant.is_some_and(|it| it[0].as_column().is_some()) {
             return;
         }
         if !value.operands().is_empty() && self.seen.insert(value.clone()) {

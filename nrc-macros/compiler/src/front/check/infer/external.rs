@@ -23,6 +23,13 @@ impl Checker<'_> {
     ) -> Result<Node> {
         let Template { params, result, .. } = self.functions.templates[template];
         self.require(Need::Scalar, ty, site)?;
+        if foreign.bag.is_some() && foreign.name().is_some() && !matches!(result, Some(TypeExpr::Option(_))) {
+            return self.fail(
+                site,
+                "an `extern fn` takes single values, unless it is an aggregate, which SQL makes NULL for an empty \
+                 `Bag`: give an `Option`, or write a `#[sql]` template that is never NULL",
+            );
+        }
         let (mut arguments, mut singles) = (Vec::new(), Vec::new());
         for pattern in patterns {
             let (single, given) = match *self.types.shape(pattern.ty) {

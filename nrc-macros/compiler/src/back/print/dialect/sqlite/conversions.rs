@@ -18,9 +18,12 @@ pub(super) fn convert(from: &Base, to: &Base) -> Option<String> {
         (Text, Other(UpperUuid)) => "upper($0)".to_owned(),
         (Other(SimpleUuid), Text) => format!("CASE WHEN length($0) = 32 THEN {} ELSE $0 END", with_hyphens("$0")),
         (Text, Other(SimpleUuid)) => "replace($0, '-', '')".to_owned(),
-        (Bytes | Other(VagueUuid), Text) => {
-            format!("CASE WHEN typeof($0) = 'blob' THEN lower({}) ELSE $0 END", with_hyphens("hex($0)"))
-        }
+        (Bytes, Text) => format!("CASE WHEN typeof($0) = 'blob' THEN lower({}) ELSE $0 END", with_hyphens("hex($0)")),
+        (Other(VagueUuid), Text) => format!(
+            "lower(CASE WHEN typeof($0) = 'blob' THEN {} WHEN length($0) = 32 THEN {} ELSE $0 END)",
+            with_hyphens("hex($0)"),
+            with_hyphens("$0")
+        ),
         // Text that is no UUID must not become NULL. As it is, it equals no UUID, and reading it is an error.
         (Text, Bytes | Other(VagueUuid)) => "coalesce(unhex($0, '-'), $0)".to_owned(),
         (Other(_), _) | (_, Other(_)) | (Bool, Int(_)) | (Int(_), Bool) => "!0".to_owned(),
