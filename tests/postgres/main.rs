@@ -5,6 +5,7 @@ mod clients;
 mod drift;
 mod early_stops;
 mod edges;
+mod existing;
 mod forms;
 mod inheritance;
 mod own_types;
