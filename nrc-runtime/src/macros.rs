@@ -22,7 +22,17 @@
 ///
 /// The path starts from the folder that holds `Cargo.toml`. It names a `.sql` file, a folder of migrations, or a SQLite
 /// database. A table's UpperCamelCase name is both its row struct and the table in queries, and one `use` imports both.
-/// The module also has a function `verify`, which lists how a live database differs from these tables.
+/// The module also has a function `verify`, which lists how a live database differs from these tables, and `verify_data`,
+/// which reads every row and lists the columns with values that do not fit.
+///
+/// | Further lines | Effect |
+/// |---|---|
+/// | `key Book.id: BookId;` | The type of a column and of all that refer to it |
+/// | `type DATETIME: NaiveDateTime;` | The type of every column so declared |
+/// | `type BOOLEAN: bool stored t_f;` | On SQLite, `stored` after any type says how another program wrote it |
+/// | `type _[]: Vec<_>;`, `type _: String;` | Arrays as lists; all that has no type as text |
+/// | `enum mood as Mood;` | A Rust enum from one of PostgreSQL's |
+/// | `#[derive(Hash)] Shelf;`, `#[serde(skip)] Book.copies;` | Attributes for one struct or field |
 ///
 /// Editing a file rebuilds the crate. For Cargo to notice a *new* migration, add a `build.rs` that prints
 /// `cargo::rerun-if-changed=migrations`.
@@ -90,6 +100,10 @@ macro_rules! sql {
 ///
 ///     /// SQLite's own. A function that you register on the connection is declared alike.
 ///     extern fn upper(text: String) -> String;
+///
+///     /// Any SQL expression. A `Bag` makes it an aggregate.
+///     #[sql = "max({values}) - min({values})"]
+///     extern fn spread(values: Bag<i64>) -> Option<i64>;
 /// }
 ///
 /// # fn main() -> Result<(), Error> {

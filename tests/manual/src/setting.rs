@@ -16,7 +16,10 @@ const SETTINGS: &[Setting] = &[
     Setting { name: "music", items: MUSIC_TABLES, statements: MUSIC_CONNECTION },
     Setting { name: "music connection", items: "", statements: MUSIC_CONNECTION },
     Setting { name: "todo", items: TODO_TABLES, statements: TODO_CONNECTION },
+    Setting { name: "blog", items: BLOG_TABLES, statements: BLOG_CONNECTION },
+    Setting { name: "blog connection", items: "", statements: BLOG_CONNECTION },
     Setting { name: "shop url", items: "", statements: SHOP_URL },
+    Setting { name: "tickets url", items: "", statements: TICKETS_URL },
 ];
 
 const MUSIC_TABLES: &str = r#"
@@ -39,6 +42,27 @@ const TODO_CONNECTION: &str = r#"
 let mut conn = nrc_runtime::rusqlite::Connection::open_in_memory()?;
 conn.execute_batch(&std::fs::read_to_string("examples/todo/migrations/1_todos.sql")?)?;
 conn.execute_batch(&std::fs::read_to_string("examples/todo/migrations/2_tags.sql")?)?;
+"#;
+
+const BLOG_TABLES: &str = r#"
+use {db::*, nrc_runtime::*};
+schema! {
+    pub mod db = sqlite("examples/blog/schema.sql");
+    Post.pinned: bool stored t_f;
+    Post.created_at: chrono::NaiveDateTime stored padded_micros;
+    Post.details: serde_json::Value;
+}
+"#;
+
+const BLOG_CONNECTION: &str = r#"
+let conn = nrc_runtime::rusqlite::Connection::open_in_memory()?;
+conn.execute_batch(&std::fs::read_to_string("examples/blog/schema.sql")?)?;
+conn.execute_batch(&std::fs::read_to_string("examples/blog/data.sql")?)?;
+"#;
+
+const TICKETS_URL: &str = r#"
+let database = nrc_workspace::scratch::Scratch::new(&std::fs::read_to_string("tests/postgres/existing/schema.sql")?);
+let url: &str = &database.url;
 "#;
 
 const SHOP_URL: &str = "
