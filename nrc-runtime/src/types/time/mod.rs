@@ -2,7 +2,10 @@
 //! is an error.
 
 // Each engine and each crate uses a part of this.
-#![allow(dead_code, unused_macros, unused_imports)]
+#![cfg_attr(
+    not(all(feature = "sqlite", feature = "postgres", feature = "chrono", feature = "time", feature = "jiff")),
+    allow(dead_code, unused_macros, unused_imports)
+)]
 
 #[cfg(feature = "chrono")]
 mod chrono;
@@ -20,7 +23,7 @@ use crate::contract::parameters::Parameters;
 use crate::error::Cause;
 use form::{COMPUTED, Form};
 use moment::{Moment, NANOS_PER_SECOND, SECONDS_PER_DAY};
-use spelling::{Kind, Spelling};
+use spelling::Kind;
 
 /// A crate's date or time.
 trait Temporal: Sized {

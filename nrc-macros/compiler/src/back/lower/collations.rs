@@ -1,4 +1,5 @@
-//! `EXISTS (SELECT 1 FROM r WHERE x = r.c COLLATE c) ⇝ x COLLATE c IN (SELECT r.c FROM r)`, which an index on `x` can serve.
+//! `EXISTS (SELECT 1 FROM r WHERE x = r.c COLLATE c) ⇝ x COLLATE c IN (SELECT r.c FROM r)`, which an index on
+//! `x` can serve.
 
 use super::scope::Lowering;
 use crate::ir::normal::{Block, Finish, Form, Op, Scalar};

@@ -41,7 +41,7 @@ pub(in crate::back) fn lock(table: &Table, engine: Engine) -> String {
     printer.text + " WHERE 0"
 }
 
-/// Each field that has a type, as it is stored, of every row. A view has no rows of its own, but may give them other types.
+/// Each field that has a type, as it is stored, of every row. A virtual table may have no end, or need arguments.
 pub fn whole_table(table: &Rc<Table>) -> Option<String> {
     let read = |at: usize| {
         let base = table.columns[at].held()?;

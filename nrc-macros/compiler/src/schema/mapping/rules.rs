@@ -1,4 +1,5 @@
-//! Which line of `schema!` gives each column its type: its own, then a `key`, then one for its SQL type, then one for the rest.
+//! Which line of `schema!` gives each column its type: its own, then a `key`, then one for its SQL type, then one
+//! for the rest.
 
 use super::enums;
 use super::typing::{Giver, Target};

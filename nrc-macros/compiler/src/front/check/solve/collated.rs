@@ -1,4 +1,5 @@
-//! `column.collated()`. It meets plain text only in a comparison: as one arm of a choice, the other's collation would be unclear.
+//! `column.collated()`. It meets plain text only in a comparison: as one arm of a choice, the other's
+//! collation would be unclear.
 
 use super::{Attempt, Rule};
 use crate::front::check::ty::{Shape, Ty};
