@@ -149,6 +149,25 @@ fn mixed_reads_any_spelling() {
 }
 
 #[test]
+fn a_function_takes_and_gives_the_usual_form() {
+    nrc_runtime::query_fn! {
+        #[sql = "datetime({seconds}, 'unixepoch')"]
+        extern fn at(seconds: i64) -> DateTime<Utc>;
+        #[sql = "datetime({t}, '+1 day')"]
+        extern fn tomorrow(t: DateTime<Utc>) -> DateTime<Utc>;
+        extern fn max(a: DateTime<Utc>, b: DateTime<Utc>) -> DateTime<Utc>;
+    }
+    let (conn, t) = (moments(&times()[2..3]), times()[4]);
+    let found = query! {
+        for m in Moment
+        yield each_form(m, |then| (then == at(1706745547), tomorrow(then) == "2024-02-01 23:59:07", tomorrow(then), max(then, #t)))
+    };
+    assert_eq!(found.run(&conn).unwrap(), [[(true, true, times()[2] + TimeDelta::days(1), t); 12]]);
+    update! { for m in Moment where true set m.iso = at(0), m.millis = tomorrow(m.seconds) }.run(&conn).unwrap();
+    assert_eq!(stored(&conn, "iso millis", "moment"), ["'1970-01-01T00:00:00.000Z' 1706831947000"]);
+}
+
+#[test]
 fn a_form_keeps_its_index() {
     let (conn, t) = (moments(&[]), times()[4]);
     let plans = [

@@ -1,11 +1,11 @@
 use crate::{Database, tables};
 use chrono::{DateTime, Utc};
-use nrc_runtime::{Error, ErrorKind, delete, query, update};
+use nrc_runtime::{Error, ErrorKind, delete, insert, query, update};
 use std::fmt::Debug;
 use uuid::Uuid;
 
 tables! { db; Post.created: Option<DateTime<Utc>>; Post.token: Option<Uuid>; }
-use db::{Feed, Post};
+use db::{Device, Feed, Post};
 
 #[track_caller]
 fn advises<T: Debug>(outcome: Result<T, Error>, line: &str) {
@@ -69,4 +69,15 @@ fn verify_data_finds_the_row_that_a_look_misses() {
     assert!(query! { Post.any(|p| p.pinned == true) }.run(&conn).unwrap());
     let error = db::verify_data(&conn).unwrap_err().to_string();
     assert!(error.contains("Post.pinned") && error.contains("Post.created") && !error.contains("token"), "{error}");
+}
+
+#[test]
+fn a_value_that_is_only_passed_on_is_looked_at_too() {
+    let Database(conn) = Database::new("INSERT INTO post (pinned) VALUES ('t'); INSERT INTO device (live) VALUES (1)");
+    let line = "`Post.pinned: Option<bool> stored t_f;`";
+    let nested =
+        query! { for p in Post order by p.id limit 1 yield Device.filter(|d| d.live == p.pinned).map(|d| d.id) };
+    advises(nested.run(&conn), line);
+    advises(insert! { into Post values for p in Post yield { p.pinned, } }.run(&conn), line);
+    advises(update! { for p in Post where true set p.pinned = Post.first().and_then(|it| it.pinned) }.run(&conn), line);
 }

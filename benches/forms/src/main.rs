@@ -10,15 +10,6 @@ use std::fmt::Debug;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// The driver, type and column of each time of day that no form holds: its decimals vary, and `mixed` needs a date.
-const WITHOUT_FORM: [(&str, &str, &str); 5] = [
-    ("rusqlite", "time::Time", "time_time"),
-    ("rusqlite", "jiff::civil::Time", "jiff_time"),
-    ("diesel", "time::Time", "time_time"),
-    ("diesel", "jiff::civil::Time", "jiff_time"),
-    ("sqlx", "time::Time", "time_time"),
-];
-
 /// A column's values as SQL literals, which show both the storage class and the bytes.
 fn literals(conn: &Connection, table: &str, column: &str) -> Result<Vec<String>> {
     let mut statement = conn.prepare(&format!("SELECT quote({column}) FROM {table} ORDER BY id"))?;
@@ -70,9 +61,11 @@ forms! {
     Rusqlite.chrono_naive: [chrono::NaiveDateTime];
     Rusqlite.chrono_utc: [chrono::DateTime<chrono::Utc>] stored spaced_offset;
     Rusqlite.time_date: [time::Date];
+    Rusqlite.time_time: [time::Time] stored mixed;
     Rusqlite.time_primitive: [time::PrimitiveDateTime] stored mixed;
     Rusqlite.time_offset: [time::OffsetDateTime] stored mixed;
     Rusqlite.jiff_date: [jiff::civil::Date];
+    Rusqlite.jiff_time: [jiff::civil::Time] stored mixed;
     Rusqlite.jiff_civil: [jiff::civil::DateTime] stored mixed;
     Rusqlite.jiff_timestamp: [jiff::Timestamp] stored mixed;
     Rusqlite.uuid: [uuid::Uuid] stored bytes;
@@ -83,9 +76,11 @@ forms! {
     Diesel.chrono_naive: [chrono::NaiveDateTime];
     Diesel.chrono_utc: [chrono::DateTime<chrono::Utc>] stored spaced_offset;
     Diesel.time_date: [time::Date];
+    Diesel.time_time: [time::Time] stored mixed;
     Diesel.time_primitive: [time::PrimitiveDateTime] stored mixed;
     Diesel.time_offset: [time::OffsetDateTime] stored mixed;
     Diesel.jiff_date: [jiff::civil::Date];
+    Diesel.jiff_time: [jiff::civil::Time] stored mixed;
     Diesel.jiff_civil: [jiff::civil::DateTime] stored mixed;
     Diesel.flag: [bool];
 
@@ -94,6 +89,7 @@ forms! {
     Sqlx.chrono_naive: [chrono::NaiveDateTime];
     Sqlx.chrono_utc: [chrono::DateTime<chrono::Utc>] stored rfc3339;
     Sqlx.time_date: [time::Date];
+    Sqlx.time_time: [time::Time] stored mixed;
     Sqlx.time_primitive: [time::PrimitiveDateTime] stored mixed;
     Sqlx.time_offset: [time::OffsetDateTime] stored mixed;
     Sqlx.uuid: [uuid::Uuid] stored bytes;
@@ -107,8 +103,5 @@ fn main() -> Result<()> {
     db::verify_data(&conn)?;
     println!("\nStored forms on SQLite\n\n| Driver | Type | Example | Form |\n|---|---|---|---|");
     check_columns(&mut conn)?;
-    for (driver, type_name, column) in WITHOUT_FORM {
-        println!("| {driver} | `{type_name}` | `{}` | none |", literals(&conn, driver, column)?[0]);
-    }
-    Ok(())
+        Ok(())
 }

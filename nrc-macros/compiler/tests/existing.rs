@@ -25,7 +25,8 @@ fn outcome(engine: Engine, ddl: &str, lines: &str, query: &str) -> Result<(), St
     let tables = schema::read(engine, &Source::text("schema.sql", ddl), &Linked).unwrap();
     let mapped = schema::map_tables(tables, &overrides, 0, proc_macro2::Span::call_site());
     let tables: Vec<_> = mapped.map_err(|error| error.to_string())?.into_iter().map(|it| Rc::new(it.table)).collect();
-    let checked = check_text(Form::Query, query, &tables).map_err(|error| error.to_string())?;
+    let checked = check_text(if query.starts_with("into") { Form::Insert } else { Form::Query }, query, &tables)
+        .map_err(|error| error.to_string())?;
     compile(&checked.program, engine, &Linked).map(drop).map_err(|refusal| refusal.0)
 }
 
@@ -104,4 +105,15 @@ fn a_wrong_template() {
     ];
     let define = |sql: &str| format!("#[sql = {sql:?}] extern fn f(value: i64) -> i64;").parse().unwrap();
     assert_errors(|sql| parse::functions(define(sql)).map(drop).map_err(|error| error.to_string()), &cases);
+}
+
+#[test]
+fn a_conflict_on_a_key_with_many_spellings() {
+    let ddl = "CREATE TABLE tick (id INTEGER PRIMARY KEY, at DATETIME NOT NULL UNIQUE)";
+    let insert = |target: &str| {
+        let write = format!(r#"into Tick values {{ id: 1, at: "2024-01-01" }} on conflict {target} ignore"#);
+        outcome(Engine::Sqlite, ddl, "Tick.at: chrono::NaiveDateTime stored mixed;", &write)
+    };
+    assert_errors(insert, &[("(at)", "`stored mixed`"), ("", "`stored mixed`")]);
+    assert_eq!(insert("(id)"), Ok(()));
 }

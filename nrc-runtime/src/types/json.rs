@@ -17,7 +17,8 @@ impl Stored for Value {
     const COLUMNS: &[Storage] = &[Storage::Jsonb, Storage::Text];
 
     fn encode(&self, storage: Storage, into: &mut Parameters) -> Result<(), Cause> {
-        encode(self, storage, into)
+        into.push(Cell::Text(&spelt(self, storage)?));
+        Ok(())
     }
 
     fn decode(cell: Cell<'_>, _: Storage) -> Result<Value, Unfit> {
@@ -67,7 +68,13 @@ impl<T: Serialize + DeserializeOwned> Stored for JsonOf<T> {
     const COLUMNS: &[Storage] = Value::COLUMNS;
 
     fn encode(&self, storage: Storage, into: &mut Parameters) -> Result<(), Cause> {
-        encode(&self.0, storage, into)
+        let text = spelt(&self.0, storage)?;
+        // serde_json writes a NaN or an infinity as `null`, which would leave a row that cannot be read.
+        if text.windows(4).any(|it| it == b"null") {
+            serde_json::from_slice::<T>(&text).map_err(|error| format!("its JSON could not be read back: {error}"))?;
+        }
+        into.push(Cell::Text(&text));
+        Ok(())
     }
 
     fn decode(cell: Cell<'_>, storage: Storage) -> Result<Self, Unfit> {
@@ -79,14 +86,13 @@ impl<T: Serialize + DeserializeOwned> Stored for JsonOf<T> {
     }
 }
 
-fn encode(value: &impl Serialize, storage: Storage, into: &mut Parameters) -> Result<(), Cause> {
+fn spelt(value: &impl Serialize, storage: Storage) -> Result<Vec<u8>, Cause> {
     let mut text = Vec::new();
     match storage {
         Storage::Jsonb => value.serialize(&mut Serializer::with_formatter(&mut text, FloatsWithPoint))?,
         _ => serde_json::to_writer(&mut text, value)?,
     }
-    into.push(Cell::Text(&text));
-    Ok(())
+    Ok(text)
 }
 
 /// `jsonb` keeps no exponent, so it would give `1e16` back as an integer.

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Settings {
     theme: String,
-    sizes: Vec<u8>,
+    zoom: f64,
 }
 
 tables! { db; Document.body: Value; Document.settings: Option<JsonOf<Settings>>; }
@@ -79,7 +79,7 @@ fn only_an_array_has_positions() {
 #[test]
 fn any_serde_type_comes_back() {
     let mut database = Database::new("");
-    let settings = Settings { theme: "dark".into(), sizes: vec![1, 2] };
+    let settings = Settings { theme: "dark".into(), zoom: 1e16 };
     let kept = JsonOf(settings.clone());
     insert! { into Document values { id: 1, body: #(json!({})), settings: #kept } }.run(database.conn()).unwrap();
     let found = query! { Document.filter_map(|d| d.settings) }.run(database.conn()).unwrap();
@@ -88,4 +88,11 @@ fn any_serde_type_comes_back() {
     let mut database = Database::new(r#"INSERT INTO document VALUES (1, '{}', '{"theme": 3}')"#);
     let error = query! { for d in Document yield { d.settings, } }.run(database.conn()).unwrap_err();
     assert!(error.to_string().contains("settings"), "{error}");
+}
+
+#[test]
+fn what_could_not_be_read_back_is_not_written() {
+    let (mut database, kept) = (Database::new(""), JsonOf(Settings { theme: "null".into(), zoom: f64::NAN }));
+    let error = insert! { into Document values { id: 1, body: #(json!({})), settings: #kept } }.run(database.conn());
+    assert_eq!(error.unwrap_err().kind(), nrc_runtime::ErrorKind::Parameter);
 }

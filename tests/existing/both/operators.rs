@@ -1,5 +1,5 @@
 use super::{Database, tables};
-use nrc_runtime::{query, query_fn};
+use nrc_runtime::{delete, query, query_fn, update};
 
 tables! { db; Member.id: i64; }
 use db::Member;
@@ -68,4 +68,45 @@ fn a_bag_makes_an_aggregate() {
     )};
     let expected = (vec![(Some(3), 2), (Some(0), 1)], vec![(None, 0), (Some(0), 1), (None, 0), (Some(1), 1)]);
     assert_eq!(found.run(members().conn()).unwrap(), expected);
+}
+
+#[test]
+fn a_templates_subquery_hides_no_row_from_its_arguments() {
+    query_fn! {
+        #[sql = "(SELECT count(*) FROM member m, member WHERE m.id < {id} AND member.id = m.id)"]
+        extern fn earlier(id: i64) -> i64;
+    }
+    let mut database = members();
+    assert_eq!(
+        query! { for m in Member order by m.id yield earlier(m.id) }.run(database.conn()).unwrap(),
+        [0, 1, 2, 3]
+    );
+    assert_eq!(
+        update! { for m in Member where earlier(m.id) > 1 set m.team = earlier(m.id) }.run(database.conn()).unwrap(),
+        2
+    );
+    assert_eq!(delete! { for m in Member where earlier(m.id) == 3 }.run(database.conn()).unwrap(), 1);
+    assert_eq!(query! { for m in Member order by m.id yield m.team }.run(database.conn()).unwrap(), [1, 1, 2]);
+}
+
+#[test]
+fn a_template_computes_in_its_parameters_type() {
+    query_fn! {
+        #[sql = "{n} << 40"]
+        extern fn shifted(n: i64) -> i64;
+        #[sql = "{n}"]
+        extern fn same(n: i64) -> i64;
+    }
+    let found = query! { for m in Member order by same(7), m.id limit 1 yield (shifted(m.id as i32), shifted(2i16)) };
+    assert_eq!(found.run(members().conn()).unwrap(), [(1 << 40, 2 << 40)]);
+}
+
+#[test]
+fn a_nullable_collated_column_meets_rust_values() {
+    let (email, none, emails) = ("ZOE@X", None::<&str>, ["bea@X"]);
+    let found = query! {
+        let emails = Member.map(|m| Some(m.email));
+        (emails.any(|it| it.collated() == #email), emails.any(|it| #none == it.collated()), emails.any(|it| it.collated() in #emails))
+    };
+    assert_eq!(found.run(members().conn()).unwrap(), (true, false, true));
 }

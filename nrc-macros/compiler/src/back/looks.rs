@@ -1,10 +1,10 @@
-//! Finds the columns whose form a statement relies on: all that it compares, sorts, groups or computes with.
+//! Finds the columns whose form a statement relies on: all that it compares, sorts, groups, copies or computes with.
 //!
 //! One that is only returned is checked as it is read, and a test for NULL is right in any form.
 
 use super::print::inspection;
 use crate::ir::compiled::Looks;
-use crate::ir::normal::{Action, Finish, Op, Relation, Scalar, Statement};
+use crate::ir::normal::{Action, Finish, Op, Relation, Scalar, Statement, Write};
 use crate::ir::stored::StoredForm;
 use crate::ir::tables::{Column, ColumnType, Table};
 use crate::ir::types::{Base, Engine};
@@ -16,19 +16,16 @@ pub(super) fn of(statement: &Statement, engine: Engine) -> Looks {
     let mut seen = HashSet::new();
     statement.each_relation(&mut |relation| seen.insert(relation.clone()) && search.relation(relation));
     statement.roots().1.into_iter().for_each(|value| search.operands(value));
-    let mut lock = String::new();
-    if let Statement::Write(write) = statement {
-        match &write.action {
-            Action::Update { filter, .. } | Action::Delete { filter } => search.compared(filter),
-            Action::Insert { conflict: Some(conflict), .. } => {
-                let keys =
-                    write.table.keys.iter().enumerate().filter(|(at, _)| conflict.key.is_none_or(|it| it == *at));
-                keys.flat_map(|(_, key)| &key.columns).for_each(|(at, _)| search.column(&write.table, *at));
-            }
-            Action::Insert { conflict: None, .. } => {}
+    let lock = match statement {
+        Statement::Read(outputs) => {
+            outputs.iter().for_each(|it| search.outputs(&it.rows, it.part.sent_back.iter().flatten().copied()));
+            String::new()
         }
-        lock = if search.found.is_empty() { lock } else { inspection::lock(&write.table, engine) };
-    }
+        Statement::Write(write) => {
+            search.write(write);
+            if search.found.is_empty() { String::new() } else { inspection::lock(&write.table, engine) }
+        }
+    };
     let with_sample = |(table, at): (Rc<Table>, usize)| (table.clone(), at, inspection::sample(&table, at, engine));
     Looks { lock, columns: search.found.into_iter().map(with_sample).collect() }
 }
@@ -40,6 +37,31 @@ struct Search {
 }
 
 impl Search {
+    /// A value that is copied is never read, and would spoil a column that has passed.
+    fn write(&mut self, write: &Write) {
+        match &write.action {
+            Action::Delete { filter } => self.compared(filter),
+            Action::Update { filter, changes } => {
+                changes.iter().map(|(_, value)| value).chain([filter]).for_each(|value| self.compared(value));
+            }
+            Action::Insert { columns, rows, conflict } => {
+                self.outputs(rows, 0..columns.len());
+                let Some(conflict) = conflict else { return };
+                let keys =
+                    write.table.keys.iter().enumerate().filter(|(at, _)| conflict.key.is_none_or(|it| it == *at));
+                keys.flat_map(|(_, key)| &key.columns).for_each(|(at, _)| self.column(&write.table, *at));
+                conflict.update.iter().flat_map(|(_, changes)| changes).for_each(|(_, value)| self.compared(value));
+            }
+        }
+    }
+
+    fn outputs(&mut self, rows: &Relation, positions: impl Iterator<Item = usize>) {
+        for at in positions {
+            rows.derived().iter().flat_map(|it| &it.blocks).for_each(|block| self.compared(&block.outputs[at]));
+            rows.columns[at].origin.iter().for_each(|(table, at)| self.column(table, *at));
+        }
+    }
+
     fn relation(&mut self, relation: &Relation) -> bool {
         let Some(derived) = relation.derived() else { return false };
         for block in &derived.blocks {

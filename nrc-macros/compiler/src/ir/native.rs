@@ -125,6 +125,16 @@ impl Foreign {
         }
     }
 
+    /// The words of a template that has a subquery, in lower case. Any of them may name a table there, and would hide
+    /// an alias of that name from the arguments.
+    pub fn own_names(&self) -> Vec<String> {
+        let Spelling::Template(pieces) = &self.spelling else { return Vec::new() };
+        let texts = pieces.iter().filter_map(|piece| if let Piece::Text(text) = piece { Some(text) } else { None });
+        let words = texts.flat_map(|text| text.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
+        let words: Vec<String> = words.map(str::to_lowercase).collect();
+        if words.iter().any(|word| word == "from") { words } else { Vec::new() }
+    }
+
     pub fn name(&self) -> Option<&str> {
         if let Spelling::Name(name) = &self.spelling { Some(name) } else { None }
     }

@@ -139,6 +139,16 @@ impl StoredForm {
     }
 }
 
+impl Base {
+    /// What stands for it at an `extern fn`, whose SQL is written for a Rust type and cannot know each column's `stored`.
+    pub fn undeclared(&self) -> Base {
+        match self.form() {
+            Some(StoredForm::Time(_) | StoredForm::UpperUuid | StoredForm::SimpleUuid) => Base::Text,
+            _ => self.clone(),
+        }
+    }
+}
+
 /// Whether a user's type is kept as a certain library's type is. That decides its form, but only rustc can tell: the
 /// type may be an alias or a wrapper. So the query is compiled for each answer, and a constant picks one.
 #[derive(Clone, Debug)]

@@ -23,7 +23,12 @@ impl Lowering<'_> {
             Form::Apply(Op::Prim(Prim::Or), operands, _) => return self.disjunction(operands, false),
 
             Form::Apply(Op::Case, operands, _) => self.case(operands),
-            Form::Apply(op, operands, _) => Kind::Apply(op.clone(), self.exprs(operands)),
+            Form::Apply(op, operands, _) => {
+                if let Op::Extern(foreign) = op {
+                    self.check_names(foreign);
+                }
+                Kind::Apply(op.clone(), self.exprs(operands))
+            }
             Form::Exists(_) if let Some(search) = self.collated_membership(scalar, false) => search,
             Form::Exists(relation) => Kind::Exists(self.subquery(relation, 0..0)),
             Form::Only(relation, at) => Kind::Subquery(self.subquery(relation, *at..at + 1)),

@@ -87,6 +87,7 @@ impl Lowering<'_> {
             Function::Standard(function) => *function,
             Function::Array(order) => return Kind::Collect(self.expr(operand), self.keys(block, order)),
             Function::Extern { foreign, arguments, .. } => {
+                self.check_names(foreign);
                 let arguments = arguments.iter().map(|at| self.expr(&block.outputs[*at])).collect();
                 return Kind::Apply(Op::Extern(foreign.clone()), arguments);
             }

@@ -5,6 +5,7 @@ use super::repeatable::Repeats;
 use super::sharing::Sharing;
 use crate::error::{Refusal, bug};
 use crate::ir::calculus::Aggregate;
+use crate::ir::native::Foreign;
 use crate::ir::normal::{self, Alias, Aliases, Domain, Finish, Relation, Shape};
 use crate::ir::sql::{Body, Common, Expr, From, Kind, Name, Statement};
 use crate::ir::tables::Table;
@@ -87,7 +88,21 @@ impl<'a> Lowering<'a> {
             Shape::Table(table) => table.name.chars().take(1).flat_map(char::to_lowercase).collect::<String>().into(),
             _ => "q".into(),
         });
-        unused(&wanted, |name| self.scope.iter().any(|binding| binding.name.eq_ignore_ascii_case(name)))
+        self.free_name(&wanted)
+    }
+
+    pub fn free_name(&self, wanted: &str) -> Name {
+        let is_bound = |name: &str| self.scope.iter().any(|binding| binding.name.eq_ignore_ascii_case(name));
+        unused(wanted, |name| is_bound(name) || self.aliases.is_avoided(name))
+    }
+
+    /// Refuses a template that may hide a row whose name the engine fixes.
+    pub fn check_names(&mut self, foreign: &Foreign) {
+        let names = foreign.own_names();
+        if let Some(Binding { name, .. }) = self.scope.iter().find(|it| names.contains(&it.name.to_lowercase())) {
+            let problem = format!("the SQL of an `extern fn` mentions `{name}`, which here is the row that is written");
+            self.refusal.get_or_insert(Refusal(format!("{problem}; call it in a query of its own")));
+        }
     }
 
     pub fn column(&mut self, alias: Alias, at: usize, domain: &Domain) -> Expr {

@@ -13,7 +13,8 @@ impl<'a> Lowering<'a> {
         let table = &write.table;
         // That is also what SQL calls the rejected row.
         let is_upsert = matches!(write.action, normal::Action::Insert { conflict: Some(_), .. });
-        let alias = (is_upsert && table.sql_name.eq_ignore_ascii_case("excluded")).then(|| Name::from("kept"));
+        let is_hidden = is_upsert && table.sql_name.eq_ignore_ascii_case("excluded");
+        let alias = (is_hidden || self.aliases.is_avoided(&table.sql_name)).then(|| self.free_name("kept"));
         let name = alias.clone().unwrap_or_else(|| table.sql_name.clone());
         let bind =
             |name: &Name| Binding { alias: write.row, name: name.clone(), columns: Columns::Table(table.clone()) };

@@ -212,6 +212,9 @@ fn primitive(prim: &Prim, values: &[Value], base: &Base) -> Scalar {
         (Prim::Cast | Prim::ToText | Prim::Least | Prim::Greatest | Prim::Bits(_), ..) => {
             Scalar::prim(prim.clone(), operands.map(|it| it.checked()).collect(), base.clone())
         }
+        (Prim::InForm, Base::Int(from), Base::Int(to)) if from != to && to.contains(*from) => {
+            Scalar::prim(Prim::Cast, operands.collect(), base.clone())
+        }
         (Prim::InForm, ..) => values[0].scalar().in_form(base),
         (Prim::Compare(comparison), ..) => values[0].scalar().compare_values(*comparison, &values[1].scalar()),
         _ => Scalar::prim(prim.clone(), operands.collect(), base.clone()),

@@ -90,11 +90,13 @@ impl Normaliser<'_> {
     }
 
     pub(super) fn call(&self, foreign: &Rc<Foreign>, arguments: &[Value], result: &Type) -> Value {
+        self.aliases.avoid(foreign.own_names());
         let arguments = arguments.iter().map(|value| argument(foreign, value)).collect();
         self.returned(result, |base, is_optional| Scalar::call(foreign.clone(), arguments, base, is_optional))
     }
 
     fn aggregate_call(&self, foreign: &Rc<Foreign>, values: &[Value], element: &Base, result: &Type) -> Value {
+        self.aliases.avoid(foreign.own_names());
         let bag = foreign.bag.unwrap_or_else(|| bug("an aggregate takes no bag"));
         let (mut rows, value) = match self.one_branch(&values[bag]).map(|it| it.refreshed(None, self.aliases)) {
             Some(Branch { rows, element, .. }) => (rows, argument(foreign, &element)),
@@ -111,8 +113,10 @@ impl Normaliser<'_> {
     /// The result of an `extern fn`, given the call for a base and for whether NULL is `None`.
     fn returned(&self, result: &Type, call: impl FnOnce(Base, bool) -> Scalar) -> Value {
         match self.forms.of(result) {
-            Some(base) => Value::Scalar(call(base, false)),
-            None => Value::nullable(call(self.forms.of(result.inner()).unwrap_or(Base::Unknown), true)),
+            Some(base) => Value::Scalar(call(base.undeclared(), false)),
+            None => {
+                Value::nullable(call(self.forms.of(result.inner()).map_or(Base::Unknown, |it| it.undeclared()), true))
+            }
         }
     }
 }
@@ -139,6 +143,6 @@ fn argument(foreign: &Foreign, value: &Value) -> Scalar {
             scalar.in_form(&Base::Other(StoredForm::Jsonb))
         }
         (&Base::I64, _) => scalar.checked(),
-        _ => scalar,
+        (base, _) => scalar.in_form(&base.undeclared()),
     }
 }

@@ -309,7 +309,13 @@ impl Printer<'_> {
                 self.list("", arguments, ", ", argument);
             }
             Spelling::Template(pieces) => {
-                self.push("(");
+                // A sort or a group would take a bare number for the position of a column.
+                let is_wordless = |text: &String| text.chars().all(|it| it.is_ascii_digit() || " ()+-".contains(it));
+                let may_be_number = pieces.iter().all(|piece| match piece {
+                    Piece::Text(text) => is_wordless(text),
+                    Piece::Parameter(at) => matches!(*arguments[*at].kind, Kind::Constant(_)),
+                });
+                self.push(if may_be_number { "(SELECT " } else { "(" });
                 pieces.iter().for_each(|piece| match piece {
                     Piece::Text(text) => self.push(text),
                     Piece::Parameter(at) => {

@@ -63,28 +63,25 @@ impl Printer<'_> {
     }
 
     fn action(&mut self, table: &Table, alias: Option<&str>, action: &Action) {
+        self.push(match action {
+            Action::Insert { .. } => "INSERT INTO ",
+            Action::Update { .. } => "UPDATE ",
+            Action::Delete { .. } => "DELETE FROM ",
+        });
+        self.table(table);
+        self.list(" AS ", alias, "", Self::name);
         match action {
             Action::Insert { columns, rows, conflict } => {
-                self.push("INSERT INTO ");
-                self.table(table);
-                self.list(" AS ", alias, "", Self::name);
                 self.column_names(table, columns);
                 self.inserted(rows, columns.is_empty(), conflict.is_some());
                 conflict.iter().for_each(|conflict| self.conflict(table, conflict));
             }
             Action::Update { changes, filters, reads_first } => {
-                self.push("UPDATE ");
-                self.table(table);
                 self.changes(table, changes);
-
                 self.push(if *reads_first { self.dialect.words.reads_first } else { "" });
                 self.conditions(" WHERE ", filters);
             }
-            Action::Delete { filters } => {
-                self.push("DELETE FROM ");
-                self.table(table);
-                self.conditions(" WHERE ", filters);
-            }
+            Action::Delete { filters } => self.conditions(" WHERE ", filters),
         }
     }
 

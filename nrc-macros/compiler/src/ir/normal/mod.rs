@@ -29,6 +29,7 @@ pub(crate) use search::{free_columns, shared_subqueries};
 use crate::ir::compiled::Part;
 use crate::ir::tables::Table;
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::rc::Rc;
 
 /// Stands for the current row of a source.
@@ -37,11 +38,15 @@ pub struct Alias(pub usize);
 
 /// Gives out fresh aliases, and remembers the variable that each came from.
 #[derive(Debug, Default)]
-pub struct Aliases(RefCell<Vec<Option<Rc<str>>>>);
+pub struct Aliases {
+    names: RefCell<Vec<Option<Rc<str>>>>,
+    /// In lower case.
+    avoided: RefCell<HashSet<String>>,
+}
 
 impl Aliases {
     pub fn fresh(&self, name: Option<Rc<str>>) -> Alias {
-        let mut names = self.0.borrow_mut();
+        let mut names = self.names.borrow_mut();
         names.push(name);
         Alias(names.len() - 1)
     }
@@ -51,7 +56,16 @@ impl Aliases {
     }
 
     pub fn name(&self, alias: Alias) -> Option<Rc<str>> {
-        self.0.borrow()[alias.0].clone()
+        self.names.borrow()[alias.0].clone()
+    }
+
+    pub fn avoid(&self, names: Vec<String>) {
+        self.avoided.borrow_mut().extend(names);
+    }
+
+    pub fn is_avoided(&self, name: &str) -> bool {
+        let avoided = self.avoided.borrow();
+        !avoided.is_empty() && avoided.contains(&name.to_lowercase())
     }
 }
 

@@ -49,7 +49,9 @@ fn find<'a>(wanted: &Name, enums: &'a [Enumeration]) -> Result<&'a Enumeration> 
             }
         }
     }
-    let known: Vec<&str> = enums.iter().filter_map(|it| it.names.first()).map(|name| &**name).collect();
+    let mut known: Vec<&str> = enums.iter().filter_map(|it| it.names.first()).map(|name| &**name).collect();
+    known.sort_unstable();
+    known.dedup();
     let advice = match known.is_empty() {
         true => "; it has none, so derive `ColumnType` for an enum of your own".to_owned(),
         false => suggestion(&wanted.text, &known, "enums"),

@@ -17,7 +17,8 @@ impl Elaborator<'_, '_> {
         arguments: &[(Node, Option<Ty>)],
         result: Ty,
     ) -> Result<Ref> {
-        let terms = arguments.iter().map(|(node, common)| self.argument(node, *common)).collect::<Result<_>>()?;
+        let terms =
+            arguments.iter().map(|(node, common)| self.argument(foreign, node, *common)).collect::<Result<_>>()?;
         let Some(bag) = foreign.bag else {
             return Ok(Term::Extern(foreign.clone(), terms, self.export(result)?).into());
         };
@@ -25,12 +26,17 @@ impl Elaborator<'_, '_> {
         self.native(Native::Aggregate(foreign.clone(), element.base().cloned().unwrap_or(Base::Unknown)), terms, result)
     }
 
-    fn argument(&mut self, node: &Node, common: Option<Ty>) -> Result<Ref> {
+    fn argument(&mut self, foreign: &Foreign, node: &Node, common: Option<Ty>) -> Result<Ref> {
         let term = self.term(node)?;
-        let Some(ref common @ Type::User(_, ref form)) = common.map(|ty| self.export(ty)).transpose()? else {
-            return Ok(term);
-        };
-        self.in_form(term, node.ty, common, form)
+        let single = if let Shape::Collection(_, element) = *self.shape(node.ty) { element } else { node.ty };
+        match self.export(common.unwrap_or(self.checker.types.peel(single).1))? {
+            ref ty @ Type::User(_, ref form) if common.is_some() => self.in_form(term, node.ty, ty, &form.undeclared()),
+            // PostgreSQL would compute a template in the width of the column.
+            ref ty @ Type::Base(ref width @ Base::Int(_)) if foreign.name().is_none() => {
+                self.in_form(term, node.ty, ty, width)
+            }
+            _ => Ok(term),
+        }
     }
 
     fn in_form(&mut self, term: Ref, ty: Ty, common: &Type, form: &Base) -> Result<Ref> {

@@ -7,6 +7,7 @@ use crate::front::check::tree::{Action, Conflict, Node, Write};
 use crate::front::check::ty::{Shape, Ty, is_tuple};
 use crate::front::check::{Checker, Outcome};
 use crate::ir::definitions::Definition;
+use crate::ir::stored::StoredForm;
 use crate::ir::syntax::{self, Expr, ExprKind, Name};
 use crate::ir::tables::{Column, ColumnType, Key, Table, TableKind, Writing};
 use crate::ir::types::{Kind, Label};
@@ -180,6 +181,13 @@ impl<'a> Checker<'a> {
             return fail(conflict.span, format!("{problem}; name a key, as in `on conflict (id) ignore`"));
         }
         let key = (!conflict.target.is_empty()).then(|| find_key(target.table, &conflict.target)).transpose()?;
+        let keys = target.table.keys.iter().enumerate().filter(|(at, _)| key.is_none_or(|it| it == *at));
+        let mut columns = keys.flat_map(|(_, key)| &key.columns).map(|(at, _)| &target.table.columns[*at]);
+        if let Some(column) = columns.find(|it| matches!(it.converted_from, Some(StoredForm::Time(_)))) {
+            let problem =
+                format!("`{}` is `stored mixed`, so its key misses a time that is spelt otherwise", column.field);
+            return fail(conflict.span, format!("{problem}; test for the row in `values`, or name another key"));
+        }
         let Some((rejected, assignments)) = &conflict.update else { return Ok(Conflict { key, update: None }) };
         for Name { text, span } in &conflict.target {
             let is_numbered =

@@ -180,6 +180,14 @@ impl Checker<'_> {
             (_, Shape::Option(b)) if b_levels == a_levels + 1 && !is_open(a_levels, a_core) => (a, b),
             (Shape::Option(a), Shape::Option(b)) if a_levels == b_levels => (a, b),
             (Shape::Collated, Shape::Collated) => return Ok(Some(a)),
+            // An open type cannot become collated text, so it takes the plain one.
+            (Shape::Option(content), _) | (_, Shape::Option(content))
+                if self.is_collated(content) && free.contains(&true) =>
+            {
+                let text = self.types.option(Ty::TEXT);
+                self.coerce(if free[0] { a } else { b }, text, site)?;
+                return self.try_equate(a, b, site);
+            }
             (Shape::Collated, _) => return self.coerce(b, Ty::TEXT, site).map(|()| Some(a)),
             (_, Shape::Collated) => return self.coerce(a, Ty::TEXT, site).map(|()| Some(b)),
             (Shape::Array(..), Shape::Array(..) | Shape::Collection(..)) => {
