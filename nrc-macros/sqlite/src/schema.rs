@@ -48,6 +48,9 @@ fn stored_definitions(path: &Path) -> rusqlite::Result<(Vec<String>, Vec<String>
 
 fn run_script(scratch: &Connection, script: &Script, missing: &mut Vec<Table>) -> Result<(), String> {
     for (start, sql) in statements::split(&script.text) {
+        if let Some((at, message)) = statements::first_odd_space(sql) {
+            return Err(script.error(start + at, message));
+        }
         let outcome = match statements::classify(sql) {
             statements::Purpose::Data => continue,
             statements::Purpose::Begin if !scratch.is_autocommit() => continue,

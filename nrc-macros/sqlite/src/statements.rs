@@ -1,5 +1,6 @@
 //! Cuts a SQLite script into statements, and tells definitions from data.
 
+use nrc_compiler::schema::source::odd_space;
 use std::borrow::Cow;
 
 /// The tokens of SQL text with their offsets, without space and comments.
@@ -31,6 +32,12 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
             }
         }
     })
+}
+
+/// Outside quotes and comments: its offset, and the error for it.
+pub(crate) fn first_odd_space(sql: &str) -> Option<(usize, String)> {
+    let mut bare = tokens(sql).filter(|(_, token)| !token.starts_with(['\'', '"', '`', '[']));
+    bare.find_map(|(start, token)| odd_space(token, start == 0).map(|(at, message)| (start + at, message)))
 }
 
 fn opening_words(sql: &str) -> Vec<String> {

@@ -7,7 +7,8 @@ use crate::error::Result;
 use crate::front::resolve::Bundle;
 use crate::ir::declaration::{Declaration, Mapped, Subject};
 use crate::ir::names;
-use crate::ir::types::Route;
+use crate::ir::tables::{Table, TableKind};
+use crate::ir::types::{Engine, Route};
 use crate::schema::declaration;
 use crate::schema::source::Source;
 use crate::schema::{self, map_database};
@@ -74,7 +75,10 @@ fn define(
         schema::read_database(declaration.engine, &source, sqlite).inspect_err(|_| *known = apparent_tables(&source));
     let database = database.map_err(at_path)?;
     known.extend(database.tables.iter().map(|table| table.name.to_string()));
-    let (mut mapped, enums) = map_database(database, &declaration.overrides, identity, span)?;
+    // Tables carry the note, so here it would be lost.
+    let note = if database.tables.is_empty() { source.unread().note() } else { String::new() };
+    let mapped = map_database(database, &declaration.overrides, identity, span);
+    let (mut mapped, enums) = mapped.map_err(|error| with_note(error, &note))?;
 
     let (mut inside, beside) = route_user_types(&call.runtime, declaration, &mut mapped);
     mapped.iter_mut().for_each(|it| it.add_library_types(&call.runtime));
@@ -85,11 +89,27 @@ fn define(
         let named = Named::public(names::ident(&table.name, Span::call_site()));
         inside.extend(named.carrier(table.id, &Bundle::of_table(table).text));
     }
+    known.extend(mapped.iter().map(|it| it.table.name.to_string()));
+    inside.extend(unread_tables(&source, declaration.engine, known, identity));
     // Cargo rebuilds a crate when a file that it includes changes. In a function that nothing calls, the bytes of a
     // large database reach neither the library nor the incremental cache, as those of a constant would.
     let files = source.files().into_iter().map(|file| file.to_string_lossy());
     inside.extend(quote!(#[allow(dead_code)] fn __track_files() { #(let _ = ::core::include_bytes!(#files);)* }));
     Ok((inside, beside))
+}
+
+fn with_note(error: syn::Error, note: &str) -> syn::Error {
+    if note.is_empty() { error } else { syn::Error::new(error.span(), format!("{error}{note}")) }
+}
+
+/// A carrier for each table that only a passed-over file makes. Without one, rustc would say "cannot find macro".
+fn unread_tables(source: &Source, engine: Engine, known: &[String], identity: u64) -> TokenStream {
+    let carrier = |((name, problem), offset): ((String, String), u64)| {
+        let (id, problem) = (identity.wrapping_add(offset), Some(problem.into()));
+        let table = Table { id, name: name.as_str().into(), problem, ..Table::new(engine, &name, TableKind::Table) };
+        Named::public(names::ident(&name, Span::call_site())).carrier(id, &Bundle::of_table(&table).text)
+    };
+    source.unread().tables().into_iter().filter(|(name, _)| !known.contains(name)).zip(0..).map(carrier).collect()
 }
 
 /// An override's type is written for the scope around the module, which may be a function's body, or have a type of

@@ -50,6 +50,8 @@ pub struct Table {
     /// It is a view that may add up floats, so two readings of it need not agree.
     pub adds_up: bool,
     pub ripples: Ripples,
+    /// Ends the error for a missing column, by naming the schema's files that were passed over. Mostly empty.
+    pub unread_note: Rc<str>,
 }
 
 /// A foreign key, which spells its target as that [`Table`] does.
@@ -182,6 +184,7 @@ impl Table {
             has_deferrable_key: false,
             adds_up: false,
             ripples: Ripples::default(),
+            unread_note: "".into(),
         }
     }
 

@@ -17,6 +17,7 @@ pub use crate::ir::{names, tables::*};
 
 use crate::ir::types::Engine;
 use source::Source;
+use std::rc::Rc;
 
 /// SQLite reads its own schemas. nrc-compiler-sqlite links it.
 pub trait SqliteReader {
@@ -30,5 +31,9 @@ pub fn read(engine: Engine, source: &Source, sqlite: &dyn SqliteReader) -> Resul
 
 /// Those tables, and the enums.
 pub fn read_database(engine: Engine, source: &Source, sqlite: &dyn SqliteReader) -> Result<Database, String> {
-    (dialect::of(engine).read)(source, sqlite)
+    let note = source.unread().note();
+    let mut database = (dialect::of(engine).read)(source, sqlite).map_err(|error| error + &note)?;
+    let note: Rc<str> = note.into();
+    database.tables.iter_mut().for_each(|table| table.unread_note = note.clone());
+    Ok(database)
 }

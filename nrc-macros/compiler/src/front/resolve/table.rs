@@ -45,7 +45,7 @@ macro_rules! carried_enum {
 }
 
 carried_struct!(Table: id engine name namespace sql_name kind columns keys indexes references problem has_deferrable_key
-    adds_up ripples);
+    adds_up ripples unread_note);
 carried_struct!(Reference: namespace table columns);
 carried_struct!(Ripples: insert update delete own_columns triggered_columns may_skip_deletes may_alter_updates
     may_clear_references);

@@ -78,7 +78,7 @@ fn qualified(table: &Table) -> Rc<str> {
 }
 
 /// Finds the one item among `[name now, name at first, SQL name]` that the selector means.
-fn select(selector: &Selector, names: Vec<[Rc<str>; 3]>, noun: &str) -> Result<usize> {
+fn select(selector: &Selector, names: Vec<[Rc<str>; 3]>, noun: &str, unread_note: &str) -> Result<usize> {
     let Selector { name, is_sql } = selector;
     let spellings: &[usize] = if *is_sql { &[2] } else { &[0, 1] };
     for spelling in spellings {
@@ -97,10 +97,8 @@ fn select(selector: &Selector, names: Vec<[Rc<str>; 3]>, noun: &str) -> Result<u
         }
     }
     let known: Vec<&str> = names.iter().map(|it| &*it[spellings[0]]).filter(|it| !it.is_empty()).collect();
-    fail(
-        name.span,
-        format!("there is no {noun} `{}`{}", name.text, suggestion(&name.text, &known, &format!("{noun}s"))),
-    )
+    let advice = suggestion(&name.text, &known, &format!("{noun}s"));
+    fail(name.span, format!("there is no {noun} `{}`{advice}{unread_note}", name.text))
 }
 
 /// Applies a line's new name and its attributes. Gives the column that it is about, if it is about one.
@@ -112,7 +110,8 @@ fn name_and_mark(line: &Override, mapped: &mut [Mapped], originals: &[Table]) ->
     };
     let names =
         mapped.iter().zip(originals).map(|(now, was)| [now.table.name.clone(), was.name.clone(), qualified(was)]);
-    let at = select(table, names.collect(), "table")?;
+    let unread_note = originals.first().map_or("", |table| &table.unread_note);
+    let at = select(table, names.collect(), "table", unread_note)?;
     let (mapped, rename) = (&mut mapped[at], line.rename.as_ref().map(|name| name.text.clone()));
     let Some(column) = column else {
         mapped.table.name = rename.unwrap_or(mapped.table.name.clone());
@@ -122,7 +121,7 @@ fn name_and_mark(line: &Override, mapped: &mut [Mapped], originals: &[Table]) ->
     };
     let names = mapped.table.fields().zip(&originals[at].columns);
     let names = names.map(|((_, now), was)| [now.field.clone(), was.field.clone(), was.sql_name.clone()]);
-    let position = select(column, names.collect(), "column")?;
+    let position = select(column, names.collect(), "column", unread_note)?;
     rename.into_iter().for_each(|name| mapped.table.columns[position].field = name);
     mapped.field_attributes.entry(position).or_default().extend(line.attributes.others.clone());
     Ok(Some((at, position)))

@@ -1,6 +1,7 @@
 //! Cuts a script into statements and tokens, as psql would.
 
 use super::{Problem, Result};
+use crate::schema::source::odd_space;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -62,6 +63,7 @@ impl<'a> Statements<'a> {
         let mut tokens: Vec<Token<'a>> = Vec::new();
         let mut open: Vec<usize> = Vec::new();
         while let Some(token) = self.token()? {
+            refuse_odd_spaces(&token, tokens.first())?;
             let last = tokens.last();
             let is_keyword = token.kind == Kind::Word && !last.is_some_and(|it| it.text == "." || it.is("as"));
             let follows = |word| last.is_some_and(|it| it.is(word));
@@ -168,6 +170,20 @@ impl<'a> Statements<'a> {
                 return Ok(Some(Token { kind, text: &rest[..length], offset, width: 1, has_escapes }));
             }
         }
+    }
+}
+
+/// Also in the body of a `DO` block, which is code though it is quoted.
+fn refuse_odd_spaces(token: &Token<'_>, first: Option<&Token<'_>>) -> Result<()> {
+    match token.kind {
+        Kind::Word | Kind::Number => odd_space(token.text, first.is_none())
+            .map_or(Ok(()), |(at, message)| Err(Problem::at(token.offset + at, message))),
+        Kind::Text if first.is_some_and(|it| it.is("do")) && token.text.starts_with('$') => {
+            let (origin, text) = token.content();
+            let mut body = Statements::new(text, origin);
+            std::iter::from_fn(|| body.token().ok()?).try_for_each(|inner| refuse_odd_spaces(&inner, Some(token)))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -156,5 +156,5 @@ pub(in crate::front::check) fn no_column(table: &Table, name: &str) -> String {
         Some((_, column)) => format!("; write its Rust name, `{}`", column.field),
         None => suggestion(name, &table.fields().map(|(_, column)| &*column.field).collect::<Vec<_>>(), "fields"),
     };
-    format!("`{}` has no field `{name}`{advice}", table.name)
+    format!("`{}` has no field `{name}`{advice}{}", table.name, table.unread_note)
 }
