@@ -2,7 +2,7 @@
 
 use crate::scratch::{with_stand_ins, words};
 use crate::type_name;
-use nrc_compiler::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, Writing};
+use nrc_compiler::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, TypeOrigin, Writing};
 use nrc_compiler::ir::types::{Base, Engine};
 use rusqlite::{Connection, Result};
 use std::rc::Rc;
@@ -11,12 +11,16 @@ pub(crate) fn is_shadow(scratch: &Connection, name: &str) -> Result<bool> {
     scratch.prepare("SELECT 1 FROM pragma_table_list(?1) WHERE type = 'shadow'")?.exists([name])
 }
 
+pub(crate) fn has_collations(scratch: &Connection) -> Result<bool> {
+    scratch.prepare("SELECT 1 FROM sqlite_schema WHERE sql LIKE '%collate%'")?.exists([])
+}
+
 pub(crate) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
     let sql = "SELECT name, type, wr, strict FROM pragma_table_list
                WHERE schema = 'main' AND type <> 'shadow' AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY name";
     let listed: Vec<(String, String, bool, bool)> =
         scratch.prepare(sql)?.query_map([], |row| row.try_into())?.collect::<Result<_>>()?;
-    let has_collations = scratch.prepare("SELECT 1 FROM sqlite_schema WHERE sql LIKE '%collate%'")?.exists([])?;
+    let has_collations = has_collations(scratch)?;
     let read = |(name, kind, without_rowid, is_strict): (String, String, bool, bool)| {
         let kind = match &*kind {
             "view" => TableKind::View,
@@ -55,6 +59,12 @@ fn columns(
         let (ty, reading) = column_type(&declared, table.kind);
         // A STRICT table's only unknown type is ANY, which converts nothing there.
         let reading = if is_strict { Reading::Plain } else { reading };
+        let type_origin = match table.kind {
+            // SQLite's name for numeric affinity, which a date has as well as a number. A dump has it too.
+            _ if declared == "NUM" => TypeOrigin::Invented,
+            TableKind::View => TypeOrigin::Derived,
+            TableKind::Table | TableKind::Virtual => TypeOrigin::Declared,
+        };
         let is_text = !matches!(&ty, ColumnType::Base(base) if *base != Base::Text);
         let collation = match table.kind {
             _ if !has_collations || !is_text => None,
@@ -76,6 +86,7 @@ fn columns(
         let is_in_lax_key = key > 0 && !not_null;
         columns.push(Column {
             type_names: type_name::of(&declared).into_iter().collect(),
+            type_origin,
             reading,
             collation,
             writing,
@@ -91,7 +102,7 @@ fn unless_binary(collation: &str) -> Option<Rc<str>> {
 }
 
 /// Follows SQLite's rules for affinity, then tells the numeric types apart by name.
-fn column_type(declared: &str, kind: TableKind) -> (ColumnType, Reading) {
+pub(crate) fn column_type(declared: &str, kind: TableKind) -> (ColumnType, Reading) {
     let upper = declared.to_uppercase();
     let has = |parts: &[&str]| parts.iter().any(|part| upper.contains(part));
     let plain = |base| (ColumnType::Base(base), Reading::Plain);

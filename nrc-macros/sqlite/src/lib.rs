@@ -1,12 +1,16 @@
 //! What the compiler asks of SQLite itself. It is a crate of its own so that the compiler builds while SQLite's C does.
 
+mod arms;
 mod catalog;
+mod edits;
+mod marks;
 mod references;
 mod ripples;
 mod schema;
 mod scratch;
 mod statements;
 mod type_name;
+mod views;
 
 use nrc_compiler::ir::tables::Table;
 use nrc_compiler::schema::source::Source;

@@ -1,7 +1,9 @@
 //! Lets SQLite read SQLite: runs the DDL in memory, then asks what it made.
 
+use crate::edits::Edits;
+use crate::marks::Marks;
 use crate::scratch::{self, with_stand_ins, words};
-use crate::{catalog, references, ripples, statements};
+use crate::{catalog, references, ripples, statements, views};
 use nrc_compiler::ir::tables::{Table, TableKind};
 use nrc_compiler::ir::types::Engine;
 use nrc_compiler::schema::source::{Script, Source};
@@ -10,10 +12,10 @@ use std::path::Path;
 
 pub(crate) fn read(source: &Source) -> Result<Vec<Table>, String> {
     let mut scratch = scratch::open().map_err(|error| words(&error))?;
-    let mut missing = Vec::new();
+    let (mut missing, mut marks) = (Vec::new(), Marks::default());
     match source {
         Source::Scripts(scripts) => {
-            scripts.iter().try_for_each(|script| run_script(&scratch, script, &mut missing))?;
+            scripts.iter().try_for_each(|script| run_script(&scratch, script, &mut missing, &mut marks))?;
         }
         Source::Database(path) => {
             let failed = |error: rusqlite::Error| format!("cannot read `{}`: {}", path.display(), words(&error));
@@ -26,6 +28,8 @@ pub(crate) fn read(source: &Source) -> Result<Vec<Table>, String> {
         }
     }
     let mut tables = catalog::tables(&scratch).map_err(|error| words(&error))?;
+    marks.apply(&scratch, &mut tables).map_err(|error| words(&error))?;
+    views::correct(&scratch, &mut tables).map_err(|error| words(&error))?;
     references::add(&scratch, &mut tables).map_err(|error| words(&error))?;
     ripples::add(&mut scratch, &mut tables).map_err(|error| words(&error))?;
     tables.append(&mut missing);
@@ -46,17 +50,34 @@ fn stored_definitions(path: &Path) -> rusqlite::Result<(Vec<String>, Vec<String>
     Ok((read(false)?, read(true)?))
 }
 
-fn run_script(scratch: &Connection, script: &Script, missing: &mut Vec<Table>) -> Result<(), String> {
+fn run_script(
+    scratch: &Connection,
+    script: &Script,
+    missing: &mut Vec<Table>,
+    marks: &mut Marks,
+) -> Result<(), String> {
+    let mut edits = Edits::default();
     for (start, sql) in statements::split(&script.text) {
         if let Some((at, message)) = statements::first_odd_space(sql) {
             return Err(script.error(start + at, message));
         }
-        let outcome = match statements::classify(sql) {
+        let purpose = statements::classify(sql);
+        if !matches!(purpose, statements::Purpose::Data | statements::Purpose::Edit) {
+            edits.follow(scratch, marks).map_err(|error| script.error(start, words(&error)))?;
+        }
+        let outcome = match purpose {
             statements::Purpose::Data => continue,
+            statements::Purpose::Edit => {
+                edits.add(sql);
+                continue;
+            }
             statements::Purpose::Begin if !scratch.is_autocommit() => continue,
             statements::Purpose::End if scratch.is_autocommit() => continue,
             statements::Purpose::Begin | statements::Purpose::End => scratch.execute_batch(sql),
-            statements::Purpose::Definition => define(scratch, sql, missing),
+            statements::Purpose::Definition => match statements::without_rows(sql) {
+                Some(sql) => marks.make_from_query(scratch, || define(scratch, &sql, missing)),
+                None => define(scratch, sql, missing),
+            },
             statements::Purpose::DumpedVirtualTable(definition) => define(scratch, &definition, missing),
             statements::Purpose::OtherFile => {
                 return Err(
@@ -64,20 +85,22 @@ fn run_script(scratch: &Connection, script: &Script, missing: &mut Vec<Table>) -
                 );
             }
         };
-        outcome.map_err(|error| {
-            let within = if let rusqlite::Error::SqlInputError { offset, .. } = error { offset } else { 0 };
-            script.error(start + usize::try_from(within).unwrap_or(0), words(&error))
-        })?;
+        outcome.and_then(|()| edits.catch_up(scratch, sql)).and_then(|()| marks.forget_dropped(scratch)).map_err(
+            |error| {
+                let within = if let rusqlite::Error::SqlInputError { offset, .. } = error { offset } else { 0 };
+                script.error(start + usize::try_from(within).unwrap_or(0), words(&error))
+            },
+        )?;
     }
+    edits.follow(scratch, marks).map_err(|error| script.error(script.text.len(), words(&error)))?;
     if scratch.is_autocommit() { Ok(()) } else { scratch.execute_batch("COMMIT").map_err(|error| words(&error)) }
 }
 
 /// Runs one definition. A virtual table whose module is not built in goes to `missing`.
 fn define(scratch: &Connection, sql: &str, missing: &mut Vec<Table>) -> rusqlite::Result<()> {
-    let sql = statements::without_rows(sql);
-    let Err(error) = with_stand_ins(scratch, || scratch.execute_batch(&sql)) else { return Ok(()) };
+    let Err(error) = with_stand_ins(scratch, || scratch.execute_batch(sql)) else { return Ok(()) };
     let message = words(&error);
-    let name = statements::subject(&sql);
+    let name = statements::subject(sql);
     if ["no such module", "no such tokenizer"].iter().any(|start| message.starts_with(start)) {
         let problem = format!("the table {name:?} needs an extension that the build does not have ({message})");
         missing.push(Table { problem: Some(problem.into()), ..Table::new(Engine::Sqlite, &name, TableKind::Virtual) });

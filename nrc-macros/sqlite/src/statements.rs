@@ -1,7 +1,6 @@
 //! Cuts a SQLite script into statements, and tells definitions from data.
 
 use nrc_compiler::schema::source::odd_space;
-use std::borrow::Cow;
 
 /// The tokens of SQL text with their offsets, without space and comments.
 pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
@@ -31,6 +30,15 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
                 return Some((at - length, &rest[..length]));
             }
         }
+    })
+}
+
+/// The tokens outside all brackets. Of a pair of brackets, only the closing one is left.
+pub(crate) fn outermost(sql: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0_usize;
+    tokens(sql).map(|(_, token)| token).filter(move |token| {
+        depth = (depth + usize::from(*token == "(")).saturating_sub(usize::from(*token == ")"));
+        depth == 0
     })
 }
 
@@ -80,6 +88,8 @@ pub(crate) enum Purpose {
     Data,
     /// `.dump` writes a virtual table's definition straight into the catalogue.
     DumpedVirtualTable(String),
+    /// Any other write to the catalogue.
+    Edit,
     OtherFile,
     /// The start or the end of a transaction. A migration tool may supply either.
     Begin,
@@ -91,11 +101,11 @@ pub(crate) fn classify(sql: &str) -> Purpose {
     let words: Vec<&str> = words.iter().map(String::as_str).collect();
     match words[..] {
         ["ATTACH", ..] | ["VACUUM", "INTO", ..] | ["VACUUM", _, "INTO", ..] => Purpose::OtherFile,
-        ["INSERT", "INTO", "SQLITE_SCHEMA" | "SQLITE_MASTER", ..] => {
+        [verb @ ("INSERT" | "REPLACE" | "UPDATE" | "DELETE" | "WITH"), ..] if writes_catalog(sql) => {
             let mut texts = tokens(sql).map(|(_, token)| unquote(token));
             texts
-                .find(|text| text.to_uppercase().starts_with("CREATE VIRTUAL"))
-                .map_or(Purpose::Data, Purpose::DumpedVirtualTable)
+                .find(|text| verb == "INSERT" && text.to_uppercase().starts_with("CREATE VIRTUAL"))
+                .map_or(Purpose::Edit, Purpose::DumpedVirtualTable)
         }
         // This pragma changes what a rename does to views.
         ["PRAGMA", "LEGACY_ALTER_TABLE", ..] => Purpose::Definition,
@@ -109,16 +119,33 @@ pub(crate) fn classify(sql: &str) -> Purpose {
     }
 }
 
-/// Makes `CREATE TABLE … AS SELECT` compute no rows, which might never end.
-pub(crate) fn without_rows(sql: &str) -> Cow<'_, str> {
+fn writes_catalog(sql: &str) -> bool {
+    const BEFORE_TARGET: [&str; 10] =
+        ["OR", "ABORT", "FAIL", "IGNORE", "REPLACE", "ROLLBACK", "INTO", "FROM", "MAIN", "."];
+    // A WITH clause may come first.
+    let mut from_verb = outermost(sql).skip_while(|token| !is_any(token, &["INSERT", "REPLACE", "UPDATE", "DELETE"]));
+    from_verb.next();
+    from_verb.map(unquote).find(|name| !is_any(name, &BEFORE_TARGET)).is_some_and(|name| is_catalog(&name))
+}
+
+pub(crate) fn is_catalog(name: &str) -> bool {
+    is_any(name, &["sqlite_master", "sqlite_schema"])
+}
+
+pub(crate) fn is_any(token: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| token.eq_ignore_ascii_case(word))
+}
+
+/// If it is `CREATE TABLE … AS SELECT`, a form that computes no rows, which might never end.
+pub(crate) fn without_rows(sql: &str) -> Option<String> {
     let header: Vec<_> = tokens(sql).take_while(|(_, token)| *token != "(").collect();
     let position = |word: &str| header.iter().position(|(_, token)| token.eq_ignore_ascii_case(word));
     match (position("CREATE"), position("TABLE"), position("AS")) {
         (Some(0), Some(1 | 2), Some(keyword)) => {
             let (head, select) = sql.split_at(header[keyword].0 + 2);
-            format!("{head} SELECT * FROM ({select}\n) LIMIT 0").into()
+            Some(format!("{head} SELECT * FROM ({select}\n) LIMIT 0"))
         }
-        _ => sql.into(),
+        _ => None,
     }
 }
 
@@ -130,7 +157,7 @@ pub(crate) fn subject(sql: &str) -> String {
     tokens(sql).map(|(_, token)| token).find(|token| !is_keyword(token)).map(unquote).unwrap_or_default()
 }
 
-fn unquote(token: &str) -> String {
+pub(crate) fn unquote(token: &str) -> String {
     let inside = || token.get(1..token.len() - 1).unwrap_or_default();
     match token.get(..1) {
         Some("[") => inside().to_owned(),

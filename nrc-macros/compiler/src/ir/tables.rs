@@ -101,6 +101,7 @@ pub struct Column {
     /// single spaces, and without quotes, length or precision.
     pub type_names: Vec<Rc<str>>,
     pub ty: ColumnType,
+    pub type_origin: TypeOrigin,
     /// Shared by the columns to which one `schema!` gives a user's type by the same words. Otherwise 0.
     pub type_id: u64,
     /// That type as it was written, if with a path.
@@ -109,10 +110,12 @@ pub struct Column {
     pub converted_from: Option<StoredForm>,
     /// The Rust type is an `Option`.
     pub optional: bool,
-    /// The database may hold NULL. Only an override makes this differ from `optional`.
+    /// The database may hold NULL. Only an override or a doubt makes this differ from `optional`.
     pub nullable: bool,
     /// It is part of a SQLite primary key that takes NULL. It counts as NOT NULL unless an override says `Option`.
     pub is_in_lax_key: bool,
+    /// It was NOT NULL, and a script may have changed that. It is `nullable` for plans, and not for `verify`.
+    pub may_have_lost_not_null: bool,
     pub reading: Reading,
     /// A collation under which different bytes may be equal, or sort otherwise.
     pub collation: Option<Rc<str>>,
@@ -135,6 +138,16 @@ pub enum ColumnType {
     User(Rc<str>, Base),
     /// With the error for a query that uses the column.
     Unusable(Rc<str>),
+}
+
+/// Who chose a column's SQL type.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TypeOrigin {
+    Declared,
+    /// SQLite, from the query of a view or of CREATE TABLE AS.
+    Derived,
+    /// SQLite, where it had nothing to go by. The type says nothing of how the values are stored.
+    Invented,
 }
 
 /// What makes a stored value behave as its Rust type does.
@@ -234,12 +247,14 @@ impl Column {
             declared: declared.into(),
             type_names: Vec::new(),
             ty,
+            type_origin: TypeOrigin::Declared,
             type_id: 0,
             type_path: None,
             converted_from: None,
             optional: nullable,
             nullable,
             is_in_lax_key: false,
+            may_have_lost_not_null: false,
             reading: Reading::Plain,
             collation: None,
             writing: Writing::Plain,

@@ -2,7 +2,7 @@
 
 use super::text::{Carried, Fields, plain};
 use crate::ir::stored::{Clock, StoredForm, TimeForm};
-use crate::ir::tables::{Column, ColumnType, Key, Reading, Reference, Ripples, Table, TableKind, Writing};
+use crate::ir::tables::{Column, ColumnType, Key, Reading, Reference, Ripples, Table, TableKind, TypeOrigin, Writing};
 use crate::ir::types::{Base, Collation, Engine, Int};
 
 macro_rules! carried_struct {
@@ -49,12 +49,13 @@ carried_struct!(Table: id engine name namespace sql_name kind columns keys index
 carried_struct!(Reference: namespace table columns);
 carried_struct!(Ripples: insert update delete own_columns triggered_columns may_skip_deletes may_alter_updates
     may_clear_references);
-carried_struct!(Column: field sql_name declared type_names ty type_id type_path converted_from optional nullable
-    is_in_lax_key reading collation writing indexed labels refers_to element);
+carried_struct!(Column: field sql_name declared type_names ty type_origin type_id type_path converted_from optional
+    nullable is_in_lax_key may_have_lost_not_null reading collation writing indexed labels refers_to element);
 carried_struct!(Key: columns holds_in_queries);
 carried_enum!(Engine: "" Sqlite "p" Postgres);
 carried_enum!(TableKind: "" Table "x" Virtual "v" View);
 carried_enum!(ColumnType: "" Base(base) "u" User(name, base) "x" Unusable(why));
+carried_enum!(TypeOrigin: "" Declared "d" Derived "i" Invented);
 carried_enum!(Reading: "" Plain "n" NumericAffinity "c" Cast);
 carried_enum!(Writing: "" Plain "d" Defaulted "n" Numbered "c" Computed);
 carried_enum!(Base: "" Int(int) "t" Text "b" Bool "f" F64 "r" F32 "d" Decimal "y" Bytes "o" Other(form)

@@ -2,7 +2,7 @@
 
 use super::Dialect;
 use crate::ir::stored::StoredForm;
-use crate::ir::tables::{Column, Database, Reading, Table, TableKind};
+use crate::ir::tables::{Column, Database, Reading, Table, TableKind, TypeOrigin};
 use crate::ir::types::{Base, Engine};
 
 pub(super) const DIALECT: Dialect = Dialect {
@@ -10,7 +10,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     name: "sqlite",
     read: |source, sqlite| Ok(Database { tables: sqlite.tables(source)?, enums: Vec::new() }),
     retype,
-    storage_of_untyped: |_| Base::Unknown,
+    storage_of_untyped,
     takes_form,
     rounds_before_comparing: false,
     has_text_for_all: false,
@@ -19,7 +19,8 @@ pub(super) const DIALECT: Dialect = Dialect {
 fn retype(table: &Table, column: &mut Column, stored: Option<&Base>, wanted: &Base) -> bool {
     match (stored, wanted) {
         (_, Base::F32 | Base::Decimal) => false,
-        (Some(Base::Text), _) if column.reading == Reading::Plain => *wanted == Base::Bytes,
+        (Some(Base::Text), Base::Bytes) if column.reading == Reading::Plain => true,
+        (Some(Base::Text), _) if column.reading == Reading::Plain => column.type_origin != TypeOrigin::Declared,
         _ => {
             // A view's column may have an affinity that its type does not show.
             let has_no_affinity = table.kind == TableKind::Table
@@ -32,12 +33,21 @@ fn retype(table: &Table, column: &mut Column, stored: Option<&Base>, wanted: &Ba
     }
 }
 
+fn storage_of_untyped(column: &mut Column) -> Base {
+    // The columns behind it may have any affinity.
+    if column.type_origin == TypeOrigin::Invented {
+        column.reading = Reading::NumericAffinity;
+    }
+    Base::Unknown
+}
+
 fn takes_form(table: &Table, column: &Column, form: &Base) -> Result<Reading, &'static str> {
     let declared = column.declared.to_ascii_uppercase();
     let has = |parts: &[&str]| !declared.contains("INT") && parts.iter().any(|part| declared.contains(part));
     let is_text = has(&["CHAR", "CLOB", "TEXT"]);
     let is_left_alone = is_text || table.kind == TableKind::Table && (declared.is_empty() || has(&["BLOB"]));
     match form.time_form() {
+        Some(_) if column.type_origin != TypeOrigin::Declared => Ok(Reading::Plain),
         Some(form) if form.is_number() && is_text => Err("SQLite would keep the number as text"),
         Some(form) if form.is_number() && has(&["REAL", "FLOA", "DOUB"]) => {
             Err("SQLite would keep the number as a float")

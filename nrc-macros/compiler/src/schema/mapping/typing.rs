@@ -6,7 +6,7 @@ use crate::ir::declaration::{MappedEnum, Typing};
 use crate::ir::native::Temporal;
 use crate::ir::stored::{StoredForm, TimeForm};
 use crate::ir::syntax::{Name, TypeExpr};
-use crate::ir::tables::{Column, ColumnType, Reading, Table};
+use crate::ir::tables::{Column, ColumnType, Reading, Table, TypeOrigin};
 use crate::ir::types::{Base, Kind};
 use crate::schema::dialect;
 use proc_macro2::{Span, TokenStream};
@@ -71,6 +71,7 @@ impl Giver<'_> {
                 enums::give(column, defined)
             }
             TypeExpr::Path(path) | TypeExpr::Generic(path) => {
+                let stored = stored.filter(|_| column.type_origin != TypeOrigin::Invented);
                 let storage = stored.unwrap_or_else(|| (dialect.storage_of_untyped)(column));
                 column.ty = ColumnType::User(path.last.text.clone(), storage);
                 column.type_path = (path.text != path.last.text).then(|| path.text.clone());
