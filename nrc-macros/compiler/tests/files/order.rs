@@ -13,6 +13,7 @@ fn versions_are_numbers() {
     for names in [
         "1_a.sql 2_b.sql 10_c.sql views.sql",
         "9_a.up.sql 20240101_b.up.sql 20231231120000_c.up.sql",
+        "v1.sql v2.sql a1.sql b2.sql",
         "0001-2fa.sql 0002-b.sql 0010-c.sql",
         "1.do.a.sql 2.do.sql 10.do.c.sql",
         "1_a/up.sql 2_b/UP.SQL 10_c/up.sql",
@@ -41,6 +42,8 @@ fn a_tool_is_known_by_its_marks() {
     assert_order("10_c.sql 1_a.sql 2_b.sql | schema.sql", "-- migrate:up\n-- migrate:down");
     assert_order("1_a.sql 2_b.sql 10_c.sql | schema.sql", "-- +goose Up");
     assert_order("1_10.sql 1_2.sql 2_b.sql 10_c.sql views.sql", "-- +migrate Up");
+    assert_order("1_a.up.sql 2_b.up.sql 10_c.up.sql | schema.sql", "");
+    assert_order("1.do.a.sql 2.do.sql | create.sql", "");
     let supabase = "../supabase/migrations/20240101_b.sql ../supabase/migrations/20231201120000_a.sql";
     assert_eq!(Project::of(supabase, "").running("supabase/migrations"), "20231201120000_a.sql 20240101_b.sql");
 }

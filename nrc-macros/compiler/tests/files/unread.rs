@@ -1,5 +1,8 @@
 use super::{ENGINES, Project, mapped};
+use nrc_compiler::front::check::check_text;
+use nrc_compiler::front::parse::Form;
 use nrc_compiler::schema::source::Source;
+use std::rc::Rc;
 
 const FIRST: (&str, &str) = ("1_a/up.sql", "CREATE TABLE a (x int);");
 const STRAY: (&str, &str) = (
@@ -15,6 +18,8 @@ fn an_error_for_something_missing_names_the_files_that_were_passed_over() {
     for engine in ENGINES {
         assert!(names_it(&mapped(engine, &project.source(), "B as C;").unwrap_err()));
         assert!(names_it(&mapped(engine, &project.source(), "A.y as z;").unwrap_err()));
+        let tables = Vec::from_iter(mapped(engine, &project.source(), "").unwrap().into_iter().map(Rc::new));
+        assert!(check_text(Form::Query, "A.map(|a| a.y)", &tables).is_err_and(|error| names_it(&error.to_string())));
         assert!(names_it(&mapped(engine, &later.source(), "").unwrap_err()));
     }
     assert!(Source::open(&Project::new([STRAY]).0, "m").is_err_and(|error| names_it(&error)));

@@ -19,6 +19,11 @@ pub(super) fn without_down_scripts(files: &[File]) -> Vec<&File> {
     names.iter().filter(|name| !is_down(name)).map(|name| name.file).collect()
 }
 
+/// `1_a.up.sql` or `001.do.a.sql`.
+pub(super) fn is_named_up(file: &File) -> bool {
+    file.stem().split('.').skip(1).any(|part| UP.contains(&part))
+}
+
 pub(super) fn is_down_word(word: &str) -> bool {
     DOWN.iter().any(|down| word.eq_ignore_ascii_case(down))
 }
@@ -50,7 +55,7 @@ impl Name<'_> {
 
     /// Elsewhere the word may be English, as in `4_cool_down.sql`, so it counts only beside the script that it undoes.
     fn undoes(&self, other: &Name) -> bool {
-        if self.says_up() {
+        if is_named_up(self.file) {
             return false;
         }
         let is_twin = |at: usize| {
@@ -69,10 +74,6 @@ impl Name<'_> {
         };
         (0..self.words.len()).any(|at| is_down_word(&self.words[at]) && is_twin(at))
             || is_opposite && !version.is_empty() && version == other_version
-    }
-
-    fn says_up(&self) -> bool {
-        self.file.stem().split('.').skip(1).any(|part| UP.contains(&part))
     }
 
     fn has_any(&self, words: &[&str]) -> bool {

@@ -57,8 +57,8 @@ pub(super) fn may_be_undo(file: &File) -> bool {
 pub(super) fn has_undo_scripts(files: &[File]) -> bool {
     let versions = |prefix: char| files.iter().filter_map(versioned).filter(move |it| it.0 == prefix).map(|it| it.1);
     let forward: HashSet<Version> = versions('V').collect();
-    let is_flyway_s_alone = |step: Step| !matches!(step, Step::Versioned(version) if version.len() == 1);
-    versions('U').any(|version| forward.contains(&version)) || files.iter().filter_map(step).any(is_flyway_s_alone)
+    let is_only_in_flyway = |step: Step| !matches!(step, Step::Versioned(version) if version.len() == 1);
+    versions('U').any(|version| forward.contains(&version)) || files.iter().filter_map(step).any(is_only_in_flyway)
 }
 
 /// What runs on an empty database, if the folder is of this kind.
@@ -66,9 +66,13 @@ pub(super) fn plan<'a>(files: &[&'a File]) -> Option<Vec<&'a File>> {
     let others: Vec<&File> = order::candidates(files).into_iter().filter(|file| step(file).is_none()).collect();
     let mut steps: Vec<(Step, &File)> = files.iter().filter_map(|file| Some((step(file)?, *file))).collect();
     // The top of the folder says whose it is: another tool's may have an archive of Flyway's in it.
-    let is_another_s = others.iter().any(|file| order::has_version(file))
+    let belongs_to_another = others.iter().any(|file| order::has_version(file))
         || !others.is_empty() && !steps.iter().any(|(_, file)| file.is_at_top());
-    if is_another_s || !steps.iter().any(|(step, _)| matches!(step, Step::Versioned(_) | Step::Baseline(_))) {
+    // Anyone may call a file `v1.sql`.
+    let is_sure = |(step, file): &(Step, &File)| {
+        matches!(step, Step::Versioned(_) | Step::Baseline(_)) && file.name.contains("__")
+    };
+    if belongs_to_another || !steps.iter().any(is_sure) {
         return None;
     }
     steps.retain(|(_, file)| !file.folders.iter().any(|folder| is_down_word(folder)));

@@ -33,7 +33,7 @@ impl File {
     }
 
     /// Whether it is `*/{stem}.sql`.
-    pub fn is_folder_s(&self, stem: &str) -> bool {
+    pub fn is_subfolder_script(&self, stem: &str) -> bool {
         self.folders.len() == 1 && self.stem().eq_ignore_ascii_case(stem)
     }
 }

@@ -1,6 +1,7 @@
 //! Orders migrations by the numbers that start their names.
 
 use super::folder::File;
+use std::collections::HashSet;
 
 pub(super) type Version = Vec<u128>;
 
@@ -15,13 +16,10 @@ const CALENDAR_MILLIS_DIGITS: usize = 17;
 /// The files at the top, and one for each subfolder that has an `up.sql` or a `migration.sql`.
 pub(super) fn candidates<'a>(files: &[&'a File]) -> Vec<&'a File> {
     let mut found: Vec<&File> = files.iter().copied().filter(|file| file.is_at_top()).collect();
+    let mut served = HashSet::new();
     for stem in ["up", "migration"] {
         // From the last, so that `up.sql` wins over `UP.SQL`.
-        for file in files.iter().rev().filter(|file| file.is_folder_s(stem)) {
-            if !found.iter().any(|other| other.folders == file.folders) {
-                found.push(file);
-            }
-        }
+        found.extend(files.iter().rev().filter(|file| file.is_subfolder_script(stem) && served.insert(file.entry())));
     }
     found
 }

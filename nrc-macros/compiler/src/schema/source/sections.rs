@@ -19,7 +19,7 @@ pub(super) enum Keeper {
 /// What comes before `up` or `down`.
 const DIRECTIVES: [(&str, Keeper); 3] =
     [("migrate:", Keeper::Dbmate), ("+goose", Keeper::Goose), ("+migrate", Keeper::SqlMigrate)];
-const TERN_S_DIVIDER: &str = "-- create above / drop below";
+const TERN_DIVIDER: &str = "-- create above / drop below";
 
 pub(super) fn keeper(text: &str) -> Option<Keeper> {
     text.lines().filter_map(directive).find(|(_, direction)| *direction == Direction::Up)?.0
@@ -56,7 +56,7 @@ fn directives(text: &str) -> Vec<(usize, Direction)> {
 
 fn directive(line: &str) -> Option<(Option<Keeper>, Direction)> {
     let comment = line.trim().strip_prefix("--")?.trim().to_lowercase();
-    if comment.starts_with(TERN_S_DIVIDER) {
+    if comment.starts_with(TERN_DIVIDER) {
         return Some((None, Direction::Down));
     }
     let (rest, keeper) = DIRECTIVES.iter().find_map(|(start, keeper)| Some((comment.strip_prefix(start)?, *keeper)))?;

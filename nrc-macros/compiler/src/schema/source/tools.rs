@@ -4,8 +4,9 @@ use super::folder::File;
 use super::sections::{self, Keeper};
 use super::unread::Unread;
 use super::{Script, Scripts, direction, encoding, flyway, order, shown};
+use std::collections::HashSet;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) fn migrations(root: &Path, folder: &Path, files: &[File]) -> Result<Scripts, String> {
     let forward = direction::without_down_scripts(files);
@@ -15,7 +16,8 @@ pub(super) fn migrations(root: &Path, folder: &Path, files: &[File]) -> Result<S
         Some(journal) => drizzle_tags(root, journal)?.iter().map(|tag| folder.join(format!("{tag}.sql"))).collect(),
         None => Vec::from_iter(plan(root, folder, &visible).into_iter().map(|file| file.path.clone())),
     };
-    let unread = Unread::of(root, forward.iter().map(|file| &file.path).filter(|path| !paths.contains(path)));
+    let read: HashSet<&PathBuf> = paths.iter().collect();
+    let unread = Unread::of(root, forward.iter().map(|file| &file.path).filter(|path| !read.contains(path)));
     let running = paths.iter().map(|path| Script::load(root, path)).collect::<Result<_, _>>()?;
     Ok(Scripts { running, journal, unread })
 }
@@ -28,13 +30,13 @@ fn plan<'a>(root: &Path, folder: &Path, files: &[&'a File]) -> Vec<&'a File> {
     let is_numbered = |file: &&File| file.is_at_top() && !order::first_digits(&file.name).is_empty();
     match Tool::of(root, folder, &files) {
         Some(Tool::Diesel) => {
-            files.retain(|file| file.is_folder_s("up"));
+            files.retain(|file| file.is_subfolder_script("up"));
             files.sort_by_cached_key(|file| {
                 (file.entry().split('_').next().unwrap_or_default().replace('-', ""), file.entry())
             });
         }
         Some(Tool::Prisma) => {
-            files.retain(|file| file.is_folder_s("migration"));
+            files.retain(|file| file.is_subfolder_script("migration"));
             // As a dictionary would, with punctuation before digits.
             files.sort_by_cached_key(|file| file.entry().to_lowercase().replace('_', "\x01"));
         }
@@ -42,7 +44,7 @@ fn plan<'a>(root: &Path, folder: &Path, files: &[&'a File]) -> Vec<&'a File> {
             files.retain(is_numbered);
             files.sort_by_key(|file| &file.name);
         }
-        Some(Tool::Marked(Keeper::Goose)) => {
+        Some(Tool::Paired | Tool::Marked(Keeper::Goose)) => {
             files.retain(is_numbered);
             order::sort_by_version(&mut files);
         }
@@ -60,6 +62,8 @@ enum Tool {
     Diesel,
     Prisma,
     Supabase,
+    /// SQLx, golang-migrate or Postgrator, with each direction in its own file.
+    Paired,
     Marked(Keeper),
 }
 
@@ -67,7 +71,7 @@ impl Tool {
     fn of(root: &Path, folder: &Path, files: &[&File]) -> Option<Tool> {
         let versioned: Vec<&File> = files.iter().copied().filter(|file| order::has_version(file)).collect();
         let first = versioned.first()?;
-        let are_all = |stem: &str| versioned.iter().all(|file| file.is_folder_s(stem));
+        let are_all = |stem: &str| versioned.iter().all(|file| file.is_subfolder_script(stem));
         if are_all("up") && [root, &folder.join("..")].iter().any(|place| place.join("diesel.toml").exists()) {
             Some(Tool::Diesel)
         } else if are_all("migration") && folder.join("migration_lock.toml").exists() {
@@ -76,6 +80,8 @@ impl Tool {
             None
         } else if folder.ends_with("supabase/migrations") {
             Some(Tool::Supabase)
+        } else if files.iter().all(|file| order::has_version(file) == direction::is_named_up(file)) {
+            Some(Tool::Paired)
         } else {
             let keeper = |file: &File| sections::keeper(&Script::load(root, &file.path).ok()?.text);
             keeper(first).filter(|it| versioned.iter().all(|file| keeper(file) == Some(*it))).map(Tool::Marked)
