@@ -185,7 +185,7 @@ pub async fn verify_data_async<Via>(
             Ok(())
         };
         let outcome = read.await;
-        table.finish(outcome)?;
+        table.finish(super::error::unless_unpopulated(outcome))?;
     }
     data::judge(&tables)
 }

@@ -203,7 +203,7 @@ pub fn verify_data<Via>(
     for table in &mut tables {
         let (driver, plan) = (client.parts().0, table.plan());
         let outcome = stream::<Itself>(driver, &plan, &Parameters::new(), &mut |row| note_row(table, row));
-        table.finish(outcome.map(drop))?;
+        table.finish(super::error::unless_unpopulated(outcome.map(drop)))?;
     }
     data::judge(&tables)
 }

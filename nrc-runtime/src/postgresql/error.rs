@@ -29,6 +29,12 @@ impl From<postgres::Error> for Error {
     }
 }
 
+/// A materialised view that was never refreshed has no rows to check.
+pub(super) fn unless_unpopulated(outcome: Result<(), Error>) -> Result<(), Error> {
+    let code = outcome.as_ref().err().and_then(|error| error.source()?.downcast_ref::<postgres::Error>()?.code());
+    if code == Some(&SqlState::OBJECT_NOT_IN_PREREQUISITE_STATE) { Ok(()) } else { outcome }
+}
+
 /// The failure of one of our statements, whose text and values say more than the code does.
 #[cold]
 pub(super) fn statement_error(error: postgres::Error, sql: &str, arguments: &[Argument<'_>]) -> Error {

@@ -20,3 +20,6 @@ CREATE TABLE ticket (
 );
 CREATE INDEX ticket_state_index ON ticket (state);
 CREATE INDEX ticket_tags ON ticket USING gin (tags);
+
+-- `verify_data` must get past it.
+CREATE MATERIALIZED VIEW backlog AS SELECT id FROM ticket WITH NO DATA;

@@ -30,8 +30,8 @@ fn diesel_and_prisma_compare_text() {
         "00000000000000_setup/up.sql 2024-02-14-140000_y/up.sql 2024-03-13_170000_x/up.sql 2024-06-05-131359_z/up.sql",
         "2025-01-01-120000-0000_b/up.sql 2025-01-01-120000-0001_a/up.sql 2025-02-01-000000_c/up.sql",
         "0_init/migration.sql 20231201120000_b/migration.sql 20240101_a/migration.sql",
-        "1_a/up.sql 10_c/up.sql 2_b/up.sql | ../diesel.toml schema.sql",
-        "1_a/migration.sql 10_c/migration.sql 2_b/migration.sql | migration_lock.toml schema.sql",
+        "1_a/up.sql 10_c/up.sql 2_b/up.sql views.sql | ../diesel.toml",
+        "1_a/migration.sql 10_c/migration.sql 2_b/migration.sql views.sql | migration_lock.toml",
     ] {
         assert_order(names, "");
     }
@@ -39,19 +39,25 @@ fn diesel_and_prisma_compare_text() {
 
 #[test]
 fn a_tool_is_known_by_its_marks() {
-    assert_order("10_c.sql 1_a.sql 2_b.sql | schema.sql", "-- migrate:up\n-- migrate:down");
-    assert_order("1_a.sql 2_b.sql 10_c.sql | schema.sql", "-- +goose Up");
+    assert_order("10_c.sql 1_a.sql 2_b.sql views.sql", "-- migrate:up\n-- migrate:down");
+    assert_order("1_a.sql 2_b.sql 10_c.sql views.sql", "-- +goose Up");
     assert_order("1_10.sql 1_2.sql 2_b.sql 10_c.sql views.sql", "-- +migrate Up");
-    assert_order("1_a.up.sql 2_b.up.sql 10_c.up.sql | schema.sql", "");
-    assert_order("1.do.a.sql 2.do.sql | create.sql", "");
+    assert_order("1_a.up.sql 2_b.up.sql 10_c.up.sql views.sql", "");
+    assert_order("1.do.a.sql 2.do.sql create.sql", "");
     let supabase = "../supabase/migrations/20240101_b.sql ../supabase/migrations/20231201120000_a.sql";
     assert_eq!(Project::of(supabase, "").running("supabase/migrations"), "20231201120000_a.sql 20240101_b.sql");
 }
 
 #[test]
+fn a_dump_beside_a_tool_s_migrations_does_not_run() {
+    assert_order("1_a.up.sql | schema.sql", "CREATE TABLE a (x int);");
+    assert_order("V1__a.sql | schema.sql", "CREATE TABLE a (x int);");
+}
+
+#[test]
 fn flyway_and_refinery_search_subfolders() {
     for names in [
-        "V1__a.sql V1.2__b.sql V1_10__c.sql 2024/V2__d.sql 2023/x/V10__e.sql | .old/V3__f.sql notes.sql",
+        "V1__a.sql V1.2__b.sql V1_10__c.sql 2024/V2__d.sql 2023/x/V10__e.sql notes.sql | .old/V3__f.sql",
         "beforeMigrate.sql V1__a.sql R__Z.sql R__a_z.sql views/R__ab.sql afterMigrate__x.sql | afterClean.sql",
         "B2.0__all.sql V3__c.sql | B1__all.sql V1__a.sql V2__b.sql",
         "V1__a.sql V2__b.sql | U2__b.sql U3__c.sql undo/U1__a.sql",

@@ -49,6 +49,12 @@ fn step(file: &File) -> Option<Step> {
     }
 }
 
+/// Whether it is named as a migration of Flyway's is, or as the callback of any of its commands.
+pub(super) fn may_own(file: &File) -> bool {
+    let event = ["before", "after"].iter().find_map(|start| file.name.strip_prefix(start));
+    step(file).is_some() || event.is_some_and(|rest| rest.starts_with(|letter: char| letter.is_ascii_uppercase()))
+}
+
 pub(super) fn may_be_undo(file: &File) -> bool {
     matches!(versioned(file), Some(('U', _)))
 }

@@ -2,7 +2,7 @@
 
 use super::folder::File;
 use super::sections::{self, Keeper};
-use super::unread::Unread;
+use super::unread::{Unread, made_by};
 use super::{Script, Scripts, direction, encoding, flyway, order, shown};
 use std::collections::HashSet;
 use std::fs;
@@ -12,14 +12,29 @@ pub(super) fn migrations(root: &Path, folder: &Path, files: &[File]) -> Result<S
     let forward = direction::without_down_scripts(files);
     let visible: Vec<&File> = forward.iter().copied().filter(|file| !file.is_hidden()).collect();
     let journal = Some(folder.join("meta/_journal.json")).filter(|journal| journal.is_file());
-    let paths = match &journal {
+    let mut paths = match &journal {
         Some(journal) => drizzle_tags(root, journal)?.iter().map(|tag| folder.join(format!("{tag}.sql"))).collect(),
         None => Vec::from_iter(plan(root, folder, &visible).into_iter().map(|file| file.path.clone())),
     };
+    paths.extend(supplements(&visible, &paths));
     let read: HashSet<&PathBuf> = paths.iter().collect();
     let unread = Unread::of(root, forward.iter().map(|file| &file.path).filter(|path| !read.contains(path)));
     let running = paths.iter().map(|path| Script::load(root, path)).collect::<Result<_, _>>()?;
     Ok(Scripts { running, journal, unread })
+}
+
+/// A file such as `views.sql`, which the tool ignores, is applied in some other way, and so is read last. One that makes
+/// a table of the migrations again is a dump of them.
+fn supplements(files: &[&File], migrations: &[PathBuf]) -> Vec<PathBuf> {
+    let is_apart = |file: &&&File| file.is_at_top() && !order::has_version(file) && !flyway::may_own(file);
+    let mut others: Vec<&File> =
+        files.iter().filter(is_apart).filter(|it| !migrations.contains(&it.path)).copied().collect();
+    if !others.is_empty() {
+        let made: HashSet<String> = migrations.iter().flat_map(|path| made_by(path)).collect();
+        others.retain(|file| !made_by(&file.path).iter().any(|name| made.contains(name)));
+        order::sort_by_version(&mut others);
+    }
+    others.into_iter().map(|file| file.path.clone()).collect()
 }
 
 fn plan<'a>(root: &Path, folder: &Path, files: &[&'a File]) -> Vec<&'a File> {

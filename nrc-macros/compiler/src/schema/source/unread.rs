@@ -43,7 +43,7 @@ impl Unread {
     pub fn tables(&self) -> Vec<(String, String)> {
         let mut found: Vec<(String, String)> = Vec::new();
         for (path, file) in &self.0 {
-            for name in created(&words(path)) {
+            for name in made_by(path) {
                 if !found.iter().any(|(known, _)| *known == name) {
                     let why = "which was not read, as it is not one of the folder's migrations";
                     let problem = format!("there is no table `{name}`; it is in `{file}`, {why}");
@@ -53,6 +53,11 @@ impl Unread {
         }
         found
     }
+}
+
+/// The tables and views that a file seems to make.
+pub(super) fn made_by(path: &Path) -> Vec<String> {
+    created(&words(path))
 }
 
 /// Of a file that need not be valid SQL, or even readable.
