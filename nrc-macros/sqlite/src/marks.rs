@@ -59,11 +59,12 @@ impl Marks {
 /// Types stay, and a write may still name a key. The rowid is how the table is stored, which no edit changes.
 fn distrust(table: &mut Table) {
     let rowid = table.columns.iter().position(|column| column.writing == Writing::Numbered);
+    table.has_unsure_keys = true;
     for key in &mut table.keys {
         key.holds_in_queries = matches!(key.columns[..], [(only, _)] if Some(only) == rowid);
     }
     for column in table.columns.iter_mut().filter(|column| !column.nullable && column.writing != Writing::Numbered) {
-        (column.nullable, column.may_have_lost_not_null) = (true, true);
+        (column.nullable, column.has_unsure_nulls) = (true, true);
     }
 }
 

@@ -14,6 +14,10 @@ descendant AS (
     UNION
     SELECT d.ancestor, i.inhrelid FROM descendant d JOIN pg_catalog.pg_inherits i ON i.inhparent = d.oid
 ),
+-- From version 18 a NOT NULL may be NOT VALID, and older rows then break it.
+unproven AS (
+    SELECT conrelid AS oid, conkey[1] AS attnum FROM pg_catalog.pg_constraint WHERE contype = 'n' AND NOT convalidated
+),
 spelling AS (SELECT to_regtype(name) AS type, array_agg(name) AS names FROM unnest($2) AS name GROUP BY 1),
 -- Each type with its base under all domains.
 base AS (
@@ -23,7 +27,8 @@ base AS (
     FROM base JOIN pg_catalog.pg_type domain ON domain.typbasetype = base.type
 )
 SELECT r.position, r.is_view, r.may_have_children, a.attnum AS place, a.attname AS name, t.typname AS type,
-    coalesce(s.names, '{}') AS spellings, NOT (a.attnotnull OR b.not_null) AS nullable, c.collname AS collation,
+    coalesce(s.names, '{}') AS spellings, c.collname AS collation,
+    NOT (a.attnotnull AND (a.attrelid, a.attnum) NOT IN (TABLE unproven) OR b.not_null) AS nullable,
     a.attcollation = t.typcollation AS is_usual_collation, CAST(NULL AS name[]) AS key,
     CAST(NULL AS text) AS child, CAST(NULL AS name[]) AS nullable_in_child, ARRAY(
         SELECT e.enumlabel FROM pg_catalog.pg_enum e JOIN base own ON own.base = e.enumtypid
@@ -44,11 +49,13 @@ SELECT r.position, r.is_view, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, AR
 FROM relation r
 JOIN pg_catalog.pg_index i ON i.indrelid = r.oid
 WHERE i.indisunique AND i.indimmediate AND i.indisvalid AND i.indpred IS NULL AND i.indexprs IS NULL
+    AND NOT i.indisexclusion
 UNION ALL
 SELECT r.position, r.is_view, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL,
     CAST(CAST(d.oid AS regclass) AS text), ARRAY(
         SELECT a.attname FROM pg_catalog.pg_attribute a JOIN base b ON b.type = a.atttypid
-        WHERE a.attrelid = d.oid AND a.attnum > 0 AND NOT (a.attnotnull OR b.not_null)
+        WHERE a.attrelid = d.oid AND a.attnum > 0
+            AND NOT (a.attnotnull AND (a.attrelid, a.attnum) NOT IN (TABLE unproven) OR b.not_null)
     ), NULL
 FROM relation r
 JOIN descendant d ON d.ancestor = r.oid

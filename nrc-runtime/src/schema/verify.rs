@@ -15,6 +15,10 @@ pub(crate) struct Table {
     pub(crate) keys: Vec<Vec<String>>,
     /// Of the schema's table: queries take it that no two of the rows they read share a key.
     pub(crate) trusts_keys: bool,
+    /// Of the schema's table: a script may have left it keys beside those above.
+    pub(crate) may_have_other_keys: bool,
+    /// Of the schema's table: the columns that a script may or may not have left NOT NULL.
+    pub(crate) unsure_columns: Vec<String>,
     /// Of a live table: those that inherit from it, at any depth.
     pub(crate) children: Vec<Child>,
 }
@@ -52,6 +56,8 @@ pub(crate) fn expected(description: &str) -> Vec<Table> {
         }),
         keys: words.list(|words| words.list(Words::word)),
         trusts_keys: words.flag(),
+        may_have_other_keys: words.flag(),
+        unsure_columns: words.list(Words::word),
         children: Vec::new(),
     })
 }
@@ -94,7 +100,7 @@ fn compare_table(table: &str, expected: &Table, live: &Table, same: fn(&str, &st
             continue;
         };
         let nulls = |it: &Column| if it.nullable { "allows NULL" } else { "is NOT NULL" };
-        if actual.nullable != column.nullable {
+        if actual.nullable != column.nullable && !expected.unsure_columns.contains(&column.name) {
             found.push(format!("{subject} {}, but in the schema it {}", nulls(actual), nulls(column)));
         }
         if actual.labels != column.labels && !column.labels.is_empty() {
@@ -120,7 +126,8 @@ fn compare_table(table: &str, expected: &Table, live: &Table, same: fn(&str, &st
         found.push(format!("the column `{table}.{}` is not in the schema", column.name));
     }
     let within = |a: &[String], b: &[String]| a.iter().all(|name| b.iter().any(|other| same(name, other)));
-    for (from, to, verdict) in [(expected, live, "is missing"), (live, expected, "is not in the schema")] {
+    let extra = (!expected.may_have_other_keys).then_some((live, expected, "is not in the schema"));
+    for (from, to, verdict) in [(expected, live, "is missing")].into_iter().chain(extra) {
         for key in from.keys.iter().filter(|key| !to.keys.iter().any(|it| within(key, it) && within(it, key))) {
             found.push(format!("the unique key `{table}({})` {verdict}", key.join(", ")));
         }

@@ -84,8 +84,8 @@ fn describe(target: Target, tables: &[Mapped], enums: &[MappedEnum]) -> String {
         for column in columns {
             let ignores_collation = target.dialect.collates_any_column && column.base() != Some(&Base::Text);
             let collation = column.collation.as_deref().unwrap_or(if ignores_collation { "unknown" } else { "" });
-            let is_declared_nullable = column.nullable && (column.optional || !column.may_have_lost_not_null);
-            write(&[&column.sql_name, &column.declared, &is_declared_nullable.to_string(), collation]);
+
+            write(&[&column.sql_name, &column.declared, &column.nullable.to_string(), collation]);
             let single = column.element.as_deref().unwrap_or(column);
             let own =
                 enums.iter().find(|it| it.declared == single.declared && matches!(single.base(), Some(Base::Enum(_))));
@@ -93,15 +93,18 @@ fn describe(target: Target, tables: &[Mapped], enums: &[MappedEnum]) -> String {
             write(&[&labels.len().to_string()]);
             write(&labels);
         }
-        let keys =
-            table.keys.iter().map(|key| key.columns.iter().map(|(at, _)| &table.columns[*at]).collect::<Vec<_>>());
+        let keys = table.keys.iter().filter(|key| key.holds_in_queries || !table.has_unsure_keys);
+        let keys = keys.map(|key| key.columns.iter().map(|(at, _)| &table.columns[*at]).collect::<Vec<_>>());
         let keys: Vec<_> = keys.filter(|key| !key.iter().any(|column| is_hidden_rowid(column))).collect();
         write(&[&keys.len().to_string()]);
         for key in keys {
             write(&[&key.len().to_string()]);
             write(&key.iter().map(|column| &*column.sql_name).collect::<Vec<_>>());
         }
-        write(&[&table.keys.iter().any(|key| key.holds_in_queries).to_string()]);
+        write(&[&table.keys.iter().any(|key| key.holds_in_queries).to_string(), &table.has_unsure_keys.to_string()]);
+        let unsure: Vec<&str> = table.columns.iter().filter(|it| it.has_unsure_nulls).map(|it| &*it.sql_name).collect();
+        write(&[&unsure.len().to_string()]);
+        write(&unsure);
     }
     text
 }

@@ -47,6 +47,8 @@ pub struct Table {
     pub problem: Option<Rc<str>>,
     /// PostgreSQL then takes ON CONFLICT only for a key that it names.
     pub has_deferrable_key: bool,
+    /// The database may have other keys, and may lack those that do not hold in queries.
+    pub has_unsure_keys: bool,
     /// It is a view that may add up floats, so two readings of it need not agree.
     pub adds_up: bool,
     pub ripples: Ripples,
@@ -112,10 +114,10 @@ pub struct Column {
     pub optional: bool,
     /// The database may hold NULL. Only an override or a doubt makes this differ from `optional`.
     pub nullable: bool,
+    /// The schema does not show whether the column is NOT NULL.
+    pub has_unsure_nulls: bool,
     /// It is part of a SQLite primary key that takes NULL. It counts as NOT NULL unless an override says `Option`.
     pub is_in_lax_key: bool,
-    /// It was NOT NULL, and a script may have changed that. It is `nullable` for plans, and not for `verify`.
-    pub may_have_lost_not_null: bool,
     pub reading: Reading,
     /// A collation under which different bytes may be equal, or sort otherwise.
     pub collation: Option<Rc<str>>,
@@ -175,7 +177,7 @@ pub enum Writing {
 pub struct Key {
     /// Each with the collation that the key compares it by.
     pub columns: Vec<(usize, Option<Rc<str>>)>,
-    /// False where a query may still see duplicates, as under PostgreSQL's table inheritance.
+    /// False where a query may still see duplicates, as under PostgreSQL's table inheritance, or if the key is unsure.
     pub holds_in_queries: bool,
 }
 
@@ -195,6 +197,7 @@ impl Table {
             references: vec![],
             problem: None,
             has_deferrable_key: false,
+            has_unsure_keys: false,
             adds_up: false,
             ripples: Ripples::default(),
             unread_note: "".into(),
@@ -253,8 +256,9 @@ impl Column {
             converted_from: None,
             optional: nullable,
             nullable,
+            has_unsure_nulls: false,
             is_in_lax_key: false,
-            may_have_lost_not_null: false,
+
             reading: Reading::Plain,
             collation: None,
             writing: Writing::Plain,

@@ -1,20 +1,53 @@
-//! `ALTER` and `DROP`.
+//! `ALTER TABLE`, and what renames other things.
 
 use super::catalog::{Attribute, Catalog, Fill, Name, rename};
-use super::column::Keys;
+use super::constraint::{self, Constraints};
 use super::cursor::{Cursor, Path};
-use super::{Problem, Result, column, create, foreign_key, index, types};
+use super::not_null::{self, NotNull, Reach};
+use super::{Objection, Result, column, foreign_key, index, inheritance, naming, partition, types};
+use std::collections::BTreeSet;
 
 /// The starts of actions that change nothing that a query can see.
 const HARMLESS: &str = "owner enable disable force no cluster set reset replica validate options of not depends";
+
+/// The server takes the actions of one statement in this order, however they are written.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Pass {
+    Drop,
+    Retype,
+    AddColumn,
+    AddConstraint,
+    Other,
+}
+
+impl Pass {
+    fn of(mut action: Cursor<'_>) -> Pass {
+        if action.eat("add") {
+            return if constraint::is_next(action) { Pass::AddConstraint } else { Pass::AddColumn };
+        }
+        if action.eat("alter") {
+            action.eat("column");
+            action.next();
+        }
+        match () {
+            () if action.at("drop") => Pass::Drop,
+            () if action.eat("type") || action.eat("set data type") => Pass::Retype,
+            () if action.eat("set not null") => Pass::AddConstraint,
+            () => Pass::Other,
+        }
+    }
+}
 
 /// The table that a statement alters.
 struct Target<'a> {
     catalog: &'a mut Catalog,
     name: Name,
     id: usize,
+    is_only: bool,
     /// The table, and its descendants unless the statement says `ONLY`.
     family: Vec<usize>,
+    /// They wait for all the columns.
+    new: Constraints,
 }
 
 /// What follows `ALTER TABLE`, `VIEW` or `INDEX`. The first of them works on all three, and on sequences.
@@ -32,7 +65,8 @@ pub(super) fn relation(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<(
     };
     if let Some(new) = types::moved(&mut input, &name)? {
         if catalog.relation_names.contains_key(&new) && new != name {
-            return Err(Problem::at(path.offset, format!("the table {:?} already exists", new.name)));
+            let message = format!("the table {:?} already exists", new.name);
+            return Err(Objection::DuplicateTable.problem(path.offset, message));
         }
         let namespace = new.namespace.clone();
         rename(&mut catalog.indexes, |old, it| {
@@ -46,54 +80,99 @@ pub(super) fn relation(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<(
         input.until("create table");
         return Err(input.expected(if input.is_empty() { "an action" } else { "`;` before the next statement" }));
     }
-    let family = if is_only { vec![id] } else { catalog.family(id) };
-    let mut target = Target { catalog, name, id, family };
-    input.list().into_iter().try_for_each(|action| target.act(action))
+    let run = |actions: &[Cursor<'_>], catalog: &mut Catalog| {
+        let family = if is_only { vec![id] } else { catalog.family(id) };
+        Target { catalog, name: name.clone(), id, is_only, family, new: Constraints::default() }.run(actions)
+    };
+    let written = input.list();
+    if written.is_sorted_by_key(|action| Pass::of(*action)) {
+        return run(&written, catalog);
+    }
+    let (mut sorted, before) = (written.clone(), catalog.clone());
+    sorted.sort_by_key(|action| Pass::of(*action));
+    run(&sorted, catalog).or_else(|problem| {
+        // A file that no server has run may still be plain about what it means.
+        *catalog = before;
+        catalog.objection = problem.objection;
+        written.iter().try_for_each(|action| run(&[*action], catalog))
+    })
 }
 
 /// Alters something that is no known table, and says whether that can be right.
 pub(super) fn other_relation(mut input: Cursor<'_>, path: &Path, catalog: &mut Catalog) -> Result<bool> {
-    if let Some((old, _)) = catalog.find(&catalog.indexes, path) {
-        let (new, old) = (types::moved(&mut input, old)?, old.clone());
-        rename(&mut catalog.indexes, |name, _| new.clone().filter(|_| *name == old));
+    if input.at("rename attach") {
+        naming::doubt_namesakes(catalog, &path.name);
+    }
+    if let Some((old, index)) = catalog.find(&catalog.indexes, path) {
+        let (old, number) = (old.clone(), index.number);
+        if input.eat("attach partition") {
+            partition::attach_index(input, number, catalog)?;
+        } else if let Some(new) = types::moved(&mut input, &old)? {
+            index::rename(catalog, &old, new);
+        }
         return Ok(true);
     }
-    let is_sequence = catalog.sequences.contains(&path.name) || path.name.ends_with("_seq");
+    if let Some(old) = catalog.find(&catalog.sequences, path).map(|(name, _)| name.clone()) {
+        let new = types::moved(&mut input, &old)?;
+        rename(&mut catalog.sequences, |name, _| new.clone().filter(|_| *name == old));
+        return Ok(true);
+    }
+    if { input }.eat("rename to") {
+        catalog.other_names.extend(input.tokens.last().and_then(super::cursor::name_of));
+    }
+    let is_sequence = catalog.sequences.keys().any(|name| name.name == path.name) || path.name.ends_with("_seq");
     // `pg_dump --clean` starts by taking apart what it is about to define.
     let is_cleaning = catalog.relations.is_empty() && input.has("drop");
     Ok(is_sequence || is_cleaning || input.at(HARMLESS))
 }
 
 impl Target<'_> {
+    fn run(mut self, actions: &[Cursor<'_>]) -> Result<()> {
+        let (early, late) = actions.split_at(actions.partition_point(|action| Pass::of(*action) < Pass::Other));
+        early.iter().try_for_each(|action| self.act(*action))?;
+        self.new.add_keys(self.catalog, &self.name, self.id, self.is_only)?;
+        self.new.add_checks(self.catalog, self.id);
+        foreign_key::add_all(self.catalog, &self.name, self.id, std::mem::take(&mut self.new.foreign));
+        late.iter().try_for_each(|action| self.act(*action))
+    }
+
     fn act(&mut self, mut input: Cursor<'_>) -> Result<()> {
         if input.eat("add") {
-            self.add(input)
+            return self.add(input);
         } else if input.eat("drop constraint") {
-            input.eat("if exists");
-            self.drop_constraint(&input.name()?);
-            Ok(())
+            let if_exists = input.eat("if exists");
+            constraint::drop(self.catalog, &self.family, &Name { name: input.name()?, ..self.name.clone() }, if_exists);
         } else if input.eat("drop") {
-            self.drop_column(input)
+            input.eat("column");
+            let name = if input.eat("if exists") { input.name()? } else { self.column_name(&mut input)? };
+            inheritance::drop_column(self.catalog, self.id, &name, self.is_only, input.at("cascade"));
         } else if input.eat("rename constraint") {
             let old = Name { name: input.name()?, ..self.name.clone() };
             input.expect("to")?;
-            let new = Name { name: input.name()?, ..self.name.clone() };
-            rename(&mut self.catalog.indexes, |name, it| (*name == old && it.relation == self.id).then(|| new.clone()));
-            foreign_key::rename(self.catalog, self.id, &old.name, &new.name);
-            Ok(())
+            constraint::rename(self.catalog, &self.family, &old, &input.name()?);
         } else if input.eat("rename") {
-            self.rename_column(input)
+            return self.rename_column(input);
+        } else if input.eat("validate constraint") {
+            not_null::validate(self.catalog, &self.family, &input.name()?);
         } else if input.eat("alter constraint") {
-            Ok(())
+            let name = input.name()?;
+            if input.has("inherit") {
+                let reach = if input.has("no inherit") { Reach::OwnTable } else { Reach::Children };
+                not_null::set_reach(self.catalog, self.id, &name, reach);
+            }
         } else if input.eat("alter") {
-            self.alter_column(input)
+            return self.alter_column(input);
         } else if input.at("inherit attach detach") || input.has("no inherit") {
-            self.relate(input)
-        } else if input.at(HARMLESS) {
-            Ok(())
-        } else {
-            Err(input.expected("an action of ALTER TABLE"))
+            return inheritance::relate(input, self.id, self.catalog);
+        } else if input.eat("of") {
+            let of_type = self.catalog.find(&self.catalog.type_names, &input.path()?).map(|(_, id)| *id);
+            self.catalog.relations[self.id].of_type = of_type;
+        } else if input.eat("not of") {
+            self.catalog.relations[self.id].of_type = None;
+        } else if !input.at(HARMLESS) {
+            return Err(input.expected("an action of ALTER TABLE"));
         }
+        Ok(())
     }
 
     /// Reads the name of a column that the table must have.
@@ -103,7 +182,8 @@ impl Target<'_> {
         let relation = &self.catalog.relations[self.id];
         match relation.position(&name) {
             None if !relation.is_opaque => {
-                Err(Problem::at(offset, format!("the table {:?} has no column {name:?}", self.name.name)))
+                let message = format!("the table {:?} has no column {name:?}", self.name.name);
+                Err(Objection::UndefinedColumn.problem(offset, message))
             }
             _ => Ok(name),
         }
@@ -116,55 +196,18 @@ impl Target<'_> {
     }
 
     fn add(&mut self, mut input: Cursor<'_>) -> Result<()> {
-        let keys = if index::is_constraint(input) {
-            let indexed = index::constraint(input, self.id, self.catalog)?.into_iter().collect();
-            Keys { indexed, foreign: foreign_key::table_constraint(input).into_iter().collect() }
-        } else {
-            input.eat("column");
-            let if_missing = input.eat("if not exists");
-            let (column, keys) = column::definition(input, self.catalog)?;
-            if if_missing && self.catalog.relations[self.id].position(&column.name).is_some() {
-                return Ok(());
-            }
-            for member in &self.family {
-                let column = if *member == self.id { column.clone() } else { create::inherited(&column) };
-                create::add_column(&mut self.catalog.relations[*member], column, input.offset())?;
-            }
-            keys
-        };
-        keys.indexed.into_iter().try_for_each(|key| index::add_key(self.catalog, &self.name, self.id, key))?;
-        foreign_key::add_all(self.catalog, &self.name, self.id, keys.foreign);
-        Ok(())
-    }
-
-    fn drop_constraint(&mut self, name: &str) {
-        let (full, id) = (Name { name: name.to_owned(), ..self.name.clone() }, self.id);
-        self.catalog.drop_indexes(|name, index| index.relation == id && *name == full);
-        foreign_key::drop(self.catalog, id, name);
-        // From version 18, NOT NULL is a constraint with a name.
-        let is_named = |column: &&Attribute| index::joined_name(&self.name.name, &column.name, "not_null") == name;
-        if let Some(column) = self.catalog.relations[id].columns.iter().find(is_named).cloned() {
-            self.change(&column.name, |column| column.not_null = false);
+        if constraint::is_next(input) {
+            return self.new.read(input, self.id, self.catalog);
         }
-    }
-
-    fn drop_column(&mut self, mut input: Cursor<'_>) -> Result<()> {
         input.eat("column");
-        let name = if input.eat("if exists") { input.name()? } else { self.column_name(&mut input)? };
-        for &member in &self.family {
-            let is_partition = self.catalog.relations[self.id].is_partitioned;
-            let column = self.catalog.relations[member].column(&name);
-            if !column.is_some_and(|column| member == self.id || is_partition || column.is_inherited) {
-                continue;
-            }
-            self.catalog.drop_column(member, &name);
-            for view in self.catalog.readers(member).into_iter().filter(|_| input.at("cascade")) {
-                if self.catalog.relations[view].reads.1.contains(&name) {
-                    self.catalog.drop_relation(view);
-                }
-            }
+        let if_missing = input.eat("if not exists");
+        let (column, mut constraints) = column::definition(input, self.catalog)?;
+        if if_missing && self.catalog.relations[self.id].position(&column.name).is_some() {
+            return Ok(());
         }
-        Ok(())
+        constraints.merge_keys();
+        self.new.extend(constraints);
+        inheritance::add_column(self.catalog, self.id, column, input.offset())
     }
 
     fn rename_column(&mut self, mut input: Cursor<'_>) -> Result<()> {
@@ -172,13 +215,32 @@ impl Target<'_> {
         input.expect("to")?;
         let (offset, new) = (input.offset(), input.name()?);
         if self.catalog.relations[self.id].position(&new).is_some() {
-            return Err(Problem::at(offset, format!("the column {new:?} already exists")));
+            return Err(Objection::DuplicateColumn.problem(offset, format!("the column {new:?} already exists")));
         }
         self.change(&old, |column| column.name.clone_from(&new));
+        if self.catalog.doubts.names.contains(&old) {
+            self.catalog.doubts.names.insert(new.clone());
+        }
         foreign_key::rename_column(self.catalog, &self.family, &old, &new);
+        let follow = |uses: &mut BTreeSet<String>| uses.remove(&old) && uses.insert(new.clone());
         for index in self.catalog.indexes.values_mut().filter(|index| self.family.contains(&index.relation)) {
             let names = index.parts.iter_mut().flatten().map(|(name, _)| name).chain(&mut index.included);
             names.filter(|name| **name == old).for_each(|name| name.clone_from(&new));
+            if follow(&mut index.uses) {
+                let words = index.details.split(' ').map(|word| if word == old { &new } else { word });
+                index.details = words.collect::<Vec<_>>().join(" ");
+            }
+        }
+        for (id, relation) in self.catalog.relations.iter_mut().enumerate() {
+            if self.family.contains(&id) {
+                let checks = relation.checks.iter_mut().map(|check| &mut check.uses);
+                for uses in checks.chain(relation.columns.iter_mut().map(|column| &mut column.uses)) {
+                    follow(uses);
+                }
+            }
+            let read = &mut relation.reads.columns;
+            let renamed: Vec<_> = read.extract_if(.., |(id, name)| *name == old && self.family.contains(id)).collect();
+            read.extend(renamed.into_iter().map(|(id, _)| (id, new.clone())));
         }
         Ok(())
     }
@@ -186,42 +248,42 @@ impl Target<'_> {
     fn alter_column(&mut self, mut input: Cursor<'_>) -> Result<()> {
         let name = self.column_name(&mut input)?;
         if input.eat("type") || input.eat("set data type") {
-            let ty = Some(types::type_name(&mut input, self.catalog)?);
-            let collation = input.eat("collate").then(|| input.path()).transpose()?.map(|path| path.name.into());
-            self.change(&name, |column| (column.ty, column.collation) = (ty.clone(), collation.clone()));
+            self.retype(&name, input)?;
         } else if input.eat("set not null") {
-            self.change(&name, |column| column.not_null = true);
+            not_null::add(self.catalog, self.id, &name, &NotNull::sure(), self.is_only);
         } else if input.eat("drop not null") {
-            self.change(&name, |column| column.not_null = false);
+            not_null::drop(self.catalog, &self.family, &name);
         } else if input.eat("set default") {
             let fill = column::default(&mut input)?;
             self.change(&name, |column| column.fill = fill);
-        } else if input.eat("drop default") || input.eat("drop expression") {
+        } else if input.eat("drop default") {
             self.change(&name, |column| column.fill = Fill::Nothing);
+        } else if input.eat("drop expression") {
+            self.change(&name, |column| {
+                if column.fill == Fill::Generated {
+                    (column.fill, column.uses) = Default::default();
+                }
+            });
+        } else if input.eat("set expression as") {
+            self.change(&name, |column| column.uses = input.mentions().collect());
         } else if let Some(column) = self.catalog.relations[self.id].column(&name) {
             alter_identity(input, column)?;
         }
         Ok(())
     }
 
-    /// Makes or breaks a link between parent and child.
-    fn relate(&mut self, mut input: Cursor<'_>) -> Result<()> {
-        let (links, is_child) = (input.at("inherit attach"), input.at("inherit no"));
-        input.eat("no");
-        input.next();
-        input.eat("partition");
-        let (other_name, other) = self.catalog.relation(&input.path()?)?;
-        let (parent, child) = if is_child { (other, self.id) } else { (self.id, other) };
-        self.catalog.relations[parent].children.retain(|id| *id != child);
-        if links {
-            self.catalog.relations[parent].children.push(child);
-            if !is_child {
-                foreign_key::attach(self.catalog, parent, child);
-            }
-        } else if !is_child {
-            index::copy_all(self.catalog, parent, &other_name, child)?;
-            foreign_key::detach(self.catalog, child);
+    fn retype(&mut self, name: &str, mut input: Cursor<'_>) -> Result<()> {
+        let ty = Some(types::type_name(&mut input, self.catalog)?);
+        let collation = input.eat("collate").then(|| input.path()).transpose()?.map(|path| path.name.into());
+        let relation = &self.catalog.relations[self.id];
+        let column = relation.position(name).map(|at| &relation.columns[at]);
+        let old = column.and_then(|column| self.catalog.domains(column).find_map(|it| it.collation.clone()));
+        // An index that names its column's own collation follows the column.
+        for index in self.catalog.indexes.values_mut().filter(|index| self.family.contains(&index.relation)) {
+            index.parts.iter_mut().flatten().filter(|it| it.0 == name && it.1 == old).for_each(|it| it.1 = None);
         }
+        self.change(name, |column| (column.ty, column.collation) = (ty.clone(), collation.clone()));
+        partition::rebuild(self.catalog, &self.family, name);
         Ok(())
     }
 }
@@ -250,35 +312,9 @@ pub(super) fn namespace(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<
         rename(&mut catalog.relation_names, |name, _| moved(name));
         rename(&mut catalog.type_names, |name, _| moved(name));
         rename(&mut catalog.indexes, |name, _| moved(name));
-    }
-    Ok(())
-}
-
-/// What follows `DROP`. A server has run the script, so what depends on the thing can only go with it.
-pub(super) fn drop(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
-    input.eat_any("materialized foreign");
-    let kind = input;
-    if !input.eat_any("table view index type domain schema") {
-        return Ok(());
-    }
-    input.eat("concurrently");
-    input.eat("if exists");
-    for mut item in input.list() {
-        let path = item.path()?;
-        item.eat_any("cascade restrict");
-        if !item.is_empty() {
-            return Err(item.expected("`;`"));
-        }
-        if kind.at("schema") {
-            catalog.drop_namespace(&path.name);
-        } else if kind.at("index") {
-            let name = catalog.find(&catalog.indexes, &path).map(|(name, _)| name.clone());
-            catalog.drop_indexes(|other, _| Some(other) == name.as_ref());
-        } else if kind.at("type domain") {
-            catalog.find(&catalog.type_names, &path).map(|it| *it.1).into_iter().for_each(|id| catalog.drop_type(id));
-        } else if let Ok((_, id)) = catalog.relation(&path) {
-            catalog.drop_relation(id);
-        }
+        rename(&mut catalog.sequences, |name, _| moved(name));
+        catalog.dropped_namespaces.remove(&new);
+        catalog.dropped_namespaces.insert(old);
     }
     Ok(())
 }

@@ -1,71 +1,208 @@
-//! `DO` blocks, in which migrations guard a statement against running twice.
+//! Runs `DO` blocks and the bodies of routines, whose statements may or may not take effect.
 
 use super::catalog::Catalog;
 use super::cursor::Cursor;
-use super::tokens::{Kind, Statements};
-use super::{Problem, Result, labels, statement, tables};
+use super::plpgsql::{self, Handler, Step};
+use super::tokens::Kind;
+use super::{Objection, Problem, Result, doubt, dynamic, labels, routine, statement, tables, unseen};
 use crate::ir::tables::Table;
 
-/// Runs the definitions in a block. One that runs under a condition may change a type or a foreign key, and is then
-/// taken to run, but it may not change the shape of a table.
-pub(super) fn run(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
-    let Some(body) = input.tokens.iter().find(|token| token.kind == Kind::Text) else { return Ok(()) };
-    let (origin, text) = body.content();
-    let catches_duplicates = text.to_ascii_lowercase().contains("duplicate_");
-    let mut statements = Statements::new(text, origin);
-    let (mut conditions, mut in_handler) = (0_usize, false);
-    // A body that is not made of SQL's tokens is in another language.
-    while let Ok(Some(tokens)) = statements.next() {
-        let mut input = Cursor::new(&tokens);
-        loop {
-            if input.eat("end") {
-                conditions = conditions.saturating_sub(input.at("if loop case").into());
-                in_handler &= input.at("if loop case");
-            } else if input.at("if case while for foreach loop elsif when exception") {
-                conditions += usize::from(!input.at("elsif when exception"));
-                in_handler |= input.at("exception");
-                input.until("then loop");
-                input.next();
-                continue;
-            } else if input.eat_any("declare begin else") {
-                continue;
-            }
-            break;
-        }
-        let offset = input.offset();
-        if input.at("execute") && changes_tables(input) {
-            return Err(Problem::unknowable(offset, "a statement that is built as a string"));
-        }
-        labels::note_hidden_change(input, catalog);
-        if input.at("create alter drop") {
-            let before = (conditions > 0 || in_handler).then(|| shapes(catalog));
-            let outcome = statement::define(input, catalog);
-            if before.is_some_and(|before| outcome.is_err() || before != shapes(catalog)) {
-                return Err(Problem::unknowable(offset, "a change that depends on a condition"));
-            }
-            let is_caught = |problem: &Problem| catches_duplicates && problem.message.ends_with("already exists");
-            outcome.or_else(|problem| if is_caught(&problem) { Ok(()) } else { Err(problem) })?;
-        }
+/// Short of `Sure`, the facts that a statement changes are no longer trusted. The rest says whose columns are kept.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Certainty {
+    Sure,
+    /// It runs unless the block is left early or rolled back, and is taken to run.
+    Likely,
+    /// It is under a condition. It is taken to run, but may not change which columns there are.
+    Conditional,
+    /// It is in a routine or a string, or is rolled back, and is taken not to run.
+    Hidden,
+}
+
+impl Certainty {
+    fn at_best(self, other: Certainty) -> Certainty {
+        if other > self { other } else { self }
+    }
+}
+
+/// What follows `DO`.
+pub(super) fn run(input: Cursor<'_>, certainty: Certainty, catalog: &mut Catalog) -> Result<()> {
+    let is_body =
+        |at: &usize| input.tokens[*at].kind == Kind::Text && (*at == 0 || !input.tokens[at - 1].is("language"));
+    let Some(at) = (0..input.tokens.len()).find(is_body) else { return Ok(()) };
+    let (origin, text) = input.tokens[at].content();
+    if routine::is_in_other_language(input) {
+        unseen::foreign_code(text, catalog);
+        return Ok(());
+    }
+    let before = catalog.session.clone();
+    body(text, origin, certainty, catalog)?;
+    // Under psql a local setting ends with the block, and under most tools with the file.
+    if !before.is_in_transaction && catalog.session.path != before.path && catalog.session.lasting_path.is_some() {
+        catalog.session.path = before.path;
+        catalog.session.path.is_unsure = true;
     }
     Ok(())
 }
 
-fn shapes(catalog: &Catalog) -> Vec<Table> {
+pub(super) fn body(text: &str, origin: usize, certainty: Certainty, catalog: &mut Catalog) -> Result<()> {
+    let statements = plpgsql::statements(text, origin);
+    let steps = statements.as_deref().and_then(plpgsql::steps);
+    let Some(steps) = steps.filter(|_| catalog.routines.may_go_deeper()) else {
+        unseen::foreign_code(text, catalog);
+        return Ok(());
+    };
+    let rolls_back = statements.iter().flatten().flatten().any(|token| token.is("rollback"));
+    let certainty = if rolls_back { certainty.at_best(Certainty::Likely) } else { certainty };
+    catalog.routines.depth += 1;
+    let outcome = Runner { catalog, guards: 0, may_have_left: false }.steps(&steps, certainty);
+    catalog.routines.depth -= 1;
+    outcome
+}
+
+struct Runner<'a> {
+    catalog: &'a mut Catalog,
+    /// How many blocks with handlers are open.
+    guards: usize,
+    may_have_left: bool,
+}
+
+impl Runner<'_> {
+    fn steps(&mut self, steps: &[Step<'_>], certainty: Certainty) -> Result<()> {
+        for step in steps {
+            let certainty = if self.may_have_left { certainty.at_best(Certainty::Likely) } else { certainty };
+            match step {
+                Step::Plain(input) => self.plain(*input, certainty)?,
+                Step::Branches(steps) => self.steps(steps, certainty.at_best(Certainty::Conditional))?,
+                Step::Loop(steps) => {
+                    self.steps(steps, certainty.at_best(Certainty::Conditional))?;
+                    // A later round meets what the first has left.
+                    if certainty != Certainty::Hidden {
+                        self.steps(steps, Certainty::Hidden)?;
+                    }
+                }
+                Step::Guarded(body, handlers) => self.guarded(body, handlers, certainty)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn guarded(&mut self, body: &[Step<'_>], handlers: &[Handler<'_>], certainty: Certainty) -> Result<()> {
+        let before = self.catalog.clone();
+        self.guards += 1;
+        let outcome = self.steps(body, certainty.at_best(Certainty::Likely));
+        self.guards -= 1;
+        let mut chosen = None;
+        if let Err(problem) = outcome {
+            let Some(objection) = problem.objection else { return Err(problem) };
+            chosen = handlers.iter().position(|handler| objection.is_caught_by(handler.conditions));
+            if chosen.is_none() && (self.guards > 0 || !objection.is_duplicate()) {
+                return Err(problem);
+            }
+            *self.catalog = before;
+            self.steps(body, Certainty::Hidden)?;
+        }
+        for (at, handler) in handlers.iter().enumerate() {
+            let at_best = if chosen == Some(at) { Certainty::Likely } else { Certainty::Conditional };
+            self.steps(&handler.steps, certainty.at_best(at_best))?;
+        }
+        Ok(())
+    }
+
+    fn plain(&mut self, input: Cursor<'_>, certainty: Certainty) -> Result<()> {
+        // Without a label, EXIT skips only the rest of a loop, which is under a condition anyway.
+        let has_label = input.tokens.get(1).is_some_and(|next| !next.is("when"));
+        self.may_have_left |= input.at("return") || input.at("exit") && has_label;
+        if input.at("create alter drop") {
+            return self.define(input, certainty);
+        }
+        labels::note_hidden_change(input, self.catalog);
+        routine::follow_calls(input, self.catalog);
+        let (mut rest, before) = (input, self.catalog.session.clone());
+        if rest.eat("do") {
+            return run(rest, Certainty::Hidden, self.catalog);
+        }
+        self.catalog.session.follow(input);
+        let ends_setting = input.at("commit rollback") && before.lasting_path.is_some();
+        if self.catalog.session != before && certainty != Certainty::Sure || ends_setting {
+            self.catalog.session = before;
+            self.catalog.session.doubt_path();
+        }
+        rest.until("execute");
+        if rest.eat("execute") && !input.at("grant revoke") {
+            let may_refuse = input.at("execute") && certainty != Certainty::Hidden;
+            dynamic::execute(rest.until("into using"), may_refuse, self.catalog)?;
+        }
+        Ok(())
+    }
+
+    fn define(&mut self, input: Cursor<'_>, certainty: Certainty) -> Result<()> {
+        if certainty == Certainty::Sure {
+            return statement::define(input, self.catalog);
+        }
+        let mut after = self.catalog.clone();
+        after.objection = None;
+        let outcome = statement::define(input, &mut after);
+        let may_fail_block = certainty == Certainty::Likely
+            && self.guards > 0
+            && !self.may_have_left
+            && !doubt::bears_on(input, self.catalog);
+        match (outcome, after.objection) {
+            (Ok(()), Some(objection)) if may_fail_block => {
+                Err(objection.problem(input.offset(), "this already exists"))
+            }
+            (Ok(()), _) => self.keep(after, certainty, input),
+            (Err(problem), _) if certainty == Certainty::Likely && (may_fail_block || self.guards == 0) => Err(problem),
+            (Err(Problem { objection: None, .. }), _) if certainty == Certainty::Conditional => Err(conditional(input)),
+            (Err(problem @ Problem { objection: None, .. }), _) if certainty == Certainty::Likely => Err(problem),
+            // A statement that the server would refuse has not run.
+            (Err(problem), _) => {
+                let may_be_wrong = problem.objection.is_none_or(|it| it == Objection::UndefinedTable);
+                if may_be_wrong || doubt::bears_on(input, self.catalog) {
+                    unseen::statement(input, self.catalog);
+                }
+                Ok(())
+            }
+        }
+    }
+
+    fn keep(&mut self, mut after: Catalog, certainty: Certainty, input: Cursor<'_>) -> Result<()> {
+        if certainty == Certainty::Hidden {
+            doubt::merge(self.catalog, &after);
+            return Ok(());
+        }
+        if certainty == Certainty::Conditional {
+            if shapes(self.catalog) != shapes(&after) {
+                return Err(conditional(input));
+            }
+            // An `Option` is right whichever way the condition goes.
+            for (new, old) in after.relations.iter_mut().zip(&self.catalog.relations) {
+                for (new, old) in new.columns.iter_mut().zip(&old.columns) {
+                    new.not_null.is_unsure |= new.not_null.is_set != old.not_null.is_set;
+                    new.not_null.is_set &= old.not_null.is_set;
+                }
+            }
+        }
+        let before = std::mem::replace(self.catalog, after);
+        doubt::merge(self.catalog, &before);
+        Ok(())
+    }
+}
+
+fn conditional(input: Cursor<'_>) -> Problem {
+    Problem::unknowable(input.offset(), "a change that depends on a condition")
+}
+
+/// The tables, without what can be doubted.
+pub(super) fn shapes(catalog: &Catalog) -> Vec<Table> {
     let mut tables = tables::tables(catalog);
     for table in &mut tables {
-        table.indexes.clear();
-        table.references.clear();
+        (table.indexes, table.references, table.keys, table.has_deferrable_key, table.has_unsure_keys) =
+            Default::default();
         for column in &mut table.columns {
             (column.indexed, column.labels, column.refers_to, column.type_names, column.element) = Default::default();
+            (column.nullable, column.optional, column.has_unsure_nulls) = Default::default();
         }
     }
     tables
-}
-
-fn changes_tables(input: Cursor<'_>) -> bool {
-    let strings = input.tokens.iter().filter(|token| token.kind == Kind::Text).map(|token| token.content().1);
-    let text = strings.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ").to_lowercase();
-    let has = |phrases: &[&str]| phrases.iter().any(|phrase| text.contains(phrase));
-    has(&["create table", "drop table"]) && !has(&["partition of"])
-        || has(&["alter table"]) && has(&[" add ", " drop ", " rename ", " alter "]) && !has(&["foreign key"])
 }

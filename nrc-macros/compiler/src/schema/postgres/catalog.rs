@@ -1,9 +1,14 @@
 //! What the statements so far have defined.
 
 use super::cursor::Path;
-use super::foreign_key::{ForeignKey, Target};
+use super::doubt::Doubts;
+use super::foreign_key::ForeignKey;
 use super::labels::Labels;
-use super::{Problem, Result};
+use super::not_null::NotNull;
+use super::reads::Reads;
+use super::routine::Routines;
+use super::session::Session;
+use super::{Objection, Problem, Result};
 use crate::ir::tables::TableKind;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -17,6 +22,12 @@ pub(super) struct Name {
     pub name: String,
 }
 
+impl Name {
+    pub fn is_nameless(&self) -> bool {
+        self.name.starts_with('\0')
+    }
+}
+
 /// Things refer to one another by position, so that a rename changes one map, and a drop only takes the name away.
 #[derive(Clone, Default)]
 pub(super) struct Catalog {
@@ -27,9 +38,16 @@ pub(super) struct Catalog {
     pub indexes: BTreeMap<Name, Index>,
     pub indexes_made: usize,
     pub foreign_keys: Vec<ForeignKey>,
-    pub sequences: BTreeSet<String>,
-    /// `None` is the server's default.
-    pub search_path: Option<Vec<String>>,
+    pub sequences: BTreeMap<Name, ()>,
+    /// Names that something else may hold, such as a domain's constraint, so that an index cannot have them.
+    pub other_names: BTreeSet<String>,
+    /// Any other schema is taken to exist, as a tool may have made it.
+    pub dropped_namespaces: BTreeSet<String>,
+    pub routines: Routines,
+    pub session: Session,
+    pub doubts: Doubts,
+    /// What the server would say to the last statement, which was let pass. It matters only under a handler.
+    pub objection: Option<Objection>,
 }
 
 #[derive(Clone)]
@@ -39,10 +57,24 @@ pub(super) struct Relation {
     /// The tables that inherit from this one, or its partitions.
     pub children: Vec<usize>,
     pub is_partitioned: bool,
-    /// The relations that a view reads, and the names that it may read of them.
-    pub reads: (BTreeSet<usize>, BTreeSet<String>),
+    pub reads: Reads,
+    pub checks: Vec<Check>,
+    pub of_type: Option<usize>,
+    /// The server may have another table under the name, or other relatives. None of its facts is trusted.
+    pub is_unsure: bool,
+    pub may_have_other_keys: bool,
     /// The names of the columns could not be told.
     pub is_opaque: bool,
+}
+
+/// Only its name matters, which no key can then have.
+#[derive(Clone, PartialEq)]
+pub(super) struct Check {
+    pub name: String,
+    pub uses: BTreeSet<String>,
+    pub is_inheritable: bool,
+    /// The table has it not only because a parent does.
+    pub is_own: bool,
 }
 
 #[derive(Clone, Default)]
@@ -50,7 +82,11 @@ pub(super) struct Attribute {
     pub name: String,
     /// Unknown for some columns of a query.
     pub ty: Option<SqlType>,
-    pub not_null: bool,
+    pub not_null: NotNull,
+    /// What the expression of a generated column mentions.
+    pub uses: BTreeSet<String>,
+    /// The server may have another column under the name, or none. None of its facts is trusted.
+    pub is_unsure: bool,
     pub collation: Option<Rc<str>>,
     pub fill: Fill,
     /// The table has the column only because a parent does.
@@ -105,18 +141,56 @@ pub(super) struct Index {
     pub is_unique: bool,
     pub is_partial: bool,
     pub is_deferrable: bool,
+    pub is_constraint: bool,
+    /// `EXCLUDE`, or a key `WITHOUT OVERLAPS`. ON CONFLICT can name neither by its columns.
+    pub is_exclusion: bool,
+    /// It was made on a partitioned table alone, and some partition still lacks it.
+    pub is_invalid: bool,
+    /// The server may lack it.
+    pub is_unsure: bool,
+    /// The server may have put another number after its name.
+    pub is_name_guessed: bool,
+    /// The number of the partitioned table's index that it is a part of.
+    pub parent: Option<usize>,
+    /// What its columns were called when it was made. A copy is named after them.
+    pub labels: Vec<String>,
+    /// What its expressions and its condition mention.
+    pub uses: BTreeSet<String>,
+    /// The words of all else that tells it from another index of the same columns.
+    pub details: String,
 }
 
 impl Index {
     pub fn columns(&self) -> impl Iterator<Item = &String> {
         self.parts.iter().flatten().map(|(name, _)| name).chain(&self.included)
     }
+
+    pub fn needs(&self, column: &str) -> bool {
+        self.columns().chain(&self.uses).any(|name| name == column)
+    }
 }
 
 impl Relation {
     pub fn new(kind: TableKind) -> Relation {
-        let reads = Default::default();
-        Relation { kind, columns: vec![], children: vec![], is_partitioned: false, reads, is_opaque: false }
+        Relation {
+            kind,
+            columns: vec![],
+            children: vec![],
+            is_partitioned: false,
+            reads: Reads::default(),
+            checks: vec![],
+            of_type: None,
+            is_unsure: false,
+            may_have_other_keys: false,
+            is_opaque: false,
+        }
+    }
+
+    pub fn add_check(&mut self, new: Check) {
+        match self.checks.iter_mut().find(|check| check.name == new.name) {
+            Some(old) => old.is_own |= new.is_own,
+            None => self.checks.push(new),
+        }
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
@@ -130,7 +204,13 @@ impl Relation {
 
 impl Catalog {
     fn searched(&self) -> Vec<&str> {
-        self.search_path.as_ref().map_or(vec![PUBLIC], |path| path.iter().map(String::as_str).collect())
+        self.session
+            .path
+            .namespaces
+            .iter()
+            .filter(|it| !self.dropped_namespaces.contains(*it))
+            .map(String::as_str)
+            .collect()
     }
 
     /// The name that a path means among those in `names`.
@@ -138,13 +218,18 @@ impl Catalog {
         let within = |space: &str| names.get_key_value(&Name { namespace: space.to_owned(), name: path.name.clone() });
         match &path.namespace {
             Some(namespace) => within(namespace),
-            None => [TEMPORARY].into_iter().chain(self.searched()).find_map(within),
+            None => {
+                let searched = self.searched();
+                // Temporary tables come first, unless the path gives them a place.
+                (!searched.contains(&TEMPORARY)).then_some(TEMPORARY).into_iter().chain(searched).find_map(within)
+            }
         }
     }
 
     pub fn relation(&self, path: &Path) -> Result<(Name, usize)> {
         let found = self.find(&self.relation_names, path).map(|(name, id)| (name.clone(), *id));
-        found.ok_or_else(|| Problem::at(path.offset, format!("no table {:?} is defined before this line", path.name)))
+        let message = || format!("no table {:?} is defined before this line", path.name);
+        found.ok_or_else(|| Objection::UndefinedTable.problem(path.offset, message()))
     }
 
     pub fn relation_name(&self, id: usize) -> Option<&Name> {
@@ -157,7 +242,9 @@ impl Catalog {
 
     /// The name that something created under this path gets.
     pub fn new_name(&self, path: &Path) -> Result<Name> {
-        let first = || self.searched().into_iter().find(|name| !["", "$user", "pg_catalog"].contains(name));
+        // Where all have been dropped, something that is not seen has made one again.
+        let all = self.session.path.namespaces.iter().map(String::as_str);
+        let first = || self.searched().into_iter().chain(all).find(|name| !["", "$user", "pg_catalog"].contains(name));
         match path.namespace.as_deref().or_else(first) {
             Some(namespace) => Ok(Name { namespace: namespace.to_owned(), name: path.name.clone() }),
             None => Err(Problem::at(path.offset, format!("{:?} needs a schema, as search_path is empty", path.name))),
@@ -186,67 +273,60 @@ impl Catalog {
         found
     }
 
-    /// Drops a relation with its children, its indexes, and the views and foreign keys that need it.
-    pub fn drop_relation(&mut self, id: usize) {
-        let dropped = self.reachable(id, |id| [self.relations[id].children.clone(), self.readers(id)].concat());
-        self.relation_names.retain(|_, id| !dropped.contains(id));
-        self.drop_indexes(|_, index| dropped.contains(&index.relation));
-        let mut keys = std::mem::take(&mut self.foreign_keys);
-        // A key to a partitioned table needs every partition.
-        let is_lost = |target: usize| match self.relations[target].is_partitioned {
-            true => self.family(target).iter().any(|member| dropped.contains(member)),
-            false => dropped.contains(&target),
-        };
-        keys.retain(|key| !dropped.contains(&key.relation) && !key.target_relation().is_some_and(is_lost));
-        self.foreign_keys = keys;
-        for relation in &mut self.relations {
-            relation.children.retain(|child| !dropped.contains(child));
+    pub fn parents(&self, id: usize) -> Vec<usize> {
+        self.relation_names.values().copied().filter(|parent| self.relations[*parent].children.contains(&id)).collect()
+    }
+
+    pub fn partitioned_parent(&self, id: usize) -> Option<usize> {
+        self.parents(id).into_iter().find(|parent| self.relations[*parent].is_partitioned)
+    }
+
+    /// A table that merely inherits gets no indexes or foreign keys.
+    pub fn partitions(&self, id: usize) -> Vec<usize> {
+        let relation = &self.relations[id];
+        // A script that no server would run may make a table its own partition.
+        let is_below = |child: &usize| relation.is_partitioned && !self.family(*child).contains(&id);
+        relation.children.iter().copied().filter(is_below).collect()
+    }
+
+    pub fn index(&self, number: usize) -> Option<&Index> {
+        self.indexes.values().find(|index| index.number == number)
+    }
+
+    /// The oldest comes first.
+    pub fn indexes_of(&self, id: usize) -> Vec<Index> {
+        let mut indexes: Vec<Index> = self.indexes.values().filter(|index| index.relation == id).cloned().collect();
+        indexes.sort_by_key(|index| index.number);
+        indexes
+    }
+
+    /// Whether the server may lack the index, or one that it is a part of.
+    pub fn is_unsure(&self, index: &Index) -> bool {
+        let lineage = std::iter::successors(Some(index), |index| self.index(index.parent?));
+        lineage.take(self.indexes.len() + 1).any(|index| index.is_unsure)
+    }
+
+    pub fn next_index_number(&mut self) -> usize {
+        self.indexes_made += 1;
+        self.indexes_made
+    }
+
+    /// An index that has the name was not there, or had another.
+    pub fn name_index(&mut self, name: Name, index: Index) {
+        if let Some(old) = self.indexes.insert(name, index) {
+            self.objection = Some(Objection::DuplicateTable);
+            self.indexes.values_mut().for_each(|part| part.is_unsure |= part.parent == Some(old.number));
+            self.add_nameless_index(old);
         }
     }
 
-    pub fn readers(&self, id: usize) -> Vec<usize> {
-        self.relation_names.values().copied().filter(|view| self.relations[*view].reads.0.contains(&id)).collect()
-    }
-
-    /// Drops a column of one relation with its indexes and foreign keys.
-    pub fn drop_column(&mut self, id: usize, name: &str) {
-        self.relations[id].columns.retain(|column| column.name != name);
-        self.drop_indexes(|_, index| index.relation == id && index.columns().any(|column| column == name));
-        let is_among = |columns: &[String]| columns.iter().any(|column| column == name);
-        self.foreign_keys.retain(|key| {
-            !(key.relation == id && is_among(&key.columns)
-                || key.target_relation() == Some(id) && is_among(&key.target_columns))
-        });
-    }
-
-    /// Drops indexes with the foreign keys that rest on them.
-    pub fn drop_indexes(&mut self, is_dropped: impl Fn(&Name, &Index) -> bool) {
-        for (_, dropped) in self.indexes.extract_if(.., |name, index| is_dropped(name, index)) {
-            self.foreign_keys
-                .retain(|key| !matches!(key.target, Target::Found { index, .. } if index == Some(dropped.number)));
-        }
-    }
-
-    pub fn drop_namespace(&mut self, namespace: &str) {
-        let within = |names: &BTreeMap<Name, usize>| -> Vec<usize> {
-            names.iter().filter(|(name, _)| name.namespace == namespace).map(|(_, id)| *id).collect()
-        };
-        within(&self.relation_names).into_iter().for_each(|id| self.drop_relation(id));
-        within(&self.type_names).into_iter().for_each(|id| self.drop_type(id));
-    }
-
-    /// Drops a type with the columns that have it.
-    pub fn drop_type(&mut self, id: usize) {
-        self.type_names.retain(|_, other| *other != id);
-        for relation in 0..self.relations.len() {
-            let has_type = |column: &&Attribute| {
-                self.domains(column).any(|it| it.ty.as_ref().is_some_and(|ty| ty.element == Element::Defined(id)))
-            };
-            let columns: Vec<_> = self.relations[relation].columns.iter().filter(has_type).cloned().collect();
-            if self.relations[relation].kind == TableKind::View && !columns.is_empty() {
-                self.drop_relation(relation);
-            }
-            columns.iter().for_each(|column| self.drop_column(relation, &column.name));
+    /// Keeps an index that the server may have, under a name that no statement can write.
+    pub fn add_nameless_index(&mut self, index: Index) {
+        let number = self.next_index_number();
+        let index = Index { number, is_unsure: true, is_name_guessed: false, ..index };
+        let is_same = |other: &Index| Index { number, ..other.clone() } == index;
+        if !self.indexes.iter().any(|(name, other)| name.is_nameless() && is_same(other)) {
+            self.indexes.insert(Name { namespace: String::new(), name: format!("\0{number}") }, index);
         }
     }
 

@@ -1,36 +1,24 @@
 //! The definition of a column.
 
 use super::catalog::{Attribute, Catalog, Fill, Index, SqlType};
+use super::constraint::{self, Constraints};
 use super::cursor::Cursor;
-use super::foreign_key::{self, Clause};
+use super::foreign_key;
 use super::index::{self, Constraint};
+use super::not_null::{NotNull, Reach};
 use super::tokens::Kind;
 use super::{Result, types};
 
 const CONSTRAINTS: &str = "not null constraint check unique primary references collate generated default deferrable";
 
-/// The constraints that belong to a table, even where they are written on a column.
-#[derive(Default)]
-pub(super) struct Keys {
-    pub indexed: Vec<Constraint>,
-    pub foreign: Vec<Clause>,
-}
-
-impl Keys {
-    pub fn extend(&mut self, more: Keys) {
-        self.indexed.extend(more.indexed);
-        self.foreign.extend(more.foreign);
-    }
-}
-
 /// `name type constraints`, with the keys among the constraints.
-pub(super) fn definition(mut input: Cursor<'_>, catalog: &Catalog) -> Result<(Attribute, Keys)> {
+pub(super) fn definition(mut input: Cursor<'_>, catalog: &Catalog) -> Result<(Attribute, Constraints)> {
     let mut column = Attribute { name: input.name()?, ..Attribute::default() };
     let serials =
         [("serial serial4 \"serial\"", "int4"), ("bigserial serial8", "int8"), ("smallserial serial2", "int2")];
     column.ty = Some(match serials.iter().find(|(words, _)| input.eat_any(words)) {
         Some((_, integer)) => {
-            (column.not_null, column.fill) = (true, Fill::Sequence);
+            (column.not_null.is_set, column.fill) = (true, Fill::Sequence);
             SqlType::given(integer)
         }
         None => types::type_name(&mut input, catalog)?,
@@ -40,8 +28,8 @@ pub(super) fn definition(mut input: Cursor<'_>, catalog: &Catalog) -> Result<(At
 }
 
 /// Applies what follows a column's type, and gives the keys that it declares.
-pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Result<Keys> {
-    let mut keys = Keys::default();
+pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Result<Constraints> {
+    let mut keys = Constraints::default();
     // DEFERRABLE belongs to the constraint before it, which may be a foreign key.
     let mut follows_key = false;
     while !input.is_empty() {
@@ -50,13 +38,15 @@ pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Resu
         let is_primary = input.eat("primary key");
         if is_primary || input.eat("unique") {
             let parts = vec![Some((column.name.clone(), None))];
-            keys.indexed.push(Constraint { name, offset, index: Index { parts, ..index::key(is_primary) } });
-            index::nulls_distinct(&mut input);
+            let mut index = Index { parts, labels: vec![column.name.clone()], ..index::key(is_primary) };
+            index::nulls_distinct(&mut input, &mut index);
+            keys.indexed.push(Constraint { name, offset, index });
             follows_key = true;
         } else if input.eat("deferrable") || input.eat("initially deferred") {
             keys.indexed.last_mut().filter(|_| follows_key).into_iter().for_each(|key| key.index.is_deferrable = true);
         } else if input.eat("not null") {
-            column.not_null = true;
+            let reach = if input.eat("no inherit") { Reach::OwnTable } else { Reach::Children };
+            column.not_null.join(&NotNull { names: name.into_iter().collect(), reach, ..NotNull::sure() });
         } else if input.eat("default") {
             column.fill = default(&mut input)?;
         } else if input.eat("generated") {
@@ -68,7 +58,9 @@ pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Resu
             column.refers_to = Some(clause.target.name.as_str().into());
             keys.foreign.push(clause);
             follows_key = false;
-        } else if input.eat_any("check with options") {
+        } else if input.eat("check") {
+            keys.checks.extend(constraint::check(&mut input, name)?);
+        } else if input.eat_any("with options") {
             input.parenthesized()?;
         } else if input.eat_any("compression storage") || input.eat("using index tablespace") {
             input.name()?;
@@ -102,11 +94,11 @@ pub(super) fn generated(input: &mut Cursor<'_>, column: &mut Attribute) -> Resul
     let is_always = input.eat("always");
     input.expect(if is_always { "as" } else { "by default as" })?;
     if input.eat("identity") {
-        (column.not_null, column.fill) = (true, if is_always { Fill::AlwaysIdentity } else { Fill::Identity });
+        (column.not_null.is_set, column.fill) = (true, if is_always { Fill::AlwaysIdentity } else { Fill::Identity });
         input.inside("(");
     } else {
         column.fill = Fill::Generated;
-        input.parenthesized()?;
+        column.uses = input.parenthesized()?.mentions().collect();
         input.eat_any("stored virtual");
     }
     Ok(())

@@ -1,10 +1,10 @@
 //! `CREATE TABLE` and `CREATE VIEW`.
 
-use super::catalog::{Attribute, Catalog, Definition, Fill, Index, Name, Relation, TEMPORARY};
-use super::column::Keys;
+use super::catalog::{Attribute, Catalog, Check, Definition, Fill, Name, Relation, TEMPORARY};
+use super::constraint::{self, Constraints};
 use super::cursor::{Cursor, Path};
-use super::index::{self, Constraint};
-use super::{Problem, Result, column, foreign_key, query};
+use super::inheritance::inherit;
+use super::{Objection, Problem, Result, column, foreign_key, index, naming, not_null, partition, query};
 use crate::ir::tables::TableKind;
 use crate::limits;
 
@@ -24,8 +24,15 @@ pub(super) fn table(mut input: Cursor<'_>, is_temporary: bool, catalog: &mut Cat
         Some(_) if if_missing => return Ok(()),
         // One that was made ON COMMIT DROP.
         Some(old) if is_temporary => catalog.drop_relation(*old),
-        Some(_) => return Err(Problem::at(path.offset, format!("the table {:?} already exists", path.name))),
+        Some(_) => {
+            let message = format!("the table {:?} already exists", path.name);
+            return Err(Objection::DuplicateTable.problem(path.offset, message));
+        }
+        None if if_missing && naming::is_relation(catalog, &name) => return Ok(()),
         None => {}
+    }
+    if input.has("on commit drop") {
+        catalog.session.dropped_on_commit.push(catalog.relations.len());
     }
     if input.has("as") {
         let relation = defined_by_query(input, TableKind::Table, false, catalog)?;
@@ -38,15 +45,18 @@ pub(super) fn table(mut input: Cursor<'_>, is_temporary: bool, catalog: &mut Cat
     if is_partition {
         let parent = input.path()?;
         inherit(catalog, &parent, id)?;
-        foreign_key::attach(catalog, catalog.relation(&parent)?.1, id);
+        let (_, parent) = catalog.relation(&parent)?;
+        partition::attach(catalog, parent, id);
+        foreign_key::attach(catalog, parent, id);
     } else if has_columns {
         let ty = input.path()?;
-        let Some(Definition::Composite(fields)) =
-            catalog.find(&catalog.type_names, &ty).map(|it| &catalog.types[*it.1])
-        else {
+        let of_type = catalog.find(&catalog.type_names, &ty).map(|(_, id)| *id);
+        let Some(Definition::Composite(fields)) = of_type.map(|id| &catalog.types[id]) else {
             return Err(Problem::unknowable(ty.offset, &format!("a table of the type {:?}", ty.name)));
         };
         catalog.relations[id].columns = fields.clone();
+        catalog.relations[id].of_type = of_type;
+        catalog.relations[id].is_unsure = catalog.doubts.names.contains(&ty.name);
     }
     let elements = if has_columns { input.inside("(") } else { Some(input.parenthesized()?) };
     if input.eat("inherits") {
@@ -68,8 +78,8 @@ fn add_elements(
     id: usize,
     catalog: &mut Catalog,
 ) -> Result<()> {
-    let (constraints, columns): (Vec<_>, Vec<_>) = elements.into_iter().partition(|it| index::is_constraint(*it));
-    let (mut keys, mut models) = (Keys::default(), Vec::new());
+    let (constraints, columns): (Vec<_>, Vec<_>) = elements.into_iter().partition(|it| constraint::is_next(*it));
+    let (mut keys, mut models) = (Constraints::default(), Vec::new());
     for mut element in columns {
         let offset = element.offset();
         if element.eat("like") {
@@ -87,27 +97,16 @@ fn add_elements(
             keys.extend(own);
         }
     }
-    for constraint in constraints {
-        keys.indexed.extend(index::constraint(constraint, id, catalog)?);
-        keys.foreign.extend(foreign_key::table_constraint(constraint));
-    }
-    merged(keys.indexed).into_iter().try_for_each(|key| index::add_key(catalog, name, id, key))?;
-    models.into_iter().try_for_each(|model| index::copy_all(catalog, model, name, id))?;
+    constraints.into_iter().try_for_each(|constraint| keys.read(constraint, id, catalog))?;
+    keys.merge_keys();
+    keys.add_checks(catalog, id);
+    keys.add_keys(catalog, name, id, false)?;
+    models.into_iter().for_each(|model| index::copy_all(catalog, model, id));
+    // The order decides which key gets a number in its name.
+    keys.foreign.sort_by_key(|clause| clause.target.offset);
     foreign_key::add_all(catalog, name, id, keys.foreign);
+    not_null::name_all(catalog, name, id);
     Ok(())
-}
-
-/// The server makes one index for keys of one statement that are alike.
-fn merged(mut keys: Vec<Constraint>) -> Vec<Constraint> {
-    keys.sort_by_key(|key| (!key.index.is_primary, key.offset));
-    let mut kept: Vec<Constraint> = Vec::new();
-    for key in keys {
-        match kept.iter_mut().find(|it| it.index == Index { is_primary: it.index.is_primary, ..key.index.clone() }) {
-            Some(same) => same.name = same.name.take().or(key.name),
-            None => kept.push(key),
-        }
-    }
-    kept
 }
 
 /// Adds a column, or merges it with an inherited one of its name.
@@ -115,40 +114,39 @@ pub(super) fn add_column(relation: &mut Relation, column: Attribute, offset: usi
     let is_full = relation.columns.len() >= limits::COLUMNS;
     match relation.column(&column.name) {
         Some(old) if old.is_inherited || column.is_inherited => {
-            old.not_null |= column.not_null;
+            old.not_null.join(&column.not_null);
+            old.is_unsure |= column.is_unsure;
+            if !column.uses.is_empty() {
+                old.uses = column.uses;
+            }
             old.is_inherited &= column.is_inherited;
             old.fill = if column.fill == Fill::Nothing { old.fill } else { column.fill };
         }
-        Some(_) => return Err(Problem::at(offset, format!("the column {:?} already exists", column.name))),
+        Some(_) => {
+            return Err(
+                Objection::DuplicateColumn.problem(offset, format!("the column {:?} already exists", column.name))
+            );
+        }
         None if is_full => return Err(Problem::at(offset, format!("a table has at most {} columns", limits::COLUMNS))),
         None => relation.columns.push(column),
     }
     Ok(())
 }
 
-/// A column as a child table gets it.
-pub(super) fn inherited(column: &Attribute) -> Attribute {
-    let fill = if matches!(column.fill, Fill::Identity | Fill::AlwaysIdentity) { Fill::Nothing } else { column.fill };
-    Attribute { fill, is_inherited: true, ..column.clone() }
-}
-
-fn inherit(catalog: &mut Catalog, parent: &Path, id: usize) -> Result<()> {
-    let (_, parent_id) = catalog.relation(parent)?;
-    catalog.relations[parent_id].children.push(id);
-    catalog.relations[id].is_opaque |= catalog.relations[parent_id].is_opaque;
-    let columns: Vec<_> = catalog.relations[parent_id].columns.iter().map(inherited).collect();
-    columns.into_iter().try_for_each(|column| add_column(&mut catalog.relations[id], column, parent.offset))
-}
-
 fn like(options: Cursor<'_>, model: usize, id: usize, catalog: &mut Catalog) -> Result<()> {
     catalog.relations[id].is_opaque |= catalog.relations[model].is_opaque;
-    for column in catalog.relations[model].columns.clone() {
+    catalog.relations[id].is_unsure |= catalog.relations[model].is_unsure;
+    for check in catalog.relations[model].checks.clone().into_iter().filter(|_| includes(options, "constraints")) {
+        catalog.relations[id].add_check(Check { is_own: true, ..check });
+    }
+    for mut column in catalog.relations[model].columns.clone() {
         let option = match column.fill {
             Fill::Nothing | Fill::Default | Fill::Sequence => "defaults",
             Fill::Identity | Fill::AlwaysIdentity => "identity",
             Fill::Generated => "generated",
         };
         let fill = if includes(options, option) { column.fill } else { Fill::Nothing };
+        column.uses.retain(|_| fill == Fill::Generated);
         add_column(&mut catalog.relations[id], Attribute { fill, is_inherited: false, ..column }, options.offset())?;
     }
     Ok(())
@@ -162,8 +160,10 @@ fn includes(options: Cursor<'_>, option: &str) -> bool {
 
 pub(super) fn view(mut input: Cursor<'_>, is_temporary: bool, is_recursive: bool, catalog: &mut Catalog) -> Result<()> {
     let if_missing = input.eat("if not exists");
-    let name = new_name(&input.path()?, is_temporary, catalog)?;
+    let path = input.path()?;
     let mut relation = defined_by_query(input, TableKind::View, is_recursive, catalog)?;
+    let is_fleeting = |id: &usize| catalog.relation_name(*id).is_some_and(|name| name.namespace == TEMPORARY);
+    let name = new_name(&path, is_temporary || relation.reads.relations.iter().any(is_fleeting), catalog)?;
     match catalog.relation_names.get(&name) {
         Some(_) if if_missing => {}
         Some(id) => {

@@ -81,6 +81,15 @@ impl<'a> Cursor<'a> {
         true
     }
 
+    /// The names in an expression that may be columns', and those of its functions with `(` after them.
+    pub fn mentions(self) -> impl Iterator<Item = String> {
+        let is_type = move |at: usize| at > 0 && self.tokens[at - 1].is_any(":: as collate");
+        (0..self.tokens.len()).filter(move |at| !is_type(*at)).filter_map(move |at| {
+            let is_call = self.tokens.get(at + 1).is_some_and(|next| next.is("("));
+            Some(name_of(&self.tokens[at])? + if is_call { "(" } else { "" })
+        })
+    }
+
     /// The parts between commas.
     pub fn list(mut self) -> Vec<Cursor<'a>> {
         let mut parts = Vec::new();

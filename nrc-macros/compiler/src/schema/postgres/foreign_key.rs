@@ -2,7 +2,7 @@
 
 use super::catalog::{Catalog, Index, Name};
 use super::cursor::{Cursor, Path};
-use super::{Result, index};
+use super::{Objection, Result, naming};
 
 #[derive(Clone)]
 pub(super) struct ForeignKey {
@@ -68,21 +68,20 @@ pub(super) fn table_constraint(mut input: Cursor<'_>) -> Option<Clause> {
 }
 
 /// Comes after the statement's other keys, as a table may refer to itself.
-pub(super) fn add_all(catalog: &mut Catalog, table: &Name, id: usize, mut clauses: Vec<Clause>) {
+pub(super) fn add_all(catalog: &mut Catalog, table: &Name, id: usize, clauses: Vec<Clause>) {
     find_awaited_targets(catalog);
-    // The order decides which key gets a number in its name.
-    clauses.sort_by_key(|clause| clause.target.offset);
     for Clause { name, columns, target, target_columns } in clauses {
         let name = name.unwrap_or_else(|| free_name(catalog, table, &columns));
         // A script that adds a key twice guards against the error.
         if position(catalog, id, &name).is_some() {
+            catalog.objection = Some(Objection::DuplicateObject);
             continue;
         }
         let target = Target::Awaited(target);
         let key = ForeignKey { relation: id, name, columns, target, target_columns, is_shared: false };
         let key = with_target(catalog, &key).unwrap_or(key);
         catalog.foreign_keys.push(key.clone());
-        partitions(catalog, id).into_iter().for_each(|partition| share(catalog, &key, partition));
+        catalog.partitions(id).into_iter().for_each(|partition| share(catalog, &key, partition));
     }
 }
 
@@ -104,13 +103,8 @@ fn with_target(catalog: &Catalog, key: &ForeignKey) -> Option<ForeignKey> {
         wanted => index.parts.len() == wanted.len() && wanted.iter().all(|name| columns(index).contains(name)),
     };
     let is_key = |index: &&Index| index.is_unique && !index.is_partial && !index.is_deferrable;
-    // A partition has the indexes of the tables above it.
-    let owners = std::iter::successors(Some(relation), |id| partitioned_parent(catalog, *id));
-    let oldest_of = |owner| {
-        let own = catalog.indexes.values().filter(|index| index.relation == owner);
-        own.filter(is_key).filter(serves).min_by_key(|index| index.number)
-    };
-    let index = owners.take(catalog.relations.len()).find_map(oldest_of);
+    let own = catalog.indexes.values().filter(|index| index.relation == relation && !index.is_invalid);
+    let index = own.filter(is_key).filter(serves).min_by_key(|index| index.number);
     let target_columns = if key.target_columns.is_empty() { columns(index?) } else { key.target_columns.clone() };
     let target = Target::Found { relation, index: index.map(|index| index.number) };
     Some(ForeignKey { target, target_columns, ..key.clone() })
@@ -118,30 +112,12 @@ fn with_target(catalog: &Catalog, key: &ForeignKey) -> Option<ForeignKey> {
 
 /// The name that the server gives a key, which no other in the table's schema has.
 fn free_name(catalog: &Catalog, table: &Name, columns: &[String]) -> String {
-    let is_near = |id| catalog.relation_name(id).is_some_and(|name| name.namespace == table.namespace);
-    let columns = columns.join("_");
-    let (mut name, mut attempt) = (index::joined_name(&table.name, &columns, "fkey"), 0);
-    while catalog.foreign_keys.iter().any(|key| key.name == name && is_near(key.relation)) {
-        attempt += 1;
-        name = index::joined_name(&table.name, &columns, &format!("fkey{attempt}"));
-    }
-    name
+    let is_taken = |name: &str| naming::is_constraint(catalog, &Name { name: name.to_owned(), ..table.clone() });
+    naming::free_name(&table.name, &columns.join("_"), "fkey", is_taken)
 }
 
 fn position(catalog: &Catalog, id: usize, name: &str) -> Option<usize> {
     catalog.foreign_keys.iter().position(|key| key.relation == id && key.name == name)
-}
-
-/// A table that merely inherits gets no foreign keys.
-fn partitions(catalog: &Catalog, id: usize) -> Vec<usize> {
-    let relation = &catalog.relations[id];
-    // A script that no server would run may make a table its own partition.
-    let is_below = |child: &usize| relation.is_partitioned && !catalog.family(*child).contains(&id);
-    relation.children.iter().copied().filter(is_below).collect()
-}
-
-fn partitioned_parent(catalog: &Catalog, id: usize) -> Option<usize> {
-    catalog.relations.iter().position(|parent| parent.is_partitioned && parent.children.contains(&id))
 }
 
 /// Gives a partition its parent's key. A like key of its own becomes that copy.
@@ -157,7 +133,7 @@ fn share(catalog: &mut Catalog, key: &ForeignKey, id: usize) {
     };
     let copy = ForeignKey { relation: id, name, is_shared: true, ..key.clone() };
     catalog.foreign_keys.push(copy.clone());
-    partitions(catalog, id).into_iter().for_each(|partition| share(catalog, &copy, partition));
+    catalog.partitions(id).into_iter().for_each(|partition| share(catalog, &copy, partition));
 }
 
 pub(super) fn attach(catalog: &mut Catalog, parent: usize, partition: usize) {
@@ -170,15 +146,14 @@ pub(super) fn detach(catalog: &mut Catalog, partition: usize) {
     catalog.foreign_keys.iter_mut().filter(|key| key.relation == partition).for_each(|key| key.is_shared = false);
 }
 
-pub(super) fn drop(catalog: &mut Catalog, id: usize, name: &str) {
-    if let Some(at) = position(catalog, id, name) {
-        drop_with_copies(catalog, at);
-    }
+/// Says whether the table had the key.
+pub(super) fn drop(catalog: &mut Catalog, id: usize, name: &str) -> bool {
+    position(catalog, id, name).inspect(|at| drop_with_copies(catalog, *at)).is_some()
 }
 
 fn drop_with_copies(catalog: &mut Catalog, at: usize) {
     let key = catalog.foreign_keys.remove(at);
-    for partition in partitions(catalog, key.relation) {
+    for partition in catalog.partitions(key.relation) {
         let is_copy = |it: &ForeignKey| it.relation == partition && it.is_shared && it.is_like(&key);
         if let Some(at) = catalog.foreign_keys.iter().position(is_copy) {
             drop_with_copies(catalog, at);
@@ -186,11 +161,9 @@ fn drop_with_copies(catalog: &mut Catalog, at: usize) {
     }
 }
 
-/// The copies in partitions keep their names.
-pub(super) fn rename(catalog: &mut Catalog, id: usize, old: &str, new: &str) {
-    if let Some(at) = position(catalog, id, old) {
-        new.clone_into(&mut catalog.foreign_keys[at].name);
-    }
+/// Says whether the table had the key. The copies in partitions keep their names.
+pub(super) fn rename(catalog: &mut Catalog, id: usize, old: &str, new: &str) -> bool {
+    position(catalog, id, old).inspect(|at| new.clone_into(&mut catalog.foreign_keys[*at].name)).is_some()
 }
 
 pub(super) fn rename_column(catalog: &mut Catalog, relations: &[usize], old: &str, new: &str) {

@@ -1,8 +1,9 @@
 //! Indexes, and the table constraints that make them.
 
 use super::catalog::{Catalog, Index, Name};
-use super::cursor::{Cursor, NAME_BYTES};
-use super::{Problem, Result};
+use super::cursor::{Cursor, name_of};
+use super::not_null::{self, NotNull};
+use super::{Objection, Problem, Result, naming, partition};
 
 /// An index that has no table yet.
 pub(super) struct Constraint {
@@ -12,78 +13,90 @@ pub(super) struct Constraint {
 }
 
 pub(super) fn key(is_primary: bool) -> Index {
-    Index { is_primary, is_unique: true, ..Index::default() }
+    Index { is_primary, is_unique: true, is_constraint: true, ..Index::default() }
 }
 
-pub(super) fn nulls_distinct(input: &mut Cursor<'_>) {
-    let _ = input.eat("nulls distinct") || input.eat("nulls not distinct");
+pub(super) fn nulls_distinct(input: &mut Cursor<'_>, index: &mut Index) {
+    if !input.eat("nulls distinct") && input.eat("nulls not distinct") {
+        index.details += "nulls not distinct ";
+    }
 }
 
-pub(super) fn is_constraint(mut input: Cursor<'_>) -> bool {
-    input.at("constraint primary unique check foreign not") || input.eat("exclude") && input.at("using (")
-}
-
-/// Applies a table constraint to one table, except that a new key is given back.
-pub(super) fn constraint(mut input: Cursor<'_>, id: usize, catalog: &mut Catalog) -> Result<Option<Constraint>> {
+/// `PRIMARY KEY`, `UNIQUE` or `EXCLUDE`, as a constraint of a table.
+pub(super) fn constraint(
+    mut input: Cursor<'_>,
+    mut name: Option<String>,
+    id: usize,
+    catalog: &mut Catalog,
+) -> Result<Constraint> {
     let offset = input.offset();
-    let mut name = input.eat("constraint").then(|| input.name()).transpose()?;
-    let is_primary = input.eat("primary key");
-    if input.eat("not null") {
-        let column = input.name()?;
-        for member in catalog.family(id).into_iter().filter(|_| !input.has("not valid")) {
-            catalog.relations[member].column(&column).into_iter().for_each(|column| column.not_null = true);
-        }
-        return Ok(None);
-    }
-    if input.eat("foreign key") {
-        if let Ok([column]) = input.names().as_deref()
-            && input.eat("references")
-            && let Some(column) = catalog.relations[id].column(column)
-        {
-            column.refers_to = Some(input.path()?.name.into());
-        }
-        return Ok(None);
-    }
     let is_deferrable = input.has("deferrable") && !input.has("not deferrable") || input.has("initially deferred");
-    // An exclusion constraint is neither a key nor an index for queries, but ON CONFLICT minds a deferrable one.
-    if is_deferrable && input.eat("exclude") {
+    let mut index = key(input.eat("primary key"));
+    if input.eat("exclude") {
         input.until("(");
-        let mut index = Index { is_partial: true, is_deferrable, ..Index::default() };
-        parts(&mut input, &mut index)?;
-        return Ok(Some(Constraint { name, offset, index }));
+        (index.is_unique, index.is_exclusion, index.is_partial) = (false, true, true);
+    } else if !index.is_primary && !input.eat("unique") {
+        return Err(input.expected("a table constraint"));
     }
-    if !is_primary && !input.eat("unique") {
-        return if input.at("check exclude") { Ok(None) } else { Err(input.expected("a table constraint")) };
-    }
-    let mut index = key(is_primary);
     if input.eat("using index") {
         let old = input.name()?;
+        naming::doubt_namesakes(catalog, &old);
         let mut own = catalog.indexes.extract_if(.., |name, index| index.relation == id && name.name == old);
-        let (_, found) = own.next().ok_or_else(|| Problem::at(offset, format!("the table has no index {old:?}")))?;
-        index = Index { is_primary, ..found };
+        let missing = || Objection::UndefinedObject.problem(offset, format!("the table has no index {old:?}"));
+        index = Index { is_primary: index.is_primary, is_constraint: true, ..own.next().ok_or_else(missing)?.1 };
         name.get_or_insert(old);
     } else {
-        nulls_distinct(&mut input);
+        nulls_distinct(&mut input, &mut index);
         parts(&mut input, &mut index)?;
     }
     index.is_deferrable = is_deferrable;
-    Ok(Some(Constraint { name, offset, index }))
+    Ok(Constraint { name, offset, index })
 }
 
-/// `(a, lower(b)) INCLUDE (c)`
+/// `(a, lower(b)) INCLUDE (c) WHERE d`
 fn parts(input: &mut Cursor<'_>, index: &mut Index) -> Result<()> {
-    let part = |mut part: Cursor<'_>| {
-        let name = part.name().ok().filter(|_| !part.at("( ."))?;
-        Some((name, part.eat("collate").then(|| part.path().ok()).flatten().map(|path| path.name.into())))
-    };
-    index.parts = input.parenthesized()?.list().into_iter().map(part).collect();
+    input.parenthesized()?.list().into_iter().for_each(|item| part(item, index));
     if index.parts.is_empty() {
         return Err(Problem::at(input.offset(), "an index needs a column"));
     }
     if input.eat("include") {
         index.included = input.names()?;
+        index.labels.extend(index.included.iter().cloned());
     }
+    nulls_distinct(input, index);
+    input.until("where");
+    index.is_partial |= !input.is_empty();
+    note_details(input.until("deferrable initially"), index);
     Ok(())
+}
+
+fn part(whole: Cursor<'_>, index: &mut Index) {
+    let mut rest = whole;
+    let mut head = rest.inside("(");
+    while let Some(inner) = head.and_then(|mut it| it.inside("(").filter(|_| it.is_empty())) {
+        head = Some(inner);
+    }
+    let is_bracketed = head.is_some();
+    let input = head.as_mut().unwrap_or(&mut rest);
+    let path = input.path().ok();
+    let is_call = input.inside("(").is_some();
+    let collate =
+        |it: &mut Cursor<'_>| it.eat("collate").then(|| it.path().ok()).flatten().map(|path| path.name.into());
+    let collation = collate(input);
+    let is_whole = !is_bracketed || input.is_empty();
+    let name = path.map(|path| path.name).filter(|_| is_whole || input.at("::"));
+    index.labels.push(name.clone().unwrap_or_else(|| "expr".to_owned()));
+    let column = name.filter(|_| is_whole && !is_call);
+    let collation = collate(&mut rest).or(collation);
+    index.is_exclusion |= rest.has("without overlaps");
+    note_details(if column.is_some() { rest.until("asc desc nulls") } else { whole }, index);
+    index.parts.push(column.map(|name| (name, collation)));
+}
+
+fn note_details(input: Cursor<'_>, index: &mut Index) {
+    index.uses.extend(input.mentions());
+    let words = input.tokens.iter().map(|token| name_of(token).unwrap_or_else(|| token.text.to_owned()));
+    index.details.extend(words.map(|word| word + " "));
 }
 
 /// What follows `CREATE INDEX`.
@@ -93,81 +106,103 @@ pub(super) fn create(mut input: Cursor<'_>, is_unique: bool, catalog: &mut Catal
     let if_missing = input.eat("if not exists");
     let name = (!input.at("on")).then(|| input.name()).transpose()?;
     input.expect("on")?;
-    input.eat("only");
+    let is_only = input.eat("only");
     // The table may be an extension's.
-    let Ok((table, id)) = catalog.relation(&input.path()?) else { return Ok(()) };
-    if input.eat("using") {
-        input.name()?;
-    }
-    let mut index = Index { is_unique, is_partial: input.has("where"), ..Index::default() };
-    parts(&mut input, &mut index)?;
-    let exists = name.clone().is_some_and(|name| catalog.indexes.contains_key(&Name { name, ..table.clone() }));
-    if exists && if_missing {
+    let Ok((table, id)) = catalog.relation(&input.path()?) else {
+        catalog.other_names.extend(name);
         return Ok(());
-    }
-    add(catalog, &table, id, Constraint { name, offset, index }, "idx")
-}
-
-pub(super) fn add_key(catalog: &mut Catalog, table: &Name, id: usize, key: Constraint) -> Result<()> {
-    let suffix = match key.index {
-        Index { is_unique: true, .. } => "key",
-        Index { is_deferrable: true, .. } => "excl",
-        _ => "idx",
     };
-    add(catalog, table, id, key, suffix)
+    let mut index = Index { is_unique, ..Index::default() };
+    if input.eat("using") {
+        index.details.extend(Some(input.name()?).filter(|method| method != "btree"));
+    }
+    parts(&mut input, &mut index)?;
+    if let Some(name) = name.clone().filter(|_| if_missing) {
+        let is_guessed = |(own, it): (&Name, &Index)| it.is_name_guessed && naming::may_be_numbered(&own.name, &name);
+        index.is_unsure = catalog.other_names.contains(&name) || catalog.indexes.iter().any(is_guessed);
+        catalog.relations[id].may_have_other_keys |= index.is_unsure;
+        catalog.doubts.names.extend(index.is_unsure.then(|| name.clone()));
+        if naming::is_relation(catalog, &Name { name, ..table.clone() }) {
+            return Ok(());
+        }
+    }
+    add(catalog, &table, id, Constraint { name, offset, index }, is_only)
 }
 
-fn add(catalog: &mut Catalog, table: &Name, id: usize, new: Constraint, suffix: &str) -> Result<()> {
-    let Constraint { name, offset, index } = new;
+pub(super) fn add(catalog: &mut Catalog, table: &Name, id: usize, new: Constraint, is_only: bool) -> Result<()> {
+    let Constraint { name, offset, mut index } = new;
     let relation = &catalog.relations[id];
     if let Some(missing) = index.columns().find(|name| relation.position(name).is_none() && !relation.is_opaque) {
-        return Err(Problem::at(offset, format!("the table {:?} has no column {missing:?}", table.name)));
+        let message = format!("the table {:?} has no column {missing:?}", table.name);
+        return Err(Objection::UndefinedColumn.problem(offset, message));
     }
-    for member in catalog.family(id).into_iter().filter(|_| index.is_primary) {
-        for (name, _) in index.parts.iter().flatten() {
-            catalog.relations[member].column(name).into_iter().for_each(|column| column.not_null = true);
+    if is_only && relation.is_partitioned {
+        index.is_invalid = !relation.children.is_empty();
+        index.is_unsure |= catalog.doubts.exist();
+    }
+    let not_null = NotNull { is_unsure: index.is_unsure, ..NotNull::sure() };
+    for (name, _) in index.parts.iter().flatten().filter(|_| index.is_primary) {
+        not_null::add(catalog, id, name, &not_null, is_only);
+    }
+    let name = match name {
+        Some(name) => Name { name, ..table.clone() },
+        None => {
+            let name;
+            (name, index.is_name_guessed) = naming::index_name(catalog, table, &index);
+            name
         }
-    }
-    let name = name.map_or_else(|| free_name(catalog, table, &index, suffix), |name| Name { name, ..table.clone() });
-    catalog.indexes_made += 1;
+    };
     // A constraint that takes over an index leaves it the same index.
-    let number = if index.number == 0 { catalog.indexes_made } else { index.number };
-    catalog.indexes.insert(name, Index { relation: id, number, ..index });
+    if index.number == 0 {
+        index.number = catalog.next_index_number();
+    }
+    index.relation = id;
+    catalog.doubts.names.extend(index.is_unsure.then(|| name.name.clone()));
+    catalog.name_index(name, index.clone());
+    if !is_only {
+        partition::share_with_all(catalog, &index);
+    }
     Ok(())
 }
 
-/// The name that the server gives an index, by which a later migration may drop it.
-fn free_name(catalog: &Catalog, table: &Name, index: &Index, suffix: &str) -> Name {
-    let parts = index.parts.iter().map(|part| part.as_ref().map_or("expr", |(name, _)| name));
-    let columns = parts.chain(index.included.iter().map(String::as_str)).collect::<Vec<_>>().join("_");
-    let (columns, suffix) = if index.is_primary { ("", "pkey") } else { (&*columns, suffix) };
-    let mut name = Name { name: joined_name(&table.name, columns, suffix), ..table.clone() };
-    let mut attempt = 0;
-    while catalog.indexes.contains_key(&name) || catalog.relation_names.contains_key(&name) {
-        attempt += 1;
-        name.name = joined_name(&table.name, columns, &format!("{suffix}{attempt}"));
+/// Gives a table an index like another's, if it has the columns.
+pub(super) fn copy(catalog: &mut Catalog, model: &Index, id: usize) {
+    let Some(table) = catalog.relation_name(id).cloned() else { return };
+    let index = Index { number: 0, is_invalid: false, is_unsure: model.is_unsure || model.is_invalid, ..model.clone() };
+    if add(catalog, &table, id, Constraint { name: None, offset: 0, index }, false).is_err() {
+        catalog.relations[id].may_have_other_keys = true;
     }
-    name
 }
 
-/// Shortens the longer of the first two parts until the whole fits.
-pub(super) fn joined_name(table: &str, columns: &str, suffix: &str) -> String {
-    let room = NAME_BYTES - suffix.len() - 1 - usize::from(!columns.is_empty());
-    let first = table.len().min(room.div_ceil(2).max(room.saturating_sub(columns.len())));
-    let parts =
-        [&table[..table.floor_char_boundary(first)], &columns[..columns.floor_char_boundary(room - first)], suffix];
-    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_")
+/// For `LIKE … INCLUDING INDEXES`.
+pub(super) fn copy_all(catalog: &mut Catalog, model: usize, id: usize) {
+    if catalog.relations[model].may_have_other_keys {
+        (catalog.relations[id].may_have_other_keys, catalog.doubts.any_index) = (true, true);
+    }
+    for index in catalog.indexes_of(model) {
+        copy(catalog, &Index { parent: None, is_unsure: catalog.is_unsure(&index), ..index }, id);
+    }
 }
 
-/// Gives `id` an index like each of `model`'s, unless it has one.
-pub(super) fn copy_all(catalog: &mut Catalog, model: usize, table: &Name, id: usize) -> Result<()> {
-    let indexes: Vec<Index> = catalog.indexes.values().filter(|index| index.relation == model).cloned().collect();
-    for index in indexes.into_iter().map(|index| Index { relation: id, number: 0, ..index }) {
-        let has_columns = index.columns().all(|name| catalog.relations[id].position(name).is_some());
-        let is_alike = |other: &Index| other.relation == id && Index { number: 0, ..other.clone() } == index;
-        if has_columns && !catalog.indexes.values().any(is_alike) {
-            add_key(catalog, table, id, Constraint { name: None, offset: 0, index })?;
+/// Renames the index of that name, or its constraint.
+pub(super) fn rename(catalog: &mut Catalog, old: &Name, new: Name) {
+    naming::doubt_namesakes(catalog, &old.name);
+    match catalog.indexes.remove(old) {
+        Some(index) => {
+            catalog.doubts.names.extend(index.is_unsure.then(|| new.name.clone()));
+            catalog.name_index(new, Index { is_name_guessed: false, ..index });
         }
+        None => drop(catalog.other_names.insert(new.name)),
     }
-    Ok(())
+}
+
+/// Drops the index of that name, or its constraint. One whose name is a guess may still be there.
+pub(super) fn drop_named(catalog: &mut Catalog, name: &Name) {
+    naming::doubt_namesakes(catalog, &name.name);
+    let guessed = catalog.indexes.get(name).filter(|index| index.is_name_guessed).cloned();
+    catalog.drop_indexes(|own, _| own == name);
+    if let Some(index) = guessed {
+        catalog.family(index.relation).into_iter().for_each(|id| catalog.relations[id].may_have_other_keys = true);
+        catalog.add_nameless_index(index);
+    }
 }

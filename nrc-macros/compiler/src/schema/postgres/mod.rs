@@ -7,24 +7,38 @@ mod alter;
 mod block;
 mod catalog;
 mod column;
+mod constraint;
 mod create;
 mod cursor;
+mod doubt;
+mod drop;
+mod dynamic;
 mod expression;
 mod foreign_key;
 mod index;
+mod inheritance;
 mod labels;
+mod naming;
+mod not_null;
+mod partition;
+mod plpgsql;
 mod query;
+mod reads;
+mod routine;
+mod session;
 mod statement;
 mod tables;
 mod text;
 mod tokens;
 mod type_names;
 mod types;
+mod unseen;
 
 use super::Database;
 use super::source::Source;
 use catalog::{Catalog, TEMPORARY};
 use cursor::Cursor;
+use session::{Savepoints, Session};
 use tokens::Statements;
 
 type Result<T> = std::result::Result<T, Problem>;
@@ -32,11 +46,46 @@ type Result<T> = std::result::Result<T, Problem>;
 struct Problem {
     offset: usize,
     message: String,
+    /// The server's own error, where it would have one that a handler can catch.
+    objection: Option<Objection>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Objection {
+    DuplicateColumn,
+    DuplicateObject,
+    DuplicateTable,
+    UndefinedColumn,
+    UndefinedObject,
+    UndefinedTable,
+}
+
+impl Objection {
+    fn problem(self, offset: usize, message: impl Into<String>) -> Problem {
+        Problem { objection: Some(self), ..Problem::at(offset, message) }
+    }
+
+    fn is_duplicate(self) -> bool {
+        matches!(self, Objection::DuplicateColumn | Objection::DuplicateObject | Objection::DuplicateTable)
+    }
+
+    fn is_caught_by(self, conditions: Cursor<'_>) -> bool {
+        let names = match self {
+            Objection::DuplicateColumn => "duplicate_column '42701'",
+            Objection::DuplicateObject => "duplicate_object '42710'",
+            Objection::DuplicateTable => "duplicate_table '42P07'",
+            Objection::UndefinedColumn => "undefined_column '42703'",
+            Objection::UndefinedObject => "undefined_object '42704'",
+            Objection::UndefinedTable => "undefined_table '42P01'",
+        };
+        let catches_all = "others syntax_error_or_access_rule_violation '42000'";
+        conditions.tokens.iter().any(|token| token.is_any(names) || token.is_any(catches_all))
+    }
 }
 
 impl Problem {
     fn at(offset: usize, message: impl Into<String>) -> Problem {
-        Problem { offset, message: message.into() }
+        Problem { offset, message: message.into(), objection: None }
     }
 
     fn unknowable(offset: usize, what: &str) -> Problem {
@@ -58,28 +107,21 @@ pub(super) fn read(source: &Source) -> std::result::Result<Database, String> {
 
 /// Each script is a session of its own.
 fn run_script(text: &str, catalog: &mut Catalog) -> Result<()> {
-    let lower = text.to_ascii_lowercase();
-    let may_roll_back = lower.contains("rollback") || lower.contains("abort");
-    // The catalogue at the start of the transaction, which has no name, and at each savepoint.
-    let mut saved: Vec<(String, Catalog)> = Vec::new();
+    let mut savepoints = Savepoints::of(text);
     let mut statements = Statements::new(text, 0);
     while let Some(tokens) = statements.next()? {
         let input = Cursor::new(&tokens);
         statement::run(input, catalog)?;
-        let names_savepoint = input.at("savepoint") || input.at("rollback") && input.has("to");
-        let name = || tokens.last().filter(|_| names_savepoint).and_then(cursor::name_of).unwrap_or_default();
-        if may_roll_back && input.at("begin start savepoint") {
-            saved.push((name(), catalog.clone()));
-        } else if input.at("rollback abort")
-            && let Some(at) = saved.iter().rposition(|(saved, _)| *saved == name())
-        {
-            *catalog = saved[at].1.clone();
-            saved.truncate(at + usize::from(names_savepoint));
-        } else if input.at("commit end") {
-            saved.clear();
+        savepoints.follow(input, catalog);
+        if statements.runs_its_result {
+            let mut outputs = input;
+            outputs.eat("select");
+            for output in outputs.until("from where").list() {
+                dynamic::execute(output, false, catalog)?;
+            }
         }
     }
     catalog.drop_namespace(TEMPORARY);
-    catalog.search_path = None;
+    catalog.session = Session::default();
     Ok(())
 }

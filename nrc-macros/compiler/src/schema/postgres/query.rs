@@ -40,12 +40,7 @@ pub(super) fn relation(
     let mut relation = Relation { is_opaque: columns.is_none(), ..Relation::new(kind) };
     relation.columns = columns.unwrap_or_default();
     if kind == TableKind::View {
-        // Conditions are not read, but their subqueries also tie the view to tables.
-        let after_from = (1..input.tokens.len()).filter(|at| input.tokens[at - 1].is_any("from join"));
-        let tables = after_from.filter_map(|at| catalog.relation(&Cursor::new(&input.tokens[at..]).path().ok()?).ok());
-        reads.borrow_mut().extend(tables.map(|(_, id)| id));
-        let names = input.tokens.iter().filter_map(name_of).chain(relation.columns.iter().map(|it| it.name.clone()));
-        relation.reads = (reads.take(), names.collect());
+        relation.reads = super::reads::of(input, reads.take(), catalog);
     }
     relation
 }

@@ -1,9 +1,9 @@
 //! Tells what a statement does, and passes over those that define no table.
 
+use super::block::{self, Certainty};
 use super::catalog::Catalog;
-use super::cursor::{Cursor, name_of};
-use super::tokens::{Kind, Token};
-use super::{Problem, Result, alter, block, create, index, labels, types};
+use super::cursor::Cursor;
+use super::{Problem, Result, alter, create, doubt, drop, index, labels, routine, types, unseen};
 
 const OTHER_COMMANDS: &str = "insert comment grant revoke abort analyze analyse begin call checkpoint close cluster commit \
     copy deallocate declare delete discard end execute explain fetch listen load lock merge move notify prepare \
@@ -18,28 +18,16 @@ pub(super) fn run(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     if input.at("create alter drop") {
         return define(input, catalog);
     }
+    catalog.session.follow(input);
+    routine::follow_calls(input, catalog);
     if input.at("select with") {
-        if let Some(at) = input.tokens.iter().position(|token| token.is("'search_path'"))
-            && input.has("set_config")
-            && let Some(value) = input.tokens.get(at + 2)
-        {
-            let names = value.content().1.split(',').map(|name| name.trim().trim_matches('"').to_owned());
-            catalog.search_path = Some(names.collect());
-        }
-        create::select_into(input, catalog)
-    } else if input.eat("set") {
-        input.eat_any("session local");
-        if input.eat("search_path") && input.eat_any("to =") || input.eat("schema") {
-            let name =
-                |token: &Token<'_>| name_of(token).or((token.kind == Kind::Text).then(|| token.content().1.into()));
-            catalog.search_path = (!input.at("default")).then(|| input.tokens.iter().filter_map(name).collect());
-        }
-        pass_over(input)
-    } else if input.eat("reset search_path") || input.eat("reset all") {
-        catalog.search_path = None;
+        create::select_into(input, catalog)?;
+        doubt::spread(catalog);
         Ok(())
+    } else if input.at("set") {
+        pass_over(input)
     } else if input.eat("do") {
-        block::run(input, catalog)
+        block::run(input, Certainty::Sure, catalog)
     } else if input.at("import") {
         Err(Problem::unknowable(input.offset(), "IMPORT FOREIGN SCHEMA"))
     } else if input.at(OTHER_COMMANDS) {
@@ -61,7 +49,20 @@ fn pass_over(mut input: Cursor<'_>) -> Result<()> {
 }
 
 /// `CREATE`, `ALTER` or `DROP`.
-pub(super) fn define(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
+pub(super) fn define(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
+    let is_unsure = doubt::is_path_unsure(catalog) || doubt::has_unsure_guard(input, catalog);
+    let before = is_unsure.then(|| catalog.clone());
+    change(input, catalog)?;
+    if let Some(before) = before {
+        doubt::merge(catalog, &before);
+        unseen::statement(input, catalog);
+    }
+    doubt::spread(catalog);
+    routine::follow_definition(input, catalog);
+    Ok(())
+}
+
+fn change(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     if input.eat("create schema") {
         return create_namespace(input, catalog);
     }
@@ -69,15 +70,24 @@ pub(super) fn define(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()>
         return create(input, catalog);
     }
     if input.eat("drop") {
-        return alter::drop(input, catalog);
+        return drop::statement(input, catalog);
     }
     input.next();
     if input.eat_any("table view") || input.eat("materialized view") || input.eat("foreign table") {
         alter::relation(input, catalog)
-    } else if input.eat("index") {
+    } else if input.eat_any("index sequence") {
+        let whole = input;
         input.eat("if exists");
         let path = input.path()?;
-        alter::other_relation(input, &path, catalog).map(drop)
+        // ALTER INDEX renames tables too.
+        if input.at("rename") && catalog.find(&catalog.indexes, &path).is_none() && catalog.relation(&path).is_ok() {
+            return alter::relation(whole, catalog);
+        }
+        alter::other_relation(input, &path, catalog)?;
+        pass_over(input)
+    } else if input.eat_any("function procedure routine") {
+        routine::alter(input, catalog)?;
+        pass_over(input)
     } else if input.eat_any("type domain") {
         types::alter(input, catalog)
     } else if input.eat("schema") {
@@ -106,7 +116,16 @@ fn create(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
         types::create_domain(input, catalog)
     } else if input.eat("sequence") {
         input.eat("if not exists");
-        catalog.sequences.insert(input.path()?.name);
+        let path = input.path()?;
+        // One that a column owns goes with that column, which is not followed.
+        catalog.other_names.insert(path.name.clone());
+        catalog.sequences.extend(catalog.new_name(&path).ok().map(|name| (name, ())));
+        pass_over(input)
+    } else if input.eat_any("function procedure") {
+        routine::create(input, catalog);
+        pass_over(input)
+    } else if input.eat("constraint trigger") {
+        catalog.other_names.insert(input.name()?);
         pass_over(input)
     } else {
         other_object(input)
@@ -121,13 +140,13 @@ fn other_object(input: Cursor<'_>) -> Result<()> {
 fn create_namespace(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     input.eat("if not exists");
     input.eat("authorization");
-    let outer = catalog.search_path.clone();
-    let searched = [vec![input.name()?], outer.clone().unwrap_or_else(|| vec![super::catalog::PUBLIC.to_owned()])];
-    catalog.search_path = Some(searched.concat());
+    let (name, outer) = (input.name()?, catalog.session.path.clone());
+    catalog.dropped_namespaces.remove(&name);
+    catalog.session.path.namespaces.insert(0, name);
     input.until("create grant");
     while input.eat("create") {
         create(input.until("create grant"), catalog)?;
     }
-    catalog.search_path = outer;
+    catalog.session.path = outer;
     Ok(())
 }

@@ -1,8 +1,9 @@
 //! Turns the catalogue into the compiler's tables and enums.
 
-use super::catalog::{Attribute, Catalog, Definition, Element, Fill, Index, Name, PUBLIC, SqlType};
+use super::catalog::{Attribute, Catalog, Definition, Element, Fill, Index, Name, PUBLIC, Relation, SqlType};
 use super::expression::LITERAL;
 use super::foreign_key::ForeignKey;
+use super::reads::Reads;
 use super::type_names;
 use super::types::{BUILT_IN, quoted};
 use crate::ir::tables::{Column, ColumnType, Enumeration, Key, Reading, Reference, Table, TableKind, Writing};
@@ -12,11 +13,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 pub(super) fn tables(catalog: &Catalog) -> Vec<Table> {
-    let mut indexes: Vec<Vec<&Index>> = vec![Vec::new(); catalog.relations.len()];
-    for index in catalog.indexes.values() {
-        let reaches_children = catalog.relations[index.relation].is_partitioned;
-        let owners = if reaches_children { catalog.family(index.relation) } else { vec![index.relation] };
-        owners.into_iter().for_each(|owner| indexes[owner].push(index));
+    let mut indexes: Vec<Vec<(&Name, &Index)>> = vec![Vec::new(); catalog.relations.len()];
+    for (name, index) in &catalog.indexes {
+        // An exclusion constraint is no index for queries, but ON CONFLICT minds a deferrable one.
+        let is_of_use = index.is_unique || !name.is_nameless() && (!index.is_exclusion || index.is_deferrable);
+        indexes[index.relation].extend(is_of_use.then_some((name, index)));
     }
     let mut references: Vec<Vec<Reference>> = vec![Vec::new(); catalog.relations.len()];
     let names = catalog.relation_names.iter().map(|(name, id)| (*id, name)).collect();
@@ -59,7 +60,7 @@ fn reference(catalog: &Catalog, key: &ForeignKey, names: &BTreeMap<usize, &Name>
     Some(Reference { namespace: namespace(name), table: name.name.as_str().into(), columns })
 }
 
-fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [&Index]) -> Table {
+fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [(&Name, &Index)]) -> Table {
     let relation = &catalog.relations[id];
     let mut table = Table::new(Engine::Postgres, &name.name, relation.kind);
     table.namespace = namespace(name);
@@ -68,19 +69,29 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [&Index]) -> T
         table.problem = Some(format!("the columns of {:?} cannot be told from its query; {advice}", name.name).into());
         return table;
     }
-    let family = catalog.family(id);
+    // A query also reads the rows of child tables, which may allow NULL.
+    let family: Vec<&Relation> = catalog.family(id).into_iter().map(|member| &catalog.relations[member]).collect();
+    // Whatever else is unsure of a partition, it has its parent's constraints.
+    let suspects = if relation.is_partitioned { &family[..1] } else { &family[..] };
+    let is_unsure = suspects.iter().any(|member| member.is_unsure);
+    let is_view = relation.kind == TableKind::View;
     for attribute in &relation.columns {
-        // A query also reads the rows of child tables, which may allow NULL.
-        let mut alike = family.iter().map(|member| &catalog.relations[*member]).skip(1);
-        let child_allows_null = alike
-            .any(|child| child.position(&attribute.name).is_some_and(|at| !is_required(catalog, &child.columns[at])));
-        let nullable = relation.kind == TableKind::View || !is_required(catalog, attribute) || child_allows_null;
-        table.columns.push(column(catalog, attribute, nullable));
+        let optional = is_view || !alike(&family, &attribute.name).all(|it| is_required(catalog, it));
+        let has_unsure_nulls =
+            !is_view && (is_unsure || alike(suspects, &attribute.name).any(|it| has_unsure_nulls(catalog, it)));
+        let nullable = optional || has_unsure_nulls;
+        table.columns.push(Column { nullable, has_unsure_nulls, ..column(catalog, attribute, optional) });
     }
-    table.has_deferrable_key = indexes.iter().any(|index| index.is_deferrable);
+    table.has_deferrable_key = indexes.iter().any(|(name, index)| index.is_deferrable && !name.is_nameless());
+    table.has_unsure_keys = is_unsure || relation.may_have_other_keys;
     table.adds_up = adds_up(catalog, id);
-    indexes.sort_by_key(|index| (!index.is_primary, index.parts.len()));
-    for index in indexes.iter() {
+    let is_doubted = |index: &Index| {
+        let has_unsure_column =
+            |name: &String| alike(suspects, name).flat_map(|it| catalog.domains(it)).any(|it| it.is_unsure);
+        is_unsure || index.is_invalid || catalog.is_unsure(index) || index.columns().any(has_unsure_column)
+    };
+    indexes.sort_by_cached_key(|(_, index)| (is_doubted(index), !index.is_primary, index.parts.len()));
+    for (_, index) in indexes.iter() {
         let part = |part: &Option<(String, Option<_>)>| {
             let (name, collation) = part.as_ref()?;
             let position = relation.position(name)?;
@@ -95,10 +106,12 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [&Index]) -> T
             table.columns[*leading].indexed = true;
         }
         // A deferrable key may be broken while a query runs, and ON CONFLICT cannot name it.
-        let columns = parts.into_iter().collect::<Option<_>>().filter(|_| index.is_unique && !index.is_deferrable);
-        let holds_in_queries = relation.is_partitioned || relation.children.is_empty();
-        let key = columns.map(|columns| Key { columns, holds_in_queries }).filter(|key| !table.keys.contains(key));
-        table.keys.extend(key);
+        let is_key = index.is_unique && !index.is_deferrable && !index.is_exclusion;
+        table.has_unsure_keys |= index.is_unique && is_doubted(index);
+        let columns = parts.into_iter().collect::<Option<Vec<_>>>();
+        let columns = columns.filter(|columns| is_key && table.keys.iter().all(|key| key.columns != *columns));
+        let holds_in_queries = (relation.is_partitioned || relation.children.is_empty()) && !is_doubted(index);
+        table.keys.extend(columns.map(|columns| Key { columns, holds_in_queries }));
     }
     table
 }
@@ -109,7 +122,7 @@ fn adds_up(catalog: &Catalog, id: usize) -> bool {
     let is_sum = |name: &String| name == "sum" || name == "avg" || STARTS.iter().any(|start| name.starts_with(start));
     let (mut pending, mut seen) = (vec![id], BTreeSet::new());
     while let Some(next) = pending.pop() {
-        let (relations, names) = &catalog.relations[next].reads;
+        let Reads { relations, names, .. } = &catalog.relations[next].reads;
         if names.iter().any(is_sum) {
             return true;
         }
@@ -119,7 +132,18 @@ fn adds_up(catalog: &Catalog, id: usize) -> bool {
 }
 
 fn is_required(catalog: &Catalog, attribute: &Attribute) -> bool {
-    catalog.domains(attribute).any(|it| it.not_null)
+    catalog.domains(attribute).any(|it| it.not_null.is_set)
+}
+
+fn has_unsure_nulls(catalog: &Catalog, attribute: &Attribute) -> bool {
+    let is_sure = |it: &Attribute| it.not_null.is_set && !it.not_null.is_unsure;
+    catalog.domains(attribute).any(|it| it.is_unsure)
+        || catalog.domains(attribute).any(|it| it.not_null.is_unsure) && !catalog.domains(attribute).any(is_sure)
+}
+
+/// The columns of that name.
+fn alike<'a>(relations: &'a [&Relation], name: &'a str) -> impl Iterator<Item = &'a Attribute> {
+    relations.iter().filter_map(move |relation| Some(&relation.columns[relation.position(name)?]))
 }
 
 fn column(catalog: &Catalog, attribute: &Attribute, nullable: bool) -> Column {

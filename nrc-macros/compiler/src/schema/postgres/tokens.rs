@@ -51,17 +51,20 @@ pub(super) struct Statements<'a> {
     origin: usize,
     /// Old dumps turn `standard_conforming_strings` off.
     backslash_escapes: bool,
+    /// The last statement ended in psql's `\gexec`.
+    pub runs_its_result: bool,
 }
 
 impl<'a> Statements<'a> {
     pub fn new(text: &'a str, origin: usize) -> Statements<'a> {
-        Statements { text, at: 0, origin, backslash_escapes: false }
+        Statements { text, at: 0, origin, backslash_escapes: false, runs_its_result: false }
     }
 
     /// The tokens of the next statement, without its semicolon.
     pub fn next(&mut self) -> Result<Option<Vec<Token<'a>>>> {
         let mut tokens: Vec<Token<'a>> = Vec::new();
         let mut open: Vec<usize> = Vec::new();
+        self.runs_its_result = false;
         while let Some(token) = self.token()? {
             refuse_odd_spaces(&token, tokens.first())?;
             let last = tokens.last();
@@ -132,7 +135,10 @@ impl<'a> Statements<'a> {
                 self.skip_copied_rows();
                 Ok(false)
             }
-            name => Ok(name.starts_with('g')),
+            name => {
+                self.runs_its_result = name == "gexec";
+                Ok(name.starts_with('g'))
+            }
         }
     }
 

@@ -3,8 +3,9 @@
 use super::catalog::{Attribute, Catalog, Definition, Element, Fill, Name, SqlType, rename};
 use super::cursor::{Cursor, Path};
 use super::labels::Labels;
+use super::not_null::NotNull;
 use super::tokens::Kind;
-use super::{Problem, Result, column};
+use super::{Objection, Problem, Result, column};
 
 /// The standard's names, each with the server's own. A longer phrase comes before its start.
 pub(super) const SPELLINGS: [(&str, &str); 22] = [
@@ -101,6 +102,7 @@ fn define(catalog: &mut Catalog, path: &Path, definition: Definition) -> Result<
     let name = catalog.new_name(path)?;
     // A script that defines a type twice guards against the error. Only a shell is filled in later.
     if catalog.type_names.get(&name).is_some_and(|old| !matches!(catalog.types[*old], Definition::Other)) {
+        catalog.objection = Some(Objection::DuplicateObject);
         return Ok(());
     }
     catalog.type_names.insert(name, catalog.types.len());
@@ -125,7 +127,9 @@ pub(super) fn create_domain(mut input: Cursor<'_>, catalog: &mut Catalog) -> Res
     let path = input.path()?;
     input.eat("as");
     let mut domain = Attribute { ty: Some(type_name(&mut input, catalog)?), ..Attribute::default() };
-    column::constraints(input, &mut domain)?;
+    let checks = column::constraints(input, &mut domain)?.checks;
+    catalog.other_names.extend(checks.into_iter().map(|check| check.name).chain(domain.not_null.names.iter().cloned()));
+    domain.not_null.names.insert(super::naming::joined_name(&path.name, "", "not_null"));
     define(catalog, &path, Definition::Domain(domain))
 }
 
@@ -138,10 +142,7 @@ pub(super) fn alter(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> 
         return Ok(());
     }
     match &mut catalog.types[id] {
-        Definition::Domain(domain) if input.eat("set not null") => domain.not_null = true,
-        Definition::Domain(domain) if input.eat("drop not null") => domain.not_null = false,
-        Definition::Domain(domain) if input.eat("set default") => domain.fill = column::default(&mut input)?,
-        Definition::Domain(domain) if input.eat("drop default") => domain.fill = Fill::Nothing,
+        Definition::Domain(domain) => catalog.other_names.extend(alter_domain(input, &path.name, domain)?),
         Definition::Enum(labels) if input.eat("add value") => labels.add(input),
         Definition::Enum(labels) if input.eat("rename value") => labels.rename(input),
         Definition::Composite(_) if input.has("attribute") && input.has("cascade") => {
@@ -151,6 +152,40 @@ pub(super) fn alter(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> 
         _ => {}
     }
     Ok(())
+}
+
+/// Gives the new name of a constraint, if there is one. From version 17, NOT NULL is such a constraint.
+fn alter_domain(mut input: Cursor<'_>, name: &str, domain: &mut Attribute) -> Result<Option<String>> {
+    let (not_null, mut new_name) = (&mut domain.not_null, None);
+    let is_own = |it: &NotNull, name: &str| it.names.iter().any(|own| super::naming::may_be_numbered(own, name));
+    not_null.names.insert(super::naming::joined_name(name, "", "not_null"));
+    if input.eat("set not null") {
+        not_null.join(&NotNull::sure());
+    } else if input.eat("drop not null") {
+        *not_null = NotNull::default();
+    } else if input.eat("add") {
+        new_name = input.eat("constraint").then(|| input.name()).transpose()?;
+        if input.eat("not null") {
+            not_null.join(&NotNull {
+                is_unsure: true,
+                names: new_name.iter().cloned().collect(),
+                ..NotNull::default()
+            });
+        }
+    } else if input.eat("drop constraint") {
+        input.eat("if exists");
+        not_null.is_unsure |= is_own(not_null, &input.name()?);
+    } else if input.eat("rename constraint") {
+        let old = input.name()?;
+        input.expect("to")?;
+        new_name = Some(input.name()?);
+        not_null.names.extend(new_name.clone().filter(|_| is_own(not_null, &old)));
+    } else if input.eat("set default") {
+        domain.fill = column::default(&mut input)?;
+    } else if input.eat("drop default") {
+        domain.fill = Fill::Nothing;
+    }
+    Ok(new_name)
 }
 
 /// The name that `RENAME TO` or `SET SCHEMA` gives, if one of them is next.

@@ -1,0 +1,74 @@
+//! Statements that are built as strings, for `EXECUTE` and psql's `\gexec`.
+
+use super::block::{self, Certainty};
+use super::catalog::Catalog;
+use super::cursor::Cursor;
+use super::tokens::Kind;
+use super::unseen::{self, HOLE};
+use super::{Problem, Result, plpgsql, routine, statement, text};
+
+/// Doubts what the string may change. With `may_refuse`, a change to the columns is an error.
+pub(super) fn execute(expression: Cursor<'_>, may_refuse: bool, catalog: &mut Catalog) -> Result<()> {
+    let template = template(expression);
+    let statements = plpgsql::statements(&template, 0).filter(|statements| !statements.is_empty());
+    let is_constant = !template.contains(HOLE);
+    if may_refuse && changes_tables(expression) {
+        let mut after = catalog.clone();
+        let keeps_columns = |tokens: &Vec<_>| match is_constant {
+            true => statement::run(Cursor::new(tokens), &mut after).is_ok(),
+            false => unseen::changes_only_constraints(Cursor::new(tokens)),
+        };
+        if !statements.as_ref().is_some_and(|all| all.iter().all(keeps_columns))
+            || block::shapes(&after) != block::shapes(catalog)
+        {
+            return Err(Problem::unknowable(expression.offset(), "a statement that is built as a string"));
+        }
+    }
+    match statements {
+        Some(_) if is_constant => return block::body(&template, 0, Certainty::Hidden, catalog),
+        Some(statements) => {
+            for input in statements.iter().map(|tokens| Cursor::new(tokens)) {
+                routine::follow_calls(input, catalog);
+                unseen::statement(input, catalog);
+            }
+        }
+        None => unseen::anything(catalog),
+    }
+    Ok(())
+}
+
+/// The text of the string, with [`HOLE`] for each part that is not constant.
+fn template(mut expression: Cursor<'_>) -> String {
+    let mut text = String::new();
+    while !expression.is_empty() {
+        let mut part = expression.until("||");
+        expression.next();
+        let known = match part.eat("format").then(|| part.inside("(")).flatten() {
+            Some(mut arguments) => text::constant(&mut arguments)
+                .filter(|_| arguments.is_empty() || arguments.at(","))
+                .map(|it| holed(&it)),
+            None => text::constant(&mut part),
+        };
+        text += known.as_deref().filter(|_| part.is_empty()).unwrap_or(HOLE);
+    }
+    text
+}
+
+/// Puts a hole for each of `format`'s specifiers.
+fn holed(mut pattern: &str) -> String {
+    let mut text = String::new();
+    while let Some((before, after)) = pattern.split_once('%') {
+        let end = after.find(['%', 's', 'I', 'L']).map_or(after.len(), |at| at + 1);
+        text.extend([before, if after.starts_with('%') { "%" } else { HOLE }]);
+        pattern = &after[end..];
+    }
+    text + pattern
+}
+
+fn changes_tables(input: Cursor<'_>) -> bool {
+    let strings = input.tokens.iter().filter(|token| token.kind == Kind::Text).map(|token| token.content().1);
+    let text = strings.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ").to_lowercase();
+    let has = |phrases: &[&str]| phrases.iter().any(|phrase| text.contains(phrase));
+    has(&["create table", "drop table"]) && !has(&["partition of"])
+        || has(&["alter table"]) && has(&[" add ", " drop ", " rename ", " alter "]) && !has(&["foreign key"])
+}

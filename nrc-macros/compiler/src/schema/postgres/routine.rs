@@ -1,0 +1,140 @@
+//! Functions and procedures, whose bodies may run DDL when the script calls them or fires a trigger.
+
+use super::block::{self, Certainty};
+use super::catalog::Catalog;
+use super::cursor::{Cursor, name_of};
+use super::{Result, text, unseen};
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+/// How deep blocks and calls are followed.
+const DEPTH: usize = 12;
+
+#[derive(Clone, PartialEq)]
+struct Body {
+    text: Rc<str>,
+    is_in_other_language: bool,
+    has_own_path: bool,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Routines {
+    /// All that a name has had, in any schema and for any arguments.
+    bodies: Rc<BTreeMap<String, Vec<Body>>>,
+    /// Those that a trigger, a rule, a default or a view calls, so that any use of data may run them.
+    on_data: BTreeSet<String>,
+    /// Those of event triggers.
+    on_definitions: BTreeSet<String>,
+    /// Those that have run since the last definition, and so have nothing more to change.
+    spent: BTreeSet<String>,
+    running: BTreeSet<String>,
+    pub depth: usize,
+}
+
+impl Routines {
+    pub fn may_go_deeper(&self) -> bool {
+        self.depth < DEPTH
+    }
+
+    fn add(&mut self, name: &str, bodies: &[Body]) {
+        let known = Rc::make_mut(&mut self.bodies).entry(name.to_owned()).or_default();
+        let new: Vec<_> = bodies.iter().filter(|body| !known.contains(body)).cloned().collect();
+        known.extend(new);
+    }
+
+    pub fn merge(&mut self, other: &Routines) {
+        if !Rc::ptr_eq(&self.bodies, &other.bodies) {
+            other.bodies.iter().for_each(|(name, bodies)| self.add(name, bodies));
+        }
+        self.on_data.extend(other.on_data.iter().cloned());
+        self.on_definitions.extend(other.on_definitions.iter().cloned());
+    }
+
+    fn called_in(&self, input: Cursor<'_>) -> Vec<String> {
+        let names = input.tokens.windows(2).filter(|pair| pair[1].is("(")).filter_map(|pair| name_of(&pair[0]));
+        names.filter(|name| self.bodies.contains_key(name)).collect()
+    }
+}
+
+pub(super) fn is_in_other_language(mut input: Cursor<'_>) -> bool {
+    input.until("language");
+    input.eat("language") && !input.at("plpgsql 'plpgsql' \"plpgsql\" sql 'sql' \"sql\"")
+}
+
+/// What follows `CREATE FUNCTION` or `PROCEDURE`.
+pub(super) fn create(mut input: Cursor<'_>, catalog: &mut Catalog) {
+    let Ok(path) = input.path() else { return };
+    let mut rest = input;
+    rest.until("as begin return");
+    let text = match rest.eat("as") {
+        true => text::constant(&mut rest).unwrap_or_else(|| format!("execute {}", unseen::HOLE)),
+        false => ["select"].into_iter().chain(rest.tokens.iter().map(|it| it.text)).collect::<Vec<_>>().join(" "),
+    };
+    let has_own_path = input.has("set search_path");
+    let body = Body { text: text.into(), is_in_other_language: is_in_other_language(input), has_own_path };
+    catalog.routines.add(&path.name, &[body]);
+}
+
+/// What follows `ALTER FUNCTION`, `PROCEDURE` or `ROUTINE`.
+pub(super) fn alter(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
+    let routines = &mut catalog.routines;
+    let Some((old, mut bodies)) =
+        input.path().ok().and_then(|it| Some((it.name.clone(), routines.bodies.get(&it.name)?.clone())))
+    else {
+        return Ok(());
+    };
+    input.inside("(");
+    bodies.iter_mut().for_each(|body| body.has_own_path |= input.has("set search_path"));
+    routines.add(&if input.eat("rename to") { input.name()? } else { old }, &bodies);
+    Ok(())
+}
+
+/// Notes the routines that a definition will call later, and runs those that it calls at once.
+pub(super) fn follow_definition(input: Cursor<'_>, catalog: &mut Catalog) {
+    let routines = &mut catalog.routines;
+    routines.spent.clear();
+    let mut object = input;
+    object.next();
+    object.eat("or replace");
+    let is_about_routine = input.at("drop") || object.at("function procedure routine");
+    let called = if is_about_routine { Vec::new() } else { routines.called_in(input) };
+    let mut due: Vec<String> = routines.on_definitions.iter().cloned().collect();
+    if object.at("table materialized temp temporary unlogged") && (input.at("alter") || input.has("as")) {
+        due.extend(called.iter().cloned());
+    }
+    if object.at("event") { &mut routines.on_definitions } else { &mut routines.on_data }.extend(called);
+    due.iter().for_each(|name| call(name, catalog));
+}
+
+/// Runs what a statement that defines nothing may call.
+pub(super) fn follow_calls(input: Cursor<'_>, catalog: &mut Catalog) {
+    if input.at("grant revoke comment security") {
+        return;
+    }
+    unseen::write_to_catalogue(input, catalog);
+    let mut due = catalog.routines.called_in(input);
+    if input.at("copy refresh truncate") || input.tokens.iter().any(|it| it.is_any("insert update merge from")) {
+        due.extend(catalog.routines.on_data.difference(&catalog.routines.spent).cloned());
+    }
+    due.iter().for_each(|name| call(name, catalog));
+}
+
+fn call(name: &str, catalog: &mut Catalog) {
+    let routines = &mut catalog.routines;
+    let is_needless = routines.depth > 0 && routines.spent.contains(name);
+    if is_needless || !routines.running.insert(name.to_owned()) {
+        return;
+    }
+    for body in routines.bodies.get(name).cloned().unwrap_or_default() {
+        let was_unsure = catalog.session.path.is_unsure;
+        catalog.session.path.is_unsure |= body.has_own_path;
+        if body.is_in_other_language || block::body(&body.text, 0, Certainty::Hidden, catalog).is_err() {
+            unseen::foreign_code(&body.text, catalog);
+        }
+        if body.has_own_path && !body.text.contains("search_path") {
+            catalog.session.path.is_unsure = was_unsure;
+        }
+    }
+    catalog.routines.running.remove(name);
+    catalog.routines.spent.insert(name.to_owned());
+}
