@@ -15,6 +15,7 @@ mod schemas;
 mod shards;
 mod types;
 mod unsendable;
+mod unsure;
 mod writes;
 
 nrc_runtime::schema! { pub mod shop = postgres("tests/postgres/shop.sql"); }

@@ -2,48 +2,65 @@
 
 mod facts;
 mod generate;
+mod record;
 mod server;
 
 use facts::{Difference, differences};
+use record::Case;
 use server::Server;
 use std::collections::BTreeMap;
 use std::process::ExitCode;
 
-/// The least share of the server's keys and NOT NULLs that the reader must trust, in plain scripts and in the others.
-const FLOORS: [f64; 2] = [0.95, 0.5];
+/// One script in so many is also dumped.
+const DUMPED: u64 = 31;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// It has no block or routine, so the reader can know all that it does.
+    Plain,
+    Procedural,
+    Dump,
+}
+
+/// With the least share of the server's keys and NOT NULLs that the reader must trust.
+const KINDS: [(Kind, &str, f64); 3] = [
+    (Kind::Plain, "plain scripts", 0.97),
+    (Kind::Procedural, "scripts with blocks or routines", 0.7),
+    (Kind::Dump, "dumps", 0.97),
+];
 
 struct Outcome {
     seed: u64,
+    kind: Kind,
     script: Vec<String>,
     /// The keys and NOT NULLs that the server has.
     facts: usize,
     differences: Vec<(Difference, String)>,
 }
 
-/// Whether it has no block or routine, so that the reader can know all that it does.
-fn is_plain(script: &[String]) -> bool {
-    !script.iter().any(|statement| statement.contains('$') || statement.contains("DROP FUNCTION"))
-}
-
 impl Outcome {
-    fn of(seed: u64, script: Vec<String>, server: &mut Server) -> Outcome {
-        let facts = server.facts();
+    fn of(Case { seed, is_dump, script, facts }: Case) -> Outcome {
         let differences = differences(&script, &facts);
-        Outcome { seed, script, facts: facts.iter().filter(|fact| fact.is_for_planner()).count(), differences }
+        let kind = match is_dump {
+            true => Kind::Dump,
+            false if script.iter().any(|statement| statement.contains('$')) => Kind::Procedural,
+            false => Kind::Plain,
+        };
+        Outcome { seed, kind, script, facts: facts.iter().filter(|fact| fact.is_for_planner()).count(), differences }
     }
 
     fn fault(&self) -> Option<Difference> {
-        let worst_allowed = if is_plain(&self.script) { Difference::Lost } else { Difference::Refused };
+        let worst_allowed = if self.kind == Kind::Procedural { Difference::Refused } else { Difference::Lost };
         self.differences.first().map(|(difference, _)| *difference).filter(|difference| *difference < worst_allowed)
     }
 
     /// Leaves out each statement that the fault does not need.
     fn shrunk(mut self, server: &mut Server) -> Outcome {
-        for at in (0..self.script.len()).rev() {
+        for at in (0..if self.kind == Kind::Dump { 0 } else { self.script.len() }).rev() {
             let script = [&self.script[..at], &self.script[at + 1..]].concat();
             server.clear();
             if script.iter().all(|statement| server.run(statement)) && !server.is_in_transaction {
-                let shorter = Outcome::of(self.seed, script, server);
+                let shorter = Outcome::of(Case { seed: self.seed, is_dump: false, script, facts: server.facts() });
                 if shorter.fault() == self.fault() {
                     self = shorter;
                 }
@@ -53,8 +70,37 @@ impl Outcome {
     }
 }
 
-fn option(name: &str, default: u64) -> u64 {
-    std::env::args().skip_while(|argument| argument != name).nth(1).map_or(default, |it| it.parse().expect("no number"))
+fn argument(name: &str) -> Option<String> {
+    std::env::args().skip_while(|argument| argument != name).nth(1)
+}
+
+fn number(name: &str, default: u64) -> u64 {
+    argument(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} takes a number")))
+}
+
+fn server(number: u64) -> Server {
+    let url = std::env::var("NRC_POSTGRES_URL").expect("this needs a server: run it through .ci/with-postgres");
+    Server::new(&url, &format!("nrc_migrations_{}_{number}", std::process::id()))
+}
+
+fn new_cases() -> Vec<Case> {
+    let (from, count, threads) = (number("--from", 0), number("--cases", 300), number("--threads", 2));
+    let run = |thread: u64| {
+        let (mut server, mut cases) = (server(thread), Vec::new());
+        for seed in (from..from + count).skip(thread as usize).step_by(threads as usize) {
+            let (script, facts) = (generate::script(seed, &mut server), server.facts());
+            if seed % DUMPED == 0 {
+                cases.push(Case { seed, is_dump: true, script: vec![server.dump()], facts: facts.clone() });
+            }
+            cases.push(Case { seed, is_dump: false, script, facts });
+        }
+        server.close();
+        cases
+    };
+    std::thread::scope(|scope| {
+        let running: Vec<_> = (0..threads).map(|thread| scope.spawn(move || run(thread))).collect();
+        running.into_iter().flat_map(|thread| thread.join().unwrap()).collect()
+    })
 }
 
 /// Prints the figures for one kind of script, and gives the share of facts that are trusted.
@@ -66,7 +112,8 @@ fn report(name: &str, outcomes: &[&Outcome]) -> f64 {
     let is_lost = |(difference, _): &&(Difference, String)| matches!(difference, Difference::Lost | Difference::Denied);
     let lost = loaded().flat_map(|outcome| &outcome.differences).filter(is_lost).count();
     let statements: usize = outcomes.iter().map(|outcome| outcome.script.len()).sum();
-    println!("{} {name}, of {statements} statements", outcomes.len());
+    let size = if statements > outcomes.len() { format!(", of {statements} statements") } else { String::new() };
+    println!("{} {name}{size}", outcomes.len());
     println!("  {} trust a fact that the server lacks", scripts(Difference::Untrue));
     println!("  {} deny a fact that it has", scripts(Difference::Denied));
     println!("  {} are refused", scripts(Difference::Refused));
@@ -76,28 +123,19 @@ fn report(name: &str, outcomes: &[&Outcome]) -> f64 {
 }
 
 fn main() -> ExitCode {
-    let url = std::env::var("NRC_POSTGRES_URL").expect("this needs a server: run it through .ci/with-postgres");
-    let (from, cases, threads) = (option("--from", 0), option("--cases", 300), option("--threads", 2));
-    let server = |number: u64| Server::new(&url, &format!("nrc_migrations_{}_{number}", std::process::id()));
-    let run = |thread: u64| {
-        let mut server = server(thread);
-        let seeds = (from..from + cases).filter(|seed| seed % threads == thread);
-        let outcomes = seeds.map(|seed| Outcome::of(seed, generate::script(seed, &mut server), &mut server)).collect();
-        server.close();
-        outcomes
-    };
-    let outcomes: Vec<Outcome> = std::thread::scope(|scope| {
-        let running: Vec<_> = (0..threads).map(|thread| scope.spawn(move || run(thread))).collect();
-        running.into_iter().flat_map(|thread| -> Vec<Outcome> { thread.join().unwrap() }).collect()
-    });
+    let cases = argument("--replay").map_or_else(new_cases, |path| record::read(&path));
+    if let Some(path) = argument("--record") {
+        record::write(&path, &cases);
+    }
+    let outcomes: Vec<Outcome> = cases.into_iter().map(Outcome::of).collect();
     let mut server = server(0);
     println!("PostgreSQL {}", server.version());
-    let (plain, others): (Vec<_>, Vec<_>) = outcomes.iter().partition(|outcome| is_plain(&outcome.script));
-    let shares = [report("plain scripts", &plain), report("scripts with blocks or routines", &others)];
-    let trusts_enough = cases < 100 || shares.iter().zip(FLOORS).all(|(share, floor)| *share >= floor);
+    let of_kind = |kind| outcomes.iter().filter(|outcome| outcome.kind == kind).collect::<Vec<_>>();
+    let is_enough = KINDS.map(|(kind, name, floor)| report(name, &of_kind(kind)) >= floor);
+    let trusts_enough = outcomes.len() < 100 || !is_enough.contains(&false);
     let faults: BTreeMap<_, _> = outcomes.into_iter().filter_map(|it| Some(((it.fault()?, it.seed), it))).collect();
     let passes = faults.is_empty() && trusts_enough;
-    for outcome in faults.into_values().take(option("--show", 3) as usize) {
+    for outcome in faults.into_values().take(number("--show", 3) as usize) {
         let Outcome { seed, script, differences, .. } = outcome.shrunk(&mut server);
         println!("\n-- seed {seed}: {:?}, {}\n{};", differences[0].0, differences[0].1, script.join(";\n"));
     }

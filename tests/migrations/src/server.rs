@@ -2,9 +2,10 @@
 
 use crate::facts::{Fact, Facts};
 use postgres::{Client, NoTls, Statement};
+use std::process::Command;
 
 /// Scripts after which the database is made anew, as its catalogue fills with dead rows.
-const LIFETIME: usize = 40;
+const LIFETIME: usize = 100;
 
 const CLEAR: &str =
     "DISCARD TEMP; RESET search_path; DROP SCHEMA IF EXISTS public, s, r, q CASCADE; CREATE SCHEMA public";
@@ -36,11 +37,15 @@ fn connect(url: &str) -> Client {
     Client::connect(url, NoTls).expect("no connection")
 }
 
+fn sibling(url: &str, database: &str) -> String {
+    format!("{}/{database}", url.rsplit_once('/').expect("no database in the URL").0)
+}
+
 impl Server {
     /// `url` ends in the name of a database that exists.
     pub fn new(url: &str, name: &str) -> Server {
         connect(url).batch_execute(&format!("CREATE DATABASE {name}")).expect("no database");
-        let mut client = connect(&format!("{}/{name}", url.rsplit_once('/').expect("no database in the URL").0));
+        let mut client = connect(&sibling(url, name));
         client.batch_execute("SET jit = off; SET client_min_messages = error; SET random_page_cost = 1").unwrap();
         let [objects, facts] =
             [include_str!("objects.sql"), include_str!("facts.sql")].map(|sql| client.prepare(sql).unwrap());
@@ -112,6 +117,12 @@ impl Server {
             parents: row.get(6),
         };
         self.client.query(&self.objects, &[]).unwrap().iter().map(object).collect()
+    }
+
+    pub fn dump(&self) -> String {
+        let output = Command::new("pg_dump").arg(sibling(&self.url, &self.name)).output().expect("no pg_dump");
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).expect("the dump is not UTF-8")
     }
 
     pub fn facts(&mut self) -> Facts {

@@ -1,5 +1,6 @@
 //! Tests of the schema readers, which see each table as one line of text.
 
+mod doubts;
 mod enums;
 mod fuzz;
 mod overrides;

@@ -123,7 +123,8 @@ pub(super) fn other_relation(mut input: Cursor<'_>, path: &Path, catalog: &mut C
     let is_sequence = catalog.sequences.keys().any(|name| name.name == path.name) || path.name.ends_with("_seq");
     // `pg_dump --clean` starts by taking apart what it is about to define.
     let is_cleaning = catalog.relations.is_empty() && input.has("drop");
-    Ok(is_sequence || is_cleaning || input.at(HARMLESS))
+    let is_index = catalog.doubts.names.contains(&path.name) && input.eat("rename to");
+    Ok(is_index || is_sequence || is_cleaning || input.at(HARMLESS))
 }
 
 impl Target<'_> {

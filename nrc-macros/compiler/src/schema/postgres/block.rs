@@ -116,7 +116,9 @@ impl Runner<'_> {
         if input.at("create alter drop") {
             return self.define(input, certainty);
         }
-        labels::note_hidden_change(input, self.catalog);
+        if certainty != Certainty::Hidden {
+            labels::note_hidden_change(input, self.catalog);
+        }
         routine::follow_calls(input, self.catalog);
         let (mut rest, before) = (input, self.catalog.session.clone());
         if rest.eat("do") {
@@ -129,9 +131,10 @@ impl Runner<'_> {
             self.catalog.session.doubt_path();
         }
         rest.until("execute");
-        if rest.eat("execute") && !input.at("grant revoke") {
-            let may_refuse = input.at("execute") && certainty != Certainty::Hidden;
-            dynamic::execute(rest.until("into using"), may_refuse, self.catalog)?;
+        if input.at("execute") && rest.eat("execute") {
+            dynamic::execute(rest.until("into using"), certainty != Certainty::Hidden, self.catalog)?;
+        } else if input.at("for open return") && rest.eat("execute") {
+            dynamic::query(rest.until("using"), self.catalog);
         }
         Ok(())
     }
@@ -152,7 +155,7 @@ impl Runner<'_> {
                 Err(objection.problem(input.offset(), "this already exists"))
             }
             (Ok(()), _) => self.keep(after, certainty, input),
-            (Err(problem), _) if certainty == Certainty::Likely && (may_fail_block || self.guards == 0) => Err(problem),
+            (Err(problem), _) if may_fail_block => Err(problem),
             (Err(Problem { objection: None, .. }), _) if certainty == Certainty::Conditional => Err(conditional(input)),
             (Err(problem @ Problem { objection: None, .. }), _) if certainty == Certainty::Likely => Err(problem),
             // A statement that the server would refuse has not run.

@@ -232,6 +232,14 @@ impl Catalog {
         found.ok_or_else(|| Objection::UndefinedTable.problem(path.offset, message()))
     }
 
+    /// The table that the definition of the table `new` names, which cannot be that one itself.
+    pub fn model(&mut self, path: &Path, new: usize) -> Result<usize> {
+        let own: Vec<_> = self.relation_names.extract_if(.., |_, id| *id == new).collect();
+        let found = self.relation(path);
+        self.relation_names.extend(own);
+        Ok(found?.1)
+    }
+
     pub fn relation_name(&self, id: usize) -> Option<&Name> {
         self.relation_names.iter().find(|(_, other)| **other == id).map(|(name, _)| name)
     }

@@ -46,6 +46,7 @@ pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Resu
             keys.indexed.last_mut().filter(|_| follows_key).into_iter().for_each(|key| key.index.is_deferrable = true);
         } else if input.eat("not null") {
             let reach = if input.eat("no inherit") { Reach::OwnTable } else { Reach::Children };
+            keys.not_null_names.extend(name.clone());
             column.not_null.join(&NotNull { names: name.into_iter().collect(), reach, ..NotNull::sure() });
         } else if input.eat("default") {
             column.fill = default(&mut input)?;

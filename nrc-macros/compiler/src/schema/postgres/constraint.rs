@@ -15,6 +15,8 @@ pub(super) struct Constraints {
     /// Only those with names of their own, as no default name of a check can be a key's.
     pub checks: Vec<Check>,
     pub not_nulls: Vec<(String, NotNull)>,
+    /// Those that columns give their NOT NULL. From version 18 a key cannot have them.
+    pub not_null_names: Vec<String>,
 }
 
 pub(super) fn is_next(mut input: Cursor<'_>) -> bool {
@@ -32,6 +34,7 @@ impl Constraints {
         self.indexed.extend(more.indexed);
         self.foreign.extend(more.foreign);
         self.checks.extend(more.checks);
+        self.not_null_names.extend(more.not_null_names);
     }
 
     /// Reads a constraint that stands on its own.
@@ -41,9 +44,10 @@ impl Constraints {
         if input.eat("not null") {
             let (column, is_set) = (input.name()?, !input.has("not valid"));
             let reach = if input.has("no inherit") { Reach::OwnTable } else { Reach::Children };
-            catalog.other_names.extend(name.clone());
+            self.not_null_names.extend(name.clone());
             // Rows may break one that is NOT VALID, but the server validates it for a table that is new.
-            let not_null = NotNull { is_set, is_unsure: !is_set, names: name.into_iter().collect(), reach };
+            let not_null =
+                NotNull { is_set, is_unsure: !is_set, names: name.into_iter().collect(), reach, ..NotNull::default() };
             self.not_nulls.push((column, not_null));
         } else if input.eat("foreign key") {
             if let Ok([column]) = input.names().as_deref()
@@ -94,6 +98,7 @@ impl Constraints {
     }
 
     pub fn add_keys(&mut self, catalog: &mut Catalog, table: &Name, id: usize, is_only: bool) -> Result<()> {
+        catalog.other_names.extend(self.not_null_names.drain(..));
         for (column, new) in self.not_nulls.drain(..) {
             not_null::add(catalog, id, &column, &new, is_only);
         }
@@ -114,6 +119,9 @@ pub(super) fn drop(catalog: &mut Catalog, family: &[usize], name: &Name, if_exis
     }
     let is_other =
         is_key | foreign_key::drop(catalog, id, &name.name) | drop_check(catalog, id, &name.name, family.len() == 1);
+    if !is_other {
+        not_null::doubt_unnamed(catalog, family);
+    }
     not_null::drop_named(
         catalog,
         family,

@@ -33,6 +33,9 @@ pub(super) fn table(mut input: Cursor<'_>, is_temporary: bool, catalog: &mut Cat
     }
     if input.has("on commit drop") {
         catalog.session.dropped_on_commit.push(catalog.relations.len());
+        if !catalog.session.is_in_transaction {
+            catalog.doubts.add_owner(&name.name);
+        }
     }
     if input.has("as") {
         let relation = defined_by_query(input, TableKind::Table, false, catalog)?;
@@ -43,9 +46,7 @@ pub(super) fn table(mut input: Cursor<'_>, is_temporary: bool, catalog: &mut Cat
     let is_partition = input.eat("partition of");
     let has_columns = is_partition || input.eat("of");
     if is_partition {
-        let parent = input.path()?;
-        inherit(catalog, &parent, id)?;
-        let (_, parent) = catalog.relation(&parent)?;
+        let parent = inherit(catalog, &input.path()?, id)?;
         partition::attach(catalog, parent, id);
         foreign_key::attach(catalog, parent, id);
     } else if has_columns {
@@ -60,7 +61,11 @@ pub(super) fn table(mut input: Cursor<'_>, is_temporary: bool, catalog: &mut Cat
     }
     let elements = if has_columns { input.inside("(") } else { Some(input.parenthesized()?) };
     if input.eat("inherits") {
-        input.parenthesized()?.list().iter_mut().try_for_each(|parent| inherit(catalog, &parent.path()?, id))?;
+        input
+            .parenthesized()?
+            .list()
+            .iter_mut()
+            .try_for_each(|parent| inherit(catalog, &parent.path()?, id).map(drop))?;
     }
     if !input.is_empty() && !input.at("partition for default using with without on tablespace server")
         || input.has("create")
@@ -83,7 +88,7 @@ fn add_elements(
     for mut element in columns {
         let offset = element.offset();
         if element.eat("like") {
-            let (_, model) = catalog.relation(&element.path()?)?;
+            let model = catalog.model(&element.path()?, id)?;
             like(element, model, id, catalog)?;
             models.extend(includes(element, "indexes").then_some(model));
         } else if has_columns {

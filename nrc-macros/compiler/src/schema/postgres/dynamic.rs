@@ -37,6 +37,14 @@ pub(super) fn execute(expression: Cursor<'_>, may_refuse: bool, catalog: &mut Ca
     Ok(())
 }
 
+/// A string that must give rows can change tables only through its calls.
+pub(super) fn query(expression: Cursor<'_>, catalog: &mut Catalog) {
+    let template = template(expression);
+    for tokens in plpgsql::statements(&template, 0).unwrap_or_default() {
+        routine::follow_calls(Cursor::new(&tokens), catalog);
+    }
+}
+
 /// The text of the string, with [`HOLE`] for each part that is not constant.
 fn template(mut expression: Cursor<'_>) -> String {
     let mut text = String::new();

@@ -11,17 +11,18 @@ fn inherited(column: &Attribute) -> Attribute {
     Attribute { fill, is_inherited: true, not_null: column.not_null.inherited(), ..column.clone() }
 }
 
-/// Gives a new table the columns and checks of a parent.
-pub(super) fn inherit(catalog: &mut Catalog, path: &Path, id: usize) -> Result<()> {
-    let (_, parent) = catalog.relation(path)?;
-    catalog.relations[parent].children.push(id);
-    let parent = catalog.relations[parent].clone();
+/// Gives a new table the columns and checks of a parent, and says which that is.
+pub(super) fn inherit(catalog: &mut Catalog, path: &Path, id: usize) -> Result<usize> {
+    let parent_id = catalog.model(path, id)?;
+    catalog.relations[parent_id].children.push(id);
+    let parent = catalog.relations[parent_id].clone();
     let child = &mut catalog.relations[id];
     child.is_opaque |= parent.is_opaque;
     for check in parent.checks.into_iter().filter(|check| check.is_inheritable) {
         child.add_check(Check { is_own: false, ..check });
     }
-    parent.columns.iter().try_for_each(|column| create::add_column(child, inherited(column), path.offset))
+    parent.columns.iter().try_for_each(|column| create::add_column(child, inherited(column), path.offset))?;
+    Ok(parent_id)
 }
 
 /// `ADD COLUMN`, for a table and its descendants.
@@ -39,7 +40,7 @@ pub(super) fn add_column(catalog: &mut Catalog, id: usize, mut column: Attribute
             // Only from version 18 does the NOT NULL reach a column that is there.
             Some(own) if !own.not_null.is_set || own.not_null.is_unsure => {
                 own.not_null.is_unsure |= column.not_null.is_set;
-                own.not_null.names.extend(column.not_null.names.iter().cloned());
+                own.not_null.add_names(&column.not_null);
             }
             Some(_) => {}
             None => create::add_column(&mut catalog.relations[*member], column.clone(), offset)?,

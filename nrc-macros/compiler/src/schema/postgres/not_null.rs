@@ -13,6 +13,8 @@ pub(super) struct NotNull {
     pub is_unsure: bool,
     /// The constraint has one of them, perhaps with a number after it.
     pub names: BTreeSet<String>,
+    /// A statement that is not seen may have given it any name.
+    pub may_have_any_name: bool,
     pub reach: Reach,
 }
 
@@ -28,13 +30,13 @@ pub(super) enum Reach {
 impl NotNull {
     pub fn doubt(&mut self) {
         self.is_unsure = true;
-        self.reach = Reach::Unsure;
+        (self.reach, self.may_have_any_name) = (Reach::Unsure, true);
     }
 
     /// Keeps only what also holds of another state that the server may be in.
     pub fn merge(&mut self, other: &NotNull) {
         self.is_unsure |= other.is_unsure || self.is_set != other.is_set;
-        self.names.extend(other.names.iter().cloned());
+        self.add_names(other);
         if self.reach != other.reach {
             self.reach = Reach::Unsure;
         }
@@ -45,10 +47,15 @@ impl NotNull {
         let is_sure = |it: &NotNull| it.is_set && !it.is_unsure;
         self.is_unsure = !is_sure(self) && !is_sure(other) && (self.is_unsure || other.is_unsure);
         self.is_set |= other.is_set;
-        self.names.extend(other.names.iter().cloned());
+        self.add_names(other);
         if other.reach != Reach::Children {
             self.reach = other.reach;
         }
+    }
+
+    pub fn add_names(&mut self, other: &NotNull) {
+        self.names.extend(other.names.iter().cloned());
+        self.may_have_any_name |= other.may_have_any_name;
     }
 
     pub fn inherited(&self) -> NotNull {
@@ -81,7 +88,6 @@ pub(super) fn name_new(catalog: &mut Catalog, tables: &[usize], column: &str) {
 /// Likewise for all the columns of a new table.
 pub(super) fn name_all(catalog: &mut Catalog, table: &Name, id: usize) {
     for column in catalog.relations[id].columns.iter_mut().filter(|column| column.not_null != NotNull::default()) {
-        catalog.other_names.extend(column.not_null.names.iter().filter(|name| !name.ends_with("not_null")).cloned());
         column.not_null.names.insert(naming::joined_name(&table.name, &column.name, "not_null"));
     }
 }
@@ -141,6 +147,14 @@ pub(super) fn drop_named(catalog: &mut Catalog, family: &[usize], name: &str, is
             let is_default = naming::joined_name(&table, column, "not_null") == name;
             change(catalog, family, column, |it| (it.is_set, it.is_unsure) = (it.is_set && !is_default, true));
         }
+    }
+}
+
+/// For a statement about a constraint that the catalogue lacks.
+pub(super) fn doubt_unnamed(catalog: &mut Catalog, family: &[usize]) {
+    for member in family {
+        let columns = catalog.relations[*member].columns.iter_mut();
+        columns.filter(|column| column.not_null.may_have_any_name).for_each(|column| column.not_null.doubt());
     }
 }
 

@@ -3,6 +3,7 @@
 use super::block::{self, Certainty};
 use super::catalog::Catalog;
 use super::cursor::{Cursor, name_of};
+use super::session::SearchPath;
 use super::{Result, text, unseen};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -27,6 +28,7 @@ pub(super) struct Routines {
     on_definitions: BTreeSet<String>,
     /// Those that have run since the last definition, and so have nothing more to change.
     spent: BTreeSet<String>,
+    spent_under: SearchPath,
     running: BTreeSet<String>,
     pub depth: usize,
 }
@@ -112,6 +114,9 @@ pub(super) fn follow_calls(input: Cursor<'_>, catalog: &mut Catalog) {
         return;
     }
     unseen::write_to_catalogue(input, catalog);
+    if catalog.routines.spent_under != catalog.session.path {
+        (catalog.routines.spent, catalog.routines.spent_under) = (BTreeSet::new(), catalog.session.path.clone());
+    }
     let mut due = catalog.routines.called_in(input);
     if input.at("copy refresh truncate") || input.tokens.iter().any(|it| it.is_any("insert update merge from")) {
         due.extend(catalog.routines.on_data.difference(&catalog.routines.spent).cloned());

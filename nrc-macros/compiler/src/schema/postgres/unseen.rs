@@ -180,19 +180,21 @@ fn alter_table(pattern: &str, mut action: Cursor<'_>, catalog: &mut Catalog) {
     if is_harmless {
         return;
     }
-    if action.at("add") && changes_constraint(action) || action.at("alter") && action.has("set not null") {
+    if action.at("add") && changes_constraint(action)
+        || action.at("alter") && action.has("set not null")
+        || action.at("validate")
+    {
         catalog.doubts.any_index = true;
         new_keys(&family, catalog);
         for id in family {
-            // The name of a new NOT NULL is unknown, but one that is there keeps its own.
             let columns = catalog.relations[id].columns.iter_mut();
-            columns.for_each(|column| column.not_null.is_unsure |= !column.not_null.is_set);
+            columns.filter(|it| !it.not_null.is_set || it.not_null.is_unsure).for_each(|it| it.not_null.doubt());
         }
         catalog
             .indexes
             .values_mut()
             .for_each(|index| index.is_unsure |= action.has("using index") && !index.is_constraint);
-    } else if changes_constraint(action) || action.at("alter validate") && !action.has("type") {
+    } else if changes_constraint(action) || action.at("alter") && !action.has("type") {
         catalog.doubts.any_index = true;
         catalog.indexes.values_mut().for_each(|index| index.is_unsure |= family.contains(&index.relation));
         for id in family {
