@@ -84,7 +84,6 @@ fn describe(target: Target, tables: &[Mapped], enums: &[MappedEnum]) -> String {
         for column in columns {
             let ignores_collation = target.dialect.collates_any_column && column.base() != Some(&Base::Text);
             let collation = column.collation.as_deref().unwrap_or(if ignores_collation { "unknown" } else { "" });
-
             write(&[&column.sql_name, &column.declared, &column.nullable.to_string(), collation]);
             let single = column.element.as_deref().unwrap_or(column);
             let own =
