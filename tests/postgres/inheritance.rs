@@ -14,7 +14,14 @@ fn differences_after(change: &str) -> Vec<String> {
 #[test]
 fn a_child_that_breaks_a_key_or_not_null_is_a_difference() {
     let change = "CREATE SCHEMA attic; CREATE TABLE attic.tool () INHERITS (tool);
-        CREATE TABLE penguin () INHERITS (bird); ALTER TABLE penguin ALTER legs DROP NOT NULL;";
+        CREATE TABLE penguin () INHERITS (bird);
+        DO $$ BEGIN IF current_setting('server_version_num')::int >= 180000 THEN
+            EXECUTE 'ALTER TABLE bird NO INHERIT animal';
+            EXECUTE 'ALTER TABLE animal ALTER CONSTRAINT animal_legs_not_null NO INHERIT';
+            EXECUTE 'ALTER TABLE bird ALTER CONSTRAINT animal_legs_not_null NO INHERIT';
+            EXECUTE 'ALTER TABLE bird INHERIT animal';
+        END IF; END $$;
+        ALTER TABLE penguin ALTER legs DROP NOT NULL;";
     assert_eq!(
         differences_after(change),
         [

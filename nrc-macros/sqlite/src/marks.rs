@@ -63,8 +63,11 @@ fn distrust(table: &mut Table) {
     for key in &mut table.keys {
         key.holds_in_queries = matches!(key.columns[..], [(only, _)] if Some(only) == rowid);
     }
-    for column in table.columns.iter_mut().filter(|column| !column.nullable && column.writing != Writing::Numbered) {
-        (column.nullable, column.has_unsure_nulls) = (true, true);
+    for (at, column) in table.columns.iter_mut().enumerate() {
+        if !column.nullable && column.writing != Writing::Numbered {
+            column.nullable = true;
+            table.unsure_columns.push(at);
+        }
     }
 }
 

@@ -58,9 +58,11 @@ pub fn differences(script: &[String], server: &Facts) -> Vec<(Difference, String
     for fact in server.difference(&read) {
         let table = database.tables.iter().find(|table| qualified(&table.namespace, &table.sql_name) == fact.owner);
         let column = |name: &str| table?.columns.iter().find(|column| &*column.sql_name == name);
+        let is_sure =
+            |column: &Column| table.is_some_and(|it| it.unsure_columns.iter().all(|at| it.columns[*at] != *column));
         let columns = || fact.detail.split(", ").map(|part| column(part.split(" by ").next().unwrap_or_default()));
         let difference = match &*fact.kind {
-            "not null" if column(&fact.detail).is_some_and(|it| !it.has_unsure_nulls) => Difference::Denied,
+            "not null" if column(&fact.detail).is_some_and(is_sure) => Difference::Denied,
             "key" | "weak key" if table.is_some_and(|it| !it.has_unsure_keys) && columns().all(|it| it.is_some()) => {
                 Difference::Denied
             }

@@ -90,7 +90,7 @@ fn new_cases() -> Vec<Case> {
         for seed in (from..from + count).skip(thread as usize).step_by(threads as usize) {
             let (script, facts) = (generate::script(seed, &mut server), server.facts());
             if seed % DUMPED == 0 {
-                cases.push(Case { seed, is_dump: true, script: vec![server.dump()], facts: facts.clone() });
+                cases.push(Case { seed, is_dump: true, script: vec![server.dump()], facts: server.facts() });
             }
             cases.push(Case { seed, is_dump: false, script, facts });
         }

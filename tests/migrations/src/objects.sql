@@ -8,7 +8,7 @@ SELECT CASE WHEN c.relkind IN ('i', 'I') THEN 'i' WHEN c.relkind = 'm' THEN 'v' 
     ARRAY(SELECT quote_ident(conname) FROM pg_constraint WHERE conrelid = c.oid ORDER BY conname),
     ARRAY(SELECT inhparent FROM pg_inherits WHERE inhrelid = c.oid ORDER BY inhseqno)
 FROM pg_class c LEFT JOIN pg_index i ON i.indexrelid = c.oid
-WHERE c.oid >= 16384 AND c.relkind IN ('r', 'p', 'v', 'm', 'i', 'I') AND c.relnamespace <> 'pg_toast'::regnamespace
+WHERE c.oid >= 16384 AND c.relkind IN ('r', 'p', 'v', 'm', 'i', 'I') AND c.relname NOT LIKE 'pg_toast%'
 UNION ALL
 SELECT typtype, typnamespace::regnamespace::text, quote_ident(typname), oid, '{}',
     ARRAY(SELECT quote_ident(conname) FROM pg_constraint WHERE conrelid = 0 AND contypid = t.oid ORDER BY conname), '{}'

@@ -2,7 +2,8 @@
 
 use crate::facts::{Fact, Facts};
 use postgres::{Client, NoTls, Statement};
-use std::process::Command;
+use std::io::Write;
+use std::process::{Command, Stdio};
 
 /// Scripts after which the database is made anew, as its catalogue fills with dead rows.
 const LIFETIME: usize = 100;
@@ -82,7 +83,7 @@ impl Server {
         self.client.batch_execute(CLEAR).unwrap();
     }
 
-    /// Says whether the statement is valid. One that is not leaves no trace, unless it is about the transaction.
+    /// Says whether the statement is valid. One that is not leaves no trace, unless it ends a transaction.
     pub fn run(&mut self, statement: &str) -> bool {
         let verb = statement.split(' ').next().unwrap_or_default();
         if ["BEGIN", "COMMIT", "ROLLBACK", "SAVEPOINT", "RELEASE"].contains(&verb) {
@@ -119,9 +120,16 @@ impl Server {
         self.client.query(&self.objects, &[]).unwrap().iter().map(object).collect()
     }
 
-    pub fn dump(&self) -> String {
+    /// Also restores the dump in place of what there was, since a dump does not keep every fact.
+    pub fn dump(&mut self) -> String {
         let output = Command::new("pg_dump").arg(sibling(&self.url, &self.name)).output().expect("no pg_dump");
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        self.clear();
+        let mut psql = Command::new("psql");
+        psql.args(["-qX", &sibling(&self.url, &self.name)]).stdin(Stdio::piped()).stdout(Stdio::null());
+        let mut psql = psql.spawn().expect("no psql");
+        psql.stdin.take().expect("it is piped").write_all(&output.stdout).unwrap();
+        assert!(psql.wait().unwrap().success());
         String::from_utf8(output.stdout).expect("the dump is not UTF-8")
     }
 

@@ -101,7 +101,7 @@ fn describe(target: Target, tables: &[Mapped], enums: &[MappedEnum]) -> String {
             write(&key.iter().map(|column| &*column.sql_name).collect::<Vec<_>>());
         }
         write(&[&table.keys.iter().any(|key| key.holds_in_queries).to_string(), &table.has_unsure_keys.to_string()]);
-        let unsure: Vec<&str> = table.columns.iter().filter(|it| it.has_unsure_nulls).map(|it| &*it.sql_name).collect();
+        let unsure: Vec<&str> = table.unsure_columns.iter().map(|at| &*table.columns[*at].sql_name).collect();
         write(&[&unsure.len().to_string()]);
         write(&unsure);
     }

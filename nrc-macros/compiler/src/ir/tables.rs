@@ -49,6 +49,8 @@ pub struct Table {
     pub has_deferrable_key: bool,
     /// The database may have other keys, and may lack those that do not hold in queries.
     pub has_unsure_keys: bool,
+    /// The columns that the database may or may not have as NOT NULL. Each is `nullable`.
+    pub unsure_columns: Vec<usize>,
     /// It is a view that may add up floats, so two readings of it need not agree.
     pub adds_up: bool,
     pub ripples: Ripples,
@@ -114,8 +116,6 @@ pub struct Column {
     pub optional: bool,
     /// The database may hold NULL. Only an override or a doubt makes this differ from `optional`.
     pub nullable: bool,
-    /// The schema does not show whether the column is NOT NULL.
-    pub has_unsure_nulls: bool,
     /// It is part of a SQLite primary key that takes NULL. It counts as NOT NULL unless an override says `Option`.
     pub is_in_lax_key: bool,
     pub reading: Reading,
@@ -198,6 +198,7 @@ impl Table {
             problem: None,
             has_deferrable_key: false,
             has_unsure_keys: false,
+            unsure_columns: vec![],
             adds_up: false,
             ripples: Ripples::default(),
             unread_note: "".into(),
@@ -256,7 +257,6 @@ impl Column {
             converted_from: None,
             optional: nullable,
             nullable,
-            has_unsure_nulls: false,
             is_in_lax_key: false,
 
             reading: Reading::Plain,

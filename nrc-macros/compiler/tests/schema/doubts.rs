@@ -13,7 +13,7 @@ fn assert_tables(cases: &[(&str, &str)]) {
     for (script, expected) in cases {
         let tables = read(Postgres, &[TABLE, script].concat()).unwrap_or_else(|error| panic!("{script}\n{error}"));
         let described = tables.iter().map(|table| {
-            let unsure = table.columns.iter().filter(|column| column.has_unsure_nulls);
+            let unsure = table.unsure_columns.iter().map(|at| &table.columns[*at]);
             assert!(unsure.clone().all(|column| column.nullable), "{script}");
             line(table) + &unsure.map(|column| format!(" ~{}", column.field)).collect::<String>()
         });

@@ -59,12 +59,21 @@ pub fn script(seed: u64, server: &mut Server) -> Vec<String> {
                 break;
             }
             it.objects = server.objects();
+        } else if may_have_committed(&statement, &script) {
+            server.clear();
+            assert!(script.iter().all(|statement| server.run(statement)), "seed {seed} does not run twice");
         }
     }
     if server.is_in_transaction {
         script.extend(Some("COMMIT".to_owned()).filter(|it| server.run(it)));
     }
     script
+}
+
+/// A block that fails after a `COMMIT` of its own leaves what came before that.
+fn may_have_committed(failed: &str, script: &[String]) -> bool {
+    let commits = |statement: &str| statement.contains("COMMIT;");
+    commits(failed) || failed.contains("CALL") && script.iter().any(|statement| commits(statement))
 }
 
 fn absent_table(name: &str) -> Object {

@@ -132,7 +132,7 @@ impl Target<'_> {
         let (early, late) = actions.split_at(actions.partition_point(|action| Pass::of(*action) < Pass::Other));
         early.iter().try_for_each(|action| self.act(*action))?;
         self.new.add_keys(self.catalog, &self.name, self.id, self.is_only)?;
-        self.new.add_checks(self.catalog, self.id);
+        self.new.add_checks(self.catalog, &self.name, self.id);
         foreign_key::add_all(self.catalog, &self.name, self.id, std::mem::take(&mut self.new.foreign));
         late.iter().try_for_each(|action| self.act(*action))
     }

@@ -154,6 +154,7 @@ impl Runner<'_> {
             (Ok(()), Some(objection)) if may_fail_block => {
                 Err(objection.problem(input.offset(), "this already exists"))
             }
+            (Ok(()), Some(_)) if !doubt::bears_on(input, self.catalog) => self.keep(after, Certainty::Hidden, input),
             (Ok(()), _) => self.keep(after, certainty, input),
             (Err(problem), _) if may_fail_block => Err(problem),
             (Err(Problem { objection: None, .. }), _) if certainty == Certainty::Conditional => Err(conditional(input)),
@@ -202,9 +203,10 @@ pub(super) fn shapes(catalog: &Catalog) -> Vec<Table> {
     for table in &mut tables {
         (table.indexes, table.references, table.keys, table.has_deferrable_key, table.has_unsure_keys) =
             Default::default();
+        table.unsure_columns.clear();
         for column in &mut table.columns {
             (column.indexed, column.labels, column.refers_to, column.type_names, column.element) = Default::default();
-            (column.nullable, column.optional, column.has_unsure_nulls) = Default::default();
+            (column.nullable, column.optional) = Default::default();
         }
     }
     tables

@@ -60,7 +60,7 @@ pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Resu
             keys.foreign.push(clause);
             follows_key = false;
         } else if input.eat("check") {
-            keys.checks.extend(constraint::check(&mut input, name)?);
+            keys.checks.push(constraint::check(&mut input, name)?);
         } else if input.eat_any("with options") {
             input.parenthesized()?;
         } else if input.eat_any("compression storage") || input.eat("using index tablespace") {

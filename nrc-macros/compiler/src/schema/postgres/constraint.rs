@@ -12,7 +12,7 @@ use super::{Objection, Result, naming};
 pub(super) struct Constraints {
     pub indexed: Vec<Constraint>,
     pub foreign: Vec<Clause>,
-    /// Only those with names of their own, as no default name of a check can be a key's.
+    /// The name is empty where the server chooses it.
     pub checks: Vec<Check>,
     pub not_nulls: Vec<(String, NotNull)>,
     /// Those that columns give their NOT NULL. From version 18 a key cannot have them.
@@ -24,9 +24,10 @@ pub(super) fn is_next(mut input: Cursor<'_>) -> bool {
 }
 
 /// What follows `CHECK`.
-pub(super) fn check(input: &mut Cursor<'_>, name: Option<String>) -> Result<Option<Check>> {
+pub(super) fn check(input: &mut Cursor<'_>, name: Option<String>) -> Result<Check> {
     let uses = input.parenthesized()?.mentions().collect();
-    Ok(name.map(|name| Check { name, uses, is_inheritable: !input.at("no") && !input.has("valid no"), is_own: true }))
+    let is_inheritable = !input.at("no") && !input.has("valid no");
+    Ok(Check { name: name.unwrap_or_default(), uses, is_inheritable, is_own: true })
 }
 
 impl Constraints {
@@ -58,7 +59,7 @@ impl Constraints {
             }
             self.foreign.extend(foreign_key::table_constraint(whole));
         } else if input.eat("check") {
-            self.checks.extend(check(&mut input, name).ok().flatten());
+            self.checks.extend(check(&mut input, name).ok());
         } else {
             self.indexed.push(index::constraint(input, name, id, catalog)?);
         }
@@ -86,8 +87,16 @@ impl Constraints {
         }
     }
 
-    pub fn add_checks(&mut self, catalog: &mut Catalog, id: usize) {
-        for check in self.checks.drain(..) {
+    pub fn add_checks(&mut self, catalog: &mut Catalog, table: &Name, id: usize) {
+        for mut check in self.checks.drain(..) {
+            if check.name.is_empty() {
+                let columns: Vec<_> =
+                    check.uses.iter().filter(|it| catalog.relations[id].position(it).is_some()).collect();
+                let is_taken =
+                    |name: &str| naming::is_constraint(catalog, &Name { name: name.to_owned(), ..table.clone() });
+                check.name =
+                    naming::free_name(&table.name, if let [only] = columns[..] { only } else { "" }, "check", is_taken);
+            }
             if catalog.relations[id].checks.iter().any(|it| it.name == check.name && it.is_own) {
                 catalog.objection = Some(Objection::DuplicateObject);
             }

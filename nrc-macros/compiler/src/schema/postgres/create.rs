@@ -104,7 +104,7 @@ fn add_elements(
     }
     constraints.into_iter().try_for_each(|constraint| keys.read(constraint, id, catalog))?;
     keys.merge_keys();
-    keys.add_checks(catalog, id);
+    keys.add_checks(catalog, name, id);
     keys.add_keys(catalog, name, id, false)?;
     models.into_iter().for_each(|model| index::copy_all(catalog, model, id));
     // The order decides which key gets a number in its name.
@@ -177,6 +177,8 @@ pub(super) fn view(mut input: Cursor<'_>, is_temporary: bool, is_recursive: bool
             for column in relation.columns.iter_mut().filter(|column| column.ty.is_none()) {
                 column.ty = old.column(&column.name).and_then(|old| old.ty.clone());
             }
+            relation.is_unsure = old.kind != TableKind::View;
+            catalog.objection = relation.is_unsure.then_some(Objection::DuplicateTable);
             *old = relation;
         }
         None => drop(catalog.add_relation(name, relation)),

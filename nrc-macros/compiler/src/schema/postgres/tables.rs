@@ -80,7 +80,8 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [(&Name, &Inde
         let has_unsure_nulls =
             !is_view && (is_unsure || alike(suspects, &attribute.name).any(|it| has_unsure_nulls(catalog, it)));
         let nullable = optional || has_unsure_nulls;
-        table.columns.push(Column { nullable, has_unsure_nulls, ..column(catalog, attribute, optional) });
+        table.unsure_columns.extend(has_unsure_nulls.then_some(table.columns.len()));
+        table.columns.push(Column { nullable, ..column(catalog, attribute, optional) });
     }
     table.has_deferrable_key = indexes.iter().any(|(name, index)| index.is_deferrable && !name.is_nameless());
     table.has_unsure_keys = is_unsure || relation.may_have_other_keys;
