@@ -27,6 +27,7 @@ pub(crate) fn read(source: &Source) -> Result<Vec<Table>, String> {
             triggers.iter().for_each(|sql| drop(scratch.execute_batch(sql)));
         }
     }
+    drop_temporary_tables(&scratch).map_err(|error| words(&error))?;
     let mut tables = catalog::tables(&scratch).map_err(|error| words(&error))?;
     marks.apply(&scratch, &mut tables).map_err(|error| words(&error))?;
     views::correct(&scratch, &mut tables).map_err(|error| words(&error))?;
@@ -34,6 +35,14 @@ pub(crate) fn read(source: &Source) -> Result<Vec<Table>, String> {
     ripples::add(&mut scratch, &mut tables).map_err(|error| words(&error))?;
     tables.append(&mut missing);
     Ok(tables)
+}
+
+/// They end with the migration's connection. Until then, each hides the table of its name.
+fn drop_temporary_tables(scratch: &Connection) -> rusqlite::Result<()> {
+    let sql = "SELECT printf('DROP %s IF EXISTS temp.\"%w\"', type, name) FROM sqlite_temp_schema
+               WHERE type <> 'index' AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\'";
+    let drops: Vec<String> = scratch.prepare(sql)?.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?;
+    drops.iter().try_for_each(|sql| scratch.execute_batch(sql))
 }
 
 /// The triggers come apart from the rest.

@@ -14,6 +14,8 @@ fn down_scripts_are_known_by_their_names() {
         ("4_cool_down.sql 4_cool_down_down.sql", "4_cool_down.sql"),
         ("1_a/up.sql 1_a/down.sql", "1_a/up.sql"),
         ("up.sql down.sql", "up.sql"),
+        ("1_a.upgrade.sql 1_a.downgrade.sql rollback_all.sql", "1_a.upgrade.sql"),
+        ("1_create_a.sql 1_drop_a_down.sql", "1_create_a.sql"),
     ] {
         let project = Project::of(names, "");
         assert_eq!((&*project.running("m"), &*project.source().unread().note()), (up, ""));
@@ -29,6 +31,8 @@ fn a_name_may_hold_the_word() {
         "1.do.down.sql 2.undo-button.sql",
         "1_drop_down.up.sql 2_drop_down/up.sql",
         "V1__a.sql V2__down.sql",
+        "V1__a.sql R__rollback_view.sql R__view.sql",
+        "20240102_add_b.sql 20240102_revert.sql",
     ] {
         assert_eq!(Project::of(names, "").running("m"), names);
     }
@@ -64,6 +68,14 @@ fn a_down_section_may_come_first_or_last() {
 }
 
 #[test]
+fn a_tool_without_sections_runs_the_whole_file() {
+    for name in ["V1__a.sql", "1_a.up.sql", "1_a/up.sql", "1_a/migration.sql"] {
+        let project = Project::of(name, "CREATE TABLE a (x int);\n-- Down\nCREATE TABLE b (x int);");
+        assert_eq!(mapped(Engine::Sqlite, &project.source(), "").unwrap().len(), 2, "{name}");
+    }
+}
+
+#[test]
 fn lines_keep_their_numbers() {
     let project = Project::of("1_a.sql", "-- Down\nDROP TABLE a;\n-- Up\nALTER TABLE a ADD x int;");
     for engine in ENGINES {
@@ -80,6 +92,8 @@ fn an_ordinary_comment_heads_nothing() {
         "-- Up\n-- Down payments",
         "-- Up to ten\n-- Down: not yet",
         "-- Down migration is in another file",
+        "-- Up: adds b\n-- Down: not reversible",
+        "-- Down:\n-- DROP TABLE a;",
         "-- migrate:downtime is short",
         "/*\n-- Down\nDROP TABLE a;\n*/",
         "SELECT '\n-- Down\n';",

@@ -54,3 +54,10 @@ fn one_that_cannot_be_followed_leaves_the_types_and_takes_the_trust() {
     }
     assert_eq!(facts("DELETE FROM sqlite_master WHERE name IN (SELECT code FROM other);"), ("String".into(), true, 1));
 }
+
+#[test]
+fn a_temporary_table_lends_nothing_to_the_one_that_it_hides() {
+    let ddl = "CREATE TABLE t (e text NOT NULL); CREATE TEMP TABLE t (e text); CREATE UNIQUE INDEX i ON t (e)";
+    let table = sqlite_table(ddl, "", "T");
+    assert!(!table.columns[0].nullable && table.keys.iter().all(|key| key.columns[0].0 != 0));
+}

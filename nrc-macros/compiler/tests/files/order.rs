@@ -14,6 +14,8 @@ fn versions_are_numbers() {
         "1_a.sql 2_b.sql 10_c.sql views.sql",
         "9_a.up.sql 20240101_b.up.sql 20231231120000_c.up.sql",
         "v1.sql v2.sql a1.sql b2.sql",
+        "20240101_c.sql 20231231235959_d.sql old/up.sql",
+        "999999999_a/up.sql 1000000000_b/up.sql",
         "0001-2fa.sql 0002-b.sql 0010-c.sql",
         "1.do.a.sql 2.do.sql 10.do.c.sql",
         "1_a/up.sql 2_b/UP.SQL 10_c/up.sql",
@@ -52,6 +54,8 @@ fn a_tool_is_known_by_its_marks() {
 fn a_dump_beside_a_tool_s_migrations_does_not_run() {
     assert_order("1_a.up.sql | schema.sql", "CREATE TABLE a (x int);");
     assert_order("V1__a.sql | schema.sql", "CREATE TABLE a (x int);");
+    assert_order("V1__a.sql | teardown.sql", "DROP TABLE a;");
+    assert_order("V1__a.sql views.sql", "DROP VIEW IF EXISTS v; CREATE VIEW v AS SELECT 1;");
 }
 
 #[test]
@@ -62,6 +66,8 @@ fn flyway_and_refinery_search_subfolders() {
         "B2.0__all.sql V3__c.sql | B1__all.sql V1__a.sql V2__b.sql",
         "V1__a.sql V2__b.sql | U2__b.sql U3__c.sql undo/U1__a.sql",
         "V1__a.sql U2__b.sql V3__c.sql",
+        "V1__a.sql V2__b.sql b2.sql | reports/b2.sql seed/v3.sql",
+        "a/V1__a.sql b/V2__b.sql a/R__views.sql b/R__views.sql",
         "V1__a.sql | old/V1__a.sql old/V2__b.sql",
         "20240101_a.sql | flyway/V1__a.sql",
         "schema.sql | flyway/V1__a.sql",

@@ -2,9 +2,10 @@
 
 use super::flyway;
 use super::folder::File;
+use std::path::Path;
 
-const DOWN: [&str; 4] = ["down", "undo", "rollback", "revert"];
-const UP: [&str; 2] = ["up", "do"];
+const DOWN: [&str; 6] = ["down", "undo", "rollback", "revert", "downgrade", "dn"];
+const UP: [&str; 3] = ["up", "do", "upgrade"];
 
 /// The files that undo no other.
 pub(super) fn without_down_scripts(files: &[File]) -> Vec<&File> {
@@ -22,6 +23,13 @@ pub(super) fn without_down_scripts(files: &[File]) -> Vec<&File> {
 /// `1_a.up.sql` or `001.do.a.sql`.
 pub(super) fn is_named_up(file: &File) -> bool {
     file.stem().split('.').skip(1).any(|part| UP.contains(&part))
+}
+
+/// Named as by a tool that runs the whole file, whatever its comments say.
+pub(super) fn is_one_way(path: &Path) -> bool {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let is_of_flyway = stem.starts_with(['V', 'R', 'B']) && stem.contains("__");
+    is_of_flyway || stem == "migration" || stem.to_lowercase().split('.').any(|part| UP.contains(&part))
 }
 
 pub(super) fn is_down_word(word: &str) -> bool {
@@ -47,7 +55,8 @@ impl Name<'_> {
             [.., "up"] => false,
             [version, "undo", ..] if is_number(version) => true,
             // node-sqlite's `4.revert.sql` is a migration of that name.
-            [version, "revert"] if is_number(version) => false,
+            [version, "revert" | "downgrade"] if is_number(version) => false,
+            [_] if matches!(&self.words[..], [first, all] if is_down_word(first) && all == "all") => true,
             [.., last] => is_down_word(last),
             [] => false,
         }
@@ -55,7 +64,7 @@ impl Name<'_> {
 
     /// Elsewhere the word may be English, as in `4_cool_down.sql`, so it counts only beside the script that it undoes.
     fn undoes(&self, other: &Name) -> bool {
-        if is_named_up(self.file) {
+        if is_named_up(self.file) || self.file.name.starts_with("R__") {
             return false;
         }
         let is_twin = |at: usize| {
@@ -66,7 +75,8 @@ impl Name<'_> {
         let ((version, own), (other_version, others)) = (self.split(), other.split());
         // `1_drop_a_down` beside `1_create_a_up`, or `1_down` beside `1_create_a`.
         let is_opposite = match (own, others) {
-            ([only], _) => is_down_word(only) && !other.has_any(&DOWN),
+            ([only], _) => only == "down" && !other.has_any(&DOWN),
+            ([first, .., last], [other_first, ..]) if first == "drop" && other_first == "create" => is_down_word(last),
             ([first, .., last], [other_first, .., other_last]) => [(first, other_first), (last, other_last)]
                 .iter()
                 .any(|(own, other)| is_down_word(own) && *other == "up"),

@@ -29,7 +29,8 @@ const AFTER: [&str; 3] = ["afterEachMigrate", "afterMigrateApplied", "afterMigra
 /// The prefix in upper case, and the version.
 fn versioned(file: &File) -> Option<(char, Version)> {
     let mut letters = file.stem().split("__").next()?.chars();
-    let prefix = letters.next()?.to_ascii_uppercase();
+    // `b2.sql` is no baseline.
+    let prefix = letters.next().filter(|it| *it == 'V' || file.name.contains("__"))?.to_ascii_uppercase();
     let parts = letters.as_str().split(['.', '_']).map(|part| part.parse().ok());
     let mut version: Version = parts.collect::<Option<_>>()?;
     while version.len() > 1 && version.pop_if(|part| *part == 0).is_some() {}
@@ -101,7 +102,7 @@ pub(super) fn plan<'a>(files: &[&'a File]) -> Option<Vec<&'a File>> {
 fn rival_folders<'a>(steps: &[(Step, &'a File)]) -> HashSet<&'a str> {
     let mut holders: BTreeMap<&Step, Vec<&File>> = BTreeMap::new();
     for (step, file) in steps {
-        if matches!(step, Step::Versioned(_) | Step::Baseline(_) | Step::Repeatable(_)) {
+        if matches!(step, Step::Versioned(_) | Step::Baseline(_)) {
             holders.entry(step).or_default().push(file);
         }
     }

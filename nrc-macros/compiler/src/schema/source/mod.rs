@@ -98,7 +98,10 @@ impl Source {
             let note = scripts.unread.note();
             return Err(format!("`{path}` holds no migrations: expected `*.sql`, `*.up.sql` or `*/up.sql`{note}"));
         }
-        scripts.running.iter_mut().for_each(|script| sections::keep_up(&mut script.text));
+        for script in &mut scripts.running {
+            let runs_whole = scripts.journal.is_some() || direction::is_one_way(&script.path);
+            sections::keep_up(&mut script.text, !runs_whole);
+        }
         Ok(Source::Scripts(scripts))
     }
 

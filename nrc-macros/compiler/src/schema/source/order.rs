@@ -36,7 +36,8 @@ pub(super) fn first_digits(name: &str) -> &str {
 /// So that `2_b` runs before `10_a`. Names without a version run last.
 pub(super) fn sort_by_version(files: &mut [&File]) {
     // Diesel and Prisma compare timestamps as text, so one that lacks its time still falls on its day.
-    let has_dates_as_text = files.iter().any(|file| !file.is_at_top() || starts_with_dashed_date(file.entry()));
+    let has_dates_as_text =
+        files.iter().any(|file| !file.is_at_top() && has_version(file) || starts_with_dashed_date(file.entry()));
     // node-pg-migrate writes the time in either way.
     let has_unix_millis = files.iter().any(|file| first_digits(file.entry()).len() == UNIX_MILLIS_DIGITS);
     files.sort_by_cached_key(|file| {
@@ -44,7 +45,9 @@ pub(super) fn sort_by_version(files: &mut [&File]) {
         let (first, rest) = start.split_once(['_', '.']).unwrap_or((start, ""));
         let joined = first.replace('-', "");
         let version = match joined.len() {
-            DATE_DIGITS.. if has_dates_as_text => numbers(&format!("{joined:0<PADDED_DIGITS$}.{rest}")),
+            DATE_DIGITS.. if has_dates_as_text && ["19", "20"].iter().any(|century| joined.starts_with(century)) => {
+                numbers(&format!("{joined:0<PADDED_DIGITS$}.{rest}"))
+            }
             CALENDAR_MILLIS_DIGITS if has_unix_millis => Vec::from_iter(unix_millis(&joined)),
             _ => numbers(start),
         };

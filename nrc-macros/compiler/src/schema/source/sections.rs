@@ -26,9 +26,9 @@ pub(super) fn keeper(text: &str) -> Option<Keeper> {
 }
 
 /// Every line that stays keeps its number.
-pub(super) fn keep_up(text: &mut String) {
+pub(super) fn keep_up(text: &mut String, may_have_headings: bool) {
     let mut marks = directives(text);
-    if marks.iter().all(|(_, direction)| *direction == Direction::Up) {
+    if may_have_headings && marks.iter().all(|(_, direction)| *direction == Direction::Up) {
         marks = headings(text);
     }
     marks.dedup_by_key(|(_, direction)| *direction);
@@ -89,6 +89,15 @@ fn headings(text: &str) -> Vec<(usize, Direction)> {
     if downs.is_empty() && !ups.is_empty() {
         downs.extend(likely(Direction::Down));
     }
+    // A header may tell of both directions, and a down script may be commented out.
+    downs.retain(|down| {
+        let follows_up = ups.iter().any(|up| up.offset < down.offset && std::ptr::eq(up.next, down.next));
+        let is_remark = follows_up && heading(down.text).is_some_and(|(_, rest)| !is_bare(&rest));
+        let is_disabled = comments
+            .iter()
+            .any(|it| it.offset > down.offset && std::ptr::eq(it.next, down.next) && is_statement(it.text));
+        !is_remark && (!is_disabled || down.next.eq_ignore_ascii_case("drop"))
+    });
     let ups = ups.iter().map(|comment| (comment.offset, Direction::Up));
     let mut marks: Vec<_> = ups.chain(downs.iter().map(|comment| (comment.offset, Direction::Down))).collect();
     marks.sort_by_key(|(offset, _)| *offset);
@@ -111,8 +120,13 @@ fn first_word(text: &str) -> Option<(Direction, &str)> {
     }
 }
 
+fn is_statement(comment: &str) -> bool {
+    let text = comment.trim_start_matches('-').trim().to_lowercase();
+    text.ends_with(';') && ["drop ", "alter "].iter().any(|start| text.starts_with(start))
+}
+
 fn is_bare(rest: &str) -> bool {
-    ["", "migration", "migrations", "script"].contains(&rest.trim_start())
+    ["", "migration", "migrations", "script", "migration script", "sql"].contains(&rest.trim_start())
 }
 
 /// `Down: drops it` and `Down migration for users`, but not `Down payments` or `Down-votes`.

@@ -2,7 +2,7 @@
 
 use super::folder::File;
 use super::sections::{self, Keeper};
-use super::unread::{Unread, made_by};
+use super::unread::{Unread, is_dump_or_teardown, made_by};
 use super::{Script, Scripts, direction, encoding, flyway, order, shown};
 use std::collections::HashSet;
 use std::fs;
@@ -23,15 +23,14 @@ pub(super) fn migrations(root: &Path, folder: &Path, files: &[File]) -> Result<S
     Ok(Scripts { running, journal, unread })
 }
 
-/// A file such as `views.sql`, which the tool ignores, is applied in some other way, and so is read last. One that makes
-/// a table of the migrations again is a dump of them.
+/// A file such as `views.sql`, which the tool ignores, is applied in some other way, and so is read last.
 fn supplements(files: &[&File], migrations: &[PathBuf]) -> Vec<PathBuf> {
     let is_apart = |file: &&&File| file.is_at_top() && !order::has_version(file) && !flyway::may_own(file);
     let mut others: Vec<&File> =
         files.iter().filter(is_apart).filter(|it| !migrations.contains(&it.path)).copied().collect();
     if !others.is_empty() {
         let made: HashSet<String> = migrations.iter().flat_map(|path| made_by(path)).collect();
-        others.retain(|file| !made_by(&file.path).iter().any(|name| made.contains(name)));
+        others.retain(|file| !is_dump_or_teardown(&file.path, &made));
         order::sort_by_version(&mut others);
     }
     others.into_iter().map(|file| file.path.clone()).collect()

@@ -2,6 +2,7 @@
 
 use super::{encoding, shown};
 use crate::ir::names;
+use std::collections::HashSet;
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -58,6 +59,16 @@ impl Unread {
 /// The tables and views that a file seems to make.
 pub(super) fn made_by(path: &Path) -> Vec<String> {
     created(&words(path))
+}
+
+/// Whether it only makes again some of these tables, as a dump does, or only drops tables.
+pub(super) fn is_dump_or_teardown(path: &Path, tables: &HashSet<String>) -> bool {
+    let words = words(path);
+    let (made, has) = (created(&words), |wanted: &[&str]| words.iter().any(|word| is_any(word, wanted)));
+    match made.is_empty() {
+        true => words.windows(2).any(|two| is_any(&two[0], &["drop"]) && is_any(&two[1], &["table", "schema"])),
+        false => !has(&["drop", "replace", "rename"]) && made.iter().any(|name| tables.contains(name)),
+    }
 }
 
 /// Of a file that need not be valid SQL, or even readable.
