@@ -1,5 +1,8 @@
 //! An emitted crate's connection to PostgreSQL, with a schema of its own.
 
+use crate::db::Mood;
+use crate::rust_types::Spelled;
+
 pub type Connection = nrc_runtime::postgres::Client;
 
 pub fn with(setup: &str, cases: impl FnOnce(&mut Connection)) {
@@ -13,4 +16,15 @@ pub fn with(setup: &str, cases: impl FnOnce(&mut Connection)) {
 
 pub fn execute(client: &mut Connection, sql: &str) {
     client.batch_execute(sql).unwrap();
+}
+
+/// By its position, as the oracle's stand-in is.
+impl Spelled for Mood {
+    fn spell(&self) -> String {
+        (*self as i64).spell()
+    }
+
+    fn read(text: &str) -> Mood {
+        [Mood::Sad, Mood::SoSo, Mood::Happy][u64::read(text) as usize]
+    }
 }

@@ -66,3 +66,52 @@ CREATE INDEX sale_shop ON sale (shop);
 CREATE INDEX sale_buyer ON sale (buyer, amount);
 CREATE INDEX sale_amount ON sale (amount);
 CREATE TABLE line (sale bigint NOT NULL, place bigint NOT NULL, price bigint NOT NULL, PRIMARY KEY (sale, place));
+
+-- These columns are named for their forms on SQLite.
+CREATE TABLE visit (
+    id bigint PRIMARY KEY, spaced_offset timestamp NOT NULL, iso_millis text, unix_seconds timestamp NOT NULL,
+    padded_micros timestamp, mixed text NOT NULL, unix_nanos text
+);
+CREATE INDEX visit_spaced_offset ON visit (spaced_offset);
+CREATE TABLE alarm (
+    spaced_offset text, iso_millis timestamp NOT NULL UNIQUE, unix_seconds timestamp, padded_micros timestamp NOT NULL,
+    mixed text, unix_nanos text NOT NULL
+);
+CREATE INDEX alarm_unix_nanos ON alarm (unix_nanos);
+CREATE TABLE trip (
+    rfc3339 text PRIMARY KEY, rfc3339_millis timestamp, spaced_micros timestamp NOT NULL, unix_millis timestamp,
+    unix_micros timestamp NOT NULL, utc_unix_millis timestamptz NOT NULL
+);
+CREATE INDEX trip_utc_unix_millis ON trip (utc_unix_millis);
+CREATE TABLE lease (
+    rfc3339 text, rfc3339_millis timestamp NOT NULL, spaced_micros timestamp, unix_millis timestamp NOT NULL UNIQUE,
+    unix_micros timestamp, utc_rfc3339 timestamptz
+);
+CREATE TABLE slot (id bigint PRIMARY KEY, opens time NOT NULL, mixed text, day date NOT NULL);
+CREATE INDEX slot_day ON slot (day);
+CREATE TABLE token (upper uuid PRIMARY KEY, simple text, t_f boolean NOT NULL, done boolean NOT NULL);
+CREATE TABLE permit (id bigint PRIMARY KEY, upper uuid, simple uuid NOT NULL, t_f boolean);
+
+-- src/collation.rs restates these collations.
+CREATE TABLE word (
+    id bigint PRIMARY KEY, caseless text COLLATE caseless NOT NULL, loose text COLLATE "und-x-icu" NOT NULL,
+    exact text COLLATE "C" NOT NULL, alias varchar COLLATE caseless
+);
+CREATE INDEX word_caseless ON word (caseless);
+
+-- What SQLite lacks. src/mood.rs restates the labels. Each array of `post` that is never NULL has a type of its own, and `==`.
+CREATE TYPE mood AS ENUM ('sad', 'so so', 'happy');
+CREATE TABLE diary (id bigint PRIMARY KEY, mood mood NOT NULL, earlier mood);
+CREATE INDEX diary_mood ON diary (mood);
+CREATE TABLE advice (mood mood PRIMARY KEY, rest bigint NOT NULL, next mood);
+CREATE TABLE post (
+    id bigint PRIMARY KEY, tags text[] NOT NULL, scores bigint[] NOT NULL, marks integer[] NOT NULL, moods mood[] NOT NULL,
+    votes bigint[]
+);
+CREATE INDEX post_tags ON post USING gin (tags);
+CREATE INDEX post_marks ON post USING gin (marks);
+CREATE TABLE series (
+    post bigint NOT NULL, mood mood, stamps timestamp[] NOT NULL, weights double precision[] NOT NULL, devices uuid[],
+    notes varchar[] NOT NULL
+);
+CREATE INDEX series_notes ON series USING gin (notes);

@@ -73,3 +73,42 @@ CREATE INDEX sale_shop ON sale (shop);
 CREATE INDEX sale_buyer ON sale (buyer, amount);
 CREATE INDEX sale_amount ON sale (amount);
 CREATE TABLE line (sale INTEGER NOT NULL REFERENCES sale, place INTEGER NOT NULL, price INTEGER NOT NULL, PRIMARY KEY (sale, place));
+
+-- A column that is `stored` in a form has its name. Each form is here with an index and without, and with NULLs and without.
+CREATE TABLE visit (
+    id INTEGER PRIMARY KEY, spaced_offset DATETIME NOT NULL, iso_millis TEXT, unix_seconds INTEGER NOT NULL,
+    padded_micros DATETIME, mixed DATETIME NOT NULL, unix_nanos INTEGER
+);
+CREATE INDEX visit_spaced_offset ON visit (spaced_offset);
+CREATE INDEX visit_unix_seconds ON visit (unix_seconds);
+CREATE INDEX visit_padded_micros ON visit (padded_micros);
+CREATE TABLE alarm (
+    spaced_offset TEXT, iso_millis DATETIME NOT NULL UNIQUE, unix_seconds DATETIME, padded_micros TEXT NOT NULL, mixed TEXT,
+    unix_nanos DATETIME NOT NULL
+);
+CREATE INDEX alarm_mixed ON alarm (mixed);
+CREATE INDEX alarm_unix_nanos ON alarm (unix_nanos);
+CREATE TABLE trip (
+    rfc3339 TEXT NOT NULL PRIMARY KEY, rfc3339_millis DATETIME, spaced_micros TEXT NOT NULL, unix_millis INTEGER,
+    unix_micros BIGINT NOT NULL, utc_unix_millis DATETIME NOT NULL
+);
+CREATE INDEX trip_rfc3339_millis ON trip (rfc3339_millis);
+CREATE INDEX trip_unix_micros ON trip (unix_micros);
+CREATE TABLE lease (
+    rfc3339 DATETIME, rfc3339_millis TEXT NOT NULL, spaced_micros DATETIME, unix_millis DATETIME NOT NULL UNIQUE,
+    unix_micros INTEGER, utc_rfc3339 TEXT
+);
+CREATE INDEX lease_spaced_micros ON lease (spaced_micros);
+CREATE TABLE slot (id INTEGER PRIMARY KEY, opens TIME NOT NULL, mixed TEXT, day DATE NOT NULL);
+CREATE INDEX slot_day ON slot (day);
+CREATE TABLE token (upper TEXT NOT NULL PRIMARY KEY, simple CHAR(32), t_f BOOLEAN NOT NULL, done BOOLEAN NOT NULL);
+CREATE INDEX token_t_f ON token (t_f);
+CREATE TABLE permit (id INTEGER PRIMARY KEY, upper UUID, simple TEXT NOT NULL, t_f BOOLEAN);
+CREATE INDEX permit_simple ON permit (simple);
+
+-- src/collation.rs restates these collations.
+CREATE TABLE word (
+    id INTEGER PRIMARY KEY, caseless TEXT NOT NULL COLLATE NOCASE, loose TEXT NOT NULL COLLATE RTRIM, exact TEXT NOT NULL,
+    alias TEXT COLLATE NOCASE
+);
+CREATE INDEX word_caseless ON word (caseless);

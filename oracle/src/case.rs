@@ -1,13 +1,15 @@
 //! One query or write with its data, and the text in which it is printed and read back.
 
 use crate::database::Database;
+use crate::family;
 use crate::frontend::Frontend;
 use crate::interpret::{Input, predict};
 use crate::opaque::{Content, Opaque};
-use crate::typing::{Types, row_type, spell};
+use crate::typing::{Types, row_type, spell, without_arrays};
 use crate::value::{Value, joined};
 use nrc_compiler::front::parse::Form;
 use nrc_compiler::ir::types::{Base, Engine, Kind, Type};
+use nrc_compiler::schema::Table;
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 
@@ -41,6 +43,14 @@ impl Case {
         file.split("\n\n").filter(move |text| !text.trim().is_empty() && suits(text))
     }
 
+    fn needs_postgres(&self) -> bool {
+        let mut values = self.hosts.values().chain(self.database.tables.iter().map(|(_, rows)| rows));
+        let is_own = |table: &Table| family::ONLY_POSTGRES.iter().any(|it| it.tables.contains(&&*table.sql_name));
+        self.text.contains("Decimal")
+            || values.any(|value| value.holds(|it| matches!(it, Value::Decimal(_))))
+            || self.database.tables.iter().any(|(table, _)| is_own(table) && self.text.contains(&*table.name))
+    }
+
     /// The macro's call.
     pub(crate) fn call(&self) -> String {
         let name = MACROS.into_iter().find_map(|(form, name)| (form == self.form).then_some(name));
@@ -62,6 +72,7 @@ impl Case {
         };
         let empty = database.clone();
         let value = |ty: &Type, literal: &str| {
+            let ty = &without_arrays(ty);
             let program =
                 frontend.check(Form::Query, &format!("let value: {} = {literal}; value", spell(&as_printed(ty))))?;
             let input = Input::new(&empty, &[]);
@@ -83,7 +94,7 @@ impl Case {
 /// The type of the literal that a value is printed as.
 fn as_printed(ty: &Type) -> Type {
     match ty {
-        _ if Opaque::of(ty).is_some_and(|it| it.content == Content::Integer) => Type::I64,
+        _ if Opaque::of(ty).is_some_and(|it| matches!(it.content, Content::Integer | Content::Label)) => Type::I64,
         Type::User(..) | Type::Base(Base::Decimal) => Type::Base(Base::Text),
         Type::Option(content) => as_printed(content).option(),
         Type::Collection(kind, element) => as_printed(element).collection(*kind),
@@ -109,8 +120,7 @@ fn from_printed(ty: &Type, value: &Value) -> Value {
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.call())?;
-        let mut values = self.hosts.values().chain(self.database.tables.iter().map(|(_, rows)| rows));
-        if self.text.contains("Decimal") || values.any(|value| value.holds(|it| matches!(it, Value::Decimal(_)))) {
+        if self.needs_postgres() {
             writeln!(f, "{ONLY_POSTGRES}")?;
         }
         if self.database.is_parallel {

@@ -1,11 +1,13 @@
 //! What a column makes of a value, and how SQL spells it there.
 
 use crate::interpret::Doubt;
-use crate::microseconds;
+use crate::mood;
 use crate::opaque::{Content, Opaque};
+use crate::precision::{self, MICROSECOND};
 use crate::rust_types::Decimal;
-use crate::value::Value;
-use nrc_compiler::ir::types::Engine;
+use crate::stored_forms::Form;
+use crate::value::{Value, joined};
+use nrc_compiler::ir::types::{Engine, Kind};
 use nrc_compiler::schema::{Column, ColumnType, Reading, Table};
 
 /// The columns of type `numeric(p, s)`, with their places. Each has three digits before the point.
@@ -24,16 +26,23 @@ pub fn kept(table: &Table, column: &Column, value: &Value) -> Result<Value, Doub
     let is_postgres = table.engine == Engine::Postgres;
     match (value, content(column)) {
         (Value::Option(Some(content)), _) => return kept(table, column, content).map(Value::some),
-        (Value::Text(_), Some(Content::Moment)) if is_postgres && is_declared(column, "timestamp") => {
-            return Ok(microseconds::floor(value));
+        (Value::List(_), _) if let Some(element) = &column.element => {
+            let elements: Result<_, _> = value.parts().iter().map(|it| kept(table, element, it)).collect();
+            return Ok(Value::collection(Kind::List, elements?));
+        }
+        (Value::Text(_), Some(Content::Moment | Content::TimeOfDay)) if is_postgres && is_declared(column, "time") => {
+            return Ok(precision::floor(value, MICROSECOND));
+        }
+        (Value::Text(_), Some(Content::Moment)) if let Some(form) = Form::of(table.engine, column) => {
+            let rounded = form.step().map_or(value.clone(), |step| precision::floor(value, step));
+            return Ok(if form.holds(value) { rounded } else { Value::Undefined });
         }
         (Value::Text(text), None)
             if column.reading == Reading::NumericAffinity && text.trim().parse::<f64>().is_ok() =>
         {
             return Err("text that a column would store as a number");
         }
-        (Value::Json(json), _) if !is_postgres && is_declared(column, "json") && json.is_whole_float() => {
-            // The column would make it an integer.
+        (Value::Json(json), _) if !is_postgres && is_declared(column, "json") && json.is_changed_by_affinity() => {
             return Ok(Value::Undefined);
         }
         (Value::Decimal(number), _) => {
@@ -51,13 +60,16 @@ pub fn kept(table: &Table, column: &Column, value: &Value) -> Result<Value, Doub
     Ok(value.clone())
 }
 
-/// The value as another program would write it.
-pub fn literal(engine: Engine, column: &Column, value: &Value) -> String {
+/// The value as another program would write it. `variety` picks among the ways.
+pub fn literal(engine: Engine, column: &Column, value: &Value, variety: usize) -> String {
     let Some(value) = value.stored() else { return "NULL".to_owned() };
     let blob = |hex: &str| if engine == Engine::Sqlite { format!("x'{hex}'") } else { format!("'\\x{hex}'") };
     let quoted = |text: &str| format!("'{}'", text.replace('\'', "''"));
     let is_native = |name| engine == Engine::Postgres && is_declared(column, name);
     match (value, content(column)) {
+        _ if let Some(form) = Form::of(engine, column) => form.literal(value, variety),
+        _ if let Some(element) = &column.element => quoted(&array(element, &value.parts(), variety)),
+        (Value::Int(at), Some(Content::Label)) => quoted(mood::LABELS[*at as usize]),
         (Value::Text(uuid), Some(Content::Uuid)) if !is_declared(column, "text") && !is_native("uuid") => {
             blob(&uuid.replace('-', ""))
         }
@@ -68,4 +80,16 @@ pub fn literal(engine: Engine, column: &Column, value: &Value) -> String {
         (Value::Bytes(_), _) => blob(&value.text()),
         _ => value.text(),
     }
+}
+
+/// The text of an array. Every other one is numbered from 0.
+fn array(element: &Column, elements: &[Value], variety: usize) -> String {
+    let spell = |value: &Value| match (value.stored(), content(element)) {
+        (None, _) => "NULL".to_owned(),
+        (Some(Value::Int(at)), Some(Content::Label)) => format!("{:?}", mood::LABELS[*at as usize]),
+        (Some(value), _) => format!("\"{}\"", value.text().replace('\\', "\\\\").replace('"', "\\\"")),
+    };
+    let last = elements.len().checked_sub(1).filter(|_| variety % 2 == 1);
+    let bounds = last.map(|last| format!("[0:{last}]=")).unwrap_or_default();
+    format!("{bounds}{{{}}}", joined(elements.iter().map(spell)))
 }

@@ -2,7 +2,7 @@
 
 use crate::column;
 use crate::constraints::{AUDIT, is_enforced};
-use crate::family::FAMILIES;
+use crate::family::{self, FAMILIES};
 use crate::value::{Value, joined};
 use nrc_compiler::ir::types::Engine;
 use nrc_compiler::schema::source::Source;
@@ -18,16 +18,23 @@ pub fn ddl(engine: Engine) -> &'static str {
 }
 
 /// The lines of `schema!` after the first.
-pub const OVERRIDES: &str = include_str!("../schema/overrides.txt");
+pub fn overrides(engine: Engine) -> String {
+    let own = match engine {
+        Engine::Sqlite => include_str!("../schema/sqlite-overrides.txt"),
+        Engine::Postgres => include_str!("../schema/postgres-overrides.txt"),
+    };
+    [include_str!("../schema/overrides.txt"), own].concat()
+}
 
 /// A table comes after those that it refers to.
 pub fn tables(engine: Engine) -> Vec<Rc<Table>> {
-    let read = schema::read(engine, &Source::text("schema.sql", ddl(engine)), &nrc_compiler_sqlite::Linked)
+    let read = schema::read_database(engine, &Source::text("schema.sql", ddl(engine)), &nrc_compiler_sqlite::Linked)
         .expect("the schema loads");
-    let tokens = format!("mod db = sqlite(\"\"); {OVERRIDES}").parse().expect("the overrides are Rust's tokens");
+    let tokens = format!("mod db = sqlite(\"\"); {}", overrides(engine));
+    let tokens = tokens.parse().expect("the overrides are Rust's tokens");
     let overrides = schema::declaration::parse(tokens).expect("the overrides parse").overrides;
-    let mut mapped = schema::map_tables(read, &overrides, 0, Span::call_site()).expect("the overrides apply");
-    let listed = || FAMILIES.iter().flat_map(|family| family.tables);
+    let (mut mapped, _) = schema::map_database(read, &overrides, 0, Span::call_site()).expect("the overrides apply");
+    let listed = || FAMILIES.iter().chain(family::existing(engine)).flat_map(|family| family.tables);
     mapped.sort_by_key(|it| listed().position(|name| **name == *it.table.sql_name));
     mapped.into_iter().map(|it| it.table.into()).collect()
 }
@@ -58,9 +65,9 @@ impl Database {
     /// The statements that leave exactly these rows, ready for a query or for a write to a table.
     pub fn script(&self, written: Option<&Table>) -> String {
         let insert = |(table, rows): &(Rc<Table>, Value)| {
-            let cell = |row: &Value, it: &Column| column::literal(self.engine, it, &row.field(&it.label()));
-            let cells = |row: &Value| joined(table.fields().map(|(_, column)| cell(row, column)));
-            let rows = joined(rows.parts().iter().map(|row| format!("({})", cells(row))));
+            let cell = |row: &Value, at, it: &Column| column::literal(self.engine, it, &row.field(&it.label()), at);
+            let cells = |row: &Value, at| joined(table.fields().map(|(_, column)| cell(row, at, column)));
+            let rows = joined(rows.parts().iter().zip(1..).map(|(row, at)| format!("({})", cells(row, at))));
             (!rows.is_empty()).then(|| format!("INSERT INTO {} VALUES {rows};", table.sql_name))
         };
         let deletes = self.tables.iter().rev().map(|(table, _)| format!("DELETE FROM {};", table.sql_name));

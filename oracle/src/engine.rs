@@ -2,18 +2,13 @@
 //!
 //! The runtime takes plans that live for ever, so each run leaks one; a long test is spread over several processes.
 
+use crate::cells::{parameters, storage};
 use crate::database::ddl;
-use crate::layout::{self, Argument, Place, Reader};
-use crate::opaque::{self, Opaque};
-use crate::rust_types::Spelled;
+use crate::layout::{self, Argument};
 use crate::value::Value;
 use nrc_compiler::ir::compiled::{self, Compiled, Rows};
-use nrc_compiler::ir::stored::{Clock, StoredForm};
-use nrc_compiler::ir::types::{Base, Engine, Int, Type};
-use nrc_runtime::__private::{
-    Candidate, Cell, Effect, Finer, Fragment, ParameterType, Parameters, Part, Plan, Row, Storage, Stored, Switch,
-    query,
-};
+use nrc_compiler::ir::types::{Engine, Type};
+use nrc_runtime::__private::{Candidate, Effect, Finer, Fragment, ParameterType, Part, Plan, Row, Switch, query};
 use nrc_runtime::marker::{self, Shape};
 use nrc_runtime::{Error, rusqlite};
 use std::cell::RefCell;
@@ -104,11 +99,18 @@ impl Connection {
         query.explain(self.sqlite()).map(|it| it.to_string()).unwrap_or_default()
     }
 
+    /// Each value of a column, as SQLite quotes it.
+    pub fn quoted(&mut self, table: &str, column: &str) -> Vec<String> {
+        let sql = format!("SELECT quote({column}) FROM {table}");
+        let read = self.sqlite().prepare(&sql).and_then(|mut it| it.query_map([], |row| row.get(0))?.collect());
+        read.expect("the column can be read")
+    }
+
     fn sqlite(&mut self) -> &mut rusqlite::Connection {
         match self {
             Connection::Sqlite(conn, _) => conn,
             #[cfg(feature = "postgres")]
-            Connection::Postgres(_) => panic!("only SQLite counts its steps"),
+            Connection::Postgres(_) => panic!("only SQLite is asked this"),
         }
     }
 
@@ -206,80 +208,4 @@ pub fn plan(compiled: &Compiled, variant: &compiled::Variant, returns_rows: bool
     let unprepared = variant.unprepared.clone().unwrap_or_default().leak();
     let fragments = leak(variant.fragments.iter().map(|it| fragments(it)));
     Plan { sql: statements[0], unprepared, statements, fragments, parts: leak(parts), fields: "", parameters, effect }
-}
-
-fn storage(base: &Base) -> Storage {
-    match base {
-        Base::Bool => Storage::Bool,
-        Base::Int(_) => Storage::Integer,
-        Base::F64 => Storage::F64,
-        Base::Decimal => Storage::Decimal,
-        _ if base.is_text() => Storage::Text,
-        Base::Bytes => Storage::Bytes,
-        Base::Other(StoredForm::Micros(Clock::Timestamp)) => Storage::Timestamp,
-        Base::Other(StoredForm::Micros(Clock::Timestamptz)) => Storage::Timestamptz,
-        Base::Other(StoredForm::Date) => Storage::Date,
-        Base::Other(StoredForm::Uuid) => Storage::Uuid,
-        Base::Other(StoredForm::Jsonb) => Storage::Jsonb,
-        _ => Storage::Unknown,
-    }
-}
-
-fn parameters(arguments: &[Argument]) -> Parameters {
-    fn push(Place { value, ty }: &Place, into: &mut Parameters) {
-        match (value, Opaque::of(ty).zip(ty.base())) {
-            (Value::Undefined, _) => into.null(),
-            (_, Some((opaque, base))) => (opaque.encode)(&value.text(), storage(base), into),
-            (Value::Bool(it), _) => into.flag(*it),
-            (Value::Int(it), _) => into.push(Cell::Integer(*it)),
-            (Value::Float(it), _) => into.push(Cell::Real(it.0)),
-            (Value::Bytes(it), _) => into.push(Cell::Bytes(it)),
-            #[cfg(feature = "postgres")]
-            (Value::Decimal(it), _) => into.push(Cell::Decimal(*it)),
-            _ => into.push(Cell::Text(value.text().as_bytes())),
-        }
-    }
-    let mut parameters = Parameters::new();
-    for argument in arguments {
-        match argument {
-            Argument::Scalar(place) => push(place, &mut parameters),
-            Argument::Rows { width, cells } => {
-                parameters.begin_rows(*width);
-                cells.iter().for_each(|place| push(place, &mut parameters));
-                parameters.end_rows();
-            }
-        }
-    }
-    parameters
-}
-
-impl Reader for Row<'_> {
-    fn column(&mut self, ty: &Type, optional: bool) -> Value {
-        fn read<T: Stored + Spelled>(row: &mut Row<'_>, optional: bool) -> Option<String> {
-            opaque::decode::<T>(row, Storage::Unknown, optional)
-        }
-        let base = ty.base().expect("a column has a base type");
-        let text = match (Opaque::of(ty), base) {
-            (Some(opaque), _) => (opaque.decode)(self, storage(base), optional),
-            (_, Base::Bool) => read::<bool>(self, optional),
-            (_, Base::Int(Int::I32)) => read::<i32>(self, optional),
-            (_, Base::Int(Int::U64)) => read::<u64>(self, optional),
-            (_, Base::Int(_)) => read::<i64>(self, optional),
-            (_, Base::F64) => read::<f64>(self, optional),
-            #[cfg(feature = "postgres")]
-            (_, Base::Decimal) => read::<nrc_runtime::Decimal>(self, optional),
-            (_, Base::Bytes) => read::<Vec<u8>>(self, optional),
-            _ => read::<String>(self, optional),
-        };
-        let value = text.map(|text| Value::from_text(ty, &text));
-        if optional { Value::Option(value.map(Into::into)) } else { value.unwrap_or(Value::Undefined) }
-    }
-
-    fn is_some(&mut self, columns: usize, collections: usize) -> bool {
-        Row::is_some(self, columns, collections)
-    }
-
-    fn collection(&mut self, element: &Type) -> Vec<Value> {
-        self.list(&|row| Some(layout::read(element, row)))
-    }
 }

@@ -1,5 +1,7 @@
 //! A case keeps to one family of tables, so that its values meet.
 
+use nrc_compiler::ir::types::Engine;
+
 pub struct Family {
     pub name: &'static str,
     /// A table comes after those that it refers to.
@@ -11,6 +13,13 @@ pub struct Family {
 
 pub const PLAIN: &str = "plain tables";
 pub const EXTREME: &str = "extreme numbers";
+pub const TIME_FORMS: &str = "stored forms of times";
+pub const CALENDAR: &str = "calendar";
+pub const INSIDE_JSON: &str = "inside JSON";
+pub const COLLATIONS: &str = "collations";
+pub const ENGINE_SQL: &str = "bits and templates";
+pub const EXTREME_SQL: &str = "bits and templates at extremes";
+pub const ARRAYS: &str = "arrays";
 
 /// Its cases go by the seed, and not by a weight.
 pub const SHOPS: Family = Family { name: "shops", tables: &["shop", "buyer", "sale", "line"], weight: 0, writes: 0 };
@@ -26,3 +35,33 @@ pub const FAMILIES: &[Family] = &[
     Family { name: "triggers", tables: &["entry"], weight: 3, writes: 100 },
     SHOPS,
 ];
+
+const EXISTING: &[Family] = &[
+    Family { name: TIME_FORMS, tables: &["job", "visit", "alarm", "trip", "lease"], weight: 26, writes: 25 },
+    Family { name: CALENDAR, tables: &["job", "shift", "slot"], weight: 14, writes: 20 },
+    Family { name: "stored UUIDs and truths", tables: &["device", "ping", "token", "permit"], weight: 10, writes: 25 },
+    Family { name: INSIDE_JSON, tables: &["doc", "setting"], weight: 18, writes: 15 },
+    Family { name: COLLATIONS, tables: &["tag", "word"], weight: 10, writes: 10 },
+    Family { name: ENGINE_SQL, tables: &["item", "pair", "link", "event"], weight: 14, writes: 12 },
+    Family { name: EXTREME_SQL, tables: &["lot", "stock"], weight: 4, writes: 12 },
+];
+
+pub const ONLY_POSTGRES: &[Family] = &[
+    Family { name: ARRAYS, tables: &["post", "series"], weight: 36, writes: 25 },
+    Family { name: "an enum", tables: &["diary", "advice"], weight: 8, writes: 25 },
+];
+
+/// The families for what databases that already exist hold. They have seeds of their own, which their weights share out.
+pub fn existing(engine: Engine) -> impl Iterator<Item = &'static Family> {
+    EXISTING.iter().chain(ONLY_POSTGRES.iter().filter(move |_| engine == Engine::Postgres))
+}
+
+impl Family {
+    pub fn is_extreme(&self) -> bool {
+        matches!(self.name, EXTREME | EXTREME_SQL)
+    }
+
+    pub fn computes_times(&self) -> bool {
+        matches!(self.name, TIME_FORMS | CALENDAR)
+    }
+}

@@ -1,7 +1,7 @@
 //! Source text to core terms, by the compiler's own parser and checker.
 
 use crate::database;
-use crate::generate::LIBRARY;
+use crate::library::LIBRARY;
 use nrc_compiler::front::parse::{self, Form};
 use nrc_compiler::ir::calculus::Program;
 use nrc_compiler::ir::checked::Failure;

@@ -3,8 +3,9 @@
 use crate::value::Value;
 use nrc_compiler::ir::types::{Kind, Type};
 
-/// One cell of the parameters. NULL is `Value::Undefined`.
+/// One cell of the parameters.
 pub struct Place {
+    /// As `Value::or_null` gives it.
     pub value: Value,
     pub ty: Type,
 }
@@ -17,7 +18,7 @@ pub enum Argument {
 pub fn arguments(types: &[Option<Type>], hosts: &[Value]) -> Vec<Argument> {
     let mut arguments = Vec::new();
     for (ty, value) in types.iter().zip(hosts) {
-        ty.iter().for_each(|ty| lay_out(ty, value, &mut arguments));
+        ty.iter().for_each(|ty| lay_out(ty, value, false, &mut arguments));
     }
     arguments
 }
@@ -26,7 +27,8 @@ fn takes_one_place(ty: &Type) -> bool {
     ty.base().is_some() || matches!(ty, Type::Option(content) if content.base().is_some())
 }
 
-fn lay_out(ty: &Type, value: &Value, arguments: &mut Vec<Argument>) {
+/// `is_in_row` says that the value is part of an element of a Rust collection, where a list travels as an array.
+fn lay_out(ty: &Type, value: &Value, is_in_row: bool, arguments: &mut Vec<Argument>) {
     let flag = |holds| {
         let value = if *value == Value::Undefined { Value::Undefined } else { Value::Bool(holds) };
         Argument::Scalar(Place { value, ty: Type::BOOL })
@@ -35,25 +37,29 @@ fn lay_out(ty: &Type, value: &Value, arguments: &mut Vec<Argument>) {
     match ty {
         _ if takes_one_place(ty) => {
             let ty = if ty.base().is_some() { ty } else { ty.inner() };
-            arguments.push(Argument::Scalar(Place { value: stored.clone(), ty: ty.clone() }));
+            arguments.push(Argument::Scalar(Place { value: value.or_null(), ty: ty.clone() }));
         }
         Type::Option(content) => {
             arguments.push(flag(value.stored().is_some()));
-            lay_out(content, stored, arguments);
+            lay_out(content, stored, is_in_row, arguments);
+        }
+        Type::Collection(_, element) if is_in_row => {
+            lay_out(&(**element).clone().array("".into()), value, is_in_row, arguments);
         }
         Type::Collection(_, element) => {
             let mut places = Vec::new();
-            value.parts().iter().for_each(|item| lay_out(element, item, &mut places));
+            value.parts().iter().for_each(|item| lay_out(element, item, true, &mut places));
             let cells = places.into_iter().map(|place| match place {
                 Argument::Scalar(cell) => cell,
-                Argument::Rows { .. } => panic!("no Rust collection holds another"),
+                Argument::Rows { .. } => panic!("a list in an element is an array"),
             });
-            arguments.push(Argument::Rows { width: extent(element).0, cells: cells.collect() });
+            let (columns, lists) = extent(element);
+            arguments.push(Argument::Rows { width: columns + lists, cells: cells.collect() });
             if takes_one_place(element) && element.base().is_none() {
                 arguments.push(flag(value.parts().contains(&Value::NONE)));
             }
         }
-        _ => ty.fields().iter().for_each(|(label, ty)| lay_out(ty, &value.field(label), arguments)),
+        _ => ty.fields().iter().for_each(|(label, ty)| lay_out(ty, &value.field(label), is_in_row, arguments)),
     }
 }
 

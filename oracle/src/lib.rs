@@ -1,7 +1,9 @@
 //! Oracles for the query compiler, and the random tests that hold it to them. `docs/testing.md` describes both.
 
 mod case;
+mod cells;
 mod choices;
+mod collation;
 mod column;
 mod constraints;
 mod costs;
@@ -16,15 +18,19 @@ mod generate;
 mod interpret;
 mod json;
 mod layout;
-mod microseconds;
+mod library;
+mod mood;
 mod normal;
 mod opaque;
 mod order;
 mod overflow;
+mod precision;
 pub mod properties;
 pub mod report;
 mod rewrite;
 mod rust_types;
+mod signatures;
+mod stored_forms;
 mod typing;
 mod value;
 mod verdict;

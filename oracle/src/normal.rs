@@ -1,14 +1,21 @@
 //! Evaluates the compiler's normal forms by nested loops. NULL is `Value::Undefined`, which sorts first.
 
+use crate::collation::Collation;
 use crate::database::Database;
-use crate::interpret::{Doubt, OVERFLOW, TOO_COSTLY, aggregate, compare_keys, constant, external, primitive};
+use crate::interpret::{Doubt, OVERFLOW, TOO_COSTLY, aggregate, calendar, compare_keys, constant, primitive};
 use crate::layout::{self, Argument, Place, Reader};
-use crate::microseconds;
+use crate::library;
+use crate::precision::{self, MICROSECOND};
+use crate::stored_forms;
 use crate::value::Value;
+use nrc_compiler::ir::calculus::Prim;
 use nrc_compiler::ir::compiled::{Finer, Rows};
-use nrc_compiler::ir::normal::{Alias, Block, Derived, Finish, Fold, Form, Op, Order, Output, Relation, Scalar, Shape};
+use nrc_compiler::ir::native::Temporal;
+use nrc_compiler::ir::normal::{
+    Alias, Block, Derived, Finish, Fold, Form, Function, Op, Order, Output, Relation, Scalar, Shape,
+};
 use nrc_compiler::ir::stored::StoredForm;
-use nrc_compiler::ir::types::{Base, Type};
+use nrc_compiler::ir::types::{Base, Kind, Type};
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -46,7 +53,7 @@ impl Evaluator<'_> {
             Shape::Table(table) => {
                 let cell = |row: &Value, number, column: &nrc_compiler::schema::Column| match &*column.field {
                     "" => Value::Int(number),
-                    _ => row.field(&column.label()).stored().cloned().unwrap_or(NULL),
+                    _ => row.field(&column.label()).or_null(),
                 };
                 let rows = self.database.rows(table).parts().into_iter().zip(1..);
                 rows.map(|(row, number)| table.columns.iter().map(|it| cell(&row, number, it)).collect()).collect()
@@ -126,12 +133,35 @@ impl Evaluator<'_> {
             Finish::Group { keys, folds } => {
                 let mut groups: BTreeMap<Vec<Value>, Vec<Row>> = BTreeMap::new();
                 rows.into_iter().for_each(|row| groups.entry(pick(&row, keys)).or_default().push(row));
-                return groups.values().map(|group| summarise(group, keys, folds, relation)).collect();
+                return groups.values().map(|group| summarise(group, &group[0], keys, folds, relation)).collect();
             }
-            Finish::Total(folds) => rows = vec![summarise(&rows, &[], folds, relation)?],
-            Finish::Elements(_) => return Err("the elements of an array"),
+            Finish::Total(folds) => {
+                let constants = rows.first().cloned().map_or_else(|| self.constants(relation, folds), Ok)?;
+                rows = vec![summarise(&rows, &constants, &[], folds, relation)?];
+            }
+            Finish::Elements(_) => {
+                let elements = match &rows[0][0] {
+                    Value::Json(json) => json.items().unwrap_or_default(),
+                    array => array.parts(),
+                };
+                rows = elements.into_iter().zip(1..).map(|(element, at)| [Value::Int(at), element].into()).collect();
+            }
         }
         Ok(rows)
+    }
+
+    /// The outputs that an `extern` aggregate takes beside its bag, and NULL for the others.
+    fn constants(&mut self, total: &Relation, folds: &[Fold]) -> Result<Row, Doubt> {
+        let mut constants = vec![NULL; total.columns.len()];
+        for fold in folds {
+            let Function::Extern { arguments, .. } = &fold.function else { continue };
+            let (block, _) = total.select().expect("such a total has one block");
+            constants.resize(block.outputs.len(), NULL);
+            for at in arguments.iter().filter(|at| **at != fold.at) {
+                constants[*at] = self.scalar(&block.outputs[*at])?;
+            }
+        }
+        Ok(constants.into())
     }
 
     fn all_hold(&mut self, conditions: &[Scalar]) -> Result<bool, Doubt> {
@@ -147,6 +177,9 @@ impl Evaluator<'_> {
         Ok(match &scalar.form {
             Form::Column(alias, at) => {
                 self.scope.iter().rfind(|(it, _)| it == alias).expect("the normal form is closed").1[*at].clone()
+            }
+            Form::Constant(it) if scalar.domain.base.form() == Some(StoredForm::Letters) => {
+                Value::Bool(constant(it).text() == "t")
             }
             Form::Constant(it) => constant(it),
             Form::Null(_) | Form::Undefined(_) => NULL,
@@ -188,12 +221,24 @@ impl Evaluator<'_> {
             },
             Op::IsNull => Value::Bool(operands[0] == NULL),
             Op::Same => Value::Bool(operands[0] == operands[1]),
-            Op::Extern(name) => external(name, operands).stored().cloned().unwrap_or(NULL),
+            Op::Extern(function) => library::call(function, operands),
+            Op::Under(comparison, collation) => {
+                let sides: Vec<_> = operands.iter().map(|side| Collation::of(collation).apply(side)).collect();
+                primitive(&Prim::Compare(*comparison), &sides, base, self.database.engine)?
+            }
+            Op::Calendar(operation) => calendar(*operation, kind_of(&operands[0]), operands, self.database.engine)?,
+            Op::HasElement => Value::Bool(operands[1] != NULL && operands[0].parts().contains(&operands[1])),
+            Op::Json(_) | Op::IsJsonArray | Op::Length if operands[0] == NULL => NULL,
+            Op::Json(part) if let Value::Json(json) = &operands[0] => json.part(*part, operands.get(1)).unwrap_or(NULL),
+            Op::IsJsonArray => Value::Bool(matches!(&operands[0], Value::Json(json) if json.items().is_some())),
+            Op::Length => Value::Int(operands[0].parts().len() as i64),
+            Op::OwnType(_) | Op::Rebased => operands[0].clone(),
             // A case with an overflow is given up before this.
             Op::InRange | Op::Checked => operands[0].clone(),
             Op::Convert(_) => in_form(&operands[0], base),
-            Op::Ceiling => microseconds::ceiling(&operands[0]),
-            Op::Precise => microseconds::later(&operands[0], &operands[2]),
+            Op::Ceiling => precision::ceiling(&operands[0], step(base).unwrap_or(1)),
+            Op::Nanos => precision::excess(&operands[0], MICROSECOND),
+            Op::Precise => precision::later(&operands[0], &operands[2]),
             Op::Raise(_) => {
                 self.raised = true;
                 NULL
@@ -203,15 +248,32 @@ impl Evaluator<'_> {
     }
 }
 
-/// A value here has no form, except that one of them has fewer digits.
+/// The nanoseconds between two times of this form, if it rounds them.
+fn step(base: &Base) -> Option<i64> {
+    match base.form()? {
+        StoredForm::Micros(_) => Some(MICROSECOND),
+        StoredForm::Time(form) => stored_forms::Form::named(form.name())?.step(),
+        _ => None,
+    }
+}
+
+/// A value here has no form, except that some have fewer digits.
 fn in_form(value: &Value, base: &Base) -> Value {
-    if matches!(base.form(), Some(StoredForm::Micros(_))) { microseconds::floor(value) } else { value.clone() }
+    step(base).map_or_else(|| value.clone(), |step| precision::floor(value, step))
+}
+
+fn kind_of(time: &Value) -> Temporal {
+    match time.text() {
+        text if text.contains(' ') => Temporal::DateTime,
+        text if text.contains(':') => Temporal::TimeOfDay,
+        _ => Temporal::Date,
+    }
 }
 
 fn finer(time: &Value, part: Finer) -> Value {
     match part {
-        Finer::Ceiling => microseconds::ceiling(time),
-        Finer::Nanos => microseconds::excess(time),
+        Finer::Ceiling => precision::ceiling(time, MICROSECOND),
+        Finer::Nanos => precision::excess(time, MICROSECOND),
     }
 }
 
@@ -224,21 +286,47 @@ fn compare(a: &[Value], b: &[Value], orders: &[Order]) -> Ordering {
     orders.iter().map(compare).fold(Ordering::Equal, Ordering::then)
 }
 
-fn summarise(group: &[Row], keys: &[usize], folds: &[Fold], relation: &Relation) -> Result<Row, Doubt> {
+/// `constants` has the outputs that are the same in each row, even if there is no row.
+fn summarise(
+    group: &[Row],
+    constants: &[Value],
+    keys: &[usize],
+    folds: &[Fold],
+    relation: &Relation,
+) -> Result<Row, Doubt> {
     let mut summary = vec![NULL; relation.columns.len()];
     keys.iter().for_each(|at| summary[*at] = group[0][*at].clone());
-    for Fold { at, function, filter, distinct, .. } in folds {
-        let rows = group.iter().filter(|row| row[*at] != NULL && filter.is_none_or(|filter| row[filter].is_true()));
-        let mut items: Vec<_> = rows.map(|row| row[*at].clone()).collect();
-        if *distinct {
-            items.sort();
-            items.dedup();
-        }
-        let function = function.standard().ok_or("an aggregate that is not standard")?;
-        summary[*at] =
-            aggregate(function, &items, Some(&relation.columns[*at].base))?.stored().cloned().unwrap_or(NULL);
+    for fold in folds {
+        summary[fold.at] = fold_over(group, constants, fold, &relation.columns[fold.at].base)?;
     }
     Ok(summary.into())
+}
+
+fn fold_over(group: &[Row], constants: &[Value], fold: &Fold, base: &Base) -> Result<Value, Doubt> {
+    let Fold { at, function, filter, distinct, .. } = fold;
+    let mut rows: Vec<_> = group.iter().filter(|row| filter.is_none_or(|filter| row[filter].is_true())).collect();
+    if let Function::Array(order) = function {
+        rows.sort_by(|a, b| compare(a, b, order));
+    }
+    let mut items: Vec<_> = rows.iter().map(|row| row[*at].clone()).collect();
+    if *distinct {
+        items.sort();
+        items.dedup();
+    }
+    Ok(match function {
+        Function::Standard(function) => {
+            items.retain(|item| *item != NULL);
+            aggregate(*function, &items, Some(base))?.or_null()
+        }
+        Function::Array(_) => Value::collection(Kind::List, items),
+        Function::Extern { foreign, arguments, .. } => {
+            let operand = |(parameter, at): (usize, &usize)| match foreign.bag {
+                Some(bag) if bag == parameter => Value::collection(Kind::Bag, items.clone()),
+                _ => constants[*at].clone(),
+            };
+            library::call(foreign, &arguments.iter().enumerate().map(operand).collect::<Vec<_>>())
+        }
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -268,13 +356,9 @@ struct Cursor<'a> {
 }
 
 impl Reader for Cursor<'_> {
-    fn column(&mut self, _: &Type, optional: bool) -> Value {
+    fn column(&mut self, ty: &Type, optional: bool) -> Value {
         self.column += 1;
-        match self.row[self.column - 1].clone() {
-            Value::Undefined if optional => Value::NONE,
-            value if optional => value.some(),
-            value => value,
-        }
+        self.row[self.column - 1].clone().into_type(&if optional { ty.clone().option() } else { ty.clone() })
     }
 
     fn is_some(&mut self, columns: usize, collections: usize) -> bool {

@@ -1,18 +1,24 @@
 //! What the oracle knows, and the compiler does not, of the types in `rust_types.rs`.
 
+use crate::mood::Mood;
 use crate::rust_types::{self as rust, Spelled};
 use nrc_compiler::ir::stored::{Family, Question};
 use nrc_compiler::ir::types::Type;
 use nrc_runtime::__private::{Parameters, Row, Storage, Stored};
 
-/// What a value is underneath. The interpreter holds all but the first and the last as text that sorts as they do.
+/// What a value is underneath.
+///
+/// The interpreter holds the first two as integers, and all others but the last as text that sorts as they do.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Content {
     Integer,
+    /// The position of a label of a PostgreSQL enum.
+    Label,
     Variant,
     Uuid,
     Day,
     Moment,
+    TimeOfDay,
     Json,
 }
 
@@ -23,8 +29,17 @@ pub struct Opaque {
     /// The values that cases draw from.
     pub samples: &'static [&'static str],
     pub encode: fn(&str, Storage, &mut Parameters),
-    /// The flag says that the column may be NULL.
-    pub decode: fn(&mut Row<'_>, Storage, bool) -> Option<String>,
+    pub decode: Decoder,
+}
+
+/// Gives the next column; `None` for NULL, or if the row has noted a failure.
+pub type Decoder = fn(&mut Row<'_>, Storage, Holds) -> Option<Vec<Option<String>>>;
+
+/// What a column of a result holds.
+#[derive(Clone, Copy)]
+pub struct Holds {
+    pub null: bool,
+    pub array: bool,
 }
 
 /// The last reads as a number if its hyphens are dropped.
@@ -47,6 +62,8 @@ const MOMENTS: &[&str] = &[
     "1999-12-31 23:59:59.999999",
     "1999-12-31 23:59:59.999999500",
 ];
+const TIMES_OF_DAY: &[&str] =
+    &["10:00:00", "00:00:00", "23:59:59.999999", "10:00:00.000001500", "10:00:00.000001", "09:05:07.250"];
 /// Each value in the spellings of several programs.
 const DOCUMENTS: &[&str] = &[
     "1",
@@ -77,12 +94,20 @@ const fn opaque<T: Stored + Spelled>(name: &'static str, content: Content, sampl
     }
 }
 
-/// The text of the next column; `None` for NULL, or if the row has noted a failure.
-pub fn decode<T: Stored + Spelled>(row: &mut Row<'_>, storage: Storage, optional: bool) -> Option<String> {
-    if optional { row.optional_user::<T>(storage) } else { row.user(storage) }.map(|value| value.spell())
+/// The text of a value, or of each element of an array.
+pub fn decode<T: Stored + Spelled>(row: &mut Row<'_>, storage: Storage, holds: Holds) -> Option<Vec<Option<String>>> {
+    let values: Vec<Option<T>> = match holds {
+        #[cfg(feature = "postgres")]
+        Holds { array: true, null } => row.array::<T, _>(storage, null, "")?,
+        #[cfg(not(feature = "postgres"))]
+        Holds { array: true, .. } => panic!("only PostgreSQL has arrays"),
+        Holds { null: true, .. } => vec![Some(row.optional_user(storage)?)],
+        Holds { null: false, .. } => vec![Some(row.user(storage)?)],
+    };
+    Some(values.iter().map(|value| value.as_ref().map(T::spell)).collect())
 }
 
-pub static OPAQUE: [Opaque; 10] = [
+pub static OPAQUE: [Opaque; 12] = [
     opaque::<rust::Uuid>("Uuid", Content::Uuid, UUIDS),
     opaque::<rust::Ticket>("Ticket", Content::Uuid, UUIDS),
     opaque::<rust::Serial>("Serial", Content::Integer, &["0", "2", "10", "-1"]),
@@ -91,6 +116,8 @@ pub static OPAQUE: [Opaque; 10] = [
     opaque::<rust::NaiveDate>("NaiveDate", Content::Day, DAYS),
     opaque::<rust::NaiveDateTime>("NaiveDateTime", Content::Moment, MOMENTS),
     opaque::<rust::DateTime<rust::Utc>>("DateTime<Utc>", Content::Moment, MOMENTS),
+    opaque::<rust::NaiveTime>("NaiveTime", Content::TimeOfDay, TIMES_OF_DAY),
+    opaque::<Mood>("Mood", Content::Label, &["0", "1", "2"]),
     opaque::<rust::Value>("Value", Content::Json, DOCUMENTS),
     opaque::<rust::Payload>("Payload", Content::Json, DOCUMENTS),
 ];

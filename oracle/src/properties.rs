@@ -6,14 +6,15 @@ use crate::costs::Samples;
 use crate::database::Database;
 use crate::engine::{self, Connection};
 use crate::frontend::Frontend;
-use crate::interpret::{Event, Input, MUST_FAIL, OVERFLOW, predict};
+use crate::interpret::{Event, FAR_YEAR, Input, MUST_FAIL, OVERFLOW, predict};
 use crate::layout::{self, Argument};
 use crate::opaque::wrong_guesses;
 use crate::report::{Counts, Finding};
+use crate::stored_forms::{self, MIXED_SPELLINGS};
 use crate::typing::Types;
 use crate::value::Value;
 use crate::verdict::{Outcome, Stop, Subject, fail};
-use crate::{generate, normal, rewrite};
+use crate::{column, generate, normal, rewrite};
 use nrc_compiler::back::Passes;
 use nrc_compiler::back::normalise::{Assumed, normalise};
 use nrc_compiler::front::parse::Form;
@@ -26,7 +27,7 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Small steps cost the most, as each is checked, so only one seed in this many takes them.
-const SMALL_STEP_SHARE: u64 = 16;
+const SMALL_STEP_SHARE: u64 = 17;
 /// One seed in this many also runs without an optional pass, which take turns.
 const PASS_OFF_SHARE: u64 = 5;
 const ORDERS_IN_REPLAY: u64 = 8;
@@ -196,7 +197,7 @@ impl Tester {
         let (Read(outputs), Some(ty)) = (&normalised.statement, &subject.program.result) else { return Ok(()) };
         match normal::evaluate(outputs, ty, subject.input.database, arguments) {
             // Nested loops compute values that the query discards.
-            Err(OVERFLOW | MUST_FAIL) => Ok(()),
+            Err(OVERFLOW | MUST_FAIL | FAR_YEAR) => Ok(()),
             value => subject.expect(&value?, "the normal form"),
         }
     }
@@ -227,8 +228,9 @@ impl Tester {
             let plan = engine::plan(&compiled, variant, subject.program.result.is_some());
             self.connection.execute(&subject.input.database.script(subject.written()));
             let outcome = self.connection.run(plan, arguments, subject.result().as_ref()).map_err(Into::into);
-            let tables = subject.affected().map(|table| self.read_back(table)).collect();
-            subject.judge(outcome, tables, stage).map_err(|mut stop| {
+            let tables: Vec<_> = subject.affected().map(|table| self.read_back(table)).collect();
+            let forms = subject.affected().zip(&tables).try_for_each(|(table, rows)| self.keeps_forms(table, rows));
+            subject.judge(outcome, tables, stage).and(forms).map_err(|mut stop| {
                 if let Stop::Failure(failure) = &mut stop {
                     failure.detail += &format!("{};\n", variant.statements.join(";\n"));
                 }
@@ -250,6 +252,21 @@ impl Tester {
             Err(Stop::Failure(mut failure)) => {
                 failure.detail += &format!("// without the pass `{pass}`\n");
                 return Err(Stop::Failure(failure));
+            }
+        }
+        Ok(())
+    }
+
+    /// Each value is spelt as its column's form has it. The runtime may read more spellings than another program does.
+    fn keeps_forms(&mut self, table: &Table, rows: &Outcome) -> Result<(), Stop> {
+        let (engine, rows) = (self.engine, rows.as_ref().map(Value::parts).unwrap_or_default());
+        for (_, it) in table.fields().filter(|(_, it)| stored_forms::Form::of(engine, it).is_some()) {
+            let spells = |found: &String, row: &Value| {
+                (0..MIXED_SPELLINGS).any(|way| *found == column::literal(engine, it, &row.field(&it.label()), way))
+            };
+            let held = self.connection.quoted(&table.sql_name, &it.sql_name);
+            if let Some(found) = held.iter().find(|found| !rows.iter().any(|row| spells(found, row))) {
+                return Err(fail("the SQL", "a value in another form", format!("{}: {found}\n", it.field)));
             }
         }
         Ok(())

@@ -89,9 +89,9 @@ impl Counts {
         at_least("alternatives", self.get("cases", "run as the alternative SQL"), cases / 200);
         let engine = if self.total("plans") > 0 { Engine::Postgres } else { Engine::Sqlite };
         at_least("parallel plans", self.get("plans", "parallel"), self.total("plans") / 10);
-        // SQLite rounds no time, and on PostgreSQL an overflow fails before it reaches a cast.
-        let absent = if engine == Engine::Sqlite { Event::RoundedTime } else { Event::CheckedOverflow };
-        for event in Event::NAMES.into_iter().filter(|name| *name != absent.name()) {
+        // On PostgreSQL an overflow fails before it reaches a cast, and times have a wider range.
+        let only_sqlite = [Event::CheckedOverflow, Event::TimeOutOfRange].map(Event::name);
+        for event in Event::NAMES.into_iter().filter(|name| engine == Engine::Sqlite || !only_sqlite.contains(name)) {
             at_least(event, self.get("events", event), cases.div_ceil(2_000));
         }
         for construct in generate::constructs(engine) {

@@ -1,6 +1,6 @@
 //! The Rust types that columns have, and the text of their values. An emitted crate includes this file too.
 
-pub use chrono::{DateTime, NaiveDate, NaiveDateTime, Utc};
+pub use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
 use nrc_runtime::ColumnType;
 pub use rust_decimal::Decimal;
 pub use serde_json::Value;
@@ -50,7 +50,7 @@ macro_rules! spelled {
     )+};
 }
 
-spelled!(bool, i32, i64, u64, String, Decimal, Uuid, NaiveDate, Value: |it| it.to_string(), |text| text.parse().ok());
+spelled!(bool, i32, i64, u64, String, Decimal, Uuid, NaiveDate, NaiveTime, Value: |it| it.to_string(), |text| text.parse().ok());
 spelled!(f64: |it| format!("{it:?}"), |text| text.parse().ok());
 spelled!(Vec<u8>: |it| it.iter().map(|byte| format!("{byte:02x}")).collect(), |text| from_hex(text));
 spelled!(NaiveDateTime: |it| it.to_string(), |text| text.replace(' ', "T").parse().ok());

@@ -1,9 +1,10 @@
 //! A type checker for core terms, which trusts none of the compiler's inference.
 
 use crate::opaque::Opaque;
+use crate::signatures::{fits_native, fits_primitive};
 use nrc_compiler::ir::calculus::{Action, Aggregate, Prim, Program, Ref, Statement, Term, Var, Write};
 use nrc_compiler::ir::types::{Base, Kind, Label, Route, RustType, Type};
-use nrc_compiler::schema::{ColumnType, Table};
+use nrc_compiler::schema::{Column, ColumnType, Table};
 use std::collections::HashMap;
 
 type Checked<T = Type> = Result<T, String>;
@@ -35,18 +36,33 @@ impl Types {
 }
 
 pub fn row_type(table: &Table) -> Type {
-    let fields = table.fields().map(|(_, column)| {
-        let stored = column.base().expect("every column is usable").clone();
-        let base = match &column.ty {
-            ColumnType::User(name, ..) => {
-                let route = Route::Written(Default::default()).into();
-                Type::User(RustType { name: name.clone(), route }, stored)
-            }
-            _ => Type::Base(stored),
-        };
-        (column.label(), if column.optional { base.option() } else { base })
-    });
-    Type::Record(None, fields.collect())
+    Type::Record(None, table.fields().map(|(_, column)| (column.label(), column_type(column))).collect())
+}
+
+fn column_type(column: &Column) -> Type {
+    let stored = column.base().expect("every column is usable").clone();
+    let ty = match (&column.ty, &column.element) {
+        (ColumnType::User(name, ..), _) => {
+            let route = Route::Written(Default::default()).into();
+            Type::User(RustType { name: name.clone(), route }, stored)
+        }
+        (_, Some(element)) => column_type(element).array("".into()),
+        _ => Type::Base(stored),
+    };
+    if column.optional { ty.option() } else { ty }
+}
+
+/// The type with a list for each array, as Rust has it.
+pub fn without_arrays(ty: &Type) -> Type {
+    match ty {
+        _ if let Some((element, _)) = ty.as_array() => element.clone().collection(Kind::List),
+        Type::Option(content) => without_arrays(content).option(),
+        Type::Collection(kind, element) => without_arrays(element).collection(*kind),
+        Type::Record(name, fields) => {
+            Type::Record(name.clone(), fields.iter().map(|(label, ty)| (label.clone(), without_arrays(ty))).collect())
+        }
+        _ => ty.clone(),
+    }
 }
 
 /// Like `Type::same`, but it tells the user's types apart, as rustc would.
@@ -76,6 +92,7 @@ pub fn is_flat(ty: &Type) -> bool {
 pub fn spell(ty: &Type) -> String {
     let list = |ty: &Type| crate::value::joined(ty.fields().iter().map(|(_, field)| spell(field)));
     match ty {
+        _ if let Some((element, _)) = ty.as_array() => format!("Vec<{}>", spell(element)),
         Type::Base(base) => base.rust_name().to_owned(),
         Type::User(rust, _) => Opaque::of(ty).map_or(&*rust.name, |it| it.name).to_owned(),
         Type::Option(content) => format!("Option<{}>", spell(content)),
@@ -150,7 +167,7 @@ impl Checker<'_> {
             Term::Table(table) => row_type(table).collection(Bag),
             Term::Prim(prim, operands, base) => {
                 let operands = operands.iter().map(|operand| self.check(operand)).collect::<Checked<Vec<_>>>()?;
-                require(has_signature(prim, &operands, base), &Type::tuple(operands.clone()), &format!("{prim:?}"))?;
+                require(fits_primitive(prim, &operands, base), &Type::tuple(operands.clone()), &format!("{prim:?}"))?;
                 match (prim, &operands[..]) {
                     (Prim::InForm, [Type::User(rust, _)]) => Type::User(rust.clone(), base.clone()),
                     _ => Type::Base(base.clone()),
@@ -160,7 +177,11 @@ impl Checker<'_> {
                 operands.iter().try_for_each(|operand| self.check(operand).map(drop))?;
                 result.clone()
             }
-            Term::Native(native, ..) => return Err(format!("{native:?} has no rule here")),
+            Term::Native(native, operands, result) => {
+                let operands = operands.iter().map(|operand| self.check(operand)).collect::<Checked<Vec<_>>>()?;
+                require(fits_native(native, &operands, result), &Type::tuple(operands), &format!("{native:?}"))?;
+                result.clone()
+            }
             Term::Record(fields) => {
                 let fields = fields.iter().map(|(label, value)| Ok((label.clone(), self.check(value)?)));
                 Type::Record(None, fields.collect::<Checked<_>>()?)
@@ -286,32 +307,5 @@ impl Checker<'_> {
             Action::Delete { filter } => self.expect(filter, &Type::BOOL, "`where`")?,
         }
         write.returning.as_ref().map(|term| self.check(term)).transpose()
-    }
-}
-
-/// Integers of different widths mix.
-fn has_signature(prim: &Prim, operands: &[Type], result: &Base) -> bool {
-    if let (Prim::Compare(_), [Type::User(..), Type::User(..)]) = (prim, operands) {
-        return *result == Base::Bool;
-    }
-    let Some(bases) = operands.iter().map(Type::base).collect::<Option<Vec<_>>>() else { return false };
-    let all =
-        |wanted: &Base| bases.iter().all(|it| *it == wanted || matches!((it, wanted), (Base::Int(_), Base::Int(_))));
-    match prim {
-        Prim::Not | Prim::And | Prim::Or | Prim::Holds => all(&Base::Bool) && *result == Base::Bool,
-        Prim::Compare(_) => bases.len() == 2 && all(bases[0]) && *result == Base::Bool,
-        Prim::Contains | Prim::StartsWith | Prim::EndsWith | Prim::Like => all(&Base::Text) && *result == Base::Bool,
-        Prim::Concat | Prim::Trim | Prim::Replace | Prim::Lowercase | Prim::Uppercase => {
-            all(&Base::Text) && *result == Base::Text
-        }
-        Prim::Bits(_) => all(result) && matches!(result, Base::Int(_)),
-        Prim::Len => all(&Base::Text) && *result == Base::I64,
-        Prim::ToText => all(&Base::I64) && *result == Base::Text,
-        Prim::Cast => bases.len() == 1 && result.is_number(),
-        Prim::Least | Prim::Greatest => all(result),
-        Prim::InForm => matches!(operands, [Type::User(..)]),
-        Prim::Arithmetic(_) | Prim::Negate | Prim::Abs | Prim::Round | Prim::Floor | Prim::Ceil => {
-            all(result) && result.is_number()
-        }
     }
 }

@@ -1,5 +1,6 @@
 //! The values that queries compute.
 
+use crate::collation::Collation;
 use crate::interpret::Closure;
 use crate::json::Json;
 use crate::opaque::{Content, Opaque};
@@ -22,6 +23,8 @@ pub enum Value {
     Float(Float),
     Decimal(Decimal),
     Text(Rc<str>),
+    /// What text compares by under a collation.
+    Collated(Collation, Rc<str>),
     Bytes(Rc<[u8]>),
     Json(Rc<Json>),
     Option(Option<Rc<Value>>),
@@ -31,6 +34,7 @@ pub enum Value {
     Bag(Rc<[Value]>),
     /// Sorted.
     Set(Rc<[Value]>),
+    /// Also an array, which has one order.
     List(Rc<Order>),
     Function(Rc<Closure>),
 }
@@ -64,7 +68,9 @@ impl Value {
     pub fn from_text(ty: &Type, text: &str) -> Value {
         match (ty, Opaque::of(ty).map(|it| it.content)) {
             (Type::Base(Base::Bool), _) => Value::Bool(Spelled::read(text)),
-            (Type::Base(Base::Int(_)), _) | (_, Some(Content::Integer)) => Value::Int(Spelled::read(text)),
+            (Type::Base(Base::Int(_)), _) | (_, Some(Content::Integer | Content::Label)) => {
+                Value::Int(Spelled::read(text))
+            }
             (Type::Base(Base::F64), _) => Value::float(Spelled::read(text)),
             (Type::Base(Base::Decimal), _) => Value::Decimal(Spelled::read(text)),
             (Type::Base(Base::Bytes), _) => Value::Bytes(Vec::read(text).into()),
@@ -164,6 +170,28 @@ impl Value {
         }
     }
 
+    /// A column's value as SQL has it: `None` is undefined, also in an array, and nothing is an option.
+    pub fn or_null(&self) -> Value {
+        match self.stored() {
+            Some(array @ Value::List(_)) => {
+                Value::collection(Kind::List, array.parts().iter().map(Value::or_null).collect())
+            }
+            stored => stored.cloned().unwrap_or(Value::Undefined),
+        }
+    }
+
+    /// The inverse of `or_null`.
+    pub fn into_type(self, ty: &Type) -> Value {
+        match (ty, ty.as_array(), &self) {
+            (Type::Option(_), _, Value::Undefined) => Value::NONE,
+            (Type::Option(content), ..) => self.into_type(content).some(),
+            (_, Some((element, _)), Value::List(_)) => {
+                Value::collection(Kind::List, self.parts().into_iter().map(|it| it.into_type(element)).collect())
+            }
+            _ => self,
+        }
+    }
+
     pub fn is_true(&self) -> bool {
         *self == Value::Bool(true)
     }
@@ -208,7 +236,7 @@ impl fmt::Display for Value {
             Value::Bool(it) => write!(f, "{it}"),
             Value::Int(it) => write!(f, "{it}"),
             Value::Float(it) => write!(f, "{:?}", it.0),
-            Value::Text(it) => write!(f, "{it:?}"),
+            Value::Text(it) | Value::Collated(_, it) => write!(f, "{it:?}"),
             Value::Option(None) => f.write_str("None"),
             Value::Option(Some(content)) => write!(f, "Some({content})"),
             Value::Record(fields) if matches!(fields.first(), Some((Label::Name(_), _))) => {

@@ -9,7 +9,7 @@ use crate::frontend::Frontend;
 use crate::interpret::{Input, predict};
 use crate::properties::{describe, on_deep_stack, refused};
 use crate::report::Counts;
-use crate::typing::{Types, row_type};
+use crate::typing::{Types, row_type, without_arrays};
 use crate::value::Value;
 use crate::verdict::{Outcome, RunError, Stop, Subject, fail};
 use crate::{generate, layout};
@@ -145,7 +145,7 @@ fn outcome(ty: &Type, line: &str) -> Outcome {
     let words: Vec<String> = serde_json::from_str(line).expect("the harness prints lists of strings");
     match &words[..] {
         [kind, message] if kind != "Ok" => Err(RunError { kind: kind.clone(), message: message.clone() }),
-        _ => Ok(value(ty, &mut words[1..].iter())),
+        _ => Ok(value(&without_arrays(ty), &mut words[1..].iter())),
     }
 }
 

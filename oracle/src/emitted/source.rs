@@ -1,10 +1,10 @@
 //! Cases as Rust source.
 
 use crate::case::{Case, host_numbers};
-use crate::database::{OVERRIDES, ddl};
+use crate::database::{ddl, overrides};
 use crate::engine::POSTGRES_SETTINGS;
-use crate::generate::LIBRARY;
-use crate::typing::{row_type, spell};
+use crate::library::LIBRARY;
+use crate::typing::{row_type, spell, without_arrays};
 use crate::value::{Value, joined};
 use crate::verdict::Subject;
 use nrc_compiler::ir::types::{Base, Engine, Kind, Label, Type};
@@ -15,6 +15,7 @@ use std::rc::Rc;
 pub fn main(name: &str, tables: &[Rc<Table>], cases: &[String]) -> String {
     let engine = tables[0].engine;
     let setup = [if engine == Engine::Postgres { POSTGRES_SETTINGS } else { "" }, ddl(engine)].concat();
+    let overrides = overrides(engine);
     let reader = |table: &Rc<Table>| {
         let report = report(&format!("query! {{ {} }}", table.name), &row_type(table).collection(Kind::Bag));
         format!("fn read_{}(conn: &mut Connection) {{ {report} }}\n", table.sql_name)
@@ -35,7 +36,7 @@ mod rust_types;
 use nrc_runtime::{{delete, insert, query, query_fn, schema, update}};
 use {{connection::Connection, db::*, harness::*, rust_types::*}};
 
-schema! {{ pub mod db = {name}(\"schema.sql\");\n{OVERRIDES}}}
+schema! {{ pub mod db = {name}(\"schema.sql\");\n{overrides}}}
 
 query_fn! {{{LIBRARY}}}
 
@@ -53,7 +54,7 @@ pub fn case(case: &Case, subject: Subject) -> String {
     let mut structs = Vec::new();
     for (number, ty) in host_numbers(&case.text).zip(&subject.program.hosts) {
         let mut host = Host { structs: &mut structs, borrows: number % 2 == 1 };
-        lines.push(match ty {
+        lines.push(match &ty.as_ref().map(without_arrays) {
             Some(ty) => format!("let p{number}: {} = {};", host.ty(ty), host.value(ty, &case.hosts[&number])),
             None => format!("let p{number} = ();"),
         });
@@ -66,7 +67,7 @@ pub fn case(case: &Case, subject: Subject) -> String {
 }
 
 fn report(call: &str, ty: &Type) -> String {
-    format!("report({call}.run(&mut *conn), |words, it| {{ {} }});", words(ty, "it"))
+    format!("report({call}.run(&mut *conn), |words, it| {{ {} }});", words(&without_arrays(ty), "it"))
 }
 
 /// Statements that add the words of the value that `reference` refers to. They compile only if it has this type.

@@ -2,8 +2,8 @@
 
 use super::Generator;
 use super::leaves::are_comparable;
-use super::types::{ANY_KIND, BOOL, INT, TEXT, is_sort_key, pair};
-use crate::typing::{is_flat, row_type};
+use super::types::{ANY_KIND, BOOL, INT, TEXT, as_seen, is_sort_key, pair};
+use crate::typing::is_flat;
 use crate::value::joined;
 use nrc_compiler::ir::types::{Engine, Kind, Type};
 
@@ -54,7 +54,7 @@ impl Generator<'_> {
         let columns = self
             .tables
             .iter()
-            .flat_map(|it| row_type(it).fields().iter().map(|field| (it, field.clone())).collect::<Vec<_>>());
+            .flat_map(|it| as_seen(it).fields().iter().map(|field| (it, field.clone())).collect::<Vec<_>>());
         let columns: Vec<_> = columns.collect();
         let pairs = columns.iter().flat_map(|parent| columns.iter().map(move |child| (parent, child)));
         let pairs: Vec<_> = pairs.filter(|((_, a), (_, b))| are_comparable(&a.1, &b.1)).collect();
@@ -62,7 +62,7 @@ impl Generator<'_> {
         let weights: Vec<_> = pairs.iter().map(|((_, key), _)| if is_plain(&key.1) { 1 } else { 4 }).collect();
         let ((parent, (key, _)), (child, (reference, _))) = pairs[self.choices.weighted(&weights)];
         let [own, nested] = [parent, child].map(|table| {
-            self.scope.push((format!("x{}", self.scope.len()), row_type(table)));
+            self.scope.push((format!("x{}", self.scope.len()), as_seen(table)));
             let ty = self.flat_type();
             self.expression(&ty, size / 3)
         });
@@ -87,7 +87,7 @@ impl Generator<'_> {
 
     /// Brings the generator's variables into scope.
     fn generator(&mut self, kinds: &[Kind], wanted: &Type, size: usize) -> String {
-        let is_row = self.tables.iter().any(|table| row_type(table).same(wanted));
+        let is_row = self.tables.iter().any(|table| as_seen(table).same(wanted));
         let source =
             match self.choices.weighted(&[if size == 0 { 8 } else { 1 }, 1 + 4 * size, 50 * usize::from(is_row)]) {
                 0 => self.row_type().collection(kinds[0]),

@@ -1,12 +1,12 @@
 //! Random values from small domains, so that they often meet.
 
+use super::types::as_seen;
 use crate::choices::Choices;
 use crate::column;
 use crate::constraints::{REFERENCES, is_vetoed};
 use crate::database::{Database, clash};
-use crate::family::{EXTREME, Family};
-use crate::opaque::Opaque;
-use crate::typing::row_type;
+use crate::family::{ARRAYS, COLLATIONS, Family, INSIDE_JSON};
+use crate::opaque::{Content, Opaque};
 use crate::value::Value;
 use nrc_compiler::ir::types::{Base, Int, Kind, Type};
 use nrc_compiler::schema::{Column, Reading, Table};
@@ -44,9 +44,55 @@ const EXTREME_FLOATS: &[f64] = &[
     2_147_483_648.5,
     0.499_999_999_999_999_94,
 ];
+/// The ends of months, years and the range, and times between the steps of each form, also before 1970.
+const CALENDAR_MOMENTS: &[&str] = &[
+    "2024-03-01 10:00:00",
+    "2024-03-01 10:00:00.250",
+    "2024-03-01 10:00:00.250100",
+    "2024-03-01 10:00:00.251",
+    "2024-03-01 10:00:01",
+    "2024-03-01 00:00:00",
+    "2024-02-29 23:59:59.999999999",
+    "2024-01-31 10:00:00.500",
+    "2024-01-01 00:00:00",
+    "2023-12-31 23:59:59.999500",
+    "1969-12-31 23:59:58.999999500",
+    "0001-01-01 00:00:00",
+    "9999-12-31 23:59:59.999999999",
+];
+const CALENDAR_DAYS: &[&str] =
+    &["2024-03-01", "2024-01-01", "2024-01-31", "2024-02-26", "2023-12-31", "2024-03-01", "0001-01-01", "9999-12-31"];
+const DEEP_DOCUMENTS: &[&str] = &[
+    r#"[1, "a", [2, 1.0], {"a": true}]"#,
+    r#"{"a": [0, 1, 1], "b": "a", "": null, "0": false}"#,
+    r#"[[1, 2], [], ["A", null, [true]]]"#,
+    r#"{"a": 1, "a": 2, "b": {"a": "\u00e9", "b": [1e2]}, "a.b": 2.5, "é\"": -1}"#,
+    r#"[true, false, null, "true", "[1]"]"#,
+    r#"[2, 2, 0.5, 9223372036854775807, 9223372036854775808]"#,
+    r#"{"a": "a", "b": true}"#,
+    "[]",
+    "true",
+    r#""a""#,
+    "2",
+];
+/// What the text of an array must quote.
+const ELEMENT_TEXTS: &[&str] = &["a", "A", "b", "a", "", "NULL", "a,b", "{\"\\}", " a"];
+const COLLATED_TEXTS: &[&str] = &["a", "A", "a ", "A ", "b", "B", "é", "É", "e"];
+
+/// What a family's own constructs need, beside the usual samples.
+fn own_samples(ty: &Type, family: &Family) -> Option<&'static [&'static str]> {
+    match (Opaque::of(ty).map(|it| it.content), family.name) {
+        (Some(Content::Moment), _) if family.computes_times() => Some(CALENDAR_MOMENTS),
+        (Some(Content::Day), _) if family.computes_times() => Some(CALENDAR_DAYS),
+        (Some(Content::Json), INSIDE_JSON) => Some(DEEP_DOCUMENTS),
+        (None, ARRAYS) => Some(ELEMENT_TEXTS),
+        (None, COLLATIONS) => Some(COLLATED_TEXTS),
+        _ => None,
+    }
+}
 
 pub fn value(ty: &Type, family: &Family, choices: &mut Choices) -> Value {
-    let is_extreme = family.name == EXTREME;
+    let is_extreme = family.is_extreme();
     match ty {
         Type::Base(Base::Bool) => Value::Bool(choices.percent(60)),
         Type::Base(Base::Int(int)) => {
@@ -57,11 +103,22 @@ pub fn value(ty: &Type, family: &Family, choices: &mut Choices) -> Value {
         Type::Base(Base::F64) => Value::float(*choices.pick(FLOATS)),
         Type::Base(Base::Decimal) => Value::from_text(ty, choices.pick::<&str>(DECIMALS)),
         Type::Base(Base::Bytes) => Value::from_text(ty, choices.pick::<&str>(BLOBS)),
+        Type::Base(_) | Type::User(..)
+            if let Some(own) = own_samples(ty, family)
+                && choices.percent(65) =>
+        {
+            Value::from_text(ty, choices.pick::<&str>(own))
+        }
         Type::Base(_) | Type::User(..) => {
             Value::from_text(ty, choices.pick::<&str>(Opaque::of(ty).map_or(TEXTS, |it| it.samples)))
         }
         Type::Option(content) if choices.percent(68) => value(content, family, choices).some(),
         Type::Option(_) => Value::NONE,
+        // Short arrays are more often equal.
+        Type::Collection(kind, element) if family.name == ARRAYS => {
+            let length = choices.weighted(&[2, 4, 3, 2]);
+            Value::collection(*kind, (0..length).map(|_| value(element, family, choices)).collect())
+        }
         Type::Collection(kind, element) => {
             Value::collection(*kind, several(choices, |it, _| value(element, family, it)))
         }
@@ -103,7 +160,7 @@ pub fn database(tables: &[Rc<Table>], family: &Family, choices: &mut Choices) ->
 }
 
 fn rows(table: &Table, family: &Family, choices: &mut Choices) -> Vec<Value> {
-    let (start, ty) = (choices.position(), row_type(table));
+    let (start, ty) = (choices.position(), as_seen(table));
     let candidates = several(choices, |choices, earlier| {
         if !earlier.is_empty() && !clash(table, &earlier[0], &earlier[0]) && choices.percent(25) {
             return choices.pick(earlier).clone();

@@ -10,14 +10,6 @@
 
 pub type Form = (&'static str, &'static str, usize, &'static str);
 
-/// Functions that every query may call, as `query_fn!` takes them.
-pub const LIBRARY: &str = "
-    pub fn keep(items, test) { for item in items where test(item) yield item }
-    pub fn compose(f, g) { |x| g(f(x)) }
-    pub fn matching(xs, key, wanted) { keep(xs, compose(key, |k| k == wanted)) }
-    pub extern fn nullif(value: i64, unwanted: i64) -> Option<i64>;
-";
-
 #[rustfmt::skip]
 pub const FORMS: &[Form] = &[
     ("T", "if", 5, "(if `Bool` { `T` } else { `T` })"),

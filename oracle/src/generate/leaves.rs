@@ -1,8 +1,8 @@
 //! The smallest expressions of each type: variables, their fields, tables, literals and Rust values.
 
-use super::types::{INT, column_content, is_ordered};
+use super::types::{INT, as_seen, column_content, is_ordered};
 use super::{Generator, data};
-use crate::typing::{identical, is_flat, row_type, spell};
+use crate::typing::{identical, is_flat, spell};
 use crate::value::{Value, joined};
 use nrc_compiler::ir::types::{Base, Int, Kind, Label, Type};
 
@@ -56,8 +56,7 @@ impl Generator<'_> {
                 _ => {}
             }
         }
-        let tables =
-            self.tables.iter().filter(|table| ty.kind() == Some(Kind::Bag) && row_type(table).same(ty.inner()));
+        let tables = self.tables.iter().filter(|table| ty.kind() == Some(Kind::Bag) && as_seen(table).same(ty.inner()));
         found.extend(tables.map(|table| (table.name.to_string(), 40)));
         found
     }
@@ -117,6 +116,9 @@ impl Generator<'_> {
 
     /// A type that has no literals gets a Rust value.
     fn literal(&mut self, ty: &Type) -> String {
+        if self.takes_time_literal(ty) {
+            return format!("{{ let time: {} = {}; time }}", spell(ty), self.time_literal(ty));
+        }
         let value = data::value(ty, self.family, self.choices);
         let text = match ty {
             Type::User(..) => return self.host_of(ty, value),
@@ -169,6 +171,8 @@ impl Generator<'_> {
         let (right, is_plain) = if !partners.is_empty() && self.choices.percent(90) {
             self.used.insert("correlation");
             self.choices.pick(&partners).clone()
+        } else if self.takes_time_literal(content) {
+            (self.time_literal(content), true)
         } else {
             (self.literal(content), true)
         };

@@ -5,26 +5,29 @@ mod comprehension;
 mod data;
 mod forms;
 mod leaves;
+mod native_forms;
+mod native_holes;
 mod template;
 mod types;
 mod write;
 
-pub use forms::LIBRARY;
-
 use crate::case::Case;
 use crate::choices::Choices;
 use crate::database::Database;
-use crate::family::{EXTREME, FAMILIES, Family, PLAIN, SHOPS};
-use crate::opaque::{OPAQUE, Opaque};
-use crate::typing::row_type;
+use crate::family::{
+    self, ARRAYS, CALENDAR, COLLATIONS, ENGINE_SQL, EXTREME, EXTREME_SQL, FAMILIES, Family, INSIDE_JSON, PLAIN, SHOPS,
+    TIME_FORMS,
+};
+use crate::opaque::{Content, OPAQUE, Opaque};
 use crate::value::Value;
 use forms::{DECIMAL_FORMS, EXTREME_FORMS, FORMS, OTHERS, PLAIN_FORMS};
+use native_forms::{ARRAY_FORMS, ARRAY_OTHERS, CALENDAR_FORMS, COLLATION_FORMS, ENGINE_FORMS, JSON_FORMS};
 use nrc_compiler::front::parse::Form;
 use nrc_compiler::ir::types::{Engine, Kind, Type};
 use nrc_compiler::schema::Table;
 use std::collections::BTreeSet;
 use std::rc::Rc;
-use types::{ANY_KIND, DECIMAL, column_content};
+use types::{ANY_KIND, DECIMAL, as_seen, held};
 
 /// Starting workers takes longer than a case does, so only one seed in this many has parallel plans.
 const PARALLEL_SHARE: u64 = 7;
@@ -32,11 +35,33 @@ const PARALLEL_SHARE: u64 = 7;
 /// One seed in this many gives a query such as an application has.
 const APPLICATION_SHARE: u64 = 8;
 
+/// Of each such round of seeds, these go to the families for databases that already exist.
+const EXISTING_SEEDS: [u64; 2] = [1, 2];
+
 pub fn constructs(engine: Engine) -> BTreeSet<&'static str> {
-    let decimal = if engine == Engine::Postgres { DECIMAL_FORMS } else { &[] };
-    let forms = [FORMS, PLAIN_FORMS, EXTREME_FORMS, decimal].into_iter().flatten().map(|form| form.1);
-    let names = FAMILIES.iter().map(|it| it.name).chain(OPAQUE.iter().map(|it| it.name));
-    forms.chain(names).chain(OTHERS.iter().chain(application::CONSTRUCTS).copied()).collect()
+    let is_postgres = engine == Engine::Postgres;
+    let families = || FAMILIES.iter().chain(family::existing(engine));
+    let forms = families().flat_map(|family| forms_of(family, is_postgres)).map(|form| form.1);
+    let types = OPAQUE.iter().filter(|it| is_postgres || it.content != Content::Label);
+    let names = families().map(|it| it.name).chain(types.map(|it| it.name));
+    let others = [OTHERS, application::CONSTRUCTS, if is_postgres { ARRAY_OTHERS } else { &[] }].concat();
+    forms.chain(names).chain(others).collect()
+}
+
+fn forms_of(family: &Family, has_decimals: bool) -> impl Iterator<Item = &'static forms::Form> + use<> {
+    let own: &[&[forms::Form]] = match family.name {
+        PLAIN => &[PLAIN_FORMS],
+        EXTREME => &[EXTREME_FORMS],
+        TIME_FORMS | CALENDAR => &[CALENDAR_FORMS],
+        INSIDE_JSON => &[JSON_FORMS],
+        COLLATIONS => &[COLLATION_FORMS],
+        ENGINE_SQL => &[ENGINE_FORMS],
+        EXTREME_SQL => &[ENGINE_FORMS, EXTREME_FORMS],
+        ARRAYS => &[ARRAY_FORMS],
+        _ if has_decimals => &[DECIMAL_FORMS],
+        _ => &[],
+    };
+    FORMS.iter().chain(own.iter().copied().flatten())
 }
 
 /// A case, and the constructs in it. The data is drawn first, so that it stays as it is while the query shrinks.
@@ -45,7 +70,11 @@ pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case
         let database = data::database(all_tables, &SHOPS, choices);
         return application_case(all_tables, database, choices);
     }
-    let family = &FAMILIES[choices.weighted(&FAMILIES.iter().map(|it| it.weight).collect::<Vec<_>>())];
+    let families: Vec<_> = match EXISTING_SEEDS.contains(&(seed % APPLICATION_SHARE)) {
+        true => family::existing(all_tables[0].engine).collect(),
+        false => FAMILIES.iter().collect(),
+    };
+    let family = families[choices.weighted(&families.iter().map(|it| it.weight).collect::<Vec<_>>())];
     let mut database = data::database(all_tables, family, choices);
     database.is_parallel = database.engine == Engine::Postgres && seed.is_multiple_of(PARALLEL_SHARE);
     let tables: Vec<_> = all_tables.iter().filter(|it| family.tables.contains(&&*it.sql_name)).cloned().collect();
@@ -88,16 +117,11 @@ struct Generator<'a> {
 
 impl<'a> Generator<'a> {
     fn new(family: &'static Family, tables: &'a [Rc<Table>], choices: &'a mut Choices) -> Self {
-        let columns = tables.iter().flat_map(|table| row_type(table).fields().to_vec());
-        let mut own_types: Vec<_> = columns.filter_map(|(_, ty)| column_content(&ty).cloned()).collect();
+        let columns = tables.iter().flat_map(|table| as_seen(table).fields().to_vec());
+        let mut own_types: Vec<_> = columns.filter_map(|(_, ty)| held(&ty).cloned()).collect();
         own_types.retain(|ty| !types::PLAIN.iter().any(|plain| plain.same(ty)));
-        let own_forms = match family.name {
-            PLAIN => PLAIN_FORMS,
-            EXTREME => EXTREME_FORMS,
-            _ if own_types.iter().any(|ty| ty.same(&DECIMAL)) => DECIMAL_FORMS,
-            _ => &[],
-        };
-        let (forms, used) = (FORMS.iter().chain(own_forms).collect(), [family.name].into());
+        let forms = forms_of(family, own_types.iter().any(|ty| ty.same(&DECIMAL))).collect();
+        let used = [family.name].into();
         Generator { family, tables, forms, own_types, choices, scope: Vec::new(), hosts: Vec::new(), used }
     }
 
@@ -108,8 +132,8 @@ impl<'a> Generator<'a> {
         }
         let is_named = |name: &str| text.split(|it: char| !it.is_alphanumeric()).any(|word| word == name);
         let holds = |table: &Table, name: &str| {
-            let row = row_type(table);
-            row.fields().iter().any(|(_, ty)| column_content(ty).and_then(Opaque::of).is_some_and(|it| it.name == name))
+            let row = as_seen(table);
+            row.fields().iter().any(|(_, ty)| held(ty).and_then(Opaque::of).is_some_and(|it| it.name == name))
         };
         let mut missing = BTreeSet::new();
         for opaque in OPAQUE.iter().filter(|it| text.contains(it.name)) {

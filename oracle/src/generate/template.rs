@@ -2,6 +2,7 @@
 
 use super::Generator;
 use super::forms::Form;
+use super::native_holes::{contents, is_among};
 use super::types::{ANY_KIND, BOOL, BYTES, DECIMAL, FLOAT, INT, NARROW, TEXT, UNSIGNED, function, is_ordered};
 use crate::typing::{is_flat, spell};
 use nrc_compiler::ir::types::{Base, Int, Kind, Type};
@@ -9,7 +10,7 @@ use std::collections::HashMap;
 use std::str::SplitWhitespace;
 
 /// What the type variables of one form stand for. `Seq` is the collection it gives, and `Last` the type of the last hole.
-type Variables = HashMap<&'static str, Type>;
+pub type Variables = HashMap<&'static str, Type>;
 type Words = SplitWhitespace<'static>;
 
 /// The variables under which the form has this type.
@@ -40,7 +41,7 @@ fn matches(words: &mut Words, ty: &Type, variables: &mut Variables) -> bool {
         }
         ("B", _) => is_ordered(ty) && !ty.same(&BOOL) && variables.insert("B", ty.clone()).is_none(),
         ("K", _) => is_flat(ty) && variables.insert("K", ty.clone()).is_none(),
-        _ => false,
+        (name, _) => is_among(ty, contents(name)) && variables.insert(name, ty.clone()).is_none(),
     }
 }
 
@@ -92,7 +93,15 @@ impl Generator<'_> {
             "keys" => self.sort_keys(self.scope.len() - 1, 0),
             "compare" => self.comparison().to_owned(),
             "equal" => ["==", "!="][self.choices.weighted(&[3, 1])].to_owned(),
-            word => panic!("no hole is called {word}"),
+            word @ ("literal" | "inferred" | "column") => {
+                let ty = self.instantiate(&mut words, variables);
+                match word {
+                    "literal" => self.time_literal(&ty),
+                    "inferred" => self.inferred_host(&ty),
+                    _ => self.bare_column(&ty),
+                }
+            }
+            word => self.native_hole(word, variables),
         }
     }
 
@@ -108,6 +117,11 @@ impl Generator<'_> {
             "Bytes" => BYTES,
             "Decimal" => DECIMAL,
             "Unsigned" => UNSIGNED,
+            "Post" | "Word" => self.named_row(word),
+            "E" if !variables.contains_key(word) => {
+                let element = self.array_element(variables);
+                variables.entry(word).or_insert(element).clone()
+            }
             "Option" => self.instantiate(words, variables).option(),
             "Pair" => Type::tuple([self.instantiate(words, variables), self.instantiate(words, variables)]),
             "Fn" => function(self.instantiate(words, variables), self.instantiate(words, variables)),
@@ -129,6 +143,7 @@ impl Generator<'_> {
                     "R" => self.row_type(),
                     "B" => self.ordered_type(),
                     "N" => self.choices.pick(&[INT, FLOAT]).clone(),
+                    _ if !contents(word).is_empty() => self.type_among(contents(word)),
                     _ => self.element_type(),
                 };
                 variables.entry(word).or_insert_with(fresh).clone()

@@ -2,8 +2,9 @@
 
 use super::Generator;
 use crate::opaque::Opaque;
-use crate::typing::{identical, is_flat, row_type};
+use crate::typing::{identical, is_flat, row_type, without_arrays};
 use nrc_compiler::ir::types::{Base, Int, Kind, Label, Type};
+use nrc_compiler::schema::Table;
 
 pub const BOOL: Type = Type::BOOL;
 pub const INT: Type = Type::I64;
@@ -31,6 +32,16 @@ pub fn pair(ty: &Type) -> Option<[&Type; 2]> {
 pub fn column_content(ty: &Type) -> Option<&Type> {
     let content = if let Type::Option(content) = ty { content } else { ty };
     content.base().map(|_| content)
+}
+
+/// A table's row, in which each array is the list that a query takes it for.
+pub fn as_seen(table: &Table) -> Type {
+    without_arrays(&row_type(table))
+}
+
+/// The type of a column's value or of its elements, without any `Option`.
+pub fn held(ty: &Type) -> Option<&Type> {
+    if let Type::Option(inner) | Type::Collection(_, inner) = ty { held(inner) } else { column_content(ty) }
 }
 
 /// Whether it is one column that `<` applies to.
@@ -69,7 +80,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn row_type(&mut self) -> Type {
-        row_type(&self.tables[self.choices.below(self.tables.len())])
+        as_seen(&self.tables[self.choices.below(self.tables.len())])
     }
 
     pub(super) fn flat_type(&mut self) -> Type {
@@ -77,7 +88,7 @@ impl Generator<'_> {
         let ty = match self.choices.weighted(&[50, 18, 8, 5, 14]) {
             0 => self.column_type(),
             1 => self.record_type(Self::flat_type, Self::column_type),
-            2 => self.row_type(),
+            2 => Some(self.row_type()).filter(is_flat).unwrap_or(INT),
             3 => self.flat_type().option(),
             _ => self.type_in_scope(|ty| is_flat(ty).then_some(ty)),
         };

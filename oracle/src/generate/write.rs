@@ -1,13 +1,13 @@
 //! The text of `insert!`, `update!` and `delete!`.
 
 use super::Generator;
-use super::types::{ANY_KIND, BOOL};
+use super::types::{ANY_KIND, BOOL, as_seen};
 use crate::constraints::REFERENCES;
 use crate::database::visible_keys;
-use crate::typing::row_type;
+use crate::family::ARRAYS;
 use crate::value::joined;
 use nrc_compiler::front::parse::Form;
-use nrc_compiler::ir::types::{Base, Label, Type};
+use nrc_compiler::ir::types::{Base, Kind, Label, Type};
 use nrc_compiler::schema::{Table, Writing};
 
 impl Generator<'_> {
@@ -21,7 +21,7 @@ impl Generator<'_> {
             self.insert(table, size)
         } else {
             self.used.insert(if form == Form::Update { "update" } else { "delete" });
-            self.scope.push(("row".to_owned(), row_type(table)));
+            self.scope.push(("row".to_owned(), as_seen(table)));
             let size = if form == Form::Update { size / 2 } else { size };
             let selection = format!("for row in {} where {}", table.name, self.expression(&BOOL, size));
             if form == Form::Update { selection + &self.assignments(table, &[], size) } else { selection }
@@ -29,7 +29,14 @@ impl Generator<'_> {
         if self.choices.percent(35) {
             self.used.insert("returning");
             let ty = self.flat_type();
-            text += &format!(" returning {}", self.expression(&ty, 0));
+            let mut returned = self.expression(&ty, 0);
+            if self.family.name == ARRAYS && self.choices.percent(70) {
+                self.used.insert("array in returning");
+                let arrays = table.fields().filter(|(_, column)| column.element.is_some());
+                let parts: Vec<_> = arrays.map(|(_, it)| format!("row.{}", it.field)).chain(["row".into()]).collect();
+                returned = format!("({returned}, {})", self.choices.pick(&parts));
+            }
+            text += &format!(" returning {returned}");
         }
         text
     }
@@ -45,8 +52,10 @@ impl Generator<'_> {
         }
         let record = Type::Record(None, fields.into());
         let values = if self.choices.percent(75) { self.collection_of(record, ANY_KIND) } else { record };
-        let text = format!("into {} as row values {}", table.name, self.expression(&values, size));
-        self.scope.push(("row".to_owned(), row_type(table)));
+        let is_from_rust = self.family.name == ARRAYS && values.kind() == Some(Kind::List) && self.choices.percent(70);
+        let values = if is_from_rust { self.host(&values) } else { self.expression(&values, size) };
+        let text = format!("into {} as row values {values}", table.name);
+        self.scope.push(("row".to_owned(), as_seen(table)));
         let keys: Vec<_> = visible_keys(table).collect();
         if keys.is_empty() {
             return text;
@@ -61,7 +70,7 @@ impl Generator<'_> {
             }
             _ => {
                 self.used.insert("upsert");
-                self.scope.push(("new".to_owned(), row_type(table)));
+                self.scope.push(("new".to_owned(), as_seen(table)));
                 let assignments = self.assignments(table, &key, size / 2);
                 self.scope.pop();
                 format!("{text} on conflict ({target}) as new{assignments}")
@@ -84,6 +93,10 @@ impl Generator<'_> {
             let value = if is_referred_to(position) && self.choices.percent(70) {
                 self.used.insert("key moved aside");
                 format!("row.{label} + {}", if ty.base() == Some(&Base::F64) { "10.0" } else { "10" })
+            } else if self.takes_time_literal(&ty) {
+                self.time_literal(&ty)
+            } else if table.columns[position].element.is_some() && self.choices.percent(25) {
+                self.inferred_host(as_seen(table).field(&label))
             } else {
                 self.expression(&ty, size)
             };
@@ -94,7 +107,7 @@ impl Generator<'_> {
 
     /// With a type that may be written to it.
     fn column(&mut self, table: &Table, position: usize) -> (Label, Type) {
-        let (column, row) = (&table.columns[position], row_type(table));
+        let (column, row) = (&table.columns[position], as_seen(table));
         let ty = row.field(&column.label());
         (column.label(), if column.optional && self.choices.percent(30) { ty.inner() } else { ty }.clone())
     }

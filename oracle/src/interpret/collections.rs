@@ -1,6 +1,7 @@
 //! The terms that make or consume a collection.
 
 use super::{Interpreter, Scope, TOO_COSTLY, aggregate, compare_keys};
+use crate::collation::Collation;
 use crate::order::Order;
 use crate::value::Value;
 use nrc_compiler::ir::calculus::{Aggregate, Ref, Term};
@@ -48,7 +49,8 @@ impl Interpreter<'_> {
                 if item == Value::Undefined {
                     return item;
                 }
-                return Value::Bool(items.contains(&self.require_defined(item)));
+                let item = self.require_defined(item);
+                return Value::Bool(items.iter().map(|other| Collation::meet(&item, other)).any(|[a, b]| a == b));
             }
             Term::ExceptAll(left, right) => {
                 let mut items = self.defined(left, scope).parts();

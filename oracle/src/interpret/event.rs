@@ -12,11 +12,12 @@ pub enum Event {
     Audit,
     Veto,
     RoundedTime,
+    TimeOutOfRange,
 }
 
 impl Event {
     /// In the order of the variants.
-    pub const NAMES: [&str; 10] = [
+    pub const NAMES: [&str; 11] = [
         "overflow",
         "overflow under a cast or a method",
         "cascade of a delete",
@@ -27,6 +28,7 @@ impl Event {
         "audit trigger",
         "failing trigger",
         "time rounded down",
+        "time out of range",
     ];
 
     pub fn name(self) -> &'static str {

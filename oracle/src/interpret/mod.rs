@@ -1,14 +1,18 @@
 //! A plain interpreter of the core calculus: what a query means.
 
+mod calendar;
 mod collections;
 mod consequences;
 mod event;
+mod native;
 mod operations;
 mod write;
 
+pub use calendar::{FAR_YEAR, calendar};
 pub use event::Event;
-pub use operations::{MUST_FAIL, OVERFLOW, aggregate, compare_keys, constant, external, primitive};
+pub use operations::{MUST_FAIL, OVERFLOW, aggregate, compare_keys, constant, primitive};
 
+use crate::collation::Collation;
 use crate::database::Database;
 use crate::typing::Types;
 use crate::value::Value;
@@ -221,10 +225,8 @@ impl<'a> Interpreter<'a> {
                 self.events.extend((result == Err(MUST_FAIL)).then_some(Event::CheckedOverflow));
                 self.computed(result, base)
             }
-            Term::Extern(name, operands, _) => {
-                let values: Vec<_> = operands.iter().map(|operand| self.defined(operand, scope)).collect();
-                external(name, &values)
-            }
+            Term::Extern(function, operands, result) => self.external(function, operands, result, scope),
+            Term::Native(operation, operands, result) => self.native(operation, operands, result, scope),
             Term::Record(fields) => {
                 Value::record(fields.iter().map(|(label, it)| (label.clone(), self.eval(it, scope))))
             }
@@ -248,7 +250,10 @@ impl<'a> Interpreter<'a> {
             },
             Term::Equal(left, right) => match (self.eval(left, scope), self.eval(right, scope)) {
                 (Value::Undefined, other) | (other, Value::Undefined) if other.is_base() => Value::Undefined,
-                (left, right) => Value::Bool(self.require_defined(left) == self.require_defined(right)),
+                (left, right) => {
+                    let [left, right] = Collation::meet(&left, &right);
+                    Value::Bool(self.require_defined(left) == self.require_defined(right))
+                }
             },
             Term::None(_) => Value::NONE,
             Term::Some(content) => match self.eval(content, scope) {

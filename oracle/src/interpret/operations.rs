@@ -1,11 +1,11 @@
 //! Operations on base values, computed by Rust's own operators and methods.
 
 use super::Doubt;
+use crate::collation::Collation;
 use crate::rust_types::{Decimal, Spelled};
 use crate::value::{Float, Value};
 use nrc_compiler::ir::calculus::{Aggregate, Constant, Prim};
-use nrc_compiler::ir::native::Foreign;
-use nrc_compiler::ir::syntax::{Arithmetic, Comparison, Direction};
+use nrc_compiler::ir::syntax::{Arithmetic, Bits, Comparison, Direction};
 use nrc_compiler::ir::types::{Base, Engine, Int};
 use std::cmp::Ordering;
 
@@ -38,19 +38,25 @@ pub fn primitive(prim: &Prim, operands: &[Value], base: &Base, engine: Engine) -
         (Prim::Arithmetic(Arithmetic::Div | Arithmetic::Rem), [_, Int(0) | Real(Float(0.0))]) => Undefined,
         _ if operands.contains(&Overflow) => match prim {
             Prim::Arithmetic(_) | Prim::Negate | Prim::Abs => Overflow,
-            Prim::Cast | Prim::Least | Prim::Greatest | Prim::ToText => return Err(MUST_FAIL),
+            Prim::Cast | Prim::Bits(_) | Prim::Least | Prim::Greatest | Prim::ToText => return Err(MUST_FAIL),
             _ => return Err(OVERFLOW),
         },
         (Prim::And | Prim::Or, _) => Bool(*prim == Prim::And),
         (Prim::Not, [Bool(it)]) => Bool(!it),
-        (Prim::Compare(comparison), [a, b]) => Bool(match comparison {
-            Comparison::Eq => a == b,
-            Comparison::Ne => a != b,
-            Comparison::Lt => a < b,
-            Comparison::Le => a <= b,
-            Comparison::Gt => a > b,
-            Comparison::Ge => a >= b,
-        }),
+        (Prim::Compare(comparison), [a, b]) => {
+            let [a, b] = Collation::meet(a, b);
+            Bool(match comparison {
+                Comparison::Eq => a == b,
+                Comparison::Ne => a != b,
+                Comparison::Lt => a < b,
+                Comparison::Le => a <= b,
+                Comparison::Gt => a > b,
+                Comparison::Ge => a >= b,
+            })
+        }
+        (Prim::Bits(Bits::And), [Int(a), Int(b)]) => Int(a & b),
+        (Prim::Bits(Bits::Or), [Int(a), Int(b)]) => Int(a | b),
+        (Prim::Bits(Bits::Xor), [Int(a), Int(b)]) => Int(a ^ b),
         (Prim::Arithmetic(operator), [Int(a), Int(b)]) => {
             let result = calculate(*operator, i128::from(*a), i128::from(*b));
             result.try_into().map_or(Overflow, Int)
@@ -152,14 +158,6 @@ fn is_like(text: &str, pattern: &str) -> bool {
     }
 }
 
-/// The one function of the engine that queries call.
-pub fn external(function: &Foreign, operands: &[Value]) -> Value {
-    match (function.name(), operands) {
-        (Some("nullif"), [value, unwanted]) if value != unwanted => value.clone().some(),
-        _ => Value::NONE,
-    }
-}
-
 /// `base` is the type of a sum.
 pub fn aggregate(function: Aggregate, items: &[Value], base: Option<&Base>) -> Result<Value, Doubt> {
     let float_sum = || {
@@ -187,10 +185,12 @@ pub fn aggregate(function: Aggregate, items: &[Value], base: Option<&Base>) -> R
     })
 }
 
-/// The only collation that is generated is SQLite's NOCASE.
 pub fn compare_keys(a: &[Value], b: &[Value], directions: &[Direction]) -> Ordering {
     let orderings = a.iter().zip(b).zip(directions).map(|((a, b), direction)| {
-        let ordering = if direction.collation.is_some() { a.without_case().cmp(&b.without_case()) } else { a.cmp(b) };
+        let ordering = match direction.collation.as_ref().map(Collation::of) {
+            Some(collation) => collation.apply(a).cmp(&collation.apply(b)),
+            None => a.cmp(b),
+        };
         if direction.descending { ordering.reverse() } else { ordering }
     });
     // A case that has been given up may have no keys.
