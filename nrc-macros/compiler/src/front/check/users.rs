@@ -88,8 +88,10 @@ impl UserTypes {
                 self.ask(&mut questions, Family::Json, rust);
             }
         }
+        let is_text =
+            |used: &Use| matches!(form(used), Base::Text | Base::Other(StoredForm::UpperUuid | StoredForm::SimpleUuid));
         // What a value meets may be a choice among several forms, so any meeting with text concerns them all.
-        let meets_text = self.meetings.iter().any(|[a, b]| (form(a) == Base::Text) != (form(b) == Base::Text));
+        let meets_text = self.meetings.iter().any(|[a, b]| form(a) != form(b) && (is_text(a) || is_text(b)));
         for used in self.meetings.iter().flatten().filter(|_| meets_text && cfg!(feature = "uuid")) {
             if form(used) == Base::Unknown {
                 self.ask(&mut questions, Family::Uuid, &used.0);
