@@ -94,7 +94,8 @@ impl Checker<'_> {
         }
         // Either may yet turn out to be a time or a span.
         let is_named = |ty: Ty| {
-            self.types.freedom(ty).is_some() && self.named.iter().any(|it| self.types.root(*it) == self.types.root(ty))
+            let is_open = self.types.freedom(ty).is_some() || self.types.as_unknown(ty) == Some(Unknown::Text);
+            is_open && self.named.iter().any(|it| self.types.root(*it) == self.types.root(ty))
         };
         let is_time = |ty: Ty| self.temporal(ty).is_some() || is_named(ty);
         let has_time = is_time(a) || is_time(b);
