@@ -68,7 +68,7 @@ impl Generator<'_> {
     /// A Rust value whose type the checker finds.
     pub(super) fn inferred_host(&mut self, ty: &Type) -> String {
         self.host(ty);
-        format!("#(p{}: _)", self.hosts.len() - 1)
+        format!("#(p{}: {})", self.hosts.len() - 1, if matches!(ty, Type::Option(_)) { "Option<_>" } else { "_" })
     }
 
     /// A field of the innermost variable, as an index needs it, if one has this type.
