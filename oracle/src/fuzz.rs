@@ -10,6 +10,7 @@ use nrc_compiler::ir::syntax::Method;
 use nrc_compiler::ir::types::Engine;
 use nrc_compiler_sqlite::Linked;
 use nrc_runtime::rusqlite::Connection;
+use nrc_runtime::rusqlite::functions::FunctionFlags;
 use proc_macro2::{Group, TokenStream, TokenTree};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -61,6 +62,15 @@ fn mutate(tokens: &mut Vec<TokenTree>, donor: &[TokenTree], random: &mut Random)
     tokens.splice(at..tokens.len().min(at + removed), added);
 }
 
+/// Why SQLite cannot prepare the statement. The runtime adds its functions as they are missed, and so does this.
+fn refusal(conn: &Connection, sql: &str) -> Option<String> {
+    let error = conn.prepare(sql).err()?.to_string();
+    let Some((_, rest)) = error.split_once("no such function: nrc_") else { return Some(error) };
+    let name = format!("nrc_{}", rest.split_whitespace().next().unwrap_or_default());
+    conn.create_scalar_function(&*name, -1, FunctionFlags::SQLITE_UTF8, |_| Ok(0)).unwrap();
+    refusal(conn, sql)
+}
+
 /// Says whether the text got as far as SQL.
 fn survives(frontend: &Frontend, conn: &Connection, form: Form, text: &str) -> bool {
     let Ok(program) = frontend.check(form, text) else { return false };
@@ -69,7 +79,7 @@ fn survives(frontend: &Frontend, conn: &Connection, form: Form, text: &str) -> b
     let Ok(compiled) = nrc_compiler::back::compile(&program, Engine::Sqlite, &Linked) else { return false };
     // Only the runtime can prepare a statement that reads a Rust collection.
     for sql in compiled.general.statements.iter().filter(|sql| !sql.contains("nrc_rows")) {
-        assert_eq!(conn.prepare(sql).err().map(|error| error.to_string()), None, "{sql}");
+        assert_eq!(refusal(conn, sql), None, "{sql}");
     }
     true
 }
