@@ -25,7 +25,9 @@ pub fn fits_primitive(prim: &Prim, operands: &[Type], result: &Base) -> bool {
         Prim::ToText => all(&Base::I64) && *result == Base::Text,
         Prim::Cast => bases.len() == 1 && result.is_number(),
         Prim::Least | Prim::Greatest => all(result),
-        Prim::InForm => matches!(operands, [Type::User(..)]),
+        Prim::InForm => {
+            matches!((operands, result), ([Type::User(..)], _) | ([Type::Base(Base::Int(_))], Base::Int(_)))
+        }
         Prim::Arithmetic(_) | Prim::Negate | Prim::Abs | Prim::Round | Prim::Floor | Prim::Ceil => {
             all(result) && result.is_number()
         }
