@@ -50,7 +50,7 @@ pub enum Prim {
     Ceil,
     /// Rust's `as`, to the type of the term.
     Cast,
-    /// A value of a user's type, in the stored form of the term.
+    /// A value of a user's type in the stored form of the term, or an integer in its width.
     InForm,
     ToText,
     Concat,
@@ -84,7 +84,7 @@ pub enum Term {
     Host(usize),
     Table(Rc<Table>),
     Prim(Prim, Vec<Ref>, Base),
-    /// A function of the engine, on base values and options of them.
+    /// A function or a template of the engine's, on single values and options of them.
     Extern(Rc<Foreign>, Vec<Ref>, Type),
     /// With the type of the result.
     Native(Native, Vec<Ref>, Type),
