@@ -52,13 +52,14 @@ pub(super) fn has_unsure_guard(input: Cursor<'_>, catalog: &Catalog) -> bool {
     let is_unsure = |at: usize| {
         let (before, mut rest) = (&input.tokens[at - 1], Cursor::new(&input.tokens[at..]));
         let creates = rest.eat("if not exists");
-        if !creates && !(rest.eat("if exists") && before.is_any("table view")) {
+        if !(creates || rest.eat("if exists") && before.is_any("table view")) {
             return false;
         }
         rest.eat("only");
-        let is_any = match () {
-            () if before.is_any("index concurrently") => doubts.any_index || doubts.any_table,
-            () => creates && before.is_any("table view") && doubts.any_table,
+        let is_any = if before.is_any("index concurrently") {
+            doubts.any_index || doubts.any_table
+        } else {
+            creates && before.is_any("table view") && doubts.any_table
         };
         is_any || rest.path().is_ok_and(|path| doubts.names.contains(&path.name))
     };

@@ -155,7 +155,7 @@ impl Catalog {
     }
 
     fn drop_columns(&mut self, is_dropped: impl Fn(&Attribute) -> bool) {
-        let has_any = |id: &usize| self.relations[*id].columns.iter().any(|it| is_dropped(it));
+        let has_any = |id: &usize| self.relations[*id].columns.iter().any(&is_dropped);
         for id in self.relation_names.values().copied().filter(has_any).collect::<Vec<_>>() {
             let columns: Vec<_> = self.relations[id].columns.iter().filter(|it| is_dropped(it)).cloned().collect();
             if self.relations[id].kind == TableKind::View {
