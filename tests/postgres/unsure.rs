@@ -19,7 +19,7 @@ fn a_key_that_is_gone_hides_no_duplicates() -> Result<(), Error> {
     assert_eq!(query! { db::Badge.map(|b| b.seat).distinct() }.run(client)?, [Some(2)]);
     client.batch_execute("INSERT INTO badge VALUES (3, NULL)").unwrap();
     let error = query! { db::Badge.map(|b| b.holder) }.run(client).unwrap_err();
-    assert!(error.to_string().contains("holder"), "{error}");
+    assert!(error.to_string().contains("found NULL"), "{error}");
     Ok(())
 }
 
