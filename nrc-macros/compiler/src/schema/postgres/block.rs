@@ -4,7 +4,7 @@ use super::catalog::Catalog;
 use super::cursor::Cursor;
 use super::plpgsql::{self, Handler, Step};
 use super::tokens::Kind;
-use super::{Objection, Problem, Result, doubt, dynamic, labels, routine, statement, tables, unseen};
+use super::{Objection, Problem, Result, doubt, dynamic, labels, routine, statement, tables, text, unseen};
 use crate::ir::tables::Table;
 
 /// Short of `Sure`, the facts that a statement changes are no longer trusted. The rest says whose columns are kept.
@@ -30,19 +30,43 @@ pub(super) fn run(input: Cursor<'_>, certainty: Certainty, catalog: &mut Catalog
     let is_body =
         |at: &usize| input.tokens[*at].kind == Kind::Text && (*at == 0 || !input.tokens[at - 1].is("language"));
     let Some(at) = (0..input.tokens.len()).find(is_body) else { return Ok(()) };
-    let (origin, text) = input.tokens[at].content();
+    let (origin, written) = input.tokens[at].content();
+    let start = if at >= 2 && input.tokens[at - 1].is("&") { at - 2 } else { at };
+    let Some(text) = text::constant(&mut Cursor::new(&input.tokens[start..])) else {
+        unseen::anything(catalog);
+        return Ok(());
+    };
     if routine::is_in_other_language(input) {
-        unseen::foreign_code(text, catalog);
+        unseen::foreign_code(&text, catalog);
         return Ok(());
     }
     let before = catalog.session.clone();
-    body(text, origin, certainty, catalog)?;
+    if text == written {
+        body(&text, origin, certainty, catalog)?;
+    } else if text == written.replace("''", "'") {
+        let undoubled = |length: usize| text.bytes().take(length).filter(|byte| *byte == b'\'').count();
+        let in_file = |it: Problem| Problem { offset: origin + it.offset + undoubled(it.offset), ..it };
+        body(&text, 0, certainty, catalog).map_err(in_file)?;
+    } else {
+        encoded_body(&text, certainty, catalog);
+    }
     // Under psql a local setting ends with the block, and under most tools with the file.
     if !before.is_in_transaction && catalog.session.path != before.path && catalog.session.lasting_path.is_some() {
         catalog.session.path = before.path;
         catalog.session.path.is_unsure = true;
     }
     Ok(())
+}
+
+/// A body with escapes or in parts has no lines for an error to name, so what cannot be followed is doubted.
+fn encoded_body(text: &str, certainty: Certainty, catalog: &mut Catalog) {
+    let before = catalog.clone();
+    if body(text, 0, certainty, catalog).is_err() {
+        *catalog = before;
+        if body(text, 0, Certainty::Hidden, catalog).is_err() {
+            unseen::anything(catalog);
+        }
+    }
 }
 
 pub(super) fn body(text: &str, origin: usize, certainty: Certainty, catalog: &mut Catalog) -> Result<()> {
