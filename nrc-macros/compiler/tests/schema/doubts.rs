@@ -26,7 +26,7 @@ fn a_string_doubts_what_it_may_change() {
     assert_tables(&[
         ("DO $$ BEGIN EXECUTE 'DROP INDEX i'; END $$", WITHOUT_KEY),
         ("DO $$ BEGIN EXECUTE format('DROP INDEX %I', n); END $$", WITHOUT_KEY),
-        ("SELECT 'DROP INDEX ' || relname FROM pg_class \\gexec", WITHOUT_KEY),
+        ("SELECT 'DROP INDEX ' || quote_ident(relname) FROM pg_class \\gexec", WITHOUT_KEY),
         ("DO $$ BEGIN EXECUTE 'ALTER TABLE t ALTER a DROP NOT NULL'; END $$", "T(a: i32, b: i32?) key(a) ~a"),
         ("DO $$ BEGIN EXECUTE 'ALTER TABLE t DROP CONSTRAINT ' || n; END $$", "T(a: i32, b: i32?) weak(a) ~a ~b"),
         ("DO $$ BEGIN EXECUTE n; END $$", "T(a: i32, b: i32?) weak(a) ~a ~b"),

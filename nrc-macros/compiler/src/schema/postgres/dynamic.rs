@@ -3,13 +3,14 @@
 use super::block::{self, Certainty};
 use super::catalog::Catalog;
 use super::cursor::Cursor;
+use super::template::Template;
 use super::tokens::Kind;
 use super::unseen::{self, HOLE};
-use super::{Problem, Result, plpgsql, routine, statement, text};
+use super::{Problem, Result, plpgsql, routine, statement};
 
 /// Doubts what the string may change. With `may_refuse`, a change to the columns is an error.
 pub(super) fn execute(expression: Cursor<'_>, may_refuse: bool, catalog: &mut Catalog) -> Result<()> {
-    let template = template(expression);
+    let Template { text: template, is_open } = Template::of(expression);
     let statements = plpgsql::statements(&template, 0).filter(|statements| !statements.is_empty());
     let is_constant = !template.contains(HOLE);
     if may_refuse && changes_tables(expression) {
@@ -34,43 +35,18 @@ pub(super) fn execute(expression: Cursor<'_>, may_refuse: bool, catalog: &mut Ca
         }
         None => unseen::anything(catalog),
     }
+    if is_open {
+        unseen::anything(catalog);
+    }
     Ok(())
 }
 
 /// A string that must give rows can change tables only through its calls.
 pub(super) fn query(expression: Cursor<'_>, catalog: &mut Catalog) {
-    let template = template(expression);
-    for tokens in plpgsql::statements(&template, 0).unwrap_or_default() {
+    let template = Template::of(expression);
+    for tokens in plpgsql::statements(&template.text, 0).unwrap_or_default() {
         routine::follow_calls(Cursor::new(&tokens), catalog);
     }
-}
-
-/// The text of the string, with [`HOLE`] for each part that is not constant.
-fn template(mut expression: Cursor<'_>) -> String {
-    let mut text = String::new();
-    while !expression.is_empty() {
-        let mut part = expression.until("||");
-        expression.next();
-        let known = match part.eat("format").then(|| part.inside("(")).flatten() {
-            Some(mut arguments) => text::constant(&mut arguments)
-                .filter(|_| arguments.is_empty() || arguments.at(","))
-                .map(|it| holed(&it)),
-            None => text::constant(&mut part),
-        };
-        text += known.as_deref().filter(|_| part.is_empty()).unwrap_or(HOLE);
-    }
-    text
-}
-
-/// Puts a hole for each of `format`'s specifiers.
-fn holed(mut pattern: &str) -> String {
-    let mut text = String::new();
-    while let Some((before, after)) = pattern.split_once('%') {
-        let end = after.find(['%', 's', 'I', 'L']).map_or(after.len(), |at| at + 1);
-        text.extend([before, if after.starts_with('%') { "%" } else { HOLE }]);
-        pattern = &after[end..];
-    }
-    text + pattern
 }
 
 fn changes_tables(input: Cursor<'_>) -> bool {

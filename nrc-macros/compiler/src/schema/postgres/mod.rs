@@ -28,6 +28,7 @@ mod routine;
 mod session;
 mod statement;
 mod tables;
+mod template;
 mod text;
 mod tokens;
 mod type_names;

@@ -23,6 +23,11 @@ pub(super) fn constant(input: &mut Cursor<'_>) -> Option<String> {
     }
 }
 
+/// The value of an expression that is nothing but a constant.
+pub(super) fn whole_constant(mut input: Cursor<'_>) -> Option<String> {
+    constant(&mut input).filter(|_| input.is_empty())
+}
+
 /// Reads the escapes of `E'…'`.
 fn without_backslashes(mut text: &str) -> Option<String> {
     let mut bytes = Vec::new();

@@ -1,7 +1,7 @@
 //! Doubts all that a statement could change, where it cannot be run: a part of it is unknown, or what it is about.
 
 use super::catalog::{Catalog, Definition};
-use super::cursor::{Cursor, name_of};
+use super::cursor::{Cursor, NAME_BYTES, name_of};
 use super::doubt;
 
 /// Stands for an unknown part of a statement. It reads as a name, or as a part of one.
@@ -51,11 +51,13 @@ fn target(input: &mut Cursor<'_>) -> Option<String> {
     Some(name)
 }
 
-fn may_mean(pattern: &str, name: &str) -> bool {
-    match pattern.split_once(HOLE).zip(pattern.rsplit_once(HOLE)) {
+pub(super) fn may_mean(pattern: &str, name: &str) -> bool {
+    // A long name loses its end, which may be the hole.
+    let may_be_cut = |name: &str| name.len() + char::MAX.len_utf8() > NAME_BYTES;
+    match pattern.rsplit_once(HOLE) {
         // A hole may hold the name of a schema too, so only the end is known.
-        Some((_, (_, end))) => name.ends_with(end),
-        None => pattern == name,
+        Some((_, end)) => name.ends_with(end) || may_be_cut(name),
+        None => pattern == name || may_be_cut(pattern) && name.starts_with(pattern),
     }
 }
 
