@@ -30,6 +30,9 @@ pub(super) fn execute(expression: Cursor<'_>, may_refuse: bool, catalog: &mut Ca
         Some(statements) => {
             for input in statements.iter().map(|tokens| Cursor::new(tokens)) {
                 routine::follow_calls(input, catalog);
+                if input.at("create alter") {
+                    routine::follow_built_definition(input, is_open, catalog);
+                }
                 unseen::statement(input, catalog);
             }
         }
@@ -44,6 +47,9 @@ pub(super) fn execute(expression: Cursor<'_>, may_refuse: bool, catalog: &mut Ca
 /// A string that must give rows can change tables only through its calls.
 pub(super) fn query(expression: Cursor<'_>, catalog: &mut Catalog) {
     let template = Template::of(expression);
+    if template.is_open {
+        routine::call_any(catalog);
+    }
     for tokens in plpgsql::statements(&template.text, 0).unwrap_or_default() {
         routine::follow_calls(Cursor::new(&tokens), catalog);
     }

@@ -85,7 +85,7 @@ fn change(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
         }
         alter::other_relation(input, &path, catalog)?;
         pass_over(input)
-    } else if input.eat_any("function procedure routine") {
+    } else if input.eat_any("function procedure routine aggregate") {
         routine::alter(input, catalog)?;
         pass_over(input)
     } else if input.eat_any("type domain") {
@@ -123,6 +123,9 @@ fn create(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
         pass_over(input)
     } else if input.eat_any("function procedure") {
         routine::create(input, catalog);
+        pass_over(input)
+    } else if input.eat("aggregate") {
+        routine::create_aggregate(input, catalog);
         pass_over(input)
     } else if input.eat("constraint trigger") {
         catalog.other_names.insert(input.name()?);

@@ -2,7 +2,7 @@
 
 use super::catalog::{Catalog, Definition};
 use super::cursor::{Cursor, NAME_BYTES, name_of};
-use super::doubt;
+use super::{doubt, routine};
 
 /// Stands for an unknown part of a statement. It reads as a name, or as a part of one.
 pub(super) const HOLE: &str = "\u{fffc}";
@@ -17,8 +17,9 @@ pub(super) fn anything(catalog: &mut Catalog) {
 
 /// Code that cannot be parsed.
 pub(super) fn foreign_code(text: &str, catalog: &mut Catalog) {
-    let mut words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-    if words.any(|word| ["alter", "drop", "inherits"].iter().any(|verb| word.eq_ignore_ascii_case(verb))) {
+    let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    routine::call_among(words.clone(), catalog);
+    if { words }.any(|word| ["alter", "drop", "inherits"].iter().any(|verb| word.eq_ignore_ascii_case(verb))) {
         anything(catalog);
     }
 }
