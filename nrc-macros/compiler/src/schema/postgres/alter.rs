@@ -315,6 +315,7 @@ pub(super) fn namespace(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<
         rename(&mut catalog.indexes, |name, _| moved(name));
         rename(&mut catalog.sequences, |name, _| moved(name));
         catalog.dropped_namespaces.remove(&new);
+        catalog.sure_namespaces.insert(new);
         catalog.dropped_namespaces.insert(old);
     }
     Ok(())

@@ -43,6 +43,10 @@ pub(super) struct Catalog {
     pub other_names: BTreeSet<String>,
     /// Any other schema is taken to exist, as a tool may have made it.
     pub dropped_namespaces: BTreeSet<String>,
+    /// Those that the scripts show to exist.
+    pub sure_namespaces: BTreeSet<String>,
+    /// Those that are named after a role, for which `"$user"` may stand.
+    pub user_namespaces: BTreeSet<String>,
     pub routines: Routines,
     pub session: Session,
     pub doubts: Doubts,

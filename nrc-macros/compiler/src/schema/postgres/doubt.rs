@@ -3,6 +3,7 @@
 //! A key or NOT NULL that is not marked as unsure holds however those statements went. Later statements find things
 //! by name, so the names that may mean something else are kept too.
 
+use super::ambiguity;
 use super::catalog::{Attribute, Catalog, Definition, Fill, Index, Name};
 use super::cursor::{Cursor, name_of};
 use std::collections::{BTreeMap, BTreeSet};
@@ -38,6 +39,7 @@ pub(super) fn bears_on(input: Cursor<'_>, catalog: &Catalog) -> bool {
     doubts.any_table
         || doubts.any_index
         || is_path_unsure(catalog)
+        || ambiguity::is_ambiguous(input, catalog)
         || input.tokens.iter().filter_map(name_of).any(|name| doubts.names.contains(&name) || is_unsure_table(&name))
 }
 
@@ -94,6 +96,9 @@ pub(super) fn merge(kept: &mut Catalog, other: &Catalog) {
     let owners = differing(&kept.relation_names, &other.relation_names);
     owners.chain(differing(&kept.type_names, &other.type_names)).for_each(|name| doubts.add_owner(&name.name));
     doubts.names.extend(kept.dropped_namespaces.symmetric_difference(&other.dropped_namespaces).cloned());
+    kept.sure_namespaces.retain(|name| other.sure_namespaces.contains(name));
+    kept.user_namespaces.extend(other.user_namespaces.iter().cloned());
+    kept.session.starting_paths.extend(other.session.starting_paths.iter().cloned());
     kept.other_names.extend(other.other_names.iter().cloned());
     doubts.names.extend(differing(&kept.sequences, &other.sequences).map(|name| name.name.clone()));
     let constraints = |of: &Catalog| of.foreign_keys.iter().map(|key| (key.relation, key.name.clone())).collect();

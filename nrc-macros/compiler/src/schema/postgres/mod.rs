@@ -4,6 +4,7 @@
 //! cannot stop a dump from loading.
 
 mod alter;
+mod ambiguity;
 mod block;
 mod catalog;
 mod column;
@@ -39,7 +40,7 @@ use super::Database;
 use super::source::Source;
 use catalog::{Catalog, TEMPORARY};
 use cursor::Cursor;
-use session::{Savepoints, Session};
+use session::Savepoints;
 use tokens::Statements;
 
 type Result<T> = std::result::Result<T, Problem>;
@@ -106,7 +107,7 @@ pub(super) fn read(source: &Source) -> std::result::Result<Database, String> {
     Ok(Database { tables: tables::tables(&catalog), enums: tables::enums(&catalog) })
 }
 
-/// Each script is a session of its own.
+/// Each script is taken for a session of its own.
 fn run_script(text: &str, catalog: &mut Catalog) -> Result<()> {
     let mut savepoints = Savepoints::of(text);
     let mut statements = Statements::new(text, 0);
@@ -123,6 +124,6 @@ fn run_script(text: &str, catalog: &mut Catalog) -> Result<()> {
         }
     }
     catalog.drop_namespace(TEMPORARY);
-    catalog.session = Session::default();
+    catalog.session = catalog.session.next(&catalog.sure_namespaces);
     Ok(())
 }

@@ -2,20 +2,41 @@
 
 use super::catalog::{Catalog, PUBLIC, TEMPORARY};
 use super::cursor::{Cursor, name_of};
-use super::text;
-use super::tokens::{Kind, Statements, Token};
+use super::tokens::Statements;
+use super::{text, unseen};
+use std::collections::BTreeSet;
+
+const SETTING: &str = "search_path \"search_path\"";
+pub(super) const USER: &str = "$user";
 
 #[derive(Clone, PartialEq)]
 pub(super) struct SearchPath {
     pub namespaces: Vec<String>,
-    /// The server may have another.
+    /// Others that the server may have, depending on how the scripts are run.
+    pub rivals: BTreeSet<Vec<String>>,
+    /// The server may have any other.
     pub is_unsure: bool,
 }
 
 impl Default for SearchPath {
     fn default() -> SearchPath {
-        SearchPath { namespaces: vec![PUBLIC.to_owned()], is_unsure: false }
+        SearchPath::of(vec![USER.to_owned(), PUBLIC.to_owned()])
     }
+}
+
+impl SearchPath {
+    fn of(namespaces: Vec<String>) -> SearchPath {
+        SearchPath { namespaces, rivals: BTreeSet::new(), is_unsure: false }
+    }
+
+    fn add_rival(&mut self, other: &SearchPath) {
+        self.rivals.extend(other.rivals.iter().chain([&other.namespaces]).cloned());
+    }
+}
+
+/// The schemas after `SET search_path TO`.
+fn listed(input: Cursor<'_>) -> Vec<String> {
+    input.list().into_iter().filter_map(|mut item| text::whole_constant(item).or_else(|| item.name().ok())).collect()
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -23,13 +44,34 @@ pub(super) struct Session {
     pub path: SearchPath,
     /// The path that comes back when a transaction ends in which `SET LOCAL` has run.
     pub lasting_path: Option<SearchPath>,
+    /// Those given to a role or a database, with which a later connection may start.
+    pub starting_paths: BTreeSet<Vec<String>>,
     pub dropped_on_commit: Vec<usize>,
     /// The script itself has begun one. Otherwise it depends on the tool whether a statement is in a transaction.
     pub is_in_transaction: bool,
 }
 
 impl Session {
-    fn set_path(&mut self, path: SearchPath, is_local: bool) {
+    fn default_path(&self) -> SearchPath {
+        SearchPath { rivals: self.starting_paths.clone(), ..SearchPath::default() }
+    }
+
+    /// That of the next script, which some tools run on the same connection.
+    pub fn next(&self, namespaces: &BTreeSet<String>) -> Session {
+        let mut path = self.default_path();
+        for left in self.lasting_path.iter().chain([&self.path]) {
+            path.add_rival(left);
+            path.rivals.extend(namespaces.iter().filter(|_| left.is_unsure).map(|name| vec![name.clone()]));
+        }
+        Session { path, starting_paths: self.starting_paths.clone(), ..Session::default() }
+    }
+
+    fn set_path(&mut self, mut path: SearchPath, is_local: bool) {
+        // It does nothing, unless the tool has begun a transaction.
+        if is_local && !self.is_in_transaction {
+            path.add_rival(&self.path);
+            path.is_unsure |= self.path.is_unsure;
+        }
         let old = std::mem::replace(&mut self.path, path);
         self.lasting_path = is_local.then(|| self.lasting_path.take().unwrap_or(old));
     }
@@ -39,42 +81,71 @@ impl Session {
         if input.eat("set") {
             let is_local = input.at("local");
             input.eat_any("session local");
-            if input.eat_any("search_path \"search_path\"") && input.eat_any("to =") || input.eat("schema") {
-                let name =
-                    |token: &Token<'_>| name_of(token).or((token.kind == Kind::Text).then(|| token.content().1.into()));
-                let listed =
-                    SearchPath { namespaces: input.tokens.iter().filter_map(name).collect(), is_unsure: false };
-                self.set_path(if input.at("default") { SearchPath::default() } else { listed }, is_local);
+            if input.eat_any(SETTING) && input.eat_any("to =") || input.eat("schema") {
+                let path = if input.at("default") { self.default_path() } else { SearchPath::of(listed(input)) };
+                self.set_path(path, is_local);
             }
-        } else if input.eat("reset search_path") || input.eat("reset all") || input.eat("discard all") {
-            self.set_path(SearchPath::default(), false);
-        } else if input.at("select with perform") {
-            let calls = (1..input.tokens.len()).filter(|at| input.tokens[at - 1].is("set_config"));
-            for arguments in calls.filter_map(|at| Cursor::new(&input.tokens[at..]).inside("(")) {
-                self.set_config(&arguments.list(), input.has("where") || input.has("from"));
+        } else if input.eat("reset") && (input.at(SETTING) || input.at("all")) || input.eat("discard all") {
+            self.set_path(self.default_path(), false);
+        } else if !input.at("grant revoke comment") {
+            let is_conditional = input.has("where") || input.has("from") || input.has("case");
+            for arguments in set_config_calls(input) {
+                if input.at("select with perform") {
+                    self.set_config(&arguments, is_conditional);
+                } else {
+                    self.doubt_path();
+                }
+            }
+            if unseen::writes_to(&["pg_settings"], input) {
+                self.doubt_path();
+            }
+        }
+    }
+
+    /// Notes a path that `ALTER ROLE`, `DATABASE` or `SYSTEM` sets, or that the query of a new table may.
+    pub fn follow_definition(&mut self, mut input: Cursor<'_>) {
+        if input.has("table") && input.has("as") && !set_config_calls(input).is_empty() {
+            self.doubt_path();
+        } else if input.eat("alter") && input.at("role user database system") {
+            input.until("set");
+            if input.eat("set") && input.eat_any(SETTING) {
+                let path = if input.eat_any("to =") { listed(input) } else { self.path.namespaces.clone() };
+                self.starting_paths.extend((!input.at("default")).then_some(path));
             }
         }
     }
 
     fn set_config(&mut self, arguments: &[Cursor<'_>], is_conditional: bool) {
-        let &[setting, mut value, is_local] = arguments else { return };
-        if setting.at("'search_path'") {
-            let listed = text::constant(&mut value).filter(|_| value.is_empty() || value.at("::"));
-            let tokens = listed.as_ref().map(|list| Statements::new(list, 0).next().ok().flatten().unwrap_or_default());
-            let path = match tokens {
-                Some(tokens) => {
-                    SearchPath { namespaces: tokens.iter().filter_map(name_of).collect(), is_unsure: is_conditional }
-                }
-                None => SearchPath { is_unsure: true, ..self.path.clone() },
-            };
-            self.set_path(path, is_local.at("true 't' 'true'"));
+        let &[mut setting, mut value, is_local] = arguments else { return self.doubt_path() };
+        if !text::constant(&mut setting).is_some_and(|name| name.eq_ignore_ascii_case("search_path")) {
+            return self.doubt_path();
         }
+        let listed = text::constant(&mut value).filter(|_| value.is_empty() || value.at("::"));
+        let tokens = listed.as_ref().map(|list| Statements::new(list, 0).next().ok().flatten().unwrap_or_default());
+        let path = match tokens {
+            Some(tokens) => {
+                SearchPath { is_unsure: is_conditional, ..SearchPath::of(tokens.iter().filter_map(name_of).collect()) }
+            }
+            None => SearchPath { is_unsure: true, ..self.path.clone() },
+        };
+        self.set_path(path, is_local.at("true 't' 'true'"));
     }
 
     pub fn doubt_path(&mut self) {
         self.path.is_unsure = true;
         self.lasting_path.iter_mut().for_each(|path| path.is_unsure = true);
     }
+}
+
+/// The arguments of each call of `set_config` that may be about the search path.
+pub(super) fn set_config_calls(input: Cursor<'_>) -> Vec<Vec<Cursor<'_>>> {
+    let may_be_path = |mut setting: Cursor<'_>| {
+        let start = text::constant(&mut setting).unwrap_or_default().to_ascii_lowercase();
+        "search_path".starts_with(&start)
+    };
+    let calls = (1..input.tokens.len()).filter(|at| input.tokens[at - 1].is_any("set_config \"set_config\""));
+    let arguments = calls.filter_map(|at| Cursor::new(&input.tokens[at..]).inside("(")).map(Cursor::list);
+    arguments.filter(|all| all.first().is_some_and(|setting| may_be_path(*setting))).collect()
 }
 
 /// The catalogue at the start of the transaction, which has no name, and at each savepoint.
@@ -127,7 +198,8 @@ impl Savepoints {
 }
 
 fn end_transaction(catalog: &mut Catalog) {
-    let Session { path, lasting_path, dropped_on_commit, .. } = std::mem::take(&mut catalog.session);
+    let Session { path, lasting_path, dropped_on_commit, starting_paths, .. } = std::mem::take(&mut catalog.session);
+    catalog.session.starting_paths = starting_paths;
     catalog.session.path = lasting_path.unwrap_or(path);
     dropped_on_commit.into_iter().for_each(|id| catalog.drop_relation(id));
 }

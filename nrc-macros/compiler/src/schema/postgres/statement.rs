@@ -3,7 +3,7 @@
 use super::block::{self, Certainty};
 use super::catalog::Catalog;
 use super::cursor::Cursor;
-use super::{Problem, Result, alter, create, doubt, drop, index, labels, routine, types, unseen};
+use super::{Problem, Result, alter, ambiguity, create, doubt, drop, index, labels, routine, types, unseen};
 
 const OTHER_COMMANDS: &str = "insert comment grant revoke abort analyze analyse begin call checkpoint close cluster commit \
     copy deallocate declare delete discard end execute explain fetch listen load lock merge move notify prepare \
@@ -50,9 +50,13 @@ fn pass_over(mut input: Cursor<'_>) -> Result<()> {
 
 /// `CREATE`, `ALTER` or `DROP`.
 pub(super) fn define(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
-    let is_unsure = doubt::is_path_unsure(catalog) || doubt::has_unsure_guard(input, catalog);
+    let is_unsure = doubt::is_path_unsure(catalog)
+        || ambiguity::is_ambiguous(input, catalog)
+        || doubt::has_unsure_guard(input, catalog);
     let before = is_unsure.then(|| catalog.clone());
     change(input, catalog)?;
+    ambiguity::note_namespace(input, catalog);
+    catalog.session.follow_definition(input);
     if let Some(before) = before {
         doubt::merge(catalog, &before);
         unseen::statement(input, catalog);
@@ -142,9 +146,13 @@ fn other_object(input: Cursor<'_>) -> Result<()> {
 /// `CREATE SCHEMA` may hold the definitions of its tables.
 fn create_namespace(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     input.eat("if not exists");
-    input.eat("authorization");
+    let is_role = input.eat("authorization");
     let (name, outer) = (input.name()?, catalog.session.path.clone());
     catalog.dropped_namespaces.remove(&name);
+    catalog.sure_namespaces.insert(name.clone());
+    if is_role || input.eat("authorization") && { input }.name().is_ok_and(|owner| owner == name) {
+        catalog.user_namespaces.insert(name.clone());
+    }
     catalog.session.path.namespaces.insert(0, name);
     input.until("create grant");
     while input.eat("create") {

@@ -2,7 +2,7 @@
 
 use super::catalog::{Catalog, Definition};
 use super::cursor::{Cursor, NAME_BYTES, name_of};
-use super::{doubt, routine};
+use super::{doubt, routine, session};
 
 /// Stands for an unknown part of a statement. It reads as a name, or as a part of one.
 pub(super) const HOLE: &str = "\u{fffc}";
@@ -24,12 +24,24 @@ pub(super) fn foreign_code(text: &str, catalog: &mut Catalog) {
     }
 }
 
-pub(super) fn write_to_catalogue(mut input: Cursor<'_>, catalog: &mut Catalog) {
-    const TABLES: [&str; 6] = ["pg_attribute", "pg_class", "pg_constraint", "pg_index", "pg_inherits", "pg_type"];
-    let writes = input.eat("insert into") || input.eat("delete from") || input.eat("update");
-    if writes && input.path().is_ok_and(|table| TABLES.contains(&&*table.name)) {
+pub(super) fn write_to_catalogue(input: Cursor<'_>, catalog: &mut Catalog) {
+    const TABLES: [&str; 7] =
+        ["pg_attribute", "pg_class", "pg_constraint", "pg_index", "pg_inherits", "pg_namespace", "pg_type"];
+    if writes_to(&TABLES, input) {
         anything(catalog);
     }
+}
+
+/// Whether the statement, or one inside it, writes to one of the tables.
+pub(super) fn writes_to(tables: &[&str], input: Cursor<'_>) -> bool {
+    (0..input.tokens.len()).any(|at| {
+        let mut rest = Cursor::new(&input.tokens[at..]);
+        let writes = ["insert into", "merge into", "delete from", "update"].iter().any(|verb| rest.eat(verb));
+        if writes && rest.eat("only") {
+            rest = rest.inside("(").unwrap_or(rest);
+        }
+        writes && rest.path().is_ok_and(|table| tables.contains(&&*table.name))
+    })
 }
 
 pub(super) fn changes_only_constraints(mut input: Cursor<'_>) -> bool {
@@ -91,7 +103,10 @@ pub(super) fn statement(mut input: Cursor<'_>, catalog: &mut Catalog) {
     if has_hole(input) || input.at("do") || input.at("call") && has_hole(Cursor::new(&input.tokens[1..])) {
         return anything(catalog);
     }
-    if input.at("set reset select") && whole.tokens.iter().any(|it| it.is_any("search_path 'search_path' schema")) {
+    if input.at("set reset select") && whole.tokens.iter().any(|it| it.is_any("search_path 'search_path' schema"))
+        || !session::set_config_calls(whole).is_empty()
+        || writes_to(&["pg_settings"], whole)
+    {
         catalog.session.doubt_path();
     }
     if !input.eat_any("create alter drop") {
