@@ -4,7 +4,7 @@ use super::catalog::{Attribute, Catalog, Fill, Name, rename};
 use super::constraint::{self, Constraints};
 use super::cursor::{Cursor, Path};
 use super::not_null::{self, NotNull, Reach};
-use super::{Objection, Result, column, foreign_key, index, inheritance, naming, partition, types};
+use super::{Objection, Result, cascade, column, foreign_key, index, inheritance, naming, partition, types};
 use std::collections::BTreeSet;
 
 /// The starts of actions that change nothing that a query can see.
@@ -266,7 +266,7 @@ impl Target<'_> {
                 }
             });
         } else if input.eat("set expression as") {
-            self.change(&name, |column| column.uses = input.mentions().collect());
+            self.change(&name, |column| column.uses = cascade::uses(input));
         } else if let Some(column) = self.catalog.relations[self.id].column(&name) {
             alter_identity(input, column)?;
         }

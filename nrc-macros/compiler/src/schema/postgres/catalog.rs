@@ -47,6 +47,10 @@ pub(super) struct Catalog {
     pub sure_namespaces: BTreeSet<String>,
     /// Those that are named after a role, for which `"$user"` may stand.
     pub user_namespaces: BTreeSet<String>,
+    /// Each name that a collation of the scripts has had.
+    pub collations: BTreeSet<String>,
+    /// The scripts make an extension or an operator, on which any expression or index may rest.
+    pub has_extensions: bool,
     pub routines: Routines,
     pub session: Session,
     pub doubts: Doubts,

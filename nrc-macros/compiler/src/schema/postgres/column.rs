@@ -7,7 +7,7 @@ use super::foreign_key;
 use super::index::{self, Constraint};
 use super::not_null::{NotNull, Reach};
 use super::tokens::Kind;
-use super::{Result, types};
+use super::{Result, cascade, types};
 
 const CONSTRAINTS: &str = "not null constraint check unique primary references collate generated default deferrable";
 
@@ -99,7 +99,7 @@ pub(super) fn generated(input: &mut Cursor<'_>, column: &mut Attribute) -> Resul
         input.inside("(");
     } else {
         column.fill = Fill::Generated;
-        column.uses = input.parenthesized()?.mentions().collect();
+        column.uses = cascade::uses(input.parenthesized()?);
         input.eat_any("stored virtual");
     }
     Ok(())

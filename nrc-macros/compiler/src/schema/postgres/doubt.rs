@@ -99,6 +99,8 @@ pub(super) fn merge(kept: &mut Catalog, other: &Catalog) {
     kept.sure_namespaces.retain(|name| other.sure_namespaces.contains(name));
     kept.user_namespaces.extend(other.user_namespaces.iter().cloned());
     kept.session.starting_paths.extend(other.session.starting_paths.iter().cloned());
+    kept.collations.extend(other.collations.iter().cloned());
+    kept.has_extensions |= other.has_extensions;
     kept.other_names.extend(other.other_names.iter().cloned());
     doubts.names.extend(differing(&kept.sequences, &other.sequences).map(|name| name.name.clone()));
     let constraints = |of: &Catalog| of.foreign_keys.iter().map(|key| (key.relation, key.name.clone())).collect();

@@ -1,10 +1,10 @@
 //! `DROP`, and what goes with a thing. A server has run the script, so what depends on it can only go too.
 
-use super::catalog::{Attribute, Catalog, Definition, Element, Index, Name, SqlType};
+use super::catalog::{Attribute, Catalog, Definition, Element, Index, Name};
 use super::cursor::Cursor;
 use super::foreign_key::Target;
 use super::types::quoted;
-use super::{Result, index, naming, unseen};
+use super::{Result, cascade, index, naming, unseen};
 use crate::ir::tables::TableKind;
 use std::collections::BTreeMap;
 
@@ -12,6 +12,7 @@ use std::collections::BTreeMap;
 pub(super) fn statement(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     input.eat_any("materialized foreign");
     let kind = input;
+    cascade::doubt_dependents(kind, catalog);
     if !input.eat_any("table view index type domain schema") {
         other_object(input, catalog);
         return Ok(());
@@ -59,36 +60,9 @@ fn other_object(mut input: Cursor<'_>, catalog: &mut Catalog) {
         catalog.sequences.retain(|name, _| !found.contains(name));
     } else if kind.at("owned") {
         unseen::anything(catalog);
-    } else if !input.has("cascade") {
-        // Nothing depends on it.
-    } else if kind.at("collation") {
+    } else if kind.at("collation") && input.has("cascade") {
         catalog.drop_columns(|column| column.collation.as_deref().is_some_and(is_named));
         catalog.drop_indexes(|_, it| it.parts.iter().flatten().any(|(_, name)| name.as_deref().is_some_and(is_named)));
-    } else if kind.at("function routine") {
-        // Another function of the name may be meant.
-        let columns = catalog.relations.iter_mut().flat_map(|relation| &mut relation.columns);
-        for column in columns.filter(|column| column.uses.iter().any(|it| it.strip_suffix('(').is_some_and(is_named))) {
-            column.is_unsure = true;
-            catalog.doubts.names.insert(column.name.clone());
-        }
-        doubt_indexes(catalog, |index| index.uses.iter().any(|it| it.strip_suffix('(').is_some_and(is_named)));
-    } else if kind.at("extension operator access") {
-        let is_extension_s = |ty: SqlType| matches!(ty.element, Element::Given(name) if name.starts_with('"'));
-        for id in 0..catalog.relations.len() {
-            for at in 0..catalog.relations[id].columns.len() {
-                let column = &catalog.relations[id].columns[at];
-                let may_go = catalog.base_type(column).is_some_and(is_extension_s) || !column.uses.is_empty();
-                catalog.relations[id].columns[at].is_unsure |= may_go;
-            }
-        }
-        doubt_indexes(catalog, |index| !index.details.is_empty());
-    }
-}
-
-fn doubt_indexes(catalog: &mut Catalog, may_go: impl Fn(&Index) -> bool) {
-    for (name, index) in catalog.indexes.iter_mut().filter(|(_, index)| may_go(index)) {
-        index.is_unsure = true;
-        catalog.doubts.names.insert(name.name.clone());
     }
 }
 

@@ -6,6 +6,7 @@
 mod alter;
 mod ambiguity;
 mod block;
+mod cascade;
 mod catalog;
 mod column;
 mod constraint;

@@ -44,6 +44,10 @@ impl Routines {
         self.depth < DEPTH
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.bodies.contains_key(name)
+    }
+
     fn add(&mut self, name: &str, bodies: &[Body]) {
         self.built_names.extend(name.contains(HOLE).then(|| name.to_owned()));
         let known = Rc::make_mut(&mut self.bodies).entry(name.to_owned()).or_default();

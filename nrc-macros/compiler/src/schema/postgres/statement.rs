@@ -3,7 +3,7 @@
 use super::block::{self, Certainty};
 use super::catalog::Catalog;
 use super::cursor::Cursor;
-use super::{Problem, Result, alter, ambiguity, create, doubt, drop, index, labels, routine, types, unseen};
+use super::{Problem, Result, alter, ambiguity, cascade, create, doubt, drop, index, labels, routine, types, unseen};
 
 const OTHER_COMMANDS: &str = "insert comment grant revoke abort analyze analyse begin call checkpoint close cluster commit \
     copy deallocate declare delete discard end execute explain fetch listen load lock merge move notify prepare \
@@ -97,7 +97,7 @@ fn change(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     } else if input.eat("schema") {
         alter::namespace(input, catalog)
     } else {
-        other_object(input)
+        other_object(input, catalog)
     }
 }
 
@@ -135,11 +135,12 @@ fn create(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
         catalog.other_names.insert(input.name()?);
         pass_over(input)
     } else {
-        other_object(input)
+        other_object(input, catalog)
     }
 }
 
-fn other_object(input: Cursor<'_>) -> Result<()> {
+fn other_object(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
+    cascade::note_object(input, catalog);
     if input.at(OTHER_OBJECTS) { pass_over(input) } else { Err(input.expected("TABLE, or another kind of object")) }
 }
 
