@@ -44,6 +44,24 @@ pub(super) fn execute(expression: Cursor<'_>, may_refuse: bool, catalog: &mut Ca
     Ok(())
 }
 
+/// `\gexec`, which runs each value that a query gives.
+pub(super) fn execute_result(mut query: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
+    while !query.is_empty() {
+        let mut arm = query.until("union intersect except");
+        query.next();
+        query.eat_any("all distinct");
+        if !arm.eat("select") {
+            unseen::anything(catalog);
+            continue;
+        }
+        arm.eat_any("all distinct");
+        for mut output in arm.until("from where order limit").list() {
+            execute(output.until("as"), false, catalog)?;
+        }
+    }
+    Ok(())
+}
+
 /// A string that must give rows can change tables only through its calls.
 pub(super) fn query(expression: Cursor<'_>, catalog: &mut Catalog) {
     let template = Template::of(expression);

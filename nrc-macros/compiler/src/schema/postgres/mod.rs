@@ -24,6 +24,7 @@ mod naming;
 mod not_null;
 mod partition;
 mod plpgsql;
+mod psql;
 mod query;
 mod reads;
 mod routine;
@@ -41,6 +42,7 @@ use super::Database;
 use super::source::Source;
 use catalog::{Catalog, TEMPORARY};
 use cursor::Cursor;
+use psql::Command;
 use session::Savepoints;
 use tokens::Statements;
 
@@ -112,18 +114,31 @@ pub(super) fn read(source: &Source) -> std::result::Result<Database, String> {
 fn run_script(text: &str, catalog: &mut Catalog) -> Result<()> {
     let mut savepoints = Savepoints::of(text);
     let mut statements = Statements::new(text, 0);
-    while let Some(tokens) = statements.next()? {
-        let input = Cursor::new(&tokens);
-        statement::run(input, catalog)?;
-        savepoints.follow(input, catalog);
-        if statements.runs_its_result {
-            let mut outputs = input;
-            outputs.eat("select");
-            for output in outputs.until("from where").list() {
-                dynamic::execute(output, false, catalog)?;
+    let (mut last, mut commits_each) = (Vec::new(), true);
+    loop {
+        let tokens = statements.next()?;
+        for command in &statements.commands {
+            match *command {
+                Command::Autocommit(is_on) => commits_each = is_on,
+                Command::Connect { names_database } => savepoints.reconnect(names_database, catalog),
+                Command::RunLastResult => dynamic::execute_result(Cursor::new(&last), catalog)?,
+                Command::RunResult => {}
             }
         }
+        let Some(tokens) = tokens else { break };
+        let input = Cursor::new(&tokens);
+        // psql begins no transaction for a statement that cannot run in one.
+        if !commits_each && !input.has("index concurrently") && !input.at("vacuum") {
+            savepoints.begin(catalog);
+        }
+        statement::run(input, catalog)?;
+        savepoints.follow(input, catalog);
+        if statements.commands.contains(&Command::RunResult) {
+            dynamic::execute_result(input, catalog)?;
+        }
+        last = tokens;
     }
+    savepoints.doubt_uncommitted(catalog);
     catalog.drop_namespace(TEMPORARY);
     catalog.session = catalog.session.next(&catalog.sure_namespaces);
     Ok(())

@@ -3,7 +3,7 @@
 use super::catalog::{Catalog, PUBLIC, TEMPORARY};
 use super::cursor::{Cursor, name_of};
 use super::tokens::Statements;
-use super::{text, unseen};
+use super::{doubt, text, unseen};
 use std::collections::BTreeSet;
 
 const SETTING: &str = "search_path \"search_path\"";
@@ -158,7 +158,27 @@ pub(super) struct Savepoints {
 impl Savepoints {
     pub fn of(script: &str) -> Savepoints {
         let lower = script.to_ascii_lowercase();
-        Savepoints { saved: Vec::new(), may_roll_back: lower.contains("rollback") || lower.contains("abort") }
+        let may_roll_back = ["rollback", "abort", "autocommit", "\\c", "\\q"].iter().any(|word| lower.contains(word));
+        Savepoints { saved: Vec::new(), may_roll_back }
+    }
+
+    /// psql loses a transaction that is still open, whereas a tool may commit it.
+    pub fn doubt_uncommitted(&mut self, catalog: &mut Catalog) {
+        if let Some((_, start)) = std::mem::take(&mut self.saved).iter().find(|(name, _)| name.is_empty()) {
+            doubt::merge(catalog, start);
+        }
+    }
+
+    /// psql's `\connect`. The new path may be the role's, so names are still looked up on the old one.
+    pub fn reconnect(&mut self, names_database: bool, catalog: &mut Catalog) {
+        self.doubt_uncommitted(catalog);
+        end_transaction(catalog);
+        catalog.drop_namespace(TEMPORARY);
+        let fresh = catalog.session.default_path();
+        catalog.session.path.add_rival(&fresh);
+        if names_database && !catalog.relation_names.is_empty() {
+            unseen::anything(catalog);
+        }
     }
 
     pub fn follow(&mut self, input: Cursor<'_>, catalog: &mut Catalog) {
@@ -190,7 +210,7 @@ impl Savepoints {
     }
 
     /// A second `BEGIN` does nothing.
-    fn begin(&mut self, catalog: &mut Catalog) {
+    pub fn begin(&mut self, catalog: &mut Catalog) {
         if !std::mem::replace(&mut catalog.session.is_in_transaction, true) && self.may_roll_back {
             self.saved.push((String::new(), catalog.clone()));
         }

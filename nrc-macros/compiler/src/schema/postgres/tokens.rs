@@ -1,5 +1,6 @@
 //! Cuts a script into statements and tokens, as psql would.
 
+use super::psql::{self, Buffer, Command};
 use super::{Problem, Result};
 use crate::schema::source::odd_space;
 
@@ -51,29 +52,39 @@ pub(super) struct Statements<'a> {
     origin: usize,
     /// Old dumps turn `standard_conforming_strings` off.
     backslash_escapes: bool,
-    /// The last statement ended in psql's `\gexec`.
-    pub runs_its_result: bool,
+    /// Those met on the way to the end of the last statement.
+    pub commands: Vec<Command>,
 }
 
 impl<'a> Statements<'a> {
     pub fn new(text: &'a str, origin: usize) -> Statements<'a> {
-        Statements { text, at: 0, origin, backslash_escapes: false, runs_its_result: false }
+        Statements { text, at: 0, origin, backslash_escapes: false, commands: Vec::new() }
     }
 
     /// The tokens of the next statement, without its semicolon.
     pub fn next(&mut self) -> Result<Option<Vec<Token<'a>>>> {
         let mut tokens: Vec<Token<'a>> = Vec::new();
         let mut open: Vec<usize> = Vec::new();
-        self.runs_its_result = false;
-        while let Some(token) = self.token()? {
+        self.commands.clear();
+        while let Some(mut token) = self.token()? {
+            // psql sends `\;` and `\:` without the backslash.
+            if token.text == "\\" && self.text[self.at..].starts_with([';', ':']) {
+                token = self.token()?.unwrap_or(token);
+            }
             refuse_odd_spaces(&token, tokens.first())?;
             let last = tokens.last();
             let is_keyword = token.kind == Kind::Word && !last.is_some_and(|it| it.text == "." || it.is("as"));
             let follows = |word| last.is_some_and(|it| it.is(word));
             let mut closes = false;
             match token.text {
-                "\\" if self.meta_command(token.offset)? && !tokens.is_empty() => break,
-                "\\" => continue,
+                "\\" => {
+                    match self.meta_command(token.offset, tokens.is_empty())? {
+                        Buffer::Sent if !tokens.is_empty() => break,
+                        Buffer::Cleared => (tokens, open) = Default::default(),
+                        _ => {}
+                    }
+                    continue;
+                }
                 ";" if tokens.is_empty() => continue,
                 ";" | ")" | "]" => {
                     // The procedural language has a CASE statement, which holds semicolons.
@@ -124,22 +135,30 @@ impl<'a> Statements<'a> {
         while self.at < self.text.len() && self.line().trim_end() != "\\." {}
     }
 
-    /// Passes over one of psql's commands, and says whether it ends a statement.
-    fn meta_command(&mut self, offset: usize) -> Result<bool> {
-        let line = self.line().to_lowercase();
-        match line.split_whitespace().next().unwrap_or_default() {
+    /// Takes one of psql's commands.
+    fn meta_command(&mut self, offset: usize, is_buffer_empty: bool) -> Result<Buffer> {
+        let (line, length) = psql::command_at(&self.text[self.at..]);
+        self.at += length;
+        let line = line.to_lowercase();
+        let words: Vec<_> = line.split_whitespace().collect();
+        self.commands.extend(Command::of(&words, is_buffer_empty));
+        Ok(match words.first().copied().unwrap_or_default() {
             name @ ("i" | "ir" | "include" | "include_relative" | "if") => {
-                Err(Problem::unknowable(offset, &format!("psql's `\\{name}`")))
+                return Err(Problem::unknowable(offset, &format!("psql's `\\{name}`")));
             }
             "copy" if line.contains("from stdin") => {
                 self.skip_copied_rows();
-                Ok(false)
+                Buffer::Kept
             }
-            name => {
-                self.runs_its_result = name == "gexec";
-                Ok(name.starts_with('g'))
+            "q" | "quit" => {
+                self.at = self.text.len();
+                Buffer::Sent
             }
-        }
+            "r" | "reset" | "gdesc" => Buffer::Cleared,
+            "getenv" => Buffer::Kept,
+            name if name.starts_with('g') || name == "watch" || name == "crosstabview" => Buffer::Sent,
+            _ => Buffer::Kept,
+        })
     }
 
     fn token(&mut self) -> Result<Option<Token<'a>>> {
