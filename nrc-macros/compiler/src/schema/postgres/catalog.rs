@@ -39,6 +39,8 @@ pub(super) struct Catalog {
     pub indexes_made: usize,
     pub foreign_keys: Vec<ForeignKey>,
     pub sequences: BTreeMap<Name, ()>,
+    /// The names that identity columns have given their sequences.
+    pub column_sequences: BTreeSet<String>,
     /// Names that something else may hold, such as a domain's constraint, so that an index cannot have them.
     pub other_names: BTreeSet<String>,
     /// Any other schema is taken to exist, as a tool may have made it.

@@ -3,9 +3,9 @@
 //! A key or NOT NULL that is not marked as unsure holds however those statements went. Later statements find things
 //! by name, so the names that may mean something else are kept too.
 
-use super::ambiguity;
 use super::catalog::{Attribute, Catalog, Definition, Fill, Index, Name};
 use super::cursor::{Cursor, name_of};
+use super::{ambiguity, naming};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Default)]
@@ -63,9 +63,12 @@ pub(super) fn has_unsure_guard(input: Cursor<'_>, catalog: &Catalog) -> bool {
         } else {
             creates && before.is_any("table view") && doubts.any_table
         };
-        is_any || rest.path().is_ok_and(|path| doubts.names.contains(&path.name))
+        let may_be_sequence = |name: &str| {
+            creates && before.is_any("index concurrently table view") && naming::may_be_implicit_sequence(catalog, name)
+        };
+        is_any || rest.path().is_ok_and(|path| doubts.names.contains(&path.name) || may_be_sequence(&path.name))
     };
-    doubts.exist() && (1..input.tokens.len()).any(is_unsure)
+    (1..input.tokens.len()).any(is_unsure)
 }
 
 /// Carries doubt from names to what has them, and from tables to their children.
@@ -101,6 +104,7 @@ pub(super) fn merge(kept: &mut Catalog, other: &Catalog) {
     kept.session.starting_paths.extend(other.session.starting_paths.iter().cloned());
     kept.collations.extend(other.collations.iter().cloned());
     kept.has_extensions |= other.has_extensions;
+    kept.column_sequences.extend(other.column_sequences.iter().cloned());
     kept.other_names.extend(other.other_names.iter().cloned());
     doubts.names.extend(differing(&kept.sequences, &other.sequences).map(|name| name.name.clone()));
     let constraints = |of: &Catalog| of.foreign_keys.iter().map(|key| (key.relation, key.name.clone())).collect();

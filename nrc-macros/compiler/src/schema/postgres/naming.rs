@@ -1,7 +1,7 @@
 //! The names that the server chooses, by which a later migration may drop a thing.
 
 use super::catalog::{Catalog, Definition, Index, Name};
-use super::cursor::NAME_BYTES;
+use super::cursor::{Cursor, NAME_BYTES};
 
 /// Shortens the longer of the first two parts until the whole fits.
 pub(super) fn joined_name(table: &str, columns: &str, suffix: &str) -> String {
@@ -48,6 +48,21 @@ pub(super) fn is_relation(catalog: &Catalog, name: &Name) -> bool {
         || catalog.relation_names.contains_key(name)
         || catalog.sequences.contains_key(name)
         || catalog.type_names.get(name).is_some_and(|id| matches!(catalog.types[*id], Definition::Composite(_)))
+}
+
+/// Whether the sequence of a serial or identity column may have the name. It keeps that through renames of both.
+pub(super) fn may_be_implicit_sequence(catalog: &Catalog, name: &str) -> bool {
+    name.trim_end_matches(|letter: char| letter.is_ascii_digit()).ends_with("_seq")
+        || catalog.column_sequences.contains(name)
+}
+
+/// Notes each `SEQUENCE NAME` of a definition.
+pub(super) fn note_sequences(input: Cursor<'_>, catalog: &mut Catalog) {
+    for mut rest in (0..input.tokens.len()).map(|at| Cursor::new(&input.tokens[at..])) {
+        if rest.eat("sequence name") {
+            catalog.column_sequences.extend(rest.path().ok().map(|path| path.name));
+        }
+    }
 }
 
 /// The name of an index, and whether the server may have chosen another number.

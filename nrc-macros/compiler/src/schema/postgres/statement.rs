@@ -3,7 +3,9 @@
 use super::block::{self, Certainty};
 use super::catalog::Catalog;
 use super::cursor::Cursor;
-use super::{Problem, Result, alter, ambiguity, cascade, create, doubt, drop, index, labels, routine, types, unseen};
+use super::{
+    Problem, Result, alter, ambiguity, cascade, create, doubt, drop, index, labels, naming, routine, types, unseen,
+};
 
 const OTHER_COMMANDS: &str = "insert comment grant revoke abort analyze analyse begin call checkpoint close cluster commit \
     copy deallocate declare delete discard end execute explain fetch listen load lock merge move notify prepare \
@@ -56,6 +58,7 @@ pub(super) fn define(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
     let before = is_unsure.then(|| catalog.clone());
     change(input, catalog)?;
     ambiguity::note_namespace(input, catalog);
+    naming::note_sequences(input, catalog);
     catalog.session.follow_definition(input);
     if let Some(before) = before {
         doubt::merge(catalog, &before);
@@ -127,6 +130,9 @@ fn create(mut input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
         pass_over(input)
     } else if input.eat_any("function procedure") {
         routine::create(input, catalog);
+        pass_over(input)
+    } else if input.eat("rule") {
+        unseen::rule(input, catalog);
         pass_over(input)
     } else if input.eat("aggregate") {
         routine::create_aggregate(input, catalog);

@@ -165,8 +165,19 @@ fn create(kind: Cursor<'_>, mut input: Cursor<'_>, catalog: &mut Catalog) {
         parents.into_iter().filter_map(|mut it| target(&mut it)).for_each(|parent| give_up_tables(&parent, catalog));
     } else if kind.at("domain type") {
         catalog.doubts.add_owner(&target(&mut input).unwrap_or_default());
+    } else if kind.at("rule") {
+        rule(input, catalog);
     } else if kind.at("schema") && input.has("create") {
         anything(catalog);
+    }
+}
+
+/// What follows `CREATE RULE`. Before version 16, one on `SELECT` turns a table into a view.
+pub(super) fn rule(mut input: Cursor<'_>, catalog: &mut Catalog) {
+    input.until("on");
+    if input.eat("on select to") {
+        let pattern = target(&mut input).unwrap_or(HOLE.to_owned());
+        tables(&pattern, catalog).into_iter().for_each(|id| catalog.relations[id].is_unsure = true);
     }
 }
 
