@@ -10,14 +10,14 @@ family (ancestor, oid) AS (
     UNION
     SELECT ancestor, inhrelid FROM family JOIN pg_inherits ON inhparent = family.oid JOIN relation r ON r.oid = inhrelid
 ),
--- Each column with its own type, and with each type under that.
+-- Each column with its own type, and with each type under that. A domain's NOT NULL does not keep NULL out.
 layer AS (
     SELECT r.oid, attname, atttypid AS type, attcollation, attnotnull AND NOT EXISTS (
         SELECT FROM pg_constraint WHERE conrelid = r.oid AND contype = 'n' AND conkey[1] = attnum AND NOT convalidated
     ) AS not_null
     FROM relation r JOIN pg_attribute ON attrelid = r.oid AND attnum > 0 AND NOT attisdropped
     UNION ALL
-    SELECT layer.oid, attname, typbasetype, attcollation, not_null OR typnotnull
+    SELECT layer.oid, attname, typbasetype, attcollation, not_null
     FROM layer JOIN pg_type t ON t.oid = type AND typtype = 'd'
 ),
 attribute AS MATERIALIZED (SELECT layer.* FROM layer WHERE (SELECT typtype <> 'd' FROM pg_type WHERE oid = type))
