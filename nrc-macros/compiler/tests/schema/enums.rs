@@ -53,6 +53,7 @@ fn labels_are_decoded() {
          'b', E'\303\251'); ALTER TYPE e RENAME VALUE U&'\00e9' TO $$c$$",
         &["ab", "c"],
     );
+    assert_labels("CREATE TYPE e AS ENUM ('a'); DO 'BEGIN ALTER TYPE e ADD VALUE ''b''; END'", &["a", "b"]);
     assert_labels(r"SET standard_conforming_strings = off; CREATE TYPE e AS ENUM ('a\\b')", &[r"a\b"]);
 }
 
@@ -72,7 +73,6 @@ fn labels_that_cannot_be_known_say_why() {
     for (change, why) in [
         ("ALTER TYPE e ADD VALUE U&'!0061' UESCAPE '!'", "cannot be read"),
         ("ALTER TYPE e ADD VALUE :'label'", "cannot be read"),
-        ("DO 'BEGIN ALTER TYPE e ADD VALUE ''b''; END'", "cannot be read"),
         ("ALTER TYPE e ADD VALUE 'b' AFTER 'z'", "does not have"),
         ("DO $$ BEGIN EXECUTE format('ALTER TYPE e ADD VALUE %L', 'b'); END $$", "built as a string"),
         ("DELETE FROM pg_catalog.pg_enum WHERE enumtypid = 'e'::regtype", "pg_enum"),

@@ -3,6 +3,7 @@
 mod doubts;
 mod enums;
 mod fuzz;
+mod hidden_changes;
 mod overrides;
 mod postgres;
 mod references;

@@ -46,7 +46,8 @@ pub(super) fn run(input: Cursor<'_>, certainty: Certainty, catalog: &mut Catalog
     } else if text == written.replace("''", "'") {
         let undoubled = |length: usize| text.bytes().take(length).filter(|byte| *byte == b'\'').count();
         let in_file = |it: Problem| Problem { offset: origin + it.offset + undoubled(it.offset), ..it };
-        body(&text, 0, certainty, catalog).map_err(in_file)?;
+        // Such a block has always loaded, whatever its strings do, so they only raise doubts.
+        read_body(&text, 0, certainty, false, catalog).map_err(in_file)?;
     } else {
         encoded_body(&text, certainty, catalog);
     }
@@ -70,6 +71,16 @@ fn encoded_body(text: &str, certainty: Certainty, catalog: &mut Catalog) {
 }
 
 pub(super) fn body(text: &str, origin: usize, certainty: Certainty, catalog: &mut Catalog) -> Result<()> {
+    read_body(text, origin, certainty, true, catalog)
+}
+
+fn read_body(
+    text: &str,
+    origin: usize,
+    certainty: Certainty,
+    refuses_strings: bool,
+    catalog: &mut Catalog,
+) -> Result<()> {
     let statements = plpgsql::statements(text, origin);
     let steps = statements.as_deref().and_then(plpgsql::steps);
     let Some(steps) = steps.filter(|_| catalog.routines.may_go_deeper()) else {
@@ -79,7 +90,7 @@ pub(super) fn body(text: &str, origin: usize, certainty: Certainty, catalog: &mu
     let rolls_back = statements.iter().flatten().flatten().any(|token| token.is("rollback"));
     let certainty = if rolls_back { certainty.at_best(Certainty::Likely) } else { certainty };
     catalog.routines.depth += 1;
-    let outcome = Runner { catalog, guards: 0, may_have_left: false }.steps(&steps, certainty);
+    let outcome = Runner { catalog, guards: 0, may_have_left: false, refuses_strings }.steps(&steps, certainty);
     catalog.routines.depth -= 1;
     outcome
 }
@@ -89,6 +100,8 @@ struct Runner<'a> {
     /// How many blocks with handlers are open.
     guards: usize,
     may_have_left: bool,
+    /// An `EXECUTE` that changes columns is an error.
+    refuses_strings: bool,
 }
 
 impl Runner<'_> {
@@ -156,7 +169,8 @@ impl Runner<'_> {
         }
         rest.until("execute");
         if input.at("execute") && rest.eat("execute") {
-            dynamic::execute(rest.until("into using"), certainty != Certainty::Hidden, self.catalog)?;
+            let may_refuse = self.refuses_strings && certainty != Certainty::Hidden;
+            dynamic::execute(rest.until("into using"), may_refuse, self.catalog)?;
         } else if input.at("for open return") && rest.eat("execute") {
             dynamic::query(rest.until("using"), self.catalog);
         }
