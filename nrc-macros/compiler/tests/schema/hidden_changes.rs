@@ -121,7 +121,8 @@ fn a_name_that_may_mean_either_table_doubts_both() {
             ("set search_path = E'\\x61'; <drop>", "a.t.e t.e t(e)"),
             ("do $$ begin x := set_config('search_path', 'a', false); <drop>; end $$", ""),
             (
-                "create function f() returns text as $$ begin return set_config('search_path', 'a', false); end $$ language plpgsql; select f(); <drop>",
+                "create function f() returns text as $$ begin return set_config('search_path', 'a', false); end $$
+                language plpgsql; select f(); <drop>",
                 "",
             ),
             ("select set_config(n, 'a', false) from settings; <drop>", ""),
@@ -143,7 +144,8 @@ fn a_table_that_may_be_made_in_either_schema_is_unsure() {
             (&format!("create schema app; set search_path = app, public; {TABLE}"), "app.t.e app.t(e)"),
             (
                 &format!(
-                    "{TABLE} set search_path = app, public; create table if not exists t (e text constraint k unique); <drop>"
+                    "{TABLE} set search_path = app, public;
+                    create table if not exists t (e text constraint k unique); <drop>"
                 ),
                 "",
             ),
@@ -199,11 +201,13 @@ fn cascade_reaches_through_what_is_not_followed() {
         "",
         &[
             (
-                "create schema x; create extension citext schema x; create table t (e x.citext not null unique, a int not null); drop schema x cascade",
+                "create schema x; create extension citext schema x;
+                create table t (e x.citext not null unique, a int not null); drop schema x cascade",
                 "t.a",
             ),
             (
-                "create type r as range (subtype = int); create table t (a int not null, m r_multirange, unique (a) include (m)); drop type r cascade",
+                "create type r as range (subtype = int);
+                create table t (a int not null, m r_multirange, unique (a) include (m)); drop type r cascade",
                 "t.a",
             ),
         ],

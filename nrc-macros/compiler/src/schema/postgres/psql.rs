@@ -39,7 +39,8 @@ impl Command {
     }
 }
 
-/// The command after a backslash, and how much text it takes. Another backslash starts the next, and two go back to SQL.
+/// The command after a backslash, and how much text it takes.
+/// Another backslash starts the next command, and two go back to SQL.
 pub(super) fn command_at(text: &str) -> (&str, usize) {
     let line = text.split_inclusive('\n').next().unwrap_or_default();
     let takes_line = line.starts_with(['!', '\\'])

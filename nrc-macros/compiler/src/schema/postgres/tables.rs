@@ -136,7 +136,8 @@ fn is_required(catalog: &Catalog, attribute: &Attribute) -> bool {
     catalog.domains(attribute).any(|it| it.not_null.is_set)
 }
 
-/// A domain's NOT NULL is never sure: an outer join or an empty subquery gives a NULL of the domain, which is stored unchecked.
+/// A domain's NOT NULL is never sure: an outer join or an empty subquery gives a NULL of the domain, which the
+/// server stores unchecked.
 fn has_unsure_nulls(catalog: &Catalog, attribute: &Attribute) -> bool {
     let is_sure = attribute.not_null.is_set && !attribute.not_null.is_unsure;
     catalog.domains(attribute).any(|it| it.is_unsure || !is_sure && (it.not_null.is_set || it.not_null.is_unsure))
