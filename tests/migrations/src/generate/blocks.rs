@@ -91,9 +91,13 @@ impl Generator {
         }
         let at = self.pick(&names);
         let (before, word, after) = (words[..at].join(" "), words[at], words[at + 1..].join(" "));
+        // Only a quoted part is surely one name; any other doubts every table.
+        let is_plain =
+            word.starts_with(char::is_alphabetic) && word.chars().all(|it| it.is_alphanumeric() || it == '_');
+        let (specifier, part) = if is_plain { ("%I", "quote_ident(n)") } else { ("%s", "n") };
         match self.chance(50) {
-            true => format!("n := '{word}'; EXECUTE format('{before} %s {after}', n)"),
-            false => format!("n := '{word}'; EXECUTE '{before} ' || n || ' {after}'"),
+            true => format!("n := '{word}'; EXECUTE format('{before} {specifier} {after}', n)"),
+            false => format!("n := '{word}'; EXECUTE '{before} ' || {part} || ' {after}'"),
         }
     }
 }
