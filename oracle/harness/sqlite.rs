@@ -9,7 +9,7 @@ static WORK: AtomicUsize = AtomicUsize::new(0);
 
 pub fn with(setup: &str, cases: impl FnOnce(&mut Connection)) {
     let mut conn = Connection::open_in_memory().unwrap();
-    conn.progress_handler(10_000, Some(|| WORK.fetch_add(1, Relaxed) > 1_000)).unwrap();
+    let _ = conn.progress_handler(10_000, Some(|| WORK.fetch_add(1, Relaxed) > 1_000));
     execute(&mut conn, setup);
     cases(&mut conn);
 }

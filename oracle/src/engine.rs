@@ -39,7 +39,7 @@ impl Connection {
                 let (mut conn, work) = (rusqlite::Connection::open_in_memory().expect("SQLite opens"), Arc::default());
                 let counter = Arc::<AtomicUsize>::clone(&work);
                 let is_too_much = move || counter.fetch_add(1, Relaxed) > 1_000;
-                conn.progress_handler(10_000, Some(is_too_much)).expect("the connection is ours");
+                let _ = conn.progress_handler(10_000, Some(is_too_much));
                 Connection::Sqlite(conn, work)
             }
             #[cfg(feature = "postgres")]
@@ -87,10 +87,10 @@ impl Connection {
         let steps = Arc::new(AtomicUsize::new(0));
         let counter = steps.clone();
         let is_enough = move || counter.fetch_add(PERIOD, Relaxed) > most;
-        conn.progress_handler(PERIOD as _, Some(is_enough)).expect("the connection is ours");
+        let _ = conn.progress_handler(PERIOD as _, Some(is_enough));
         // It fails where it is stopped.
         query::<marker::Many, marker::Sqlite, _>(parameters(arguments), &[], &[plan], |_| Some(())).run(conn).ok();
-        conn.progress_handler(0, None::<fn() -> bool>).expect("the connection is ours");
+        let _ = conn.progress_handler(0, None::<fn() -> bool>);
         steps.load(Relaxed)
     }
 

@@ -29,7 +29,7 @@ pub fn measure<T>(shops: i64, run: impl Fn(&Connection) -> Rows<T>) -> (usize, u
     let rows = run(&conn).unwrap().len();
     let steps = Arc::new(AtomicU64::new(0));
     let counter = steps.clone();
-    conn.progress_handler(1, Some(move || counter.fetch_add(1, Relaxed) == u64::MAX)).unwrap();
+    let _ = conn.progress_handler(1, Some(move || counter.fetch_add(1, Relaxed) == u64::MAX));
     run(&conn).unwrap();
     (rows, steps.load(Relaxed))
 }

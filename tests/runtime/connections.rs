@@ -20,7 +20,7 @@ fn watch(conn: &mut Connection, denies_pragmas: bool) -> impl Fn() -> usize + us
         let is_denied = denies_pragmas && matches!(context.action, AuthAction::Pragma { .. });
         if is_denied { Authorization::Deny } else { Authorization::Allow }
     };
-    conn.authorizer(Some(authorizer)).unwrap();
+    let _ = conn.authorizer(Some(authorizer));
     move || reads.swap(0, Relaxed)
 }
 

@@ -52,7 +52,7 @@ fn stop_everywhere(conn: &mut Connection, settings: &[Setting], action: Action<'
         let (calls, stop_at) = (Arc::new(AtomicU32::new(0)), Arc::new(AtomicU32::new(u32::MAX)));
         let (count, limit, handle) = (calls.clone(), stop_at.clone(), conn.get_interrupt_handle());
         let handler = move || means.says_stop(count.fetch_add(1, Relaxed), limit.load(Relaxed), &handle);
-        conn.progress_handler(if let Means::Deadline(period) = means { period } else { 1 }, Some(handler)).unwrap();
+        let _ = conn.progress_handler(if let Means::Deadline(period) = means { period } else { 1 }, Some(handler));
         for step in 0.. {
             let context = format!("{setting:?}, {means:?}, step {step}");
             let mut is_stopped = false;
@@ -85,7 +85,7 @@ fn stop_everywhere(conn: &mut Connection, settings: &[Setting], action: Action<'
             }
         }
     }
-    conn.progress_handler(0, None::<fn() -> bool>).unwrap();
+    let _ = conn.progress_handler(0, None::<fn() -> bool>);
 }
 
 fn within<T>(conn: &Connection, setting: Setting, mut action: impl FnMut() -> T) -> T {
@@ -186,9 +186,9 @@ fn a_refused_commit_is_never_taken_for_a_late_interrupt() {
         let mut conn = open(&format!("{TEAMS} {script}"));
         let inserts = Arc::new(AtomicU32::new(0));
         let seen = inserts.clone();
-        conn.update_hook(Some(move |_, _: &str, _: &str, _| seen.store(1, Relaxed))).unwrap();
+        let _ = conn.update_hook(Some(move |_, _: &str, _: &str, _| seen.store(1, Relaxed)));
         let pending = inserts.clone();
-        conn.commit_hook(Some(move || pending.load(Relaxed) == 1)).unwrap();
+        let _ = conn.commit_hook(Some(move || pending.load(Relaxed) == 1));
         for write in [one_row, many_rows] {
             let refused = |conn: &Connection| (write(conn), inserts.store(0, Relaxed)).0;
             stop_everywhere(&mut conn, &SETTINGS[..1], &refused, None, 0);
@@ -220,7 +220,7 @@ fn a_handler_that_says_stop_once_is_obeyed() {
         (update! { for p in Player where true set p.points = 0 }, delete! { for p in Player where true });
     for write in [raise, remove] {
         let mut calls = 0;
-        conn.progress_handler(1, Some(move || (calls += 1, calls == 3).1)).unwrap();
+        let _ = conn.progress_handler(1, Some(move || (calls += 1, calls == 3).1));
         assert_eq!(write.run(&conn).unwrap_err().to_string(), "interrupted");
         assert_eq!(query! { Player.map(|p| p.points).sum() }.run(&conn).unwrap(), 21);
     }

@@ -83,9 +83,9 @@ fn steps(conn: &mut Connection, run: impl Fn(&Connection)) -> u64 {
     run(conn);
     let count = Arc::new(AtomicU64::new(0));
     let counter = count.clone();
-    conn.progress_handler(1, Some(move || counter.fetch_add(1, Relaxed) == u64::MAX)).unwrap();
+    let _ = conn.progress_handler(1, Some(move || counter.fetch_add(1, Relaxed) == u64::MAX));
     run(conn);
-    conn.progress_handler(0, None::<fn() -> bool>).unwrap();
+    let _ = conn.progress_handler(0, None::<fn() -> bool>);
     count.load(Relaxed)
 }
 
@@ -95,7 +95,7 @@ fn forbid(conn: &mut Connection, is_denied: fn(AuthAction<'_>) -> bool) {
         true => Authorization::Deny,
         false => Authorization::Allow,
     };
-    conn.authorizer(Some(authorizer)).unwrap();
+    let _ = conn.authorizer(Some(authorizer));
 }
 
 /// Whether the runtime has left its savepoint behind.

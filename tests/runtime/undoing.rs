@@ -2,9 +2,11 @@
 
 use crate::db::*;
 use crate::{File, TEAMS, assert_fails, forbid, open, savepoint_is_open, steps};
-use nrc_runtime::rusqlite::hooks::{AuthAction, Wal};
+use nrc_runtime::rusqlite::ffi;
+use nrc_runtime::rusqlite::hooks::AuthAction;
 use nrc_runtime::rusqlite::{self, Connection};
 use nrc_runtime::{Error, ErrorKind, insert, query, update};
+use std::ffi::{c_char, c_int, c_void};
 use std::time::Duration;
 
 const NO_NEGATIVES: &str =
@@ -80,8 +82,12 @@ fn a_busy_commit_is_rolled_back_even_where_rollback_is_forbidden() {
 #[test]
 fn an_error_from_the_wal_hook_does_not_deny_the_commit() {
     let file = File::new("wal-hook", "");
-    let mut conn = file.open();
-    conn.wal_hook(Some(|_: &mut Wal, _| Err(rusqlite::Error::InvalidQuery))).unwrap();
+    let conn = file.open();
+    extern "C" fn fail(_: *mut c_void, _: *mut ffi::sqlite3, _: *const c_char, _: c_int) -> c_int {
+        ffi::SQLITE_ERROR
+    }
+    // SAFETY: the connection is open. The oldest rusqlite has no safe way to set this hook.
+    unsafe { ffi::sqlite3_wal_hook(conn.handle(), Some(fail), std::ptr::null_mut()) };
     assert_eq!(add_player(&conn, 1).unwrap(), 1);
     assert_eq!(insert! { into Trophy values [{ code: "a" }, { code: "b" }] }.run(&conn).unwrap(), 2);
     assert_eq!(counts(&file.open()), (1, 2));

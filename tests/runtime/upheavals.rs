@@ -217,7 +217,7 @@ fn a_hook_can_run_a_query() {
             query! { for t in Team where t.id in #([1]) yield Player.filter(|p| p.team == t.id).map(|p| p.id) };
         sender.send(nested.run(&conn).unwrap().concat()).unwrap();
     };
-    conn.update_hook(Some(hook)).unwrap();
+    let _ = conn.update_hook(Some(hook));
     assert_eq!(insert! { into Sample values for n in #([7, 8]: [i64]) yield { whole: n } }.run(&conn).unwrap(), 2);
     assert_eq!(seen.try_iter().collect::<Vec<_>>(), [[1, 2], [1, 2]]);
     conn.close().unwrap();

@@ -84,9 +84,9 @@ impl Subject {
             }
             means.says_stop(call, step, &handle)
         };
-        conn.progress_handler(1, Some(handler)).unwrap();
+        let _ = conn.progress_handler(1, Some(handler));
         let outcome = write(conn);
-        conn.progress_handler(0, None::<fn() -> bool>).unwrap();
+        let _ = conn.progress_handler(0, None::<fn() -> bool>);
         let (is_stopped, is_open) = (has_reached.try_recv().is_ok(), !conn.is_autocommit());
         let context = format!("{begin:?}, {means:?}, step {step}: {outcome:?}");
         assert!(!savepoint_is_open(conn), "{context}");

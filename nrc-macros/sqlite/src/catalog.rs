@@ -1,18 +1,15 @@
 //! Reads tables, columns and keys from SQLite's pragmas.
 
 use crate::scratch::{with_stand_ins, words};
-use crate::type_name;
+use crate::{collations, type_name};
 use nrc_compiler::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, TypeOrigin, Writing};
 use nrc_compiler::ir::types::{Base, Engine};
 use rusqlite::{Connection, Result};
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 pub(crate) fn is_shadow(scratch: &Connection, name: &str) -> Result<bool> {
     scratch.prepare("SELECT 1 FROM pragma_table_list(?1) WHERE type = 'shadow'")?.exists([name])
-}
-
-pub(crate) fn has_collations(scratch: &Connection) -> Result<bool> {
-    scratch.prepare("SELECT 1 FROM sqlite_schema WHERE sql LIKE '%collate%'")?.exists([])
 }
 
 pub(crate) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
@@ -20,7 +17,7 @@ pub(crate) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
                WHERE schema = 'main' AND type <> 'shadow' AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY name";
     let listed: Vec<(String, String, bool, bool)> =
         scratch.prepare(sql)?.query_map([], |row| row.try_into())?.collect::<Result<_>>()?;
-    let has_collations = has_collations(scratch)?;
+    let collated = collations::naming_any(scratch)?;
     let read = |(name, kind, without_rowid, is_strict): (String, String, bool, bool)| {
         let kind = match &*kind {
             "view" => TableKind::View,
@@ -28,7 +25,7 @@ pub(crate) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
             _ => TableKind::Table,
         };
         let mut table = Table::new(Engine::Sqlite, &name, kind);
-        match with_stand_ins(scratch, || columns(scratch, &table, has_collations, is_strict)) {
+        match with_stand_ins(scratch, || columns(scratch, &table, &collated, is_strict)) {
             Ok((columns, primary)) => {
                 table.columns = columns;
                 if kind == TableKind::Table {
@@ -46,9 +43,11 @@ pub(crate) fn tables(scratch: &Connection) -> Result<Vec<Table>> {
 fn columns(
     scratch: &Connection,
     table: &Table,
-    has_collations: bool,
+    collated: &HashSet<String>,
     is_strict: bool,
 ) -> Result<(Vec<Column>, Vec<usize>)> {
+    let has_own = table.kind == TableKind::Table && collated.contains(&*table.sql_name);
+    let own = if has_own { collations::of(scratch, &table.sql_name)? } else { HashMap::new() };
     let sql = "SELECT name, type, \"notnull\", dflt_value, pk, hidden FROM pragma_table_xinfo(?1) WHERE hidden <> 1";
     let mut statement = scratch.prepare_cached(sql)?;
     let mut rows = statement.query([&*table.sql_name])?;
@@ -67,11 +66,8 @@ fn columns(
         };
         let is_text = !matches!(&ty, ColumnType::Base(base) if *base != Base::Text);
         let collation = match table.kind {
-            _ if !has_collations || !is_text => None,
-            TableKind::Table => {
-                let (_, collation, ..) = scratch.column_metadata(None, &*table.sql_name, &*name)?;
-                collation.and_then(|name| unless_binary(&name.to_string_lossy()))
-            }
+            _ if collated.is_empty() || !is_text => None,
+            TableKind::Table => own.get(&name).and_then(|collation| unless_binary(collation)),
             // SQLite does not say which collation a view's column has.
             TableKind::View | TableKind::Virtual => Some("unknown".into()),
         };

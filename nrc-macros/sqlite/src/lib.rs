@@ -2,6 +2,7 @@
 
 mod arms;
 mod catalog;
+mod collations;
 mod edits;
 mod marks;
 mod references;
@@ -20,6 +21,7 @@ pub struct Linked;
 
 impl nrc_compiler::schema::SqliteReader for Linked {
     fn tables(&self, source: &Source) -> Result<Vec<Table>, String> {
+        scratch::check_version()?;
         schema::read(source)
     }
 }

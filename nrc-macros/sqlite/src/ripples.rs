@@ -1,20 +1,20 @@
 //! Learns what else a write to each table changes. SQLite's authorizer hears of every cascade and trigger while the
 //! write is prepared.
 
-use crate::scratch::with_stand_ins;
+use crate::scratch::{authorize, with_stand_ins};
 use crate::statements::tokens;
 use nrc_compiler::back::print::quote;
 use nrc_compiler::ir::tables::{Ripples, Table, TableKind, Writing};
 use nrc_compiler::ir::types::Engine;
-use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
+use rusqlite::hooks::{AuthAction, Authorization};
 use rusqlite::{Connection, Result};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::mpsc::{Receiver, channel};
 
 /// The tables that have a trigger, or that a foreign key with an action refers to.
-const CAUSES: &str = "SELECT lower(tbl_name) FROM sqlite_schema WHERE type = 'trigger'
-    UNION SELECT lower(k.\"table\") FROM sqlite_schema s JOIN pragma_foreign_key_list(s.name) k
+const CAUSES: &str = "SELECT tbl_name FROM sqlite_schema WHERE type = 'trigger'
+    UNION SELECT k.\"table\" FROM sqlite_schema s JOIN pragma_foreign_key_list(s.name) k
     WHERE s.type = 'table' AND s.sql NOT LIKE 'CREATE VIRTUAL%'
     AND (k.on_update NOT IN ('NO ACTION', 'RESTRICT') OR k.on_delete NOT IN ('NO ACTION', 'RESTRICT'))";
 
@@ -29,7 +29,7 @@ pub(crate) fn add(scratch: &mut Connection, tables: &mut [Table]) -> Result<()> 
     let causes: Vec<String> = scratch.prepare(CAUSES)?.query_map([], |row| row.get(0))?.collect::<Result<_>>()?;
     scratch.execute_batch("PRAGMA foreign_keys = ON")?;
     let (tell, heard) = channel();
-    scratch.authorizer(Some(move |context: AuthContext<'_>| {
+    authorize(scratch, move |context| {
         let (table, column) = match context.action {
             AuthAction::Insert { table_name } | AuthAction::Delete { table_name } => (table_name, None),
             AuthAction::Update { table_name, column_name } => (table_name, Some(column_name.to_owned())),
@@ -37,9 +37,9 @@ pub(crate) fn add(scratch: &mut Connection, tables: &mut [Table]) -> Result<()> 
         };
         let _ = tell.send(Change { table: table.to_owned(), column, is_triggered: context.accessor.is_some() });
         Authorization::Allow
-    }))?;
+    });
     for table in tables.iter_mut().filter(|table| table.kind == TableKind::Table) {
-        if causes.contains(&table.sql_name.to_ascii_lowercase()) {
+        if causes.iter().any(|cause| cause.eq_ignore_ascii_case(&table.sql_name)) {
             table.ripples = ripples(table, &definitions(scratch, table)?, |write| reached(scratch, &heard, write));
         }
     }
@@ -75,9 +75,10 @@ fn ripples(table: &Table, definitions: &[String], reached: impl Fn(&str) -> Vec<
 
 /// Of the table and its triggers, in upper case and without white space or comments.
 fn definitions(scratch: &Connection, table: &Table) -> Result<Vec<String>> {
-    let sql =
-        "SELECT upper(sql) FROM sqlite_schema WHERE tbl_name = ?1 COLLATE NOCASE AND type IN ('table', 'trigger')";
-    let squeezed = |row: &rusqlite::Row| Ok(tokens(&row.get::<_, String>(0)?).map(|(_, token)| token).collect());
+    let sql = "SELECT sql FROM sqlite_schema WHERE tbl_name = ?1 COLLATE NOCASE AND type IN ('table', 'trigger')";
+    let squeezed = |row: &rusqlite::Row| {
+        Ok(tokens(&row.get::<_, String>(0)?).map(|(_, token)| token.to_ascii_uppercase()).collect())
+    };
     scratch.prepare_cached(sql)?.query_map([&*table.sql_name], squeezed)?.collect()
 }
 

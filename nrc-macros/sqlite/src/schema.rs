@@ -94,12 +94,8 @@ fn run_script(
                 );
             }
         };
-        outcome.and_then(|()| edits.catch_up(scratch, sql)).and_then(|()| marks.forget_dropped(scratch)).map_err(
-            |error| {
-                let within = if let rusqlite::Error::SqlInputError { offset, .. } = error { offset } else { 0 };
-                script.error(start + usize::try_from(within).unwrap_or(0), words(&error))
-            },
-        )?;
+        let outcome = outcome.and_then(|()| edits.catch_up(scratch, sql)).and_then(|()| marks.forget_dropped(scratch));
+        outcome.map_err(|error| script.error(start + scratch::offset(&error), words(&error)))?;
     }
     edits.follow(scratch, marks).map_err(|error| script.error(script.text.len(), words(&error)))?;
     if scratch.is_autocommit() { Ok(()) } else { scratch.execute_batch("COMMIT").map_err(|error| words(&error)) }

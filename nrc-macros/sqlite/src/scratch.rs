@@ -10,11 +10,27 @@ pub(crate) fn open() -> rusqlite::Result<Connection> {
     scratch.execute_batch("PRAGMA temp_store = MEMORY; PRAGMA foreign_keys = OFF")?;
     scratch.collation_needed(|scratch, name| scratch.create_collation(name, str::cmp))?;
     // VACUUM INTO attaches its target, so this stops both.
-    scratch.authorizer(Some(|context: AuthContext<'_>| match context.action {
+    authorize(&mut scratch, |context| match context.action {
         AuthAction::Attach { .. } => Authorization::Deny,
         _ => Authorization::Allow,
-    }))?;
+    });
     Ok(scratch)
+}
+
+/// The runtime holds the program to the same.
+pub(crate) fn check_version() -> Result<(), String> {
+    if rusqlite::version_number() >= 3_045_003 {
+        return Ok(());
+    }
+    let found = rusqlite::version();
+    Err(format!(
+        "nrc needs SQLite 3.45.3 or newer, and this build links {found}; update it, or use nrc-runtime's feature `bundled`"
+    ))
+}
+
+pub(crate) fn authorize(scratch: &mut Connection, hook: impl FnMut(AuthContext<'_>) -> Authorization + Send + 'static) {
+    // Only newer versions of rusqlite give a result, and they fail only on a borrowed handle.
+    let _ = scratch.authorizer(Some(hook));
 }
 
 /// Retries with a stand-in for each function that the application would register.
@@ -39,8 +55,20 @@ pub(crate) fn with_stand_ins<T>(
 
 /// SQLite's own message, without the statement that rusqlite adds.
 pub(crate) fn words(error: &rusqlite::Error) -> String {
-    match error {
-        rusqlite::Error::SqlInputError { msg, .. } => msg.clone(),
-        other => other.to_string(),
-    }
+    located(error).map_or_else(|| error.to_string(), |(words, _)| words)
+}
+
+/// The byte of the statement at which SQLite stopped, or 0.
+pub(crate) fn offset(error: &rusqlite::Error) -> usize {
+    located(error).map_or(0, |(_, offset)| offset)
+}
+
+/// The fields of `SqlInputError`, from its text. Older versions of rusqlite have that variant only under a feature with
+/// which newer ones cannot link an older SQLite.
+fn located(error: &rusqlite::Error) -> Option<(String, usize)> {
+    let (text, fields) = (error.to_string(), format!("{error:?}"));
+    let (start, offset) = text.rsplit_once(" at offset ").filter(|_| fields.starts_with("SqlInputError"))?;
+    let mut messages = start.match_indices(" in ").map(|(at, _)| &start[..at]);
+    let words = messages.find(|words| fields.contains(&format!("msg: {words:?}")))?;
+    Some((words.to_owned(), offset.parse().unwrap_or(0)))
 }

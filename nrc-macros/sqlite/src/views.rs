@@ -4,7 +4,8 @@
 //! asked by itself. Temporary tables stand in for what has been learnt of the tables and views that it reads.
 
 use crate::arms::{self, MOST_CHOICES};
-use crate::catalog::{self, column_type};
+use crate::catalog::column_type;
+use crate::collations;
 use crate::scratch::with_stand_ins;
 use crate::statements::{tokens, unquote};
 use nrc_compiler::back::print::quote;
@@ -32,7 +33,7 @@ pub(crate) fn correct(scratch: &Connection, tables: &mut [Table]) -> Result<()> 
     if views.is_empty() {
         return Ok(());
     }
-    let has_collations = catalog::has_collations(scratch)?;
+    let has_collations = !collations::naming_any(scratch)?.is_empty();
     scratch.execute_batch(&format!("SAVEPOINT nrc_views; {}", arms::SETUP))?;
     for table in tables.iter().filter(|table| table.kind == TableKind::Table) {
         if table.fields().any(|(_, column)| column.declared.is_empty()) {

@@ -9,7 +9,7 @@ impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Error {
         let words = error.to_string();
         let code = match &error {
-            rusqlite::Error::SqliteFailure(code, _) => code.extended_code.get(),
+            rusqlite::Error::SqliteFailure(code, _) => number(code),
             _ => ffi::SQLITE_ERROR,
         };
         Error::from_engine(kind(code, &words), words, error.into())
@@ -19,9 +19,14 @@ impl From<rusqlite::Error> for Error {
 /// SQLite's extended code, or `SQLITE_OK` if the error is not SQLite's.
 pub(super) fn extended_code(error: &Error) -> i32 {
     match error.source().and_then(|source| source.downcast_ref()) {
-        Some(rusqlite::Error::SqliteFailure(code, _)) => code.extended_code.get(),
+        Some(rusqlite::Error::SqliteFailure(code, _)) => number(code),
         _ => ffi::SQLITE_OK,
     }
+}
+
+#[allow(clippy::useless_conversion, reason = "the field's type differs between versions of rusqlite")]
+fn number(code: &ffi::Error) -> i32 {
+    code.extended_code.into()
 }
 
 pub(super) fn primary_code(error: &Error) -> i32 {

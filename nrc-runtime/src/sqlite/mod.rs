@@ -10,6 +10,7 @@ mod raw;
 mod read;
 mod savepoint;
 mod verify;
+mod version;
 mod write;
 
 pub(crate) use raw::utf8;

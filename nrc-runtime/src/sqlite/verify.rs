@@ -10,8 +10,8 @@ use rusqlite::{Connection, OptionalExtension, Result};
 
 /// `description` is what `schema!` wrote.
 pub fn verify(conn: &Connection, description: &str) -> Result<(), Error> {
-    let expected = expected(description);
-    let live = expected.iter().map(|table| live_table(conn, table)).collect::<Result<Vec<_>>>()?;
+    let (session, expected) = (Session::open(conn)?, expected(description));
+    let live = expected.iter().map(|table| live_table(conn, &session, table)).collect::<Result<Vec<_>, Error>>()?;
     compare(expected.iter().zip(live.iter().map(Option::as_ref)), |a, b| {
         let letters = |text: &str| text.replace(' ', "").to_ascii_lowercase();
         letters(a) == letters(b)
@@ -35,7 +35,7 @@ pub fn verify_data(conn: &Connection, description: &'static str, readers: &[Read
     data::judge(&tables)
 }
 
-fn live_table(conn: &Connection, expected: &Table) -> Result<Option<Table>> {
+fn live_table(conn: &Connection, session: &Session<'_>, expected: &Table) -> Result<Option<Table>, Error> {
     let name = &*expected.name;
     // A query finds a temporary table first, and then looks in the databases in order.
     let sql = "SELECT type FROM pragma_table_list(?1) ORDER BY schema <> 'temp', schema <> 'main'";
@@ -54,7 +54,9 @@ fn live_table(conn: &Connection, expected: &Table) -> Result<Option<Table>> {
         let known = expected.columns.iter().find(|it| it.name.eq_ignore_ascii_case(&column));
         let collation = match known.map(|it| &*it.collation) {
             Some(ANY_COLLATION) => ANY_COLLATION.to_owned(),
-            _ if kind == "table" => collation(conn, name, &column)?,
+            _ if kind == "table" => Some(session.collation(name, &column)?)
+                .filter(|it| !it.eq_ignore_ascii_case("BINARY"))
+                .unwrap_or_default(),
             _ => String::new(),
         };
         primary.extend(is_primary.then(|| column.clone()));
@@ -72,12 +74,6 @@ fn live_table(conn: &Connection, expected: &Table) -> Result<Option<Table>> {
 
 /// What `schema!` writes where the collation is unknown or has no bearing on queries.
 const ANY_COLLATION: &str = "unknown";
-
-fn collation(conn: &Connection, table: &str, column: &str) -> Result<String> {
-    let (_, collation, ..) = conn.column_metadata(None, table, column)?;
-    let name = collation.map(|name| name.to_string_lossy().into_owned());
-    Ok(name.filter(|name| !name.eq_ignore_ascii_case("BINARY")).unwrap_or_default())
-}
 
 fn unique_indexes(conn: &Connection, table: &str) -> Result<Vec<Vec<String>>> {
     let sql = "SELECT name FROM pragma_index_list(?1) WHERE \"unique\" AND NOT partial AND origin <> 'pk'";

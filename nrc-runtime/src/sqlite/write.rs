@@ -5,6 +5,7 @@
 
 use super::error::{extended_code, interrupted, is_only_an_interrupt, primary_code};
 use super::program::Program;
+use super::raw::ffi;
 use super::raw::{Session, Statement};
 use super::savepoint::{Obstacle, Savepoint, while_stale};
 use crate::contract::parameters::Parameters;
@@ -12,7 +13,6 @@ use crate::contract::plan::{Effect, Plan};
 use crate::decode::nested::Nested;
 use crate::decode::row::{Row, Sink};
 use crate::error::{Error, ErrorKind};
-use rusqlite::ffi;
 
 pub(super) fn write(session: &Session<'_>, plan: &Plan, parameters: &Parameters, sink: Sink<'_>) -> Result<u64, Error> {
     // A savepoint would cost more than the insert.

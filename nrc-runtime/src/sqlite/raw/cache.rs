@@ -4,12 +4,13 @@
 //! disconnects virtual tables, so that they can finalize statements of their own. So the cache has an "anchor": an
 //! empty virtual table that no statement keeps in use, and whose disconnection finalizes the idle statements.
 
+use super::ffi;
 use super::list::Chain;
 use super::{Handle, Session, failure, list_table};
 use crate::error::Error;
 use crate::sqlite::looks::Seen;
+use crate::sqlite::version;
 use foldhash::fast::RandomState;
-use rusqlite::ffi;
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::ffi::{CString, c_char, c_int, c_void};
@@ -73,6 +74,7 @@ impl Cache {
             // SAFETY: SQLite calls this once, with the box below.
             drop(unsafe { Box::from_raw(cache.cast::<Cache>()) });
         }
+        version::check()?;
         let check = |code| if code == ffi::SQLITE_OK { Ok(()) } else { Err(failure(code)) };
         // SAFETY: the connection is open, and SQLite copies the name. It owns the box from here, even if it fails.
         unsafe {

@@ -1,7 +1,7 @@
 //! Notices `sqlite3_deserialize` on behalf of older SQLites. They go on running statements that were prepared for the
 //! database that is gone, and leave tables such as `nrc_rows` pointing at its freed schema.
 
-use rusqlite::ffi;
+use super::ffi;
 use std::ffi::c_int;
 
 /// The first version that is known to look after both itself.

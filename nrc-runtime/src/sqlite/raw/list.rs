@@ -4,11 +4,11 @@
 //! insists on comparing the argument with its column. The blob counts by its address, which must be that of a list in
 //! the connection's chain of bound lists.
 
+use super::ffi;
 use super::read;
 use crate::contract::cell::Cell;
 use crate::contract::key::{Group, Key, KeyIndex};
 use crate::contract::parameters::Rows;
-use rusqlite::ffi;
 use std::ffi::{CStr, c_int, c_void};
 use std::ptr;
 

@@ -1,7 +1,7 @@
 //! `nrc_rows(?n)`: a Rust collection as a table, with the columns `c0`, `c1`… and its positions as `rowid`.
 
+use super::ffi;
 use super::list::{BLOB, Chain, List, Position, SCAN};
-use rusqlite::ffi;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr;
 

@@ -20,6 +20,7 @@
 
 mod cache;
 mod deserialized;
+pub(super) mod ffi;
 mod list;
 mod list_table;
 mod statement;
@@ -32,20 +33,9 @@ use crate::contract::cell::{Cell, Source};
 use crate::contract::parameters::Parameters;
 use crate::error::{Error, ErrorKind};
 use cache::{Cache, Planning};
-use rusqlite::{Connection, ffi};
-use std::ffi::{CStr, CString, c_char, c_int};
+use rusqlite::Connection;
+use std::ffi::{CStr, CString, c_int};
 use std::ptr;
-
-unsafe extern "C" {
-    /// Every SQLite has it, but rusqlite's bindings leave it out.
-    fn sqlite3_prepare(
-        db: *mut ffi::sqlite3,
-        sql: *const c_char,
-        length: c_int,
-        statement: *mut *mut ffi::sqlite3_stmt,
-        tail: *mut *const c_char,
-    ) -> c_int;
-}
 
 /// The use of a connection for one call.
 pub(super) struct Session<'a> {
@@ -167,7 +157,7 @@ impl<'a> Session<'a> {
             self.check(unsafe {
                 match planning {
                     Planning::Renewed => ffi::sqlite3_prepare_v3(self.db, text, -1, flags, &mut raw, ptr::null_mut()),
-                    Planning::Fixed => sqlite3_prepare(self.db, text, -1, &mut raw, ptr::null_mut()),
+                    Planning::Fixed => ffi::sqlite3_prepare(self.db, text, -1, &mut raw, ptr::null_mut()),
                 }
             })?;
             // Text without a statement gives null.
@@ -208,11 +198,13 @@ impl<'a> Session<'a> {
 
     /// The rows that the last write changed itself; 0 if SQLite undid it.
     pub(super) fn changes(&self) -> u64 {
-        self.conn.changes()
+        // SAFETY: the connection is open.
+        unsafe { ffi::sqlite3_changes64(self.db) }.cast_unsigned()
     }
 
     pub(super) fn total_changes(&self) -> u64 {
-        self.conn.total_changes()
+        // SAFETY: the connection is open.
+        unsafe { ffi::sqlite3_total_changes64(self.db) }.cast_unsigned()
     }
 
     /// Whether a transaction, or a statement under way, has begun to read any database.
@@ -236,7 +228,9 @@ impl<'a> Session<'a> {
     /// R*Tree keeps one until the transaction ends.
     #[inline]
     pub(super) fn is_stuck_in_interrupt(&self) -> bool {
-        self.conn.is_interrupted() && !self.is_autocommit() && self.has_open_blob()
+        // SAFETY: the connection is open.
+        let is_interrupted = unsafe { ffi::sqlite3_is_interrupted(self.db) } != 0;
+        is_interrupted && !self.is_autocommit() && self.has_open_blob()
     }
 
     #[cold]
@@ -247,6 +241,28 @@ impl<'a> Session<'a> {
             // A blob's statement has no text.
             std::iter::successors(after(ptr::null_mut()), |&raw| after(raw))
                 .any(|raw| ffi::sqlite3_stmt_busy(raw) != 0 && ffi::sqlite3_sql(raw).is_null())
+        }
+    }
+
+    /// The collation that a column of a table declares, or BINARY.
+    pub(super) fn collation(&self, table: &str, column: &str) -> Result<String, Error> {
+        let name = |name| CString::new(name).map_err(|_| failure(ffi::SQLITE_MISUSE));
+        let (table, column, mut collation) = (name(table)?, name(column)?, ptr::null());
+        // SAFETY: the connection is open, and the answers that are not wanted may be null. The name, which is never
+        // null, is copied before the next call.
+        unsafe {
+            self.check(ffi::sqlite3_table_column_metadata(
+                self.db,
+                ptr::null(),
+                table.as_ptr(),
+                column.as_ptr(),
+                ptr::null_mut(),
+                &mut collation,
+                ptr::null_mut(),
+                ptr::null_mut(),
+                ptr::null_mut(),
+            ))?;
+            Ok(CStr::from_ptr(collation).to_string_lossy().into_owned())
         }
     }
 

@@ -1,12 +1,12 @@
 //! A statement in use.
 
 use super::cache::Slot;
+use super::ffi;
 use super::{Handle, Session, list, read};
 use crate::contract::cell::{Cell, Source};
 use crate::contract::parameters::{Parameter, Parameters};
 use crate::error::Error;
 use crate::sqlite::program::Program;
-use rusqlite::ffi;
 use std::ffi::{CStr, c_int};
 
 /// Its parameters are bound in place, so it borrows them.
