@@ -1,5 +1,6 @@
 //! Runs plans on SQLite.
 
+mod ascii_case;
 mod error;
 mod explain;
 mod functions;

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "serde")]
 mod json;
+mod text;
 mod time;
 
 use crate::contract::cell::{Cell, utf8};
@@ -20,6 +21,7 @@ const BITS: &[Function] = &[("nrc_xor", 2, |call| Ok(Value::Integer(call.integer
 
 const ALL: &[&[Function]] = &[
     BITS,
+    text::FUNCTIONS,
     time::FUNCTIONS,
     #[cfg(feature = "serde")]
     json::FUNCTIONS,

@@ -150,7 +150,8 @@ impl<'a> Session<'a> {
     }
 
     fn prepare(&self, sql: &str, planning: Planning) -> Result<Handle, Error> {
-        let sql = CString::new(sql).map_err(|_| failure(ffi::SQLITE_MISUSE))?;
+        let sql =
+            CString::new(super::ascii_case::keep(self, sql)?.as_bytes()).map_err(|_| failure(ffi::SQLITE_MISUSE))?;
         let attempt = || {
             let (text, flags, mut raw) = (sql.as_ptr(), ffi::SQLITE_PREPARE_PERSISTENT, ptr::null_mut());
             // SAFETY: the connection is open, and the text ends in NUL.

@@ -85,8 +85,11 @@ fn fixed(op: &Op, operands: &[Expr]) -> Option<(Level, &'static str)> {
         Prim::EndsWith => (Compared, "instr(!0 || x'ff', !1 || x'ff') > 0"),
         Prim::Trim => (Atom, "trim($0, char(32, 9, 10, 12, 13))"),
         Prim::Replace if !is_plain_pattern(&operands[1]) => (Atom, REPLACE),
-        Prim::Lowercase => (Atom, "lower($0)"),
-        Prim::Uppercase => (Atom, "upper($0)"),
+        // By the brackets the runtime finds these calls, to replace them where ICU has changed the functions. Anywhere
+        // else they are SQLite's own, which an index can serve.
+        Prim::Lowercase => (Atom, "[lower]($0)"),
+        Prim::Uppercase => (Atom, "[upper]($0)"),
+        Prim::Like => (Atom, "[like]($1, $0)"),
         _ => return None,
     })
 }
