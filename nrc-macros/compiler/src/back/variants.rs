@@ -1,5 +1,6 @@
 //! Compiles a program once for each case that it is specialised on.
 
+use super::lower::Style;
 use super::walk::Context;
 use super::{Passes, SqliteRehearsal, dialect, looks, lower, print, rehearse, switches};
 use crate::back::normalise::{Assumed, Normalised, computed_decimals, normalise};
@@ -111,14 +112,22 @@ fn compile_variant(
     let free_parameter = (!assumed.stands_alone).then_some(normalised.parameters.len());
     let statement = &mut normalised.statement;
     passes.run(statement, &Context { aliases: &aliases, dialect, free_parameter, has_lifted: false.into() })?;
-    let lowered = lower::statements(statement, engine, &aliases, false)?;
-    let spliced =
-        is_spliced.then(|| lower::statements(statement, engine, &aliases, true)).transpose()?.unwrap_or_default();
-    let print = |pins_types| print::print(&lowered, &spliced, &normalised.parameters, engine, pins_types);
-    let print::Printed { statements, mut fragments, digits } = print(false)?;
+    let lower = |keeps_groups_apart| -> Result<_, Refusal> {
+        let lower =
+            |is_spliced| lower::statements(statement, engine, &aliases, Style { is_spliced, keeps_groups_apart });
+        Ok([lower(false)?, is_spliced.then(|| lower(true)).transpose()?.unwrap_or_default()])
+    };
+    let print = |[whole, spliced]: &[Vec<_>; 2], pins_types| {
+        print::print(whole, spliced, &normalised.parameters, engine, pins_types)
+    };
+    let lowered = lower(false)?;
+    let print::Printed { statements, mut fragments, digits, .. } = match print(&lowered, false)? {
+        printed if printed.is_too_deep => print(&lower(true)?, false)?,
+        printed => printed,
+    };
     let mut unprepared = None;
     if dialect.hangs_on_unknown_types && may_send_many_rows(statement) {
-        let mut pinned = print(true)?;
+        let mut pinned = print(&lowered, true)?;
         unprepared = pinned.statements.pop();
         fragments.extend(pinned.fragments.pop());
     }

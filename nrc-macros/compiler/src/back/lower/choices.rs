@@ -14,7 +14,7 @@ type Lower<'f, 'a> = &'f dyn Fn(&mut Lowering<'a>, &[Scalar]) -> Vec<Expr>;
 impl<'a> Lowering<'a> {
     /// `lower` takes conditions in which nothing is left to choose.
     pub fn chosen_conditions(&mut self, conjuncts: &[Scalar], lower: Lower<'_, 'a>) -> Vec<Expr> {
-        if !self.is_spliced {
+        if !self.style.is_spliced {
             return lower(self, conjuncts);
         }
         let (open, fixed): (Vec<_>, Vec<_>) = conjuncts.iter().cloned().partition(|it| first_in(it, true).is_some());
@@ -27,7 +27,7 @@ impl<'a> Lowering<'a> {
 
     /// `lower` gives nothing for a key that is constant.
     pub fn chosen_key(&mut self, key: &Scalar, lower: Lower<'_, 'a>) -> Vec<Expr> {
-        let mut room = if self.is_spliced { room_for(key) } else { 0 };
+        let mut room = if self.style.is_spliced { room_for(key) } else { 0 };
         self.alternatives(key, false, &mut room, lower)
     }
 

@@ -26,6 +26,7 @@ impl Lowering<'_> {
         };
         let is_disguised = |at: usize| self.dialect.wants_keys_as_written && is_collated(at) && is_computed_with(at);
         keys.iter().all(|at| is_recognised(&input.outputs[*at]) && !is_disguised(*at))
+            && !self.style.keeps_groups_apart
             && !self.sharing.is_shared(&source.relation)
             // The groups would be formed again for each outer row.
             && (!source.relation.extent.is_closed() || block.extent().is_closed())
@@ -53,7 +54,9 @@ impl Lowering<'_> {
                 .map(|at| &block.outputs[at].extent);
             !extents.clone().any(|it| block.varies(it)) && extents.any(|it| !it.is_closed())
         };
-        let block = if folds.iter().any(is_outer) {
+        let is_hidden = |key: &Scalar| block.varies(&key.extent) && self.hides_outer_columns(block, key);
+        let has_hidden_key = keys.into_iter().flatten().any(|at| is_hidden(&block.outputs[*at]));
+        let block = if has_hidden_key || folds.iter().any(is_outer) {
             let source = Source::new(self.aliases.fresh(None), block.clone().finish(Finish::All));
             // An `extern fn`'s other arguments may have to be the same for all rows.
             let is_argument =

@@ -19,4 +19,5 @@ mod statements;
 mod tuples;
 mod writes;
 
+pub(crate) use scope::Style;
 pub(crate) use statements::statements;

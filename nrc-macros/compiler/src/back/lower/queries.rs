@@ -42,6 +42,9 @@ impl Lowering<'_> {
                 }
             }
         }
+        for at in self.sorted_outputs(relation, &wanted) {
+            want(&mut wanted, relation, at);
+        }
         // Only an aggregate in its list makes a SELECT give one row.
         if let (Finish::Total(folds), []) = (&derived.finish, &wanted[..]) {
             wanted.push((folds[0].at, None));
@@ -208,11 +211,12 @@ impl Lowering<'_> {
     /// A relation inside an expression, which reads these of its columns.
     pub fn subquery(&mut self, relation: &Relation, columns: impl Iterator<Item = usize>) -> Query {
         let is_plain = relation.derived().is_some_and(|derived| derived.finish != Finish::Distinct);
-        if is_plain && !self.sharing.is_shared(relation) {
-            return self.query(relation, &columns.map(|at| (at, None)).collect());
+        let wanted: Wanted = columns.map(|at| (at, None)).collect();
+        if is_plain && !self.sharing.is_shared(relation) && self.sorted_outputs(relation, &wanted).is_empty() {
+            return self.query(relation, &wanted);
         }
-        // A set selects all its columns, and what is shared is read by its name.
-        self.enclosed(relation, columns)
+        // A set selects all its columns, a slice may select its keys, and what is shared is read by its name.
+        self.enclosed(relation, wanted.into_iter().map(|(at, _)| at))
     }
 
     /// The same, with the relation in a FROM.

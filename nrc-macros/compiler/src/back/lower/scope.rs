@@ -20,14 +20,21 @@ const LONGEST_NAME: usize = 40;
 /// The columns of a subquery that something reads, with their names.
 pub(super) type Wanted = Vec<(usize, Option<Name>)>;
 
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Style {
+    /// A condition or a sort key that Rust values decide is to be a choice of fragments.
+    pub is_spliced: bool,
+    /// No expression holds an aggregate, so that any may be moved into a subquery.
+    pub keeps_groups_apart: bool,
+}
+
 pub(super) struct Lowering<'a> {
     pub dialect: &'static Dialect,
     pub aliases: &'a Aliases,
     pub repeats: Rc<Repeats>,
     pub scope: Vec<Binding>,
     pub sharing: Sharing,
-    /// A condition or a sort key that Rust values decide is to be a choice of fragments.
-    pub is_spliced: bool,
+    pub style: Style,
     with: Vec<Common>,
     /// By the query, its columns, and whether it is a copy and reads snapshots.
     named: HashMap<(Relation, Wanted, [bool; 2]), Name>,
@@ -69,7 +76,7 @@ impl<'a> Lowering<'a> {
             repeats,
             scope,
             sharing,
-            is_spliced: false,
+            style: Style::default(),
             with,
             named,
             frozen,

@@ -2,7 +2,7 @@
 
 use super::dialect;
 use super::repeatable::Repeats;
-use super::scope::Lowering;
+use super::scope::{Lowering, Style};
 use super::sharing::Sharing;
 use crate::error::Refusal;
 use crate::ir::normal::{self, Aliases, Output, Relation, Report};
@@ -14,14 +14,14 @@ pub(crate) fn statements<'a>(
     statement: &'a normal::Statement,
     engine: Engine,
     aliases: &'a Aliases,
-    is_spliced: bool,
+    style: Style,
 ) -> Result<Vec<Statement>, Refusal> {
     let dialect = dialect::of(engine);
     let repeats = Rc::new(Repeats::of(statement, aliases));
     let lower = |sharing: Sharing, body: &dyn Fn(&mut Lowering<'a>) -> Body| {
         let attempt = |sharing| {
             let mut lowering = Lowering::new(dialect, aliases, repeats.clone(), sharing);
-            lowering.is_spliced = is_spliced;
+            lowering.style = style;
             (body(&mut lowering), lowering)
         };
         let first = attempt(sharing);

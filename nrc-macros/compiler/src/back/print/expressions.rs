@@ -106,6 +106,13 @@ impl Printer<'_> {
     }
 
     pub(super) fn expr(&mut self, expr: &Expr, least: Level) {
+        let start = self.text.len();
+        self.in_place(expr, least);
+        self.hoist_expression(start, expr);
+    }
+
+    /// However deep it is, it stays where an index can serve it.
+    pub(super) fn in_place(&mut self, expr: &Expr, least: Level) {
         if self.refusal.is_some() {
             return;
         }

@@ -54,6 +54,16 @@ impl<'a> Printer<'a> {
     }
 }
 
+/// The text with every arm of every choice, so it nests as deeply as any of them.
+pub(super) fn with_all_arms(text: &str, marks: &[Mark]) -> String {
+    let piece = |(at, piece): (usize, &'_ str)| match piece.parse().ok().and_then(|at: usize| marks.get(at)) {
+        _ if at % 2 == 0 => piece.to_owned(),
+        Some(Mark::Separator(words)) => words.clone(),
+        _ => String::new(),
+    };
+    text.split('\0').enumerate().map(piece).collect()
+}
+
 pub(super) fn fragments(text: &str, marks: &[Mark]) -> Vec<Fragment> {
     arm(&mut text.split('\0'), marks)
 }

@@ -4,6 +4,7 @@ mod dialect;
 mod expressions;
 mod fragments;
 pub(super) mod inspection;
+mod nesting;
 mod operators;
 pub mod quote;
 mod statements;
@@ -20,6 +21,8 @@ pub(crate) struct Printed {
     pub fragments: Vec<Vec<Fragment>>,
     /// What the further placeholders stand for.
     pub digits: Vec<Digits>,
+    /// A statement nests deeper than some version of the engine can parse.
+    pub is_too_deep: bool,
 }
 
 /// `spliced` is empty, or the same statements with choices in them.
@@ -31,8 +34,9 @@ pub(crate) fn print(
     pins_types: bool,
 ) -> Result<Printed, Refusal> {
     let mut printer = Printer::new(engine, parameters, pins_types);
+    let mut is_too_deep = false;
     let mut text = |statement| {
-        printer.statement(statement);
+        is_too_deep |= !printer.shallow_statement(statement);
         std::mem::take(&mut printer.text)
     };
     let statements = statements.iter().map(&mut text).collect();
@@ -42,7 +46,7 @@ pub(crate) fn print(
     }
     let has_choices = !printer.marks.is_empty();
     let fragments = marked.iter().filter(|_| has_choices).map(|it| fragments::fragments(it, &printer.marks)).collect();
-    Ok(Printed { statements, fragments, digits: printer.digits })
+    Ok(Printed { statements, fragments, digits: printer.digits, is_too_deep })
 }
 
 struct Printer<'a> {
@@ -57,6 +61,8 @@ struct Printer<'a> {
     /// Set in the rows of an insert that has ON CONFLICT.
     is_upsert: bool,
     marks: Vec<fragments::Mark>,
+    /// The queries that were moved into the WITH, if the statement is too deep as a whole.
+    hoisted: Option<Vec<String>>,
     text: String,
     /// Once this is set, nothing more is printed.
     refusal: Option<Refusal>,
@@ -73,6 +79,7 @@ impl<'a> Printer<'a> {
             hides_lists,
             is_upsert,
             marks,
+            hoisted: None,
             text,
             refusal,
         }

@@ -30,7 +30,7 @@ impl Printer<'_> {
                 Some(false) => " AS NOT MATERIALIZED ",
                 None => " AS ",
             });
-            this.subquery(&common.query);
+            this.bracketed(&common.query);
         });
         self.push(if statement.with.is_empty() { "" } else { " " });
         match &statement.body {
@@ -136,6 +136,12 @@ impl Printer<'_> {
     }
 
     pub(super) fn subquery(&mut self, query: &Query) {
+        let start = self.text.len();
+        self.bracketed(query);
+        self.hoist_subquery(start);
+    }
+
+    fn bracketed(&mut self, query: &Query) {
         self.push("(");
         let hid_lists = std::mem::take(&mut self.hides_lists);
         self.query(query, Destination::OuterQuery);
@@ -215,7 +221,9 @@ impl Printer<'_> {
             }
             From::Query { query, is_lateral } => {
                 self.push(if *is_lateral { "LATERAL " } else { "" });
-                self.subquery(query);
+                let start = self.text.len();
+                self.bracketed(query);
+                self.hoist_source(start);
             }
         }
         self.push(" ");
@@ -235,7 +243,7 @@ impl Printer<'_> {
         let needs_truth = is_open && conditions.iter().all(is_choice) && (keyword == " ON " || self.is_upsert);
         let truth = needs_truth.then(|| Expr::new(Kind::Constant(Constant::Bool(true)), Base::Bool, false));
         let conditions: Vec<_> = truth.iter().chain(conditions).map(|condition| (condition, ())).collect();
-        self.open_list(keyword, &conditions, " AND ", &|this, condition, ()| this.expr(condition, level));
+        self.open_list(keyword, &conditions, " AND ", &|this, condition, ()| this.in_place(condition, level));
     }
 
     pub(super) fn sort_keys(&mut self, keyword: &str, keys: &[(Expr, Direction)]) {

@@ -28,6 +28,8 @@ pub(super) struct Dialect {
     pub orders_text_by_bytes: bool,
     /// It does not notice that a subquery in ORDER BY is also an output.
     pub reruns_sort_keys: bool,
+    /// ORDER BY and GROUP BY may mention the columns of an outer query. SQLite's may only since 3.52.
+    pub keys_see_outer_columns: bool,
     /// Two columns of different collations can be compared.
     pub mixes_collations: bool,
     /// It needs a bound on the first item beside any comparison of tuples, to prune partitions or send it to a shard.

@@ -20,6 +20,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     hides_sorted_rows: true,
     orders_text_by_bytes: true,
     reruns_sort_keys: true,
+    keys_see_outer_columns: false,
     mixes_collations: true,
     bounds_every_tuple: false,
     reads_while_writing: true,

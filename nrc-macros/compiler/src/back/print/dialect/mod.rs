@@ -49,7 +49,15 @@ pub(super) struct Dialect {
     /// It must not look each side of an OR up in a Rust collection.
     pub hides_lists: bool,
     pub defaults_take_conflict: bool,
+    /// If some version of the engine cannot parse all that the compiler writes.
+    pub parser: Option<Parser>,
     pub words: Words,
+}
+
+pub(super) struct Parser {
+    /// No less than the room that a statement, a subquery or an expression takes on its stack.
+    pub depth: fn(&str) -> usize,
+    pub room: usize,
 }
 
 /// Each is empty where the engine needs nothing.

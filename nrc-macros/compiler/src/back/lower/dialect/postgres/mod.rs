@@ -21,6 +21,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     hides_sorted_rows: false,
     orders_text_by_bytes: false,
     reruns_sort_keys: false,
+    keys_see_outer_columns: true,
     mixes_collations: false,
     bounds_every_tuple: true,
     reads_while_writing: false,

@@ -32,6 +32,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     row_number: "n",
     hides_lists: false,
     defaults_take_conflict: true,
+    parser: None,
     words: Words {
         not_same: "~0 IS DISTINCT FROM ~1",
         reads_first: "",

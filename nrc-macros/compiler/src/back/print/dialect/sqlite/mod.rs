@@ -3,8 +3,9 @@
 mod conversions;
 mod native;
 mod operators;
+mod parser;
 
-use super::{Dialect, MoreColumns, Words};
+use super::{Dialect, MoreColumns, Parser, Words};
 use crate::back::print::Printer;
 use crate::back::print::expressions::Level;
 use crate::back::print::quote::{self, Quoting};
@@ -31,6 +32,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     row_number: "rowid",
     hides_lists: true,
     defaults_take_conflict: false,
+    parser: Some(Parser { depth: parser::depth, room: parser::ROOM }),
     words: Words {
         not_same: "~0 IS NOT ~1",
         reads_first: " FROM (SELECT 1)",
