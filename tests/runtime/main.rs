@@ -1,7 +1,9 @@
 //! The runtime on SQLite: values in and out, connections, transactions and errors.
 
+mod ascii_case;
 mod connections;
 mod decoding;
+mod deep_statements;
 #[cfg(all(feature = "chrono", feature = "serde", feature = "uuid"))]
 mod features;
 mod inspection;
@@ -10,6 +12,7 @@ mod list_arguments;
 mod lists;
 mod nested;
 mod open_statements;
+mod outer_keys;
 mod parameters;
 mod steps_of_a_write;
 mod streaming;

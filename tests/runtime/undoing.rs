@@ -2,9 +2,8 @@
 
 use crate::db::*;
 use crate::{File, TEAMS, assert_fails, forbid, open, savepoint_is_open, steps};
-use nrc_runtime::rusqlite::ffi;
 use nrc_runtime::rusqlite::hooks::AuthAction;
-use nrc_runtime::rusqlite::{self, Connection};
+use nrc_runtime::rusqlite::{Connection, ffi};
 use nrc_runtime::{Error, ErrorKind, insert, query, update};
 use std::ffi::{c_char, c_int, c_void};
 use std::time::Duration;

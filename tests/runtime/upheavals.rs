@@ -9,6 +9,7 @@ use nrc_runtime::{Error, ErrorKind, Query, insert, query, query_fn, update};
 use std::ffi::CStr;
 use std::ptr;
 use std::sync::mpsc::channel;
+use std::sync::{Arc, Mutex};
 
 fn names() -> Query<String> {
     query! { for t in Team order by t.id yield t.name }
@@ -191,7 +192,7 @@ fn triangle_of(conn: &Connection, n: i64) -> Result<i64, Error> {
 #[test]
 fn a_function_can_run_the_query_that_calls_it_and_write() {
     let conn = open(TEAMS);
-    conn.create_scalar_function(c"triangle", 1, FunctionFlags::SQLITE_UTF8, |context| {
+    conn.create_scalar_function("triangle", 1, FunctionFlags::SQLITE_UTF8, |context| {
         // SAFETY: the connection is used only during the call.
         let (conn, n) = (unsafe { context.get_connection() }?, context.get::<i64>(0)?);
         insert! { into Sample values [{ whole: #n }, { whole: 0 }] }.run(&conn).unwrap();
@@ -208,17 +209,19 @@ fn a_function_can_run_the_query_that_calls_it_and_write() {
 #[test]
 fn a_hook_can_run_a_query() {
     let (mut conn, (sender, seen)) = (open(TEAMS), channel());
-    // SAFETY: the connection is open.
-    let address = unsafe { conn.handle() }.expose_provenance();
+    // SAFETY: the connection outlives this, which does not own it.
+    let borrowed = Arc::new(Mutex::new(unsafe { Connection::from_handle(conn.handle()) }.unwrap()));
+    // An older rusqlite removes the hooks when it drops that, so it outlives the write.
+    let lent = Arc::downgrade(&borrowed);
     let hook = move |_, _: &str, _: &str, _| {
-        // SAFETY: the connection is open while its hook runs, and this does not own it.
-        let conn = unsafe { Connection::from_handle(ptr::with_exposed_provenance_mut(address)) }.unwrap();
+        let conn = lent.upgrade().unwrap();
         let nested =
             query! { for t in Team where t.id in #([1]) yield Player.filter(|p| p.team == t.id).map(|p| p.id) };
-        sender.send(nested.run(&conn).unwrap().concat()).unwrap();
+        sender.send(nested.run(&conn.lock().unwrap()).unwrap().concat()).unwrap();
     };
     let _ = conn.update_hook(Some(hook));
     assert_eq!(insert! { into Sample values for n in #([7, 8]: [i64]) yield { whole: n } }.run(&conn).unwrap(), 2);
     assert_eq!(seen.try_iter().collect::<Vec<_>>(), [[1, 2], [1, 2]]);
+    drop(borrowed);
     conn.close().unwrap();
 }
