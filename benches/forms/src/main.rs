@@ -103,5 +103,5 @@ fn main() -> Result<()> {
     db::verify_data(&conn)?;
     println!("\nStored forms on SQLite\n\n| Driver | Type | Example | Form |\n|---|---|---|---|");
     check_columns(&mut conn)?;
-        Ok(())
+    Ok(())
 }
