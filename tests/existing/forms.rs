@@ -203,3 +203,16 @@ fn letters_are_booleans() {
     update! { for d in Device where d.live == #(true) set d.live = d.id > 1 }.run(&conn).unwrap();
     assert_eq!(stored(&conn, "live", "device"), ["'f'", "'t'"]);
 }
+
+#[test]
+fn a_function_is_registered_though_sqlite_reports_another_error() {
+    let conn = moments(&times());
+    let removed = delete! {
+        for m in Moment where {
+            let oldest = for it in Moment where it.plain.year() < 2000 order by it.id limit 2 yield it.id;
+            if oldest.filter(|id| id ^ m.id == 0).min().is_some() { oldest.map(|id| id ^ m.id).min().is_some() } else { false }
+        }
+    };
+    assert!(removed.sql().starts_with("WITH"), "{}", removed.sql());
+    assert_eq!(removed.run(&conn).unwrap(), 2);
+}

@@ -32,9 +32,24 @@ const ALL: &[&[Function]] = &[
 pub(super) fn register_if_missed(conn: &Connection, error: Error) -> Result<(), Error> {
     let words = error.to_string();
     let missed = words.split_once("no such function: ").and_then(|(_, rest)| rest.split_whitespace().next());
-    let Some(&(name, operands, run)) = ALL.iter().copied().flatten().find(|(name, ..)| Some(*name) == missed) else {
+    ALL.iter().copied().flatten().find(|(name, ..)| Some(*name) == missed).map_or(Err(error), |it| register(conn, it))
+}
+
+/// Once it has missed a function, SQLite finds no table of a `WITH`, and may report that instead. Mends this error, and
+/// gives any other back.
+#[cold]
+pub(super) fn register_if_masked(conn: &Connection, sql: &str, error: Error) -> Result<(), Error> {
+    if !error.to_string().starts_with("no such table: nrc_") {
         return Err(error);
-    };
+    }
+    for function in ALL.iter().copied().flatten().filter(|(name, ..)| sql.contains(&format!("{name}("))) {
+        // One that is there already cannot be replaced while a statement is under way.
+        let _ = register(conn, function);
+    }
+    Ok(())
+}
+
+fn register(conn: &Connection, &(name, operands, run): &Function) -> Result<(), Error> {
     let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS;
     Ok(conn.create_scalar_function(name, operands, flags, move |context| {
         if (0..context.len()).any(|at| context.get_raw(at) == ValueRef::Null) {

@@ -167,7 +167,10 @@ impl<'a> Session<'a> {
         let mut prepared = attempt().or_else(|error| self.restore_list_table(error).and_then(|()| attempt()));
         // SQLite names one missing function at a time.
         while let Err(error) = prepared {
-            super::functions::register_if_missed(self.conn, error)?;
+            if let Err(error) = super::functions::register_if_missed(self.conn, error) {
+                super::functions::register_if_masked(self.conn, &sql.to_string_lossy(), error)?;
+                return attempt();
+            }
             prepared = attempt();
         }
         prepared
