@@ -47,9 +47,7 @@ impl Search {
             Action::Insert { columns, rows, conflict } => {
                 self.outputs(rows, 0..columns.len());
                 let Some(conflict) = conflict else { return };
-                let keys =
-                    write.table.keys.iter().enumerate().filter(|(at, _)| conflict.key.is_none_or(|it| it == *at));
-                keys.flat_map(|(_, key)| &key.columns).for_each(|(at, _)| self.column(&write.table, *at));
+                write.table.conflict_columns(conflict.key).for_each(|at| self.column(&write.table, at));
                 conflict.update.iter().flat_map(|(_, changes)| changes).for_each(|(_, value)| self.compared(value));
             }
         }

@@ -182,6 +182,12 @@ pub struct Key {
 }
 
 impl Table {
+    /// The columns that `on conflict` compares: those of one key, or of all.
+    pub fn conflict_columns(&self, key: Option<usize>) -> impl Iterator<Item = usize> {
+        let keys = key.map_or(&self.keys[..], |at| &self.keys[at..=at]);
+        keys.iter().flat_map(|key| &key.columns).map(|(at, _)| *at)
+    }
+
     pub fn new(engine: Engine, sql_name: &str, kind: TableKind) -> Table {
         let (name, sql_name) = (names::type_name(sql_name).into(), sql_name.into());
         Table {

@@ -21,7 +21,7 @@ use super::Unfit;
 use crate::contract::cell::{Cell, Storage, utf8};
 use crate::contract::parameters::Parameters;
 use crate::error::Cause;
-use form::{COMPUTED, Form};
+use form::{COMPUTED, FORMS, Form};
 use moment::{Moment, NANOS_PER_SECOND, SECONDS_PER_DAY};
 use spelling::Kind;
 
@@ -63,31 +63,21 @@ use stored;
 
 const fn columns(native: Storage) -> &'static [Storage] {
     use Storage::*;
-    macro_rules! with_forms {
-        ($native:ident) => {
-            &[
-                $native,
-                Text,
-                SpacedOffset,
-                Rfc3339,
-                Rfc3339Millis,
-                IsoMillis,
-                SpacedMicros,
-                PaddedMicros,
-                UnixSeconds,
-                UnixMillis,
-                UnixMicros,
-                UnixNanos,
-                Mixed,
-            ]
-        };
-    }
     match native {
         Date => &[Date, Text],
         Time => &[Time, Text, MixedTimeOfDay],
-        Timestamp => with_forms!(Timestamp),
-        _ => with_forms!(Timestamptz),
+        Timestamp => const { &with_forms(Timestamp) },
+        _ => const { &with_forms(Timestamptz) },
     }
+}
+
+const fn with_forms(native: Storage) -> [Storage; FORMS.len() + 1] {
+    let (mut all, mut at) = ([native; _], 0);
+    while at < FORMS.len() {
+        all[at + 1] = FORMS[at].1;
+        at += 1;
+    }
+    all
 }
 
 /// What a type holds that this type of PostgreSQL's can hold, if that is a date or a time.

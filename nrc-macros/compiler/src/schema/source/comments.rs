@@ -69,7 +69,7 @@ impl<'a> Statement<'a> {
     }
 }
 
-fn is_any(token: &str, words: &[&str]) -> bool {
+pub(super) fn is_any(token: &str, words: &[&str]) -> bool {
     words.iter().any(|word| token.eq_ignore_ascii_case(word))
 }
 

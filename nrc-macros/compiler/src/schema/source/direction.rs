@@ -1,5 +1,6 @@
 //! Tells down scripts by their names.
 
+use super::comments::is_any;
 use super::flyway;
 use super::folder::File;
 use std::path::Path;
@@ -33,7 +34,7 @@ pub(super) fn is_one_way(path: &Path) -> bool {
 }
 
 pub(super) fn is_down_word(word: &str) -> bool {
-    DOWN.iter().any(|down| word.eq_ignore_ascii_case(down))
+    is_any(word, &DOWN)
 }
 
 struct Name<'a> {

@@ -1,5 +1,6 @@
 //! The `.sql` files of a folder that were passed over. One of them may be why a table or a column is missing.
 
+use super::comments::is_any;
 use super::{encoding, shown};
 use crate::ir::names;
 use std::collections::HashSet;
@@ -90,8 +91,4 @@ fn created(words: &[String]) -> Vec<String> {
     };
     let name = |three: &[&str]| names::type_name(three[2].rsplit('.').next().unwrap_or_default());
     words.windows(3).filter(names_a_table).map(name).collect()
-}
-
-fn is_any(word: &str, keywords: &[&str]) -> bool {
-    keywords.iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
 }

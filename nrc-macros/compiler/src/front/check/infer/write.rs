@@ -181,8 +181,7 @@ impl<'a> Checker<'a> {
             return fail(conflict.span, format!("{problem}; name a key, as in `on conflict (id) ignore`"));
         }
         let key = (!conflict.target.is_empty()).then(|| find_key(target.table, &conflict.target)).transpose()?;
-        let keys = target.table.keys.iter().enumerate().filter(|(at, _)| key.is_none_or(|it| it == *at));
-        let mut columns = keys.flat_map(|(_, key)| &key.columns).map(|(at, _)| &target.table.columns[*at]);
+        let mut columns = target.table.conflict_columns(key).map(|at| &target.table.columns[at]);
         if let Some(column) = columns.find(|it| matches!(it.converted_from, Some(StoredForm::Time(_)))) {
             let problem =
                 format!("`{}` is `stored mixed`, so its key misses a time that is spelt otherwise", column.field);
