@@ -132,9 +132,10 @@ fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_
         table.columns[rowid].indexed = true;
         table.indexes.push(vec![Some(rowid)]);
         table.columns[rowid].is_in_lax_key = false;
+        table.primary.extend(primary.contains(&rowid).then_some(rowid));
         table.keys.push(Key { columns: vec![(rowid, None)], holds_in_queries: true });
     }
-    for (index, is_unique, _, is_partial) in indexes {
+    for (index, is_unique, is_primary, is_partial) in indexes {
         let mut statement = scratch.prepare_cached("SELECT cid, coll FROM pragma_index_xinfo(?1) WHERE key")?;
         let parts: Vec<(i64, String)> = statement.query_map([index], |row| row.try_into())?.collect::<Result<_>>()?;
         // A negative position is an expression.
@@ -142,6 +143,9 @@ fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_
             |(position, collation): &(i64, String)| Some((usize::try_from(*position).ok()?, unless_binary(collation)));
         // Every index ends in the rowid.
         table.indexes.push(parts.iter().map(|part| Some(column(part)?.0)).chain(rowid.map(Some)).collect());
+        if is_primary {
+            table.primary = parts.iter().filter_map(|part| Some(column(part)?.0)).collect();
+        }
         if is_partial {
             continue;
         }

@@ -172,7 +172,9 @@ impl<'a> Row<'a> {
             Unfit::Invalid(cause) => (cause.to_string(), Some(cause)),
             Unfit::Expected(expected) => {
                 let hint = match cell {
-                    Cell::Null => "; the value may be undefined, as after a division by zero, or have overflowed",
+                    Cell::Null => {
+                        "; the value may be undefined, as after a division by zero, or have overflowed, or be missing after `unwrap` or a dangling key"
+                    }
                     Cell::Real(_) | Cell::Integer(_) if expected.contains("integer") => {
                         "; the value may have overflowed"
                     }

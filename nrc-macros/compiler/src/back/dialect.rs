@@ -27,6 +27,8 @@ pub(super) struct Dialect {
     /// It has types for dates and times. Otherwise it computes on their text.
     pub has_time_types: bool,
     pub has_arrays: bool,
+    /// It has a function that lists a range. Otherwise a recursion counts.
+    pub has_series: bool,
     /// The form in which it looks into JSON.
     pub json: StoredForm,
     /// That of a column which names none.
@@ -48,6 +50,7 @@ const SQLITE: Dialect = Dialect {
     is_rehearsed: true,
     has_time_types: false,
     has_arrays: false,
+    has_series: false,
     json: StoredForm::JsonText,
     usual_collation: "BINARY",
     takes_any_form: true,
@@ -66,6 +69,7 @@ const POSTGRES: Dialect = Dialect {
     is_rehearsed: false,
     has_time_types: true,
     has_arrays: true,
+    has_series: true,
     json: StoredForm::Jsonb,
     usual_collation: "default",
     takes_any_form: false,

@@ -67,7 +67,9 @@ impl Search {
             block.outputs.iter().for_each(|output| self.operands(output));
             let compared: Vec<usize> = match &derived.finish {
                 Finish::Slice(slice) if !slice.is_of_set => slice.order.iter().map(|key| key.at).collect(),
-                Finish::Rank { partition, order, .. } => partition.iter().chain(order).map(|key| key.at).collect(),
+                Finish::Rank { partition, order, windows, .. } => {
+                    partition.iter().chain(order).map(|key| key.at).chain(windows.iter().map(|it| it.at)).collect()
+                }
                 // Beyond a union, nothing says which column a value is from.
                 Finish::All | Finish::Once if derived.blocks.len() == 1 => Vec::new(),
                 _ => (0..block.outputs.len()).collect(),

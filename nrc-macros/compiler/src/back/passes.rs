@@ -5,6 +5,7 @@ use super::plan::{
     alternatives, domains, duplicates, finish, firsts, groups, joins, left_joins, masks, membership, narrowing, once,
     pages, parents, probes, repeated, semijoins, sharing, sorted_sets, ties, totals, upserts,
 };
+use super::plan::{lookups, windows};
 use super::walk::{Context, Hook, walk};
 use crate::error::Refusal;
 use crate::ir::normal::Statement;
@@ -12,6 +13,8 @@ use Hook::{AfterBlock, AfterRelation, AfterScalar, BeforeBlock, BeforeRelation};
 use Step::{Walk, WalkIfLifted, WalkIfNested, Whole};
 
 const STEPS: &[Step] = &[
+    // A list and its windows are one relation until any other pass has been at it.
+    WalkIfNested(&[optional("windows", &[BeforeBlock(windows::find)])]),
     // These need the normaliser's shapes, and leave each query as flat as it can be.
     Whole(optional("parents", parents::find_once)),
     Walk(&[
@@ -27,6 +30,7 @@ const STEPS: &[Step] = &[
     WalkIfNested(&[
         optional("pages", &[BeforeRelation(pages::cut_first)]),
         optional("narrowing", &[BeforeBlock(narrowing::narrow), AfterScalar(narrowing::narrow_lookup)]),
+        optional("lookups", &[AfterBlock(lookups::join)]),
         optional("totals", &[AfterBlock(totals::share_scans)]),
         optional("semijoins", &[AfterRelation(semijoins::join)]),
         optional("repeated", &[AfterRelation(repeated::join)]),

@@ -2,15 +2,17 @@
 //!
 //! Structure is taken apart by patterns, fields and `iter`, so rustc's trait solver only sees the leaves.
 
+use super::variants;
 use super::{Target, local, near, number, route};
 use crate::ir::names::ident;
 use crate::ir::syntax::Host;
+use crate::ir::types::Route;
 use crate::ir::types::{Label, Type};
 use proc_macro2::{Group, Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
 /// An expression that evaluates each Rust value once, in order.
-pub(super) fn parameters(target: Target, hosts: &[Host], types: &[Option<Type>], counts: &[usize]) -> TokenStream {
+pub(super) fn parameters(target: Target, hosts: &[&Host], types: &[Option<Type>], counts: &[usize]) -> TokenStream {
     let runtime = target.runtime;
     let empty = quote!(#runtime::__private::Parameters::new());
     if hosts.is_empty() {
@@ -161,6 +163,18 @@ impl Binder<'_> {
         let (target, into) = (self.target, self.into);
         let runtime = target.runtime;
         let mut put = match ty {
+            Type::User(rust, _) if let Route::Variants { of, names, .. } = &*rust.route => {
+                let (item, ty) = (local("item"), target.optional(quote!(i64), is_optional));
+                let position = |reference: &TokenStream| variants::position(runtime, reference, of, names, self.span);
+                let value = match is_optional.then(|| item.to_token_stream()) {
+                    Some(ref content) => {
+                        let position = position(content);
+                        quote_spanned!(self.span=> #runtime::__private::Option::as_ref(#reference).map(|#item| #position))
+                    }
+                    None => position(reference),
+                };
+                quote!(<_ as #runtime::__private::Fits<#ty>>::bind(&#value, &mut #into, #name);)
+            }
             Type::User(rust, base) => {
                 let ty = target.optional(route(target.runtime, &rust.route), is_optional);
                 let storage = target.storage(&base.as_sent());

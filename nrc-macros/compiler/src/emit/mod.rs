@@ -11,6 +11,7 @@ mod field_spans;
 mod looks;
 mod plan;
 mod rows;
+mod variants;
 mod verifiers;
 
 pub use column_type::column_type;
@@ -40,7 +41,9 @@ pub fn query(runtime: &TokenStream, program: &Program, checked: &Checked, compil
             (Rows::One, row) => ("One", Some(row), false),
         },
     };
-    let parameters = bind::parameters(target, &program.hosts, &checked.program.hosts, &compiled.counts);
+    let constants: Vec<_> = checked.constants.iter().map(|it| variants::constant(runtime, it)).collect();
+    let hosts: Vec<_> = program.hosts.iter().chain(&constants).collect();
+    let parameters = bind::parameters(target, &hosts, &checked.program.hosts, &compiled.counts);
     let decoder = decode::decoder(target, program, element, is_whole_option);
     let call = plan::constructor(target, &word(shape), compiled, &checked.program.questions, &parameters, &decoder);
     let call = looks::with_looks(target, call, &compiled.looks, &checked.rows);
@@ -63,6 +66,9 @@ pub fn obligations(runtime: &TokenStream, obligations: &[Obligation]) -> TokenSt
     let check = |Obligation { claim, span }: &Obligation| {
         let route = |ty: &RustType| route(runtime, &ty.route);
         let (ty, bound, function) = match claim {
+            Claim::Same(_, b) if let Route::Variants { of, names, is_whole } = &*b.route => {
+                return variants::claim(runtime, of, names, *is_whole, *span);
+            }
             Claim::Same(a, b) => {
                 let other = route(b);
                 (route(a), quote!(#runtime::__private::SameAs<#other>), "check")
@@ -94,6 +100,7 @@ pub(crate) fn route(runtime: &TokenStream, to: &Route) -> TokenStream {
             let ty = route(runtime, ty);
             quote!(<#ty as #runtime::__private::IsDateTime>::Date)
         }
+        Route::Variants { of, .. } => route(runtime, of),
         Route::Array(..) => bug("an array is named, and not read by its elements"),
         Route::Referred(owner, slot) => {
             let (owner, slot) = (route(runtime, owner), number(*slot));

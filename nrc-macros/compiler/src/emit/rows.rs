@@ -7,6 +7,7 @@ use crate::ir::tables::{Column, ColumnType, Reading, Table};
 use crate::ir::types::Base;
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
+use std::collections::HashMap;
 
 pub fn rows(runtime: &TokenStream, declaration: &Declaration, tables: &[Mapped], enums: &[MappedEnum]) -> TokenStream {
     let target = Target::new(runtime, declaration.engine);
@@ -15,7 +16,21 @@ pub fn rows(runtime: &TokenStream, declaration: &Declaration, tables: &[Mapped],
         use super::*;
     );
     items.extend(tables.iter().map(|table| row_struct(target, table, &declaration.derives)));
+    items.extend(link_targets(runtime, tables));
     items.extend(enums.iter().map(|defined| enums::definition(runtime, defined, &declaration.derives)));
+    items
+}
+
+/// Lets generated code reach the struct of a referenced table, which the user need not import.
+fn link_targets(runtime: &TokenStream, tables: &[Mapped]) -> TokenStream {
+    let names: HashMap<u64, &str> = tables.iter().map(|it| (it.table.id, &*it.table.name)).collect();
+    let mut items = TokenStream::new();
+    for Mapped { table, .. } in tables {
+        for (at, link) in table.links.iter().enumerate() {
+            let (name, slot, target) = (word(&table.name), number(table.link_slot(at)), word(names[&link.target]));
+            items.extend(quote!(impl #runtime::__private::Refers<#slot> for #name { type Type = #target; }));
+        }
+    }
     items
 }
 

@@ -8,7 +8,8 @@ use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-/// Written `$crate name (input)`, then `[{path}…]` and a string for each path once any have been asked for.
+/// Written `$crate name (input)`, then `[{path}…]` and a string for each path once any have been asked for. A
+/// string may be followed by `[directory…]`.
 pub(super) struct Call {
     pub runtime: TokenStream,
     pub name: Ident,
@@ -16,6 +17,10 @@ pub(super) struct Call {
     pub answers: Vec<Answer>,
     /// The answers' strings as they came, to pass on in another round.
     literals: Vec<TokenTree>,
+    /// Each once, as it came.
+    pub directories: Vec<TokenTree>,
+    /// What those say.
+    pub directory_texts: Vec<String>,
 }
 
 impl Call {
@@ -28,13 +33,20 @@ impl Call {
         };
         let inside = |token| if let TokenTree::Group(group) = token { Some(group.stream()) } else { None };
         let paths = tokens.next().and_then(inside).unwrap_or_default();
-        let literals: Vec<TokenTree> = tokens.collect();
+        let (groups, literals): (Vec<_>, Vec<_>) = tokens.partition(|token| matches!(token, TokenTree::Group(_)));
+        let (mut directories, mut directory_texts) = (Vec::new(), Vec::new());
+        for directory in groups.into_iter().filter_map(inside).flatten() {
+            let text = text_of(&directory)?;
+            if !directory_texts.contains(&text) {
+                directories.push(directory);
+                directory_texts.push(text);
+            }
+        }
         let answer = |(path, literal): (TokenTree, &TokenTree)| {
-            let bundle = literal.to_string().strip_prefix('"')?.strip_suffix('"')?.to_owned();
-            Some(Answer { path: path_of(inside(path)?).ok()?, bundle })
+            Some(Answer { path: path_of(inside(path)?).ok()?, bundle: text_of(literal)? })
         };
         let answers = paths.into_iter().zip(&literals).map(answer).collect::<Option<_>>()?;
-        Some(Call { runtime: runtime.into(), name, input, answers, literals })
+        Some(Call { runtime: runtime.into(), name, input, answers, literals, directories, directory_texts })
     }
 
     pub fn input(&self) -> TokenStream {
@@ -60,12 +72,12 @@ impl Call {
 
     /// Calls the carriers of these paths, of which there is at least one, and then this macro again.
     pub fn ask(&self, paths: &[Path]) -> TokenStream {
-        let Call { runtime, name, input, answers, literals } = self;
+        let Call { runtime, name, input, answers, literals, directories, .. } = self;
         let mut chain = paths.iter().map(|path| &path.tokens);
         let first = chain.next();
         let asked = answers.iter().map(|answer| &answer.path).chain(paths).map(|path| &path.tokens);
         quote! {
-            #first! { #({#chain})* {#runtime::__private::expand} #runtime #name #input [#({#asked})*] #(#literals)* }
+            #first! { #({#chain})* {#runtime::__private::expand} #runtime #name #input [#({#asked})*] #(#literals)* [#(#directories)*] }
         }
     }
 
@@ -79,4 +91,8 @@ impl Call {
         (format!("{:?}", Span::call_site()), self.input.to_string()).hash(&mut hasher);
         hasher.finish()
     }
+}
+
+fn text_of(literal: &TokenTree) -> Option<String> {
+    Some(literal.to_string().strip_prefix('"')?.strip_suffix('"')?.to_owned())
 }

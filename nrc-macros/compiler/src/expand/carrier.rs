@@ -2,7 +2,7 @@
 
 use crate::emit;
 use crate::ir::types::Route;
-use proc_macro2::{Ident, Literal, Span, TokenStream};
+use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 /// A table or function, as Rust sees it.
@@ -20,14 +20,15 @@ impl Named {
     }
 
     /// `id` is unique in the crate, whose root holds every exported macro.
-    pub fn carrier(&self, id: u64, bundle: &str) -> TokenStream {
+    pub fn carrier(&self, id: u64, bundle: &str, directories: &[TokenTree]) -> TokenStream {
         let Named { ident, visibility, conditions, .. } = self;
         let unique = format_ident!("__nrc_{id:x}", span = Span::call_site());
         let export = self.is_public.then(|| quote!(#[doc(hidden)] #[macro_export] #[allow(non_local_definitions)]));
-        let bundle = Literal::string(bundle);
+        let (bundle, directories) =
+            (Literal::string(bundle), (!directories.is_empty()).then(|| quote!([#(#directories)*])));
         quote! {
             #conditions #export
-            macro_rules! #unique { ({$($next:tt)*} $($rest:tt)*) => { $($next)*! { $($rest)* #bundle } } }
+            macro_rules! #unique { ({$($next:tt)*} $($rest:tt)*) => { $($next)*! { $($rest)* #bundle #directories } } }
             #conditions #[doc(hidden)] #[allow(unused_imports)]
             #visibility use #unique as #ident;
         }
@@ -40,7 +41,7 @@ pub(super) fn stubs(names: &[Named], cause: &TokenStream, identity: u64) -> Toke
     let broken = format_ident!("__NrcBroken{identity:x}");
     let stub = |(name, offset): (&Named, u64)| {
         let Named { ident, visibility, .. } = name;
-        let carrier = name.carrier(identity.wrapping_add(offset), "");
+        let carrier = name.carrier(identity.wrapping_add(offset), "", &[]);
         quote!(#[allow(warnings, missing_docs)] #visibility type #ident = #broken; #carrier)
     };
     let stubs = names.iter().zip(0..).map(stub);

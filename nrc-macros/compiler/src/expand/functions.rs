@@ -41,6 +41,7 @@ fn define(call: &Call) -> Result<TokenStream> {
     for (item, offset) in items.into_iter().zip(0..) {
         let (marker, id) = (Marker::of(&item.function), identity.wrapping_add(offset));
         let position = library.define(item, id);
+        library.follow_keys(&[], &call.directory_texts);
         match check::function(position, &library.definitions) {
             Ok(obligations) => defined.push((marker, id, position, obligations)),
             // Going on finds the tables of the other functions in the same round.
@@ -55,9 +56,9 @@ fn define(call: &Call) -> Result<TokenStream> {
     if !wanted.is_empty() {
         return Ok(call.ask(&wanted));
     }
-    let items = defined.into_iter().map(|(marker, id, position, obligations)| {
-        marker.items(&call.runtime, id, &library.bundle(position), &obligations)
-    });
+    let items = defined
+        .into_iter()
+        .map(|(marker, id, position, obligations)| marker.items(call, id, &library.bundle(position), &obligations));
     Ok(items.collect())
 }
 
@@ -86,14 +87,15 @@ impl Marker {
         Marker { named, attributes: quote!(#(#attributes)*) }
     }
 
-    fn items(&self, runtime: &TokenStream, id: u64, bundle: &Bundle, obligations: &[Obligation]) -> TokenStream {
+    fn items(&self, call: &Call, id: u64, bundle: &Bundle, obligations: &[Obligation]) -> TokenStream {
+        let runtime = &call.runtime;
         let Marker { named: Named { ident, visibility, conditions, .. }, attributes } = self;
         let mut items = quote! {
             #attributes
             #[allow(non_camel_case_types, dead_code, missing_copy_implementations, missing_debug_implementations)]
             #visibility enum #ident {}
         };
-        items.extend(self.named.carrier(id, &bundle.text));
+        items.extend(self.named.carrier(id, &bundle.text, &call.directories));
         for (number, route) in bundle.referred.iter().enumerate() {
             let reference = refers(runtime, &ident.to_token_stream(), number, route);
             items.extend(quote!(#conditions #reference));

@@ -22,7 +22,8 @@ pub(super) fn expand(call: &Call, form: Form, sqlite: &dyn Sqlite) -> Result<Tok
             return Ok(call.ask(&names));
         }
     }
-    let library = Library::of(&call.answers)?;
+    let mut library = Library::of(&call.answers)?;
+    library.follow_keys(&program.keys, &call.directory_texts);
     let checked = match check::program(&program, &library.scope, &library.definitions) {
         Ok(checked) => checked,
         Err(Failure::Error(error)) => return Err(error),

@@ -4,7 +4,7 @@ use super::Sqlite;
 use super::call::Call;
 use super::carrier::{Named, erroneous_type, refers, stubs};
 use crate::error::Result;
-use crate::front::resolve::Bundle;
+use crate::front::resolve::{Bundle, directory};
 use crate::ir::declaration::{Declaration, Mapped, Subject};
 use crate::ir::names;
 use crate::ir::tables::{Table, TableKind};
@@ -85,9 +85,14 @@ fn define(
     inside.extend(emit::rows(&call.runtime, declaration, &mapped, &enums));
     let scans: Vec<_> = mapped.iter().map(|it| back::whole_table(&it.table.clone().into())).collect();
     inside.extend(emit::verifiers(&call.runtime, declaration.engine, &mapped, &enums, &scans));
+    let directory = [Literal::string(&directory(&Vec::from_iter(mapped.iter().map(|it| &it.table)))).into()];
     for Mapped { table, .. } in &mapped {
         let named = Named::public(names::ident(&table.name, Span::call_site()));
-        inside.extend(named.carrier(table.id, &Bundle::of_table(table).text));
+        inside.extend(named.carrier(
+            table.id,
+            &Bundle::of_table(table).text,
+            if table.links.is_empty() { &[] } else { &directory },
+        ));
     }
     known.extend(mapped.iter().map(|it| it.table.name.to_string()));
     inside.extend(unread_tables(&source, declaration.engine, known, identity));
@@ -107,7 +112,7 @@ fn unread_tables(source: &Source, engine: Engine, known: &[String], identity: u6
     let carrier = |((name, problem), offset): ((String, String), u64)| {
         let (id, problem) = (identity.wrapping_add(offset), Some(problem.into()));
         let table = Table { id, name: name.as_str().into(), problem, ..Table::new(engine, &name, TableKind::Table) };
-        Named::public(names::ident(&name, Span::call_site())).carrier(id, &Bundle::of_table(&table).text)
+        Named::public(names::ident(&name, Span::call_site())).carrier(id, &Bundle::of_table(&table).text, &[])
     };
     source.unread().tables().into_iter().filter(|(name, _)| !known.contains(name)).zip(0..).map(carrier).collect()
 }

@@ -59,10 +59,41 @@ pub enum Prim {
     EndsWith,
     Len,
     Trim,
+    TrimStart,
+    TrimEnd,
+    CountChars,
+    /// Undefined for a negative number of characters.
+    SkipChars,
+    /// Likewise.
+    TakeChars,
+    /// The number of characters before the first place where the second text stands in the first, plus one; or 0.
+    Find,
     Replace,
     Lowercase,
     Uppercase,
     Like,
+    /// Of floats, and undefined where Rust's result is not finite.
+    Math(Math),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Math {
+    Sqrt,
+    Power,
+    Exp,
+    Ln,
+    Log10,
+    Signum,
+}
+
+/// Each counts from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Numbering {
+    /// From a list of `x` to a list of `(place, x)`.
+    Place,
+    /// From a bag or a list of `(key, x)` to the same of `(rank, x)`.
+    Rank,
+    DenseRank,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -95,7 +126,7 @@ pub enum Term {
     Apply(Ref, Ref),
     Let(Vec<(Var, Ref)>, Ref),
     If(Ref, Ref, Ref),
-    /// Rust's `==` on two values of one type that hold no collection or function.
+    /// Rust's `==` on two values of one type that hold no function.
     Equal(Ref, Ref),
 
     /// With the type of what is absent.
@@ -104,6 +135,9 @@ pub enum Term {
     IsSome(Ref),
     /// The content of an option. It only stands where `IsSome` guards it.
     Payload(Ref),
+    /// The content of an option, with its type. That of `None` is missing: undefined in every part, like all that is
+    /// computed from it, and an error where it reaches a result or a write.
+    Unwrap(Ref, Type),
 
     /// With the type of the elements.
     Empty(Kind, Type),
@@ -132,7 +166,7 @@ pub enum Term {
     Aggregate(Aggregate, Ref, Option<Base>),
     /// From a bag of `(key, x)` to a bag of `(key, bag of x)`.
     GroupBy(Ref),
-    /// From a list of `((keys…), x)` to a list of `x`. The sort is stable.
+    /// From a list of `((keys…), x)` to a list of `x`. The sort is stable. A `Label::Reversed` turns a direction round.
     Sort(Ref, Vec<Direction>),
     /// Part of a bag or a list.
     Slice {
@@ -142,6 +176,34 @@ pub enum Term {
     },
     First(Ref),
     OrNone(Ref),
+    /// A number of elements or of levels. A negative one is an error, as in a slice.
+    Count(Ref),
+    Number(Numbering, Ref),
+    /// A list from its end.
+    Reversed(Ref),
+    /// The texts of a list as one, with a separator between them.
+    Join(Ref, Ref),
+    /// The list of the integers from the first to the second, which is among them if the range is closed.
+    Range {
+        ends: [Ref; 2],
+        is_closed: bool,
+    },
+    Recursion(Recursion),
+    /// An `Equal`, `Contains`, `Promote`, `GroupBy` or `ExceptAll`, where the values that it compares have this type and
+    /// hold collections.
+    Deep(Ref, Type),
+}
+
+/// The start, then the steps from its elements, then the steps from those, and so on.
+#[derive(Clone, Debug)]
+pub struct Recursion {
+    pub start: Ref,
+    pub var: Var,
+    pub step: Ref,
+    /// With a number of steps, these are bags. Without, they are sets, and it goes on until it finds nothing new.
+    pub levels: Option<Ref>,
+    /// It holds no collection or function.
+    pub element: Type,
 }
 
 /// A checked query or write.

@@ -1,5 +1,6 @@
 //! What the checker concludes.
 
+use super::syntax::Name;
 use crate::ir::calculus::Program;
 use crate::ir::syntax::Path;
 use crate::ir::types::{Engine, RustType};
@@ -12,6 +13,8 @@ pub struct Checked {
     pub obligations: Vec<Obligation>,
     /// The struct of each table in use, by its id.
     pub rows: HashMap<u64, RustType>,
+    /// The variants that are sent as Rust values, after those that are written with `#`.
+    pub constants: Vec<(RustType, Name)>,
 }
 
 /// A fact about the user's types that only rustc can check.

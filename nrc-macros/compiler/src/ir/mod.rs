@@ -5,6 +5,7 @@ pub mod checked;
 pub mod compiled;
 pub mod declaration;
 pub mod definitions;
+mod methods;
 pub mod names;
 pub mod native;
 pub mod normal;

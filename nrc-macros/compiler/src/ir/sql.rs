@@ -61,6 +61,8 @@ pub(crate) struct Conflict {
 
 #[derive(Default)]
 pub(crate) struct Query {
+    /// What the SELECT reads, if that is a recursion.
+    pub recursion: Option<Box<Common>>,
     pub selects: Vec<Select>,
     pub distinct: bool,
     pub order: Vec<(Expr, Direction)>,
@@ -132,6 +134,8 @@ pub(crate) enum Kind {
     Row(Vec<Expr>),
     /// A SQLite column as a plain value, which converts nothing that it is compared with.
     WithoutAffinity(Expr),
+    /// To exactly the type of its base.
+    Typed(Expr),
     /// To a PostgreSQL column's own type.
     Declared(Expr, Name),
     /// Text that is compared under a collation.
@@ -159,10 +163,27 @@ pub(crate) enum Kind {
     },
     /// The values as an array, in the order of the keys.
     Collect(Expr, Vec<(Expr, Direction)>),
-    Rank {
-        partition: Vec<(Expr, Direction)>,
-        order: Vec<(Expr, Direction)>,
+    /// The texts as one, with the separator between them, in the order of the keys.
+    Joined([Expr; 2], Vec<(Expr, Direction)>),
+    Window(Call, Frame),
+}
+
+/// A function of the rows in a frame.
+pub(crate) enum Call {
+    /// With its name in standard SQL, and its operand.
+    Named(&'static str, Option<Expr>),
+    Fold {
+        function: Aggregate,
+        operand: Option<Expr>,
+        filters: Vec<Expr>,
+        /// How many of the rows before this one count, if not all.
+        preceding: Option<Expr>,
     },
+}
+
+pub(crate) struct Frame {
+    pub partition: Vec<(Expr, Direction)>,
+    pub order: Vec<(Expr, Direction)>,
 }
 
 impl Query {

@@ -5,12 +5,16 @@ use crate::ir::types::{Base, Collation, Kind, Label};
 use proc_macro2::{Ident, Span, TokenStream};
 use std::rc::Rc;
 
+pub use super::methods::Method;
+
 /// The input of `query!`, `sql!` or one of the writing macros.
 pub struct Program {
     /// Written with `move`: the query borrows nothing.
     pub owns: bool,
     pub statement: Statement,
     pub hosts: Vec<Host>,
+    /// The methods that it calls without arguments. Any of them may be a foreign key.
+    pub keys: Vec<Rc<str>>,
     pub span: Span,
 }
 
@@ -59,6 +63,8 @@ pub struct Function {
     pub params: Vec<Param>,
     pub result: Option<TypeExpr>,
     pub body: Body,
+    /// As a program has them.
+    pub keys: Vec<Rc<str>>,
     /// The tokens that parse to this function again.
     pub source: TokenStream,
 }
@@ -105,6 +111,13 @@ pub enum ExprKind {
     Call(Box<Expr>, Vec<Expr>),
     /// The receiver is the first operand.
     Method(Method, Vec<Expr>),
+    /// `row.name()`, where that is no method of the language.
+    Parent(Box<Expr>, Name),
+    /// `rows.of(parent)` or `rows.of_key(parent)`, with that word.
+    Children(Box<[Expr; 2]>, Name),
+    /// `Type::Name`
+    Variant(Path, Name),
+    Reverse(Box<Expr>),
     Let(Vec<Binding>, Box<Expr>),
     If(Box<[Expr; 3]>),
     Match(Box<Expr>, Vec<Arm>),
@@ -179,7 +192,7 @@ pub enum PatternKind {
     Tuple(Vec<Pattern>),
     Some(Box<Pattern>),
     None,
-    /// A literal or a Rust value, matched by `==`.
+    /// A literal, a variant or a Rust value, matched by `==`.
     Equal(Box<Expr>),
     /// How a number in the range compares with each of its one or two bounds.
     Range(Vec<(Comparison, Expr)>),
@@ -230,9 +243,16 @@ pub enum Operator {
     Or,
     And,
     In,
+    Range { is_closed: bool },
     Compare(Comparison),
     Arithmetic(Arithmetic),
     Bits(Bits),
+}
+
+impl Direction {
+    pub fn reversed(&self) -> Direction {
+        Direction { descending: !self.descending, ..self.clone() }
+    }
 }
 
 impl Comparison {
@@ -261,65 +281,19 @@ impl Bits {
     }
 }
 
-macro_rules! methods {
-    ($($variant:ident $name:literal $usage:literal,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Method { $($variant,)* }
-
-        impl Method {
-            pub const ALL: &[Method] = &[$(Method::$variant,)*];
-
-            pub fn name(self) -> &'static str {
-                [$($name,)*][self as usize]
-            }
-
-            /// Sample arguments, which also give their number and say which are functions.
-            pub fn usage(self) -> &'static str {
-                [$($usage,)*][self as usize]
-            }
-        }
-    };
-}
-
-methods! {
-    IsEmpty "is_empty" "", Any "any" "|x| condition", All "all" "|x| condition", Map "map" "|x| value",
-    Filter "filter" "|x| condition", FlatMap "flat_map" "|x| collection", FilterMap "filter_map" "|x| option",
-    Flatten "flatten" "", Distinct "distinct" "", ToBag "to_bag" "",
-    UnionAll "union_all" "other", ExceptAll "except_all" "other", Union "union" "other",
-    Intersect "intersect" "other", Except "except" "other",
-    Count "count" "", Sum "sum" "", Min "min" "", Max "max" "", Avg "avg" "", GroupBy "group_by" "|x| key",
-    Take "take" "n", Skip "skip" "n", First "first" "", OrNone "or_none" "",
-    IsSome "is_some" "", IsNone "is_none" "", IsSomeAnd "is_some_and" "|x| condition",
-    IsNoneOr "is_none_or" "|x| condition", AndThen "and_then" "|x| option", Or "or" "option",
-    UnwrapOr "unwrap_or" "default",
-    Contains "contains" "text", StartsWith "starts_with" "text", EndsWith "ends_with" "text", Len "len" "",
-    TrimAscii "trim_ascii" "", Replace "replace" "from, to", ToAsciiLowercase "to_ascii_lowercase" "",
-    ToAsciiUppercase "to_ascii_uppercase" "", EqIgnoreAsciiCase "eq_ignore_ascii_case" "text",
-    Like "like" "pattern", Collate "collate" "\"name\"", Collated "collated" "",
-    Abs "abs" "", Least "min" "other", Greatest "max" "other", Round "round" "", Floor "floor" "", Ceil "ceil" "",
-    CheckedDiv "checked_div" "divisor", ToString "to_string" "",
-
-    Year "year" "", Month "month" "", Day "day" "", Hour "hour" "", Minute "minute" "", Second "second" "",
-    Ordinal "ordinal" "", IsoWeekday "iso_weekday" "", Date "date" "", StartOfWeek "start_of_week" "",
-    StartOfMonth "start_of_month" "", StartOfYear "start_of_year" "",
-    Months "months" "", Days "days" "", Hours "hours" "", Minutes "minutes" "", Seconds "seconds" "",
-    NumDays "num_days" "", NumHours "num_hours" "", NumMinutes "num_minutes" "", NumSeconds "num_seconds" "",
-
-    Get "get" "key", AsStr "as_str" "", AsI64 "as_i64" "", AsF64 "as_f64" "", AsBool "as_bool" "",
-    AsArray "as_array" "",
-}
-
-impl Method {
-    pub fn arity(self) -> usize {
-        self.usage().split_terminator(',').count()
-    }
-
-    pub fn takes_function(self) -> bool {
-        self.usage().starts_with('|')
-    }
-}
-
 impl Pattern {
+    /// Visits the type and the name of each variant in it.
+    pub fn variants<'a>(&'a self, visit: &mut impl FnMut(&'a Path, &'a Name)) {
+        match &self.kind {
+            PatternKind::Equal(value) if let ExprKind::Variant(ty, name) = &value.kind => visit(ty, name),
+            PatternKind::Tuple(parts) | PatternKind::Either(parts) => {
+                parts.iter().for_each(|part| part.variants(visit))
+            }
+            PatternKind::Some(inner) => inner.variants(visit),
+            _ => {}
+        }
+    }
+
     pub fn names<'a>(&'a self, found: &mut Vec<(&'a Rc<str>, Span)>) {
         match &self.kind {
             PatternKind::Name(name) => found.push((name, self.span)),
@@ -337,7 +311,8 @@ impl ExprKind {
             operands.into_iter().map(|operand| operand.depth).max().unwrap_or(0)
         }
         match self {
-            Self::Literal(_) | Self::Path(_) | Self::Host(_) | Self::None(_) => 0,
+            Self::Literal(_) | Self::Path(_) | Self::Host(_) | Self::None(_) | Self::Variant(..) => 0,
+            Self::Parent(e, _) | Self::Reverse(e) => e.depth,
             Self::Some(e) | Self::Field(e, _) | Self::Closure(.., e) => e.depth,
             Self::Not(e) | Self::Negate(e) | Self::Cast(e, _) => e.depth,
             Self::Tuple(items) | Self::List(items) | Self::Method(_, items) => deepest(items),
@@ -345,7 +320,7 @@ impl ExprKind {
             Self::Call(callee, arguments) => callee.depth.max(deepest(arguments)),
             Self::Let(bindings, body) => body.depth.max(deepest(bindings.iter().map(|binding| &binding.value))),
             Self::If(parts) => deepest(&**parts),
-            Self::Binary(_, parts) => deepest(&**parts),
+            Self::Binary(_, parts) | Self::Children(parts, _) => deepest(&**parts),
             // Arms and clauses become nested terms, so each counts as a level.
             Self::Match(e, arms) => {
                 arms.len() + e.depth.max(deepest(arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.body]))))

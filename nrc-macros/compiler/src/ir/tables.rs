@@ -43,6 +43,10 @@ pub struct Table {
     pub indexes: Vec<Vec<Option<usize>>>,
     /// The foreign keys whose targets exist, each once.
     pub references: Vec<Reference>,
+    /// The same, as queries follow them. They take the place of `references` once the tables have their Rust names.
+    pub links: Vec<Link>,
+    /// The columns of the primary key, in its order.
+    pub primary: Vec<usize>,
     /// Why the table cannot be queried, if it cannot.
     pub problem: Option<Rc<str>>,
     /// PostgreSQL then takes ON CONFLICT only for a key that it names.
@@ -65,6 +69,17 @@ pub struct Reference {
     pub table: Rc<str>,
     /// The position of each own column, with the SQL name of the target's.
     pub columns: Vec<(usize, Rc<str>)>,
+}
+
+/// A foreign key between two tables of a schema.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    /// That of its method.
+    pub name: Rc<str>,
+    /// The id of the table that it references.
+    pub target: u64,
+    /// The position of each own column, with that of the target's.
+    pub columns: Vec<(usize, usize)>,
 }
 
 /// The tables that SQLite's cascades and triggers change in the middle of a write to another, or to the same one.
@@ -201,6 +216,8 @@ impl Table {
             keys: vec![],
             indexes: vec![],
             references: vec![],
+            links: vec![],
+            primary: vec![],
             problem: None,
             has_deferrable_key: false,
             has_unsure_keys: false,
@@ -218,6 +235,11 @@ impl Table {
 
     pub fn position(&self, field: &str) -> Option<usize> {
         self.fields().find(|(_, column)| &*column.field == field).map(|(position, _)| position)
+    }
+
+    /// The number under which the row's struct refers to the struct of a link's target. Those before are the columns'.
+    pub fn link_slot(&self, link: usize) -> usize {
+        self.columns.len() + link
     }
 
     /// The line of `schema!` that would give a column its type, up to the end of that type.

@@ -180,6 +180,11 @@ pub enum Kind {
 pub enum Label {
     Index(usize),
     Name(Rc<str>),
+    /// The only field of `Reverse(key)`.
+    Reversed,
+    /// Where the arms of a choice are sort keys of different types, each has a field: an `Option`, which is `Some` if it
+    /// is chosen.
+    Arm(usize),
 }
 
 impl fmt::Display for Label {
@@ -187,6 +192,8 @@ impl fmt::Display for Label {
         match self {
             Label::Index(index) => index.fmt(f),
             Label::Name(name) => name.fmt(f),
+            Label::Reversed => f.write_str("Reverse"),
+            Label::Arm(index) => write!(f, "arm {index}"),
         }
     }
 }
@@ -229,6 +236,9 @@ pub enum Route {
     DateOf(Rc<Route>),
     /// As the `Vec` of these elements that a column holds. With its line in `schema!`, up to the end of the type.
     Array(Type, Rc<str>),
+    /// As that enum, which has these variants, and no others if it `is_whole`. A Rust value of this route is sent as the
+    /// position of its variant, or as -1.
+    Variants { of: Rc<Route>, names: Vec<Rc<str>>, is_whole: bool },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -248,6 +258,7 @@ impl Route {
             Route::Confirmed(ty, kind) => format!("{} as {kind:?}", ty.key()),
             Route::DateOf(ty) => format!("{}#date", ty.key()),
             Route::Array(_, line) => line.to_string(),
+            Route::Variants { of, names, is_whole } => format!("{} with {names:?} {is_whole}", of.key()),
         }
     }
 }

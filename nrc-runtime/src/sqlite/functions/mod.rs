@@ -2,6 +2,7 @@
 
 #[cfg(feature = "serde")]
 mod json;
+mod numbers;
 mod text;
 mod time;
 
@@ -17,10 +18,11 @@ type Outcome = Result<Value, String>;
 /// With its name and its number of operands.
 type Function = (&'static str, i32, fn(&Call<'_>) -> Outcome);
 
-const BITS: &[Function] = &[("nrc_xor", 2, |call| Ok(Value::Integer(call.integer(0)? ^ call.integer(1)?)))];
+const SPELLING: &[Function] = &[("nrc_spelt", 1, |call| Ok(spelt(call.cell(0)).into()))];
 
 const ALL: &[&[Function]] = &[
-    BITS,
+    numbers::FUNCTIONS,
+    SPELLING,
     text::FUNCTIONS,
     time::FUNCTIONS,
     #[cfg(feature = "serde")]
@@ -86,6 +88,18 @@ impl Call<'_> {
             Cell::Text(bytes) if let Some(text) = utf8(bytes) => Ok(text),
             other => Err(unfit(other, "valid text")),
         }
+    }
+}
+
+/// A text that no unequal value has, and that shows where it ends. A whole float is equal to its integer.
+fn spelt(cell: Cell<'_>) -> String {
+    match cell {
+        Cell::Integer(number) => format!("{number};"),
+        Cell::Real(number) if number.fract() == 0.0 => format!("{:.0};", number + 0.0),
+        Cell::Real(number) => format!("{number:e};"),
+        Cell::Text(bytes) if let Some(text) = utf8(bytes) => format!("{}:{text}", text.len()),
+
+        other => format!("{other:?}"),
     }
 }
 

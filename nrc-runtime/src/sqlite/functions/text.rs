@@ -1,4 +1,4 @@
-//! `lower`, `upper` and `like` as SQLite has them without ICU.
+//! `lower`, `upper` and `like` as SQLite has them without ICU, and the parts of a text that may hold a NUL.
 
 use super::{Call, Function, Outcome};
 use crate::contract::cell::Cell;
@@ -8,7 +8,17 @@ pub(super) const FUNCTIONS: &[Function] = &[
     ("nrc_lower", 1, |call| Ok(text(call, 0)?.to_ascii_lowercase().into())),
     ("nrc_upper", 1, |call| Ok(text(call, 0)?.to_ascii_uppercase().into())),
     ("nrc_like", 2, like),
+    ("nrc_chars", 1, |call| Ok((text(call, 0)?.chars().count() as i64).into())),
+    ("nrc_take", 2, |call| side(call, |(before, _)| before)),
+    ("nrc_skip", 2, |call| side(call, |(_, after)| after)),
 ];
+
+/// One side of the text, which is split after a number of characters. It is undefined for a negative number.
+fn side(call: &Call<'_>, pick: for<'t> fn((&'t str, &'t str)) -> &'t str) -> Outcome {
+    let (text, count) = (text(call, 0)?, call.integer(1)?);
+    let end = text.char_indices().nth(usize::try_from(count).unwrap_or(usize::MAX)).map_or(text.len(), |(at, _)| at);
+    Ok((count >= 0).then(|| pick(text.split_at(end)).to_owned()).into())
+}
 
 /// A DATETIME column turns text that looks like a number into one.
 fn text<'a>(call: &'a Call<'_>, at: usize) -> Result<Cow<'a, str>, String> {

@@ -1,6 +1,7 @@
 //! The values that the outer columns of a subquery can take.
 
 use super::Keyed;
+use crate::ir::normal::Relation;
 use crate::ir::normal::{Alias, Aliases, Block, Extent, Finish, Rewrite, Scalar, Shape, Source, Substitution};
 
 /// A subquery no larger than this is worth copying for the sake of the rows that it rules out.
@@ -16,7 +17,8 @@ impl Domain {
         let is_cheap = |alias: &Alias| {
             block.sources.iter().enumerate().filter(|(_, source)| source.alias == *alias).all(|(at, source)| {
                 let extent = &source.relation.extent;
-                let is_free_standing = at != lateral && source.left_join.is_none() && !block.varies(extent);
+                let is_free_standing =
+                    at != lateral && source.left_join.is_none() && !source.is_previous() && !block.varies(extent);
                 is_free_standing && extent.expanded_size <= COPIED_SIZE && !lifted.contains(alias)
             })
         };
@@ -107,6 +109,22 @@ impl Domain {
             (block, keys.clone())
         };
         blocks.iter().map(prepend).collect()
+    }
+
+    /// The same for a recursion. Its starts range over the values, and its steps hand them on.
+    pub fn carry(&self, blocks: &[Block], aliases: &Aliases) -> Vec<Keyed> {
+        let (steps, starts): (Vec<_>, Vec<_>) = blocks.iter().cloned().partition(|block| block.previous().is_some());
+        let carry = |mut step: Block| {
+            let mut keys = Vec::new();
+            for previous in step.sources.iter_mut().filter(|source| source.is_previous()) {
+                let own = &previous.relation.columns;
+                let (width, columns) = (own.len(), own.iter().chain(self.0.outputs.iter().map(|it| &it.domain)));
+                previous.relation = Relation::previous(columns.cloned().collect());
+                keys = previous.columns().split_off(width);
+            }
+            (Substitution::of_columns(self.0.outputs.iter().zip(keys.clone())).block(&step), keys)
+        };
+        self.prepend(&starts, aliases).into_iter().chain(steps.into_iter().map(carry)).collect()
     }
 
     fn distinct_values(&self, aliases: &Aliases) -> (Source, Vec<Scalar>) {

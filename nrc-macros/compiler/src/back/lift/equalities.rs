@@ -5,7 +5,8 @@ use crate::ir::normal::{Alias, Block, Rewrite, Scalar, Substitution, free_column
 
 /// The blocks of the source without those equalities, and the outer values that their keys are to be joined on.
 pub(super) fn by_equalities(block: &Block, at: usize) -> Option<(Vec<Keyed>, Vec<Scalar>)> {
-    let blocks = &block.sources[at].relation.derived()?.blocks;
+    let relation = &block.sources[at].relation;
+    let blocks = &relation.derived().filter(|_| !relation.is_recursive())?.blocks;
     let is_outer =
         |value: &&Scalar| block.varies(&value.extent) && !blocks[0].varies(&value.extent) && !value.extent.may_raise;
     let sides =

@@ -91,6 +91,14 @@ impl Lifter<'_> {
         if is_kept || stays_correlated && slices::look_up(block, at, self.aliases) {
             return;
         }
+        // The rows that a recursion has found cannot be a domain. Lowering refuses what is left, unless it has LATERAL.
+        if Domain::of(block, at, &outer_columns(block, at), lifted).rows().previous().is_some() {
+            if let Some((keyed, outer)) = by_equalities(block, at).filter(|_| !self.has_lateral) {
+                slices::rank(block, at);
+                join_back(block, at, keyed, &outer);
+            }
+            return;
+        }
         // One run would stand for outer values that are equal but not the same, unless it only compares them.
         let can_share_a_run = outer_columns(block, at).iter().all(|it| it.domain.is_exact())
             || is_scanned && by_equalities(block, at).is_some();
@@ -114,7 +122,9 @@ impl Lifter<'_> {
             None => {
                 let (outer, relation) = (outer_columns(block, at), &block.sources[at].relation);
                 let blocks = relation.derived().map_or(&[][..], |derived| &derived.blocks);
-                (Domain::of(block, at, &outer, lifted).prepend(blocks, self.aliases), outer)
+                let domain = Domain::of(block, at, &outer, lifted);
+                let keyed = if relation.is_recursive() { Domain::carry } else { Domain::prepend };
+                (keyed(&domain, blocks, self.aliases), outer)
             }
         };
         slices::rank(block, at);

@@ -20,7 +20,7 @@ pub(super) fn rank(block: &mut Block, at: usize) {
     let (mut rows, slice) = (rows.clone(), slice.clone());
     let position = rows.append(Scalar::int(0));
     let order = [slice.order, slice.ties].concat();
-    source.relation = rows.finish(Finish::Rank { at: position, partition: Vec::new(), order });
+    source.relation = rows.finish(Finish::numbered(position, Vec::new(), order));
     let mut rank = source.column(position);
     let mut conditions = Vec::new();
     if let Some(offset) = slice.offset {

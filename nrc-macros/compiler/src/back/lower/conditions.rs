@@ -37,7 +37,7 @@ impl Lowering<'_> {
             return self.with_membership_hint(exact, condition);
         };
         let op = match op {
-            Op::Prim(Prim::And | Prim::Holds) => return self.conditions(operands),
+            Op::Prim(Prim::And | Prim::Holds) | Op::Required => return self.conditions(operands),
             Op::Case if matches!(&operands[..], [_, _, last] if last.is_null_constant()) => {
                 return self.conditions(&operands[..2]);
             }

@@ -23,6 +23,7 @@ impl Lowering<'_> {
             Form::Apply(Op::Prim(Prim::Or), operands, _) => return self.disjunction(operands, false),
 
             Form::Apply(Op::Case, operands, _) => self.case(operands),
+            Form::Apply(Op::Required, operands, _) => return self.expr(&operands[0]),
             Form::Apply(op, operands, _) => {
                 if let Op::Extern(foreign) = op {
                     self.check_names(foreign);

@@ -11,10 +11,6 @@ use std::collections::HashMap;
 impl Lowering<'_> {
     /// Whether the block can be the SELECT list and the HAVING of the GROUP BY that it ranges over.
     pub fn merges_with(&self, block: &Block, source: &Source) -> bool {
-        fn in_subquery(scalar: &Scalar, alias: Alias) -> bool {
-            let is_subquery = scalar.subquery().is_some() || scalar.needs_subquery();
-            scalar.extent.mentions(alias) && (is_subquery || scalar.operands().iter().any(|it| in_subquery(it, alias)))
-        }
         let Some((input, Finish::Group { keys, .. })) = source.relation.select() else { return false };
         // PostgreSQL would no longer recognise `a AND b` as a key inside `a AND b AND c`.
         let is_recognised = |key: &Scalar| key.as_column().is_some() || key.domain.base != Base::Bool;
@@ -55,7 +51,11 @@ impl Lowering<'_> {
             !extents.clone().any(|it| block.varies(it)) && extents.any(|it| !it.is_closed())
         };
         let is_hidden = |key: &Scalar| block.varies(&key.extent) && self.hides_outer_columns(block, key);
-        let has_hidden_key = keys.into_iter().flatten().any(|at| is_hidden(&block.outputs[*at]));
+        let sorted = folds
+            .iter()
+            .flat_map(|fold| if let Function::Joined { order, .. } = &fold.function { &order[..] } else { &[] });
+        let has_hidden_key =
+            keys.into_iter().flatten().chain(sorted.map(|key| &key.at)).any(|at| is_hidden(&block.outputs[*at]));
         let block = if has_hidden_key || folds.iter().any(is_outer) {
             let source = Source::new(self.aliases.fresh(None), block.clone().finish(Finish::All));
             // An `extern fn`'s other arguments may have to be the same for all rows.
@@ -89,6 +89,12 @@ impl Lowering<'_> {
         let function = match &fold.function {
             Function::Standard(function) => *function,
             Function::Array(order) => return Kind::Collect(self.expr(operand), self.keys(block, order)),
+            Function::Joined { order, separator } => {
+                return Kind::Joined(
+                    [self.expr(operand), self.expr(&block.outputs[*separator])],
+                    self.keys(block, order),
+                );
+            }
             Function::Extern { foreign, arguments, .. } => {
                 self.check_names(foreign);
                 let arguments = arguments.iter().map(|at| self.expr(&block.outputs[*at])).collect();
@@ -113,4 +119,10 @@ fn follows_from_key(block: &Block, keys: Option<&Vec<usize>>, at: usize) -> bool
     let is_key = |part: &Scalar| keys.into_iter().flatten().any(|at| block.outputs[*at] == *part);
     let identity = source.filter(|it| it.table().is_some()).and_then(Source::identity);
     identity.is_some_and(|identity| !identity.contains(column) && identity.iter().all(is_key))
+}
+
+/// Whether a subquery reads the alias, in which an aggregate or a window would be of other rows.
+pub(super) fn in_subquery(scalar: &Scalar, alias: Alias) -> bool {
+    let is_subquery = scalar.subquery().is_some() || scalar.needs_subquery();
+    scalar.extent.mentions(alias) && (is_subquery || scalar.operands().iter().any(|it| in_subquery(it, alias)))
 }

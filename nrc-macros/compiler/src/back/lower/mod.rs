@@ -11,12 +11,14 @@ mod order;
 mod periods;
 mod queries;
 
+mod recursion;
 mod repeatable;
 mod scope;
 mod search;
 mod sharing;
 mod statements;
 mod tuples;
+mod windows;
 mod writes;
 
 pub(crate) use scope::Style;

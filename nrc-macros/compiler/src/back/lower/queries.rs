@@ -6,10 +6,9 @@ use crate::error::bug;
 
 use crate::ir::compiled::Digits;
 use crate::ir::normal::{Block, Finish, Form, Relation, Scalar, Shape, Source};
-use crate::ir::sql::{Expr, From, Join, Kind, Query, Select};
+use crate::ir::sql::{Expr, From, Join, Query, Select};
 use crate::ir::syntax::Direction;
 use crate::ir::tables::TableKind;
-use crate::ir::types::Base;
 
 /// A join that is no larger than this may be copied for each term of a union in it.
 const FLATTENED_SIZE: u32 = 200;
@@ -28,6 +27,9 @@ impl Lowering<'_> {
     pub fn query(&mut self, relation: &Relation, wanted: &Wanted) -> Query {
         let mut query = Query::default();
         let Some(derived) = relation.derived() else { bug("a table stands where a query should") };
+        if let Finish::Recursion(duplicates) = derived.finish {
+            return self.recursion(relation, &derived.blocks, duplicates, wanted);
+        }
         let mut wanted = wanted.clone();
         if relation.drops_duplicates() {
             query.distinct = true;
@@ -55,7 +57,7 @@ impl Lowering<'_> {
                     columns: wanted.iter().map(|(at, name)| (columns[at].clone(), name.clone())).collect(),
                     ..Select::default()
                 }),
-                finish => self.select(block, finish, &wanted, &mut query.order),
+                finish => self.select(relation, block, finish, &wanted, &mut query.order),
             };
             query.selects.push(select);
         }
@@ -72,6 +74,7 @@ impl Lowering<'_> {
 
     fn select(
         &mut self,
+        relation: &Relation,
         block: &Block,
         finish: &Finish,
         wanted: &Wanted,
@@ -82,17 +85,24 @@ impl Lowering<'_> {
                 *order = this.sort_keys(block, slice, wanted);
             }
             let column = |(at, name): &(usize, _)| match finish {
-                Finish::Rank { at: rank, partition, order } if rank == at => {
-                    let varying = partition.iter().filter(|key| block.varies(&block.outputs[key.at].extent));
-                    let partition =
-                        varying.map(|key| (this.expr(&block.outputs[key.at]), key.direction.clone())).collect();
-                    let rank = Kind::Rank { partition, order: this.keys(block, order) };
-                    (Expr::new(rank, Base::I64, false), Option::clone(name))
-                }
+                Finish::Rank { .. } => (this.numbered_column(relation, *at), Option::clone(name)),
                 _ => (this.expr(&block.outputs[*at]), Option::clone(name)),
             };
             wanted.iter().map(column).collect()
         };
+        if let Some(numbered) = self.merged_window(block, finish) {
+            let keys =
+                if let Finish::Slice(slice) = finish { [&slice.order[..], &slice.ties].concat() } else { Vec::new() };
+            let read = wanted
+                .iter()
+                .map(|(at, _)| *at)
+                .chain(keys.iter().map(|key| key.at))
+                .map(|at| block.outputs[at].clone());
+            return self.over_window(numbered, &read.collect::<Vec<_>>(), |this| Select {
+                columns: columns(this),
+                ..Select::default()
+            });
+        }
         let Some(groups) = block.sole_source().filter(|source| self.merges_with(block, source)) else {
             return self.over(block, |this| Select { columns: columns(this), ..Select::default() });
         };
@@ -172,6 +182,7 @@ impl Lowering<'_> {
             },
             Shape::Rows { .. } => Columns::Rows(Vec::new()),
             Shape::Values(_) => Columns::Values,
+            Shape::Previous(_) => Columns::Previous,
             Shape::Derived(_) if source.relation.unnested().is_some() => Columns::Elements,
             Shape::Derived(_) => Columns::Subquery(source.relation.clone(), self.sharing.columns_of(&source.relation)),
         }
@@ -200,6 +211,9 @@ impl Lowering<'_> {
                 let digits = places.map(|(at, &(column, part))| (at, Digits { parameter: *parameter, column, part }));
                 From::Rows(*parameter, digits.collect())
             }
+            (Shape::Previous(_), _) => From::Common(
+                self.recursions.last().cloned().unwrap_or_else(|| bug("a step stands outside its recursion")),
+            ),
             (Shape::Values(rows), _) => From::Values(rows.iter().map(|row| self.exprs(row)).collect()),
             _ if let Some((array, elements)) = source.relation.unnested() => {
                 From::Elements(self.expr(array), elements.clone())

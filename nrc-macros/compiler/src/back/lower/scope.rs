@@ -43,6 +43,8 @@ pub(super) struct Lowering<'a> {
     /// The copies that those parts read instead.
     pub snapshots: Vec<Name>,
     pub refusal: Option<Refusal>,
+    /// The names of the recursions around, the innermost last.
+    pub recursions: Vec<Name>,
 }
 
 pub(super) struct Binding {
@@ -57,6 +59,7 @@ pub(super) enum Columns {
     Rows(Vec<usize>),
     Values,
     Elements,
+    Previous,
     Subquery(Relation, Wanted),
     /// The keys and aggregates of a GROUP BY that is part of the same SELECT.
     Merged(HashMap<usize, Expr>),
@@ -69,7 +72,7 @@ impl<'a> Lowering<'a> {
         repeats: Rc<Repeats>,
         sharing: Sharing,
     ) -> Lowering<'a> {
-        let (scope, with, named, frozen, snapshots, refusal) = Default::default();
+        let (scope, with, named, frozen, snapshots, refusal, recursions) = Default::default();
         Lowering {
             dialect,
             aliases,
@@ -82,6 +85,7 @@ impl<'a> Lowering<'a> {
             frozen,
             snapshots,
             refusal,
+            recursions,
         }
     }
 
@@ -123,6 +127,7 @@ impl<'a> Lowering<'a> {
                 Kind::Listed(name.clone(), at)
             }
             Columns::Values => Kind::Column(name.clone(), format!("column{}", at + 1).into()),
+            Columns::Previous => Kind::Column(name.clone(), super::recursion::column_name(at)),
             Columns::Elements if at == 0 => Kind::Position(name.clone()),
             Columns::Elements => Kind::Element(name.clone()),
             Columns::Merged(columns) if self.dialect.wants_keys_as_written && columns[&at].stored().is_some() => {
@@ -180,7 +185,7 @@ pub(super) fn want(wanted: &mut Wanted, relation: &Relation, at: usize) -> Name 
 
 fn column_name(relation: &Relation, at: usize) -> &str {
     let folds = match relation.select() {
-        Some((_, Finish::Rank { at: rank, .. })) if *rank == at => return "n",
+        Some((_, finish)) if finish.is_window(at) => return "n",
         Some((_, Finish::Group { folds, .. } | Finish::Total(folds))) => &folds[..],
         _ => &[],
     };

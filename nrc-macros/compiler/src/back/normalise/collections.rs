@@ -1,6 +1,7 @@
 //! Comprehensions, and the operations on bags and sets.
 
 use super::export::Export;
+use super::missing::is_never_null;
 use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
 use crate::ir::calculus::{Aggregate, Term, Var};
@@ -18,15 +19,27 @@ const SET_SOURCES: usize = 8;
 impl Normaliser<'_> {
     /// `{M | y ← {R | x ← N}} ⇝ {M | x ← N, y ← R}`, with the rules for `∅`, `{N}`, `∪` and `where` as sources.
     pub(super) fn comprehend(&self, kind: Kind, var: &Var, source: &Term, body: &Term, env: &Env) -> Result<Value> {
-        let generators = self.generators(&self.eval(source, env)?, kind, var);
+        let source = self.eval(source, env)?;
+        let (generators, mut presence) = (self.generators(&source, kind, var), vec![source.presence()]);
         let copies = self.copies.replace(self.copies.get() * generators.len());
         let mut branches = Vec::new();
         for outer in generators {
             let inner = self.with_value(var, outer.element.clone(), env, |env| self.eval(body, env))?;
+            presence.push(self.for_all(&outer, &inner.presence()));
             branches.extend(if kind == Kind::List { self.join_in_order(outer, &inner) } else { join(&outer, &inner) });
         }
         self.copies.set(copies);
-        Ok(Value::collection(branches))
+        Ok(Value::collection(branches).present_if(Scalar::all(presence)))
+    }
+
+    /// Whether the condition holds for every row of the branch.
+    pub(super) fn for_all(&self, branch: &Branch, condition: &Scalar) -> Scalar {
+        if condition.as_bool() == Some(true) {
+            return condition.clone();
+        }
+        let mut failing = branch.rows.clone();
+        failing.filters.push(condition.holds().not());
+        failing.refreshed(self.aliases).has_rows().not()
     }
 
     /// The branches to range over, with fresh aliases.
@@ -36,6 +49,8 @@ impl Normaliser<'_> {
         let copies = self.copies.get();
         let stays_whole = match branches {
             [] => false,
+            // Its windows are found beside it.
+            [only] if only.rows.sole_source().is_some_and(Source::is_numbered) => false,
             [only] => {
                 (is_large(only) || kind == Kind::Set && only.rows.sources.len() > SET_SOURCES) && only.is_closed()
             }
@@ -121,8 +136,10 @@ impl Normaliser<'_> {
         rows.outputs = vec![if function == Aggregate::Count { Scalar::int(1) } else { element.scalar() }];
         let adds_floats = matches!(function, Aggregate::Sum | Aggregate::Avg) && rows.outputs[0].domain.base.is_float();
         let fold = Fold { likeness: adds_floats.then(|| rows.likeness()), ..Fold::new(0, function) };
+        let operand = &rows.outputs[0];
+        let presence = if operand.domain.missing { is_never_null(&rows, operand) } else { Scalar::bool(true) };
         let result = Scalar::only(rows.finish(Finish::Total(vec![fold])), 0);
-        if total.is_some() { Value::Scalar(result) } else { Value::nullable(result) }
+        (if total.is_some() { Value::Scalar(result) } else { Value::nullable(result) }).missing_unless(&presence)
     }
 
     /// `for k in distinct keys yield (k, the elements with key k)`. Planning finds the aggregates of those elements.
@@ -153,7 +170,7 @@ impl Normaliser<'_> {
             let element = export.computed(&[branch.element.comparable()]);
             let partition = (0..export.width()).map(Order::ascending).collect();
             let at = export.blocks[0].append(Scalar::int(0));
-            let source = export.source(Finish::Rank { at, partition, order: Vec::new() });
+            let source = export.source(Finish::numbered(at, partition, Vec::new()));
             (source.column(at), source, element)
         };
         let export = |branch: &Branch| Export::new(std::slice::from_ref(branch), self.aliases);

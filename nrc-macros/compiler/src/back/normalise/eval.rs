@@ -73,9 +73,28 @@ impl Normaliser<'_> {
             Term::Let(bindings, body) => self.with_bindings(bindings, env, |env| self.eval(body, env)),
             Term::For(kind, var, source, body) => self.comprehend(*kind, var, source, body, env),
             Term::If(condition, then, otherwise) => self.branch(condition, then, otherwise, env),
-            Term::Native(operation, _, result) => self.native(operation, &self.eval_all(operands(term), env)?, result),
-            _ => Ok(self.combine(term, &self.eval_all(operands(term), env)?)),
+            Term::Recursion(recursion) => self.recursion(recursion, env),
+            _ => self.operate(term, &self.eval_all(operands(term), env)?),
         }
+    }
+
+    /// The value of a form that binds nothing. It is missing where a collection that it reads is, or what it hands the engine.
+    fn operate(&self, term: &Term, values: &[Value]) -> Result<Value> {
+        let value = match term {
+            Term::Native(operation, _, result) => self.native(operation, values, result)?,
+            Term::Sort(_, directions) => self.sort_by_keys(&values[0], directions)?,
+            Term::Number(numbering, _) => self.number(*numbering, &values[0])?,
+            _ => self.combine(term, values),
+        };
+        let presence = |operand: &Value| match term {
+            Term::Extern(..) | Term::Native(..) if operand.may_miss() => operand.is_defined(),
+            Term::Record(_) | Term::Some(_) | Term::Singleton(..) | Term::List(_) => Scalar::bool(true),
+            Term::Where(..) if operand.presence().as_bool() != Some(true) => {
+                Scalar::any([values[0].scalar().holds().not(), operand.presence()])
+            }
+            _ => operand.presence(),
+        };
+        Ok(value.missing_unless(&Scalar::all(values.iter().map(presence))))
     }
 
     fn eval_all(&self, terms: Vec<&Ref>, env: &Env) -> Result<Vec<Value>> {
@@ -94,6 +113,7 @@ impl Normaliser<'_> {
                 let then = self.apply(&both[0], argument.clone())?;
                 Ok(Value::choose(condition, &then, &self.apply(&both[1], argument)?))
             }),
+            Value::Nothing(result) => Ok(Value::clone(result)),
             _ => Ok(function.if_absent(Value::Absent, "function")),
         }
     }
@@ -106,7 +126,7 @@ impl Normaliser<'_> {
         }
     }
 
-    /// The value of a form that binds nothing, from the values of its operands.
+    /// The forms that cannot be refused.
     fn combine(&self, term: &Term, values: &[Value]) -> Value {
         match term {
             Term::Constant(constant, base) => Value::Scalar(Scalar::constant(constant.clone(), base.clone())),
@@ -156,7 +176,12 @@ impl Normaliser<'_> {
             Term::ExceptAll(..) => self.except_all(&values[0], &values[1]),
             Term::Aggregate(function, _, total) => self.aggregate(*function, &values[0], total.as_ref()),
             Term::GroupBy(_) => self.group_by(&values[0]),
-            Term::Sort(_, directions) => self.sort(&values[0], directions),
+            Term::Unwrap(_, ty) => values[0].unwrapped(ty, &self.forms),
+            Term::Count(_) => Value::Scalar(self.count(values[0].scalar())),
+            Term::Reversed(_) => self.reversed(&values[0]),
+            Term::Join(..) => Value::Scalar(self.joined(&values[0], &values[1].scalar())),
+            Term::Range { is_closed, .. } => self.range(&values[0].scalar(), &values[1].scalar(), *is_closed),
+            Term::Deep(operation, ty) => self.deep(operation, values, ty),
             Term::Slice { limit, offset, .. } => {
                 let count = |value: &Value| self.count(value.scalar());
                 let offset = offset.as_ref().and(values.last()).map(count).filter(|it| it.as_int() != Some(0));
@@ -164,10 +189,16 @@ impl Normaliser<'_> {
             }
             Term::First(_) => self.first(&values[0]),
             Term::OrNone(_) => self.or_none(&values[0]),
-            Term::Native(..) => bug("a form that may be refused was evaluated as an operator"),
-            Term::Var(_) | Term::Lambda(..) | Term::Apply(..) | Term::Let(..) | Term::For(..) | Term::If(..) => {
-                bug("a form that binds was evaluated as an operator")
+            Term::Native(..) | Term::Sort(..) | Term::Number(..) => {
+                bug("a form that may be refused was evaluated as an operator")
             }
+            Term::Var(_)
+            | Term::Lambda(..)
+            | Term::Apply(..)
+            | Term::Let(..)
+            | Term::For(..)
+            | Term::If(..)
+            | Term::Recursion(_) => bug("a form that binds was evaluated as an operator"),
         }
     }
 }
@@ -185,11 +216,14 @@ fn operands(term: &Term) -> Vec<&Ref> {
         Term::Project(a, _) | Term::Some(a) | Term::IsSome(a) | Term::Payload(a) | Term::Singleton(_, a) => vec![a],
         Term::IsEmpty(a) | Term::Distinct(a) | Term::Promote(a) | Term::Unordered(a) | Term::Ordered(a) => vec![a],
         Term::Aggregate(_, a, _) | Term::GroupBy(a) | Term::Sort(a, _) | Term::First(a) | Term::OrNone(a) => vec![a],
+        Term::Unwrap(a, _) | Term::Count(a) | Term::Number(_, a) | Term::Reversed(a) => vec![a],
+        Term::Join(a, b) | Term::Range { ends: [a, b], .. } => vec![a, b],
+        Term::Deep(operation, _) => operands(operation),
         Term::Slice { of, limit, offset } => [of].into_iter().chain(limit).chain(offset).collect(),
         Term::Var(_) | Term::Constant(..) | Term::Host(_) | Term::Table(_) | Term::None(_) | Term::Empty(..) => {
             Vec::new()
         }
-        Term::Lambda(..) | Term::Apply(..) | Term::Let(..) | Term::For(..) | Term::If(..) => {
+        Term::Lambda(..) | Term::Apply(..) | Term::Let(..) | Term::For(..) | Term::If(..) | Term::Recursion(_) => {
             bug("a form that binds was evaluated as an operator")
         }
     }

@@ -73,6 +73,11 @@ impl Export {
         self.scalar((0..self.blocks.len()).map(Scalar::index).collect())
     }
 
+    /// Lets the subquery keep the key of the only branch's rows.
+    pub fn expose_identity(&mut self) {
+        self.blocks[0].identity().into_iter().flatten().for_each(|column| _ = self.position(vec![column]));
+    }
+
     /// A column that is NULL only where a left join found no row.
     pub fn marker(&mut self) -> Scalar {
         let block = &self.blocks[0];
@@ -102,7 +107,8 @@ impl Export {
                 let inner = values.iter().zip(guards).map(|(it, guard)| Scalar::all([guard.clone(), it.is_some()]));
                 let inner: Vec<Scalar> = inner.collect();
                 match self.guarded(&each(&Value::content), &inner) {
-                    Value::Scalar(column) => Value::nullable(column),
+                    // One column could not tell `None` from what is missing.
+                    Value::Scalar(column) if !values.iter().any(Value::may_miss) => Value::nullable(column),
                     content => Value::option(self.scalar(inner), content),
                 }
             }
@@ -124,10 +130,13 @@ impl Export {
         value
     }
 
-    /// The element of the only branch. Aggregates of a group stay beside it, where they can join its GROUP BY.
+    /// The element of the only branch. Aggregates of a group stay beside it, where they can join its GROUP BY, and
+    /// so do those of a window.
     pub fn element(&mut self, value: &Value) -> Value {
         let is_group = |source: &Source| matches!(source.relation.select(), Some((_, Finish::Group { .. })));
-        if self.blocks[0].sources.iter().any(is_group) {
+        let mut has_subquery = false;
+        value.leaves(&mut |leaf| has_subquery |= leaf.extent.has_subquery);
+        if self.blocks[0].sources.iter().any(|it| is_group(it) || it.is_numbered() && has_subquery) {
             self.computed(std::slice::from_ref(value))
         } else {
             self.restated(0, value)

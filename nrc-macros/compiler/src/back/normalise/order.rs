@@ -1,13 +1,16 @@
 //! Lists, and the parts of collections that depend on order.
 
-use super::Normaliser;
 use super::collections::join;
 use super::export::Export;
+use super::missing::is_never_null;
 use super::value::{Branch, SortKey, Value};
+use super::{Normaliser, Result};
+use crate::error::Refusal;
+use crate::ir::calculus::Constant;
 use crate::ir::compiled::Fault;
-use crate::ir::normal::{Block, Finish, Form, Order, Relation, Scalar, Slice, Source, Substitution};
+use crate::ir::normal::{Block, Finish, Form, Function, Order, Relation, Scalar, Slice, Source, Substitution};
 use crate::ir::syntax::{Comparison, Direction};
-use crate::ir::types::{Base, Kind};
+use crate::ir::types::{Base, Kind, Label, Type};
 
 impl Normaliser<'_> {
     /// A table of the items, or of their positions if they are not constant.
@@ -43,7 +46,7 @@ impl Normaliser<'_> {
                 inner = export.restated(0, &inner);
                 let Slice { order, ties, .. } = ordering(&mut export.blocks[0], &outer.order);
                 let at = export.blocks[0].append(Scalar::int(0));
-                let source = export.source(Finish::Rank { at, partition: Vec::new(), order: [order, ties].concat() });
+                let source = export.source(Finish::numbered(at, Vec::new(), [order, ties].concat()));
                 let order = vec![(source.column(at), Direction::default())];
                 outer = Branch { order, ..Branch::over(source, Value::Absent) };
             }
@@ -60,7 +63,38 @@ impl Normaliser<'_> {
         branches
     }
 
-    pub(super) fn sort(&self, pairs: &Value, directions: &[Direction]) -> Value {
+    pub(super) fn sort_by_keys(&self, pairs: &Value, directions: &[Direction]) -> Result<Value> {
+        pairs.branches().iter().try_for_each(check_choices)?;
+        Ok(self.sort(pairs, directions))
+    }
+
+    pub(super) fn reversed(&self, list: &Value) -> Value {
+        let reversed = self.one_branch(list).map(|branch| {
+            let mut rows = branch.rows.clone();
+            let Slice { order, ties, .. } = ordering(&mut rows, &branch.order);
+            let key = |key: &Order| (rows.outputs[key.at].clone(), key.direction.reversed());
+            Branch { order: order.iter().chain(&ties).map(key).collect(), ..branch }
+        });
+        Value::collection(reversed.into_iter().collect())
+    }
+
+    /// Undefined if a text is.
+    pub(super) fn joined(&self, texts: &Value, separator: &Scalar) -> Scalar {
+        let Some(Branch { mut rows, order, element }) =
+            self.one_branch(texts).map(|it| it.refreshed(None, self.aliases))
+        else {
+            return Scalar::constant(Constant::Text("".into()), Base::Text);
+        };
+        let text = element.scalar();
+        let mut presence = vec![Value::Scalar(separator.clone()).is_defined()];
+        presence.extend(text.domain.partial.then(|| is_never_null(&rows, &text)));
+        rows.outputs = vec![text, Scalar::int(1), separator.clone()];
+        let Slice { order, ties, .. } = ordering(&mut rows, &order);
+        rows.total(Function::Joined { order: [order, ties].concat(), separator: 2 })
+            .missing_unless(&Scalar::all(presence))
+    }
+
+    fn sort(&self, pairs: &Value, directions: &[Direction]) -> Value {
         let sorted = self.one_branch(pairs).map(|Branch { rows, order: earlier, element }| {
             let mut order = Vec::new();
             for (at, direction) in directions.iter().enumerate() {
@@ -115,8 +149,8 @@ impl Normaliser<'_> {
     }
 
     /// A collection of any kind as one branch that gives each element as often as the result must have it.
-    pub(super) fn as_bag(&self, collection: &Value, kind: Kind) -> Option<Branch> {
-        if kind == Kind::Set { self.enclosed(collection, kind) } else { self.one_branch(collection) }
+    pub(super) fn as_bag(&self, collection: &Value, kind: Kind, element: &Type) -> Option<Branch> {
+        if kind == Kind::Set { self.distinct(collection, element) } else { self.one_branch(collection) }
     }
 }
 
@@ -138,7 +172,25 @@ pub(super) fn ordering(block: &mut Block, keys: &[SortKey]) -> Slice {
     Slice { order, ties: ties.iter().map(tie).collect(), ..Slice::default() }
 }
 
-fn sort_keys(key: &Value, guard: &Scalar, direction: &Direction, keys: &mut Vec<SortKey>) {
+/// Keys of different types have no order among them, so all the rows of `(key, x)` must take one arm.
+pub(super) fn check_choices(pairs: &Branch) -> Result<()> {
+    fn is_chosen_by(rows: &Block, key: &Value) -> bool {
+        let is_chosen = |(label, field): &(Label, Value)| {
+            matches!(label, Label::Arm(_)) && rows.varies(&field.is_some().extent) || is_chosen_by(rows, field)
+        };
+        match key {
+            Value::Record(fields) => fields.iter().any(is_chosen),
+            Value::Option(_, content) => is_chosen_by(rows, content),
+            _ => false,
+        }
+    }
+    if is_chosen_by(&pairs.rows, &pairs.element.item(0)) {
+        return Err(Refusal("the arms of a sort key may have different types only if Rust values choose among them, and not the row; give them one type".into()));
+    }
+    Ok(())
+}
+
+pub(super) fn sort_keys(key: &Value, guard: &Scalar, direction: &Direction, keys: &mut Vec<SortKey>) {
     match key {
         Value::Scalar(scalar) if let Base::Collated(collation) = &scalar.domain.base => {
             let direction = Direction { collation: Some(collation.clone()), ..*direction };
@@ -148,7 +200,14 @@ fn sort_keys(key: &Value, guard: &Scalar, direction: &Direction, keys: &mut Vec<
         Value::Record(fields) => {
             let mut fields: Vec<_> = fields.iter().collect();
             fields.sort_by_key(|(label, _)| label);
-            fields.into_iter().for_each(|(_, field)| sort_keys(field, guard, direction, keys));
+            for (label, field) in fields {
+                sort_keys(
+                    field,
+                    guard,
+                    &if *label == Label::Reversed { direction.reversed() } else { direction.clone() },
+                    keys,
+                );
+            }
         }
         Value::Option(is_some, content) => {
             let guard = Scalar::all([guard.clone(), is_some.clone()]);

@@ -9,12 +9,12 @@ use super::value::{Branch, Env, Value};
 use super::{Normaliser, Result};
 use crate::error::bug;
 use crate::ir::calculus::Term;
-use crate::ir::compiled::{Part, Rows};
+use crate::ir::compiled::{Fault, Part, Rows};
 use crate::ir::normal::{
     Block, Finish, Op, Output, Relation, Scalar, Shape, Source, Statement, Substitution, free_columns,
 };
 use crate::ir::stored::{StoredForm, TimeForm};
-use crate::ir::types::{Base, Kind, Type};
+use crate::ir::types::{Base, Kind, Label, Type};
 
 impl Normaliser<'_> {
     pub(super) fn query(&self, mut term: &Term, result: Option<&Type>) -> Result<Statement> {
@@ -26,14 +26,21 @@ impl Normaliser<'_> {
         let (rows, element) = Rows::of(result);
         let collection = match (rows, term) {
             (Rows::Many, _) => self.eval(term, &env)?,
-            (Rows::AtMostOne, Term::First(of)) => self.slice(&self.eval(of, &env)?, Some(Scalar::int(1)), None),
+            (Rows::AtMostOne, Term::First(of)) => {
+                let all = self.eval(of, &env)?;
+                self.slice(&all, Some(Scalar::int(1)), None).present_if(all.presence())
+            }
             (Rows::AtMostOne, _) => {
                 let option = self.eval(term, &env)?;
-                Value::collection(Value::collection(vec![Branch::single(option.content())]).filtered(&option.is_some()))
+                let (one, none) =
+                    (Value::collection(vec![Branch::single(option.content())]), Value::collection(Vec::new()));
+                Value::choose(&option.is_some(), &one, &none)
             }
             (Rows::One, _) => Value::collection(vec![Branch::single(self.eval(term, &env)?)]),
         };
-        let branch = self.as_bag(&self.defined(collection, named)?, result.kind().unwrap_or(Kind::Bag));
+        let collection =
+            self.defined(collection, named)?.failing_if_missing(|| Value::Absent.unwrapped(element, &self.forms));
+        let branch = self.as_bag(&collection, result.kind().unwrap_or(Kind::Bag), element);
         let mut outputs = Vec::new();
         self.part(branch, element, &[], &mut outputs)?;
         Ok(Statement::Read(outputs))
@@ -70,7 +77,9 @@ impl Normaliser<'_> {
 
     /// The key of a nested collection in its parent, and `(key, element)` for all the parents.
     fn child(&self, mut parents: Block, nested: &Nested) -> (Vec<Scalar>, Option<Branch>) {
-        let kind = nested.ty.kind().unwrap_or(Kind::Bag);
+        // The key is flat, so its type is never asked for.
+        let (kind, pair) =
+            (nested.ty.kind().unwrap_or(Kind::Bag), &Type::tuple([Type::Void, nested.ty.inner().clone()]));
         let mut used = outer_columns(&nested.value, nested.ty, &self.forms);
         used.retain(|column| parents.varies(&column.extent));
         let key: Vec<Scalar> = used.iter().map(as_key).collect();
@@ -79,7 +88,7 @@ impl Normaliser<'_> {
         if let ([parent], [child]) = (&used[..], nested.value.branches())
             && let Some(child) = without_parent(&parents, parent, &child.refreshed(None, self.aliases), pairs.item(0))
         {
-            return (key, self.as_bag(&Value::collection(vec![child]), kind));
+            return (key, self.as_bag(&Value::collection(vec![child]), kind, pair));
         }
         if let Some((alias, _)) = used.first().and_then(Scalar::as_column) {
             parents.outputs = used.clone();
@@ -90,7 +99,7 @@ impl Normaliser<'_> {
         }
         let mut branches = join(&outer, &pairs.item(1));
         branches.iter_mut().for_each(|branch| branch.element = Value::tuple([pairs.item(0), branch.element.clone()]));
-        (key, self.as_bag(&Value::collection(branches), kind))
+        (key, self.as_bag(&Value::collection(branches), kind, pair))
     }
 }
 
@@ -173,24 +182,36 @@ struct Nested<'a> {
 impl<'a> Layout<'a> {
     pub fn of(value: &Value, ty: &'a Type, forms: &Forms) -> Layout<'a> {
         let mut layout = Layout::default();
-        layout.add(value, ty, &Scalar::bool(true), forms);
+        layout.add(value, ty, &Scalar::bool(true), "", forms);
         layout
     }
 
-    fn add(&mut self, value: &Value, ty: &'a Type, guard: &Scalar, forms: &Forms) {
+    /// `name` is that of the innermost field that has one.
+    fn add(&mut self, value: &Value, ty: &'a Type, guard: &Scalar, name: &str, forms: &Forms) {
         match ty {
             _ if let Some(base) = forms.of(ty) => self.add_column(value.scalar(), &base, guard),
             Type::Option(content) => match forms.of(content) {
-                Some(base) => self.add_column(value.or_null(), &base, guard),
+                Some(base) => self.add_column(present_or_null(value, &base, name), &base, guard),
                 None => {
                     self.add_column(value.is_some(), &Base::Bool, guard);
-                    self.add(&value.content(), content, &Scalar::all([guard.clone(), value.is_some()]), forms);
+                    self.add(&value.content(), content, &Scalar::all([guard.clone(), value.is_some()]), name, forms);
                 }
             },
             Type::Record(_, fields) => {
-                fields.iter().for_each(|(label, ty)| self.add(&value.field(label), ty, guard, forms));
+                for (label, ty) in fields.iter() {
+                    self.add(
+                        &value.field(label),
+                        ty,
+                        guard,
+                        if let Label::Name(own) = label { own } else { name },
+                        forms,
+                    );
+                }
             }
-            Type::Collection(..) => self.nested.push(Nested { value: value.clone(), ty, guard: guard.clone() }),
+            Type::Collection(_, element) => {
+                let value = value.failing_if_missing(|| Value::Absent.unwrapped(element, forms));
+                self.nested.push(Nested { value, ty, guard: guard.clone() });
+            }
             Type::Void => {}
             _ => bug("a result holds a function"),
         }
@@ -205,6 +226,21 @@ impl<'a> Layout<'a> {
             _ => column.masked(guard),
         });
     }
+}
+
+/// An `Option` of one column. The runtime would read a missing one as `None`, so the statement fails.
+fn present_or_null(option: &Value, base: &Base, name: &str) -> Scalar {
+    if !option.may_miss() {
+        return option.or_null();
+    }
+    let ((is_there, is_some), content, fault) =
+        (option.is_some().presence(), option.content().scalar(), Fault::Value(name.into()));
+    let content = if content.is_null_constant() {
+        Scalar::null(base.clone())
+    } else {
+        content.failing_if(content.presence().0.not(), &fault)
+    };
+    content.masked(&is_some).failing_if(is_there.not(), &fault)
 }
 
 /// The value in a form that the runtime can read, given that of its type.

@@ -17,6 +17,8 @@ pub(super) enum Value {
     Closure(Var, Ref, Env),
     /// One of two functions.
     Either(Scalar, Rc<[Value; 2]>),
+    /// A function that is missing, with what it gives for any argument.
+    Nothing(Rc<Value>),
     Collection(Rc<Collection>),
     /// Stands where no run reads anything, such as in a `None`. So do all its parts. Any other value that lacks a part is
     /// a fault of the compiler's.
@@ -30,6 +32,8 @@ pub(super) struct Collection {
     pub branches: Vec<Branch>,
     /// The bag and the set as one subquery each, kept so that all uses share it.
     pub enclosed: [OnceCell<Branch>; 2],
+    /// Unless this holds, the whole collection is missing.
+    pub presence: Option<Scalar>,
 }
 
 /// `for sources where filters order by order yield element`.
@@ -161,7 +165,7 @@ impl Value {
             Value::Scalar(_) | Value::Absent => true,
             Value::Record(fields) => fields.iter().all(|(_, value)| value.is_flat()),
             Value::Option(_, content) => content.is_flat(),
-            Value::Closure(..) | Value::Either(..) | Value::Collection(_) => false,
+            Value::Closure(..) | Value::Either(..) | Value::Nothing(_) | Value::Collection(_) => false,
         }
     }
 
@@ -174,7 +178,7 @@ impl Value {
                 visit(is_some);
                 content.leaves(visit);
             }
-            Value::Closure(..) | Value::Collection(_) | Value::Absent => {}
+            Value::Closure(..) | Value::Nothing(_) | Value::Collection(_) | Value::Absent => {}
         }
     }
 
@@ -186,7 +190,8 @@ impl Value {
             Value::Option(is_some, content) => {
                 Scalar::all([has_value(is_some), Scalar::any([is_some.not(), content.is_defined()])])
             }
-            _ => self.if_absent(Scalar::bool(true), "flat value"),
+            Value::Collection(_) => self.presence(),
+            _ => self.if_absent(Scalar::bool(true), "value with `==`"),
         }
     }
 
@@ -233,14 +238,18 @@ impl Value {
             (Value::Record(fields), _) => Value::Record(map_fields(fields, |label, value| {
                 Value::choose(condition, value, &otherwise.field(label))
             })),
-            (Value::Option(is_some, content), _) => Value::option(
-                Scalar::choose(condition, is_some.clone(), otherwise.is_some()),
-                Value::choose(condition, content, &otherwise.content()),
-            ),
-            (Value::Collection(_), _) => {
-                Value::collection([then.filtered(condition), otherwise.filtered(&condition.not())].concat())
+            (Value::Option(is_some, content), _) => {
+                let found =
+                    otherwise.is_some().as_bool().filter(|is_some| !is_some).and_then(|_| is_some.found_if(condition));
+                let is_some = found.unwrap_or_else(|| Scalar::choose(condition, is_some.clone(), otherwise.is_some()));
+                Value::option(is_some, Value::choose(condition, content, &otherwise.content()))
             }
-            (Value::Closure(..) | Value::Either(..), _) => {
+            (Value::Collection(_), _) => {
+                let presence = Scalar::case(vec![(condition.clone(), then.presence())], otherwise.presence());
+                let branches = [then.filtered(condition), otherwise.filtered(&condition.not())].concat();
+                Value::collection(branches).present_if(Scalar::all([condition.presence().0, presence]))
+            }
+            (Value::Closure(..) | Value::Either(..) | Value::Nothing(_), _) => {
                 Value::Either(condition.clone(), Rc::new([then.clone(), otherwise.clone()]))
             }
         }
@@ -266,7 +275,10 @@ impl Value {
                 Value::option(each(&|it| Value::Scalar(it.is_some())).scalar(), each(&Value::content))
             }
             [(_, Value::Collection(_)), ..] => {
+                let presence =
+                    Scalar::all(present.iter().map(|(test, value)| Scalar::any([test.not(), value.presence()])));
                 Value::collection(present.iter().flat_map(|(test, value)| value.filtered(test)).collect())
+                    .present_if(presence)
             }
             [earlier @ .., (_, last)] => earlier.iter().rfold(Value::clone(last), |rest, (test, value)| {
                 Value::Either(test.clone(), Rc::new([Value::clone(value), rest]))
@@ -298,15 +310,20 @@ impl Value {
                 let condition = substitution.scalar(condition);
                 Value::Either(condition, Rc::new(both.each_ref().map(|it| it.substitute(substitution))))
             }
-            Value::Collection(collection) if collection.branches.iter().all(Branch::is_closed) => self.clone(),
+            Value::Collection(collection)
+                if collection.presence.is_none() && collection.branches.iter().all(Branch::is_closed) =>
+            {
+                self.clone()
+            }
             Value::Collection(collection) => {
                 let substitute = |branch: &Branch| match substitution.shadowed_by(&branch.rows) {
                     Some(mut rest) => branch.rebind(&mut rest),
                     None => branch.rebind(substitution),
                 };
-                Value::collection(collection.branches.iter().map(substitute).collect())
+                let branches = collection.branches.iter().map(substitute).collect();
+                Value::collection(branches).present_if(substitution.scalar(&self.presence()))
             }
-            Value::Absent => Value::Absent,
+            Value::Nothing(_) | Value::Absent => self.clone(),
         }
     }
 }

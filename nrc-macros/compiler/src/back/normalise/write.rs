@@ -49,8 +49,21 @@ impl Normaliser<'_> {
     }
 
     fn inserted(&self, table: &Table, rows: &Value) -> (Vec<usize>, Relation) {
-        let Some(Branch { rows, order, element }) = self.one_branch(rows) else {
-            let any = table.fields().find(|(_, column)| column.writing != Writing::Computed).map(|(at, _)| at);
+        let any = table.fields().find(|(_, column)| column.writing != Writing::Computed).map(|(at, _)| at);
+        let rows = rows.failing_if_missing(|| {
+            let blank = |at: &usize| {
+                (
+                    table.columns[*at].label(),
+                    Value::Scalar(Scalar::null(table.columns[*at].held().unwrap_or(Base::Unknown))),
+                )
+            };
+            let row = rows
+                .branches()
+                .first()
+                .map_or_else(|| Value::Record(any.iter().map(blank).collect()), |it| it.element.clone());
+            row.missing_unless(&Scalar::bool(false))
+        });
+        let Some(Branch { rows, order, element }) = self.one_branch(&rows) else {
             let outputs =
                 any.iter().map(|at| Scalar::null(table.columns[*at].base().cloned().unwrap_or(Base::Unknown)));
             let none = Block { sources: Vec::new(), filters: vec![Scalar::bool(false)], outputs: outputs.collect() };
@@ -168,7 +181,10 @@ fn required(value: &Value, name: &str) -> Value {
         Value::Record(fields) => {
             Value::Record(super::value::map_fields(fields, |label, it| required(it, &label.to_string())))
         }
-        Value::Option(is_some, content) => Value::option(is_some.clone(), required(content, name)),
+        Value::Option(is_some, content) => {
+            let is_some = is_some.failing_if(is_some.presence().0.not(), &Fault::Value(name.into()));
+            Value::option(is_some, required(content, name))
+        }
         _ => value.clone(),
     }
 }

@@ -66,8 +66,8 @@ fn trace<'a>(block: &'a Block, values: &[Scalar]) -> Option<(&'a Source, Vec<Sca
 fn is_passed_on(relation: &Relation, column: usize) -> bool {
     match relation.select() {
         Some((_, Finish::All | Finish::Once | Finish::Distinct | Finish::Slice(_))) => true,
-        Some((_, Finish::Rank { at, .. })) => *at != column,
+        Some((_, finish @ Finish::Rank { .. })) => !finish.is_window(column),
         Some((_, Finish::Group { keys, .. })) => keys.contains(&column),
-        Some((_, Finish::Total(_) | Finish::Elements(_))) | None => false,
+        Some((_, Finish::Total(_) | Finish::Elements(_) | Finish::Recursion(_))) | None => false,
     }
 }

@@ -57,7 +57,7 @@ pub(crate) fn merge_source(block: &mut Block, at: usize, aliases: &Aliases) -> b
 }
 
 /// A left join whose missing rows the filters reject is an inner join.
-fn tighten_left_join(block: &mut Block, at: usize) {
+pub(super) fn tighten_left_join(block: &mut Block, at: usize) {
     let source = &block.sources[at];
     let rejects = |filter: &Scalar| {
         filter.extent.mentions(source.alias) && source.columns().iter().any(|column| filter.rejects_null(column))

@@ -10,9 +10,10 @@ pub(in crate::back) struct Layers {
     pub outer: Block,
 }
 
-/// A full-text table answers only in the SELECT that reads it.
+/// A full-text table answers only in the SELECT that reads it, and a recursion goes on only there.
 pub(in crate::back) fn can_be_layered(block: &Block) -> bool {
     !block.sources.is_empty()
+        && block.previous().is_none()
         && !block.sources.iter().filter_map(Source::table).any(|table| table.kind == TableKind::Virtual)
 }
 

@@ -61,7 +61,7 @@ fn key_columns(relation: &Relation) -> Vec<usize> {
         Finish::Rank { partition, .. } => {
             partition.iter().filter(|it| it.direction.collation.is_none()).map(|it| it.at).collect()
         }
-        Finish::Once | Finish::Slice(_) | Finish::Total(_) | Finish::Elements(_) => Vec::new(),
+        Finish::Once | Finish::Slice(_) | Finish::Total(_) | Finish::Elements(_) | Finish::Recursion(_) => Vec::new(),
     };
     keys.retain(|at| derived.blocks.iter().all(|block| block.outputs[*at].as_column().is_some()));
     keys
@@ -93,7 +93,9 @@ fn selection(block: &Block, at: usize, key: usize, context: &Context) -> Option<
     let source = &block.sources[at];
     let column = source.column(key);
     let conditions = source.left_join.as_deref().unwrap_or(&block.filters);
-    let is_plain = |it: &Source| it.left_join.is_none() && (it.relation.derived().is_none() || it.relation.is_page());
+    let is_plain = |it: &Source| {
+        it.left_join.is_none() && !it.is_previous() && (it.relation.derived().is_none() || it.relation.is_page())
+    };
     let others: Vec<_> =
         block.sources.iter().filter(|it| !is_plain(it) || !it.relation.extent.is_closed()).map(|it| it.alias).collect();
     let is_selecting = |other: &Scalar| {

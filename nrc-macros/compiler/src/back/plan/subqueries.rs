@@ -129,14 +129,20 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Whether the block can take one more source, and lifting a few more after that.
+/// Whether the block can take one more source, and lifting a few more after that. A step of a recursion cannot always lift one.
 pub(super) fn has_room(block: &Block) -> bool {
-    block.sources.len() < limits::JOINED_TABLES / 2
+    block.sources.len() < limits::JOINED_TABLES / 2 && block.previous().is_none()
 }
 
 /// Joins the subquery to the block, laterally, and reads its values from there.
 pub(super) fn left_join(block: &mut Block, subquery: &Subquery, aliases: &Aliases) {
-    let Some((rows, finish)) = subquery.relation.select().filter(|_| has_room(block)) else { return };
+    if has_room(block) {
+        join_anyway(block, subquery, aliases);
+    }
+}
+
+pub(super) fn join_anyway(block: &mut Block, subquery: &Subquery, aliases: &Aliases) {
+    let Some((rows, finish)) = subquery.relation.select() else { return };
     let (relation, folds) = match finish {
         // Lifting could not give a total its row where nothing matches, and a group has none there.
         Finish::Total(folds) => {

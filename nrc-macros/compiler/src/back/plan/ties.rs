@@ -3,6 +3,7 @@
 //! Ties must be broken alike wherever a query chooses among them. A query that chooses once need not break them.
 
 use crate::back::walk::Context;
+use crate::ir::normal::Function;
 use crate::ir::normal::{Finish, Relation, Rewrite, Slice, Statement};
 use std::collections::HashMap;
 
@@ -12,6 +13,11 @@ pub(in crate::back) fn drop_needless(statement: &mut Statement, _: &Context) {
         let cuts = match relation.select() {
             Some((_, Finish::Slice(slice))) => slice.cuts(),
             Some((_, Finish::Rank { .. })) => true,
+            Some((_, Finish::Total(folds) | Finish::Group { folds, .. }))
+                if folds.iter().any(|it| matches!(it.function, Function::Joined { .. })) =>
+            {
+                true
+            }
             _ => return true,
         };
         orderings += 1;

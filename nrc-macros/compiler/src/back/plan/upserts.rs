@@ -30,7 +30,7 @@ pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context 
     let input = Source::new(aliases.fresh(None), rows.clone());
     let mut numbered = Block::over(input.clone(), input.columns());
     let at = numbered.append(Scalar::int(0));
-    let finish = Finish::Rank { at, partition: partition.clone(), order: Vec::new() };
+    let finish = Finish::numbered(at, partition.clone(), Vec::new());
     let numbered = Source::new(aliases.fresh(None), numbered.finish(finish));
 
     let has_key = partition.iter().map(|part| numbered.column(part.at).not_null());

@@ -2,7 +2,7 @@
 
 use super::{Printer, operators};
 use crate::error::bug;
-use crate::ir::calculus::{Aggregate, Prim};
+use crate::ir::calculus::Prim;
 use crate::ir::native::{Foreign, Piece, Spelling, is_aggregate};
 use crate::ir::normal::Op;
 use crate::ir::sql::{Expr, Kind};
@@ -188,17 +188,12 @@ impl Printer<'_> {
                 self.subquery(query);
             }
             Kind::Fold { function, operand, distinct, in_order, filters } => {
-                self.fold(*function, operand.as_ref(), *distinct, *in_order, filters)
+                let after = self.fold(*function, operand.as_ref(), *distinct, *in_order, filters);
+                self.push(after);
             }
-            Kind::Rank { partition, order } => {
-                self.push("row_number() OVER (");
-                self.list("PARTITION BY ", partition, ", ", |this, (key, direction)| match &direction.collation {
-                    Some(collation) => this.collated(key, Some(collation)),
-                    None => this.free(key),
-                });
-                self.sort_keys(if partition.is_empty() { "ORDER BY " } else { " ORDER BY " }, order);
-                self.push(")");
-            }
+            Kind::Joined(operands, order) => self.joined(operands, order),
+            Kind::Window(call, frame) => self.window(call, frame),
+            Kind::Typed(value) => self.typed(value, &expr.base),
         }
         Level::Atom
     }
@@ -354,22 +349,5 @@ impl Printer<'_> {
             rest = &rest[at + 2..];
         }
         self.push(rest);
-    }
-
-    fn fold(&mut self, function: Aggregate, operand: Option<&Expr>, distinct: bool, in_order: bool, filters: &[Expr]) {
-        let base = operand.map_or(&Base::Unknown, |operand| &operand.base);
-        let [before, call, after] = (self.dialect.aggregate)(function, base);
-        self.push(before);
-        match operand {
-            Some(operand) => {
-                let call = call.replacen('(', if distinct && !call.contains("ORDER") { "(DISTINCT " } else { "(" }, 1);
-                let call = if in_order { call.replace("$0", "$0 ORDER BY $0") } else { call };
-                self.template(&call, Level::Atom, std::slice::from_ref(operand));
-            }
-            None => self.push("count(*)"),
-        }
-        self.conditions(" FILTER (WHERE ", filters);
-        self.push(if filters.is_empty() { "" } else { ")" });
-        self.push(after);
     }
 }

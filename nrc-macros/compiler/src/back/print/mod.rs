@@ -1,5 +1,6 @@
 //! The SQL tree as text. No other stage spells a dialect.
 
+mod aggregates;
 mod dialect;
 mod expressions;
 mod fragments;

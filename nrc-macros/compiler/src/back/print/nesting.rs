@@ -82,7 +82,7 @@ fn all_of(name: &str) -> String {
 fn can_move(expr: &Expr) -> bool {
     let is_aggregate = |kind: &Kind| match kind {
         Kind::Apply(Op::Extern(foreign), _) => foreign.bag.is_some(),
-        _ => matches!(kind, Kind::Fold { .. } | Kind::Rank { .. }),
+        _ => matches!(kind, Kind::Fold { .. } | Kind::Joined(..) | Kind::Window(..)),
     };
     let is_column = |kind: &Kind| {
         matches!(kind, Kind::Column(..) | Kind::Stored(..) | Kind::Listed(..) | Kind::Position(_) | Kind::Element(_))

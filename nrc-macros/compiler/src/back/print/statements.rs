@@ -153,6 +153,12 @@ impl Printer<'_> {
         if self.refusal.is_some() {
             return;
         }
+        self.list("WITH RECURSIVE ", &query.recursion, "", |this, found| {
+            this.name(&found.name);
+            this.push(" AS ");
+            this.bracketed(&found.query);
+            this.push(" ");
+        });
         let opening = if query.distinct && query.selects.len() == 1 { "SELECT DISTINCT " } else { "SELECT " };
         let column: fn(&mut Self, &Expr) = match destination {
             Destination::Arrays => Self::element,

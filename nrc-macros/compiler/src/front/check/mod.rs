@@ -11,6 +11,7 @@ mod elaborate;
 mod infer;
 mod literals;
 mod originals;
+mod selectors;
 mod show;
 mod solve;
 mod tree;
@@ -23,7 +24,7 @@ use crate::ir::calculus::Var;
 use crate::ir::checked::{Checked, Failure, Obligation};
 use crate::ir::definitions::{Definition, Definitions, Scope};
 use crate::ir::names;
-use crate::ir::syntax::{Host, Program};
+use crate::ir::syntax::{Expr, Host, Program};
 use crate::ir::tables::Table;
 use crate::ir::types::{Engine, Route, RustType};
 use crate::limits;
@@ -39,10 +40,11 @@ pub fn program(program: &Program, scope: &Scope, definitions: &Definitions) -> O
     let site = Site { span: program.span, within: None };
     let statement = checker.statement(&program.statement, infer::Env::new(scope))?;
     checker.solve()?;
-    let program = elaborate::program(&checker, &statement, checker.host_types()?, site)?;
+    checker.find_selectors();
+    let (program, constants) = elaborate::program(&checker, &statement, checker.host_types()?, site)?;
     checker.check_uncalled()?;
     let (engine, rows) = (checker.checked_engine()?, checker.row_structs());
-    Ok(Checked { program, engine, obligations: checker.obligations, rows })
+    Ok(Checked { program, engine, obligations: checker.obligations, rows, constants })
 }
 
 /// Checks all of a function that does not depend on its generic parameters.
@@ -100,6 +102,13 @@ struct Checker<'a> {
     locals: Vec<infer::Local>,
     variables: usize,
     functions: tree::Functions<'a>,
+    lookups: Vec<Option<tree::Lookup>>,
+    constants: Vec<tree::Constant>,
+    /// For each `if` or `match` that Rust values may decide: its type and the error for any use but as a sort key, if its
+    /// arms have different types.
+    choices: Vec<Option<(Ty, syn::Error)>>,
+    /// The expressions that are written where a sort key stands.
+    sort_keys: HashSet<*const Expr>,
     /// The row type of each table, by its id.
     rows: HashMap<u64, Ty>,
     users: users::UserTypes,

@@ -3,6 +3,7 @@
 use super::ty::{Shape, Span, Ty, Unknown, is_tuple};
 use super::{Checker, Site};
 use crate::error::Result;
+use crate::ir::types::Label;
 use crate::ir::types::{Base, Kind};
 
 /// A message shows this many levels of a type, and this many fields of a record.
@@ -11,6 +12,7 @@ const FIELDS: usize = 6;
 
 pub(super) const SPAN: &str = "a span lives only inside an expression: add `n.days()` and its like to a time, and \
     measure `a - b` with `.num_days()` or `.num_seconds()`";
+pub(super) const REVERSED: &str = "`Reverse` serves only to sort and compare; use the key itself here";
 pub(super) const COLLATED: &str =
     "`.collated()` serves only `==`, `in`, `<` and `order by`; use the column itself here";
 
@@ -44,6 +46,12 @@ impl Checker<'_> {
             Shape::Option(content) => format!("Option<{}>", inner(content)),
             Shape::Collection(kind, element) => format!("{kind:?}<{}>", inner(element)),
             Shape::Record(Some(name), _) => name.rust.name.to_string(),
+            Shape::Record(_, fields) if let [(Label::Reversed, key)] = &fields[..] => {
+                format!("Reverse<{}>", inner(key))
+            }
+            Shape::Record(_, fields) if let [(Label::Arm(_), _), ..] = &fields[..] => {
+                format!("one of {}", listed(fields, |(_, arm)| inner(&self.types.peel(*arm).1)))
+            }
             Shape::Record(_, fields) if is_tuple(fields) => format!("({})", listed(fields, |(_, ty)| inner(ty))),
             Shape::Record(_, fields) => {
                 format!("{{ {} }}", listed(fields, |(label, ty)| format!("{label}: {}", inner(ty))))
@@ -55,6 +63,7 @@ impl Checker<'_> {
 
     /// Fails with `problem`, and says how to get at the content if `found` is an `Option`.
     pub(super) fn unfit<T>(&self, site: Site, problem: String, found: Ty) -> Result<T> {
+        self.refuse_choices(&[found])?;
         let advice = match self.types.shape(found) {
             Shape::Option(_) => {
                 "; it may be `None`, so write `.is_some_and(|x| …)`, `.map(|x| …)` or `.unwrap_or(default)`"
@@ -65,6 +74,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn mismatch<T>(&self, site: Site, expected: Ty, found: Ty) -> Result<T> {
+        self.refuse_choices(&[expected, found])?;
         let problem = format!("expected {}, found {}", self.show(expected), self.show(found));
         let is_number = |shape: &Shape| match shape {
             Shape::Base(base) => base.is_number(),
@@ -102,7 +112,7 @@ impl Checker<'_> {
             }
             (Shape::Base(Base::Bool), b) if is_number(b) => "write `true`, `false` or a comparison".to_owned(),
             (Shape::User(rust, _), Shape::Base(_) | Shape::Unknown(_)) => {
-                format!("a constant of this type is a Rust value, as in `#({0}::…)` or `#({0}(…))`", rust.name)
+                format!("a constant of this type is a variant, `{0}::…`, or a Rust value, `#({0}(…))`", rust.name)
             }
             (Shape::Collection(Kind::Set, _), Shape::Collection(..)) => "`.distinct()` makes a set".to_owned(),
             (Shape::Collection(Kind::List, _) | Shape::Array(..), Shape::Collection(..)) => {

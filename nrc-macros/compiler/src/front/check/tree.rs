@@ -5,9 +5,11 @@ use super::infer::Env;
 use super::ty::Ty;
 use crate::ir::calculus::Var;
 use crate::ir::native::Foreign;
+use crate::ir::syntax::Name;
 use crate::ir::syntax::{Comparison, Direction, Expr, Literal, Method, Operator, Param, TypeExpr};
 use crate::ir::tables::Table;
 use crate::ir::types::Label;
+use crate::ir::types::{Collation, RustType};
 use proc_macro2::Span;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -38,9 +40,23 @@ pub(super) enum NodeKind {
     Call(usize, Box<Node>, Vec<Node>),
     /// With the call of its function, if it takes one.
     Method(Method, Vec<Node>, Option<usize>),
+    /// `get`, `row.key()` or `rows.of(row)`, with its position among the lookups.
+    Lookup(usize, Vec<Node>),
+    /// With its position among the constants.
+    Variant(usize),
+    /// An arm that converts to this node's type, unless the choice at the first position is one of different keys. The
+    /// second is its own.
+    Arm(usize, usize, Box<Node>),
+    /// `x in a..b`. The ends have the type of `x`, or of its content.
+    Between {
+        operands: Box<[Node; 3]>,
+        is_closed: bool,
+    },
     Let(Vec<Binding>, Box<Node>),
-    If(Box<[Node; 3]>),
-    Match(Box<Node>, Vec<Arm>),
+    /// The condition, and the two arms.
+    If(Vec<Node>),
+    /// With the enums whose variants it must name all of.
+    Match(Box<Node>, Vec<Arm>, Vec<RustType>),
     Not(Box<Node>),
     Negate(Box<Node>),
     /// The operands have one type, but those of `+` and `-` are still to be converted to this node's. For `in`, the elements of the second convert to the type of the first.
@@ -133,6 +149,35 @@ pub(super) enum Action {
 pub(super) struct Conflict {
     pub key: Option<usize>,
     pub update: Option<(Pattern, Node)>,
+}
+
+/// What a lookup has turned out to be.
+pub(super) enum Lookup {
+    Json,
+    Primary {
+        fields: Vec<Label>,
+        key: Ty,
+        compared_as: Ty,
+    },
+    /// With the table that is referenced, and its row.
+    Parent(Rc<Table>, Ty, Vec<KeyPart>),
+    Children(Vec<KeyPart>),
+}
+
+/// One column of a foreign key, and the one that it references.
+pub(super) struct KeyPart {
+    pub child: (Label, Ty),
+    pub parent: (Label, Ty),
+    pub compared_as: Ty,
+    /// The referenced column's, under which the engine matches them.
+    pub collation: Option<Collation>,
+}
+
+/// One mention of a variant.
+pub(super) struct Constant {
+    pub of: RustType,
+    pub name: Name,
+    pub ty: Ty,
 }
 
 /// All that is known of functions and their calls. The parts refer to one another by position.

@@ -4,6 +4,7 @@ use crate::ir::checked::{Claim, Obligation};
 use crate::ir::native::Temporal;
 use crate::ir::stored::{Clock, Family, Question, StoredForm};
 use crate::ir::tables::{Column, Table};
+use crate::ir::types::Type;
 use crate::ir::types::{Base, Route, RustType};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -30,6 +31,10 @@ pub(super) struct UserTypes {
     pub computed_with: HashSet<String>,
     /// Values that are compared, united or copied to one another.
     pub meetings: Vec<[Use; 2]>,
+    /// The routes of the types whose values the engine must have as they are stored.
+    pub needed_whole: HashSet<String>,
+    /// The variants that are named of each enum that only selects, by its routes.
+    pub selectors: HashMap<String, Vec<Rc<str>>>,
 }
 
 impl UserTypes {
@@ -46,10 +51,24 @@ impl UserTypes {
         self.forms.contains_key(name)
     }
 
+    pub fn is_stored(&self, route: &str) -> bool {
+        self.columns.contains_key(route) || self.needed_whole.contains(route)
+    }
+
+    /// The type as later stages see it.
+    pub fn exported(&self, rust: &RustType, written: &Base) -> Type {
+        let route = match self.selectors.get(&rust.route.key()) {
+            Some(names) => Route::Variants { of: rust.route.clone(), names: names.clone(), is_whole: false }.into(),
+            None => rust.route.clone(),
+        };
+        Type::User(RustType { name: rust.name.clone(), route }, self.form(rust, written))
+    }
+
     /// A type that an annotation names takes the form that a column gives it.
     pub fn form(&self, rust: &RustType, written: &Base) -> Base {
         let is_annotated = *written == Base::Unknown && !self.columns.contains_key(&rust.route.key());
         match self.forms.get(rust.short_name()).filter(|_| is_annotated) {
+            _ if is_annotated && self.selectors.contains_key(&rust.route.key()) => Base::I64,
             Some(form) => form.clone(),
             // Both engines take a time as text.
             None if is_annotated && self.computed_with.contains(&rust.route.key()) => Base::Text,

@@ -25,7 +25,7 @@ pub fn functions(tokens: TokenStream) -> Result<Vec<Function>> {
 }
 
 fn function(input: ParseStream) -> Result<Function> {
-    let mut parser = Parser { hosts: None, nesting: 0 };
+    let mut parser = Parser { hosts: None, keys: Vec::new(), nesting: 0 };
     let attributes = input.call(syn::Attribute::parse_outer)?;
     let (spellings, attributes): (Vec<_>, Vec<_>) =
         attributes.into_iter().partition(|it| it.path().is_ident("sql_name") || it.path().is_ident("sql"));
@@ -53,7 +53,16 @@ fn function(input: ParseStream) -> Result<Function> {
         }
     };
     let item = tokens_between(start, input.cursor());
-    Ok(Function { attributes, visibility, ident, params, result, body, source: quote!(#(#spellings)* #item) })
+    Ok(Function {
+        attributes,
+        visibility,
+        ident,
+        params,
+        result,
+        body,
+        keys: parser.keys,
+        source: quote!(#(#spellings)* #item),
+    })
 }
 
 fn foreign(ident: &Ident, params: &[Param], spellings: &[syn::Attribute]) -> Result<Foreign> {

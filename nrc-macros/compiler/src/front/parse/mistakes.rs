@@ -7,7 +7,14 @@ use proc_macro2::Span;
 use syn::Token;
 use syn::parse::ParseStream;
 
-const NO_RANGES: &str = "a range can only be a pattern; write `low <= x && x < high`";
+const OPEN_RANGE: &str = "a range needs both its ends; for one alone, write `x < high` or `x >= low`";
+
+pub(super) fn expect_range_end(input: ParseStream, dots: Span) -> Result<()> {
+    let is_clause = next_word(input).is_some_and(|word| ["for", "where", "let", "yield"].contains(&&*word));
+    let is_punctuation =
+        input.peek(Token![,]) || input.peek(Token![;]) || input.peek(Token![&&]) || input.peek(Token![||]);
+    if input.is_empty() || is_clause || is_punctuation { fail(dots, OPEN_RANGE) } else { Ok(()) }
+}
 
 /// Fails at the next token unless `found`.
 pub(super) fn expect(input: ParseStream, found: bool, expected: &str) -> Result<()> {
@@ -57,7 +64,7 @@ fn after_expression(input: ParseStream) -> Option<String> {
         }
         _ if input.peek(Token![,]) => "several values go in a tuple, `(a, b)`, or in a record, `{ x.a, x.b }`",
         _ if input.peek(Token![;]) => "remove this `;`: only a `let` ends with one",
-        _ if input.peek(Token![..]) => NO_RANGES,
+
         _ => return None,
     };
     Some(advice.to_owned())
@@ -111,7 +118,7 @@ pub(super) fn no_expression<T>(input: ParseStream) -> Result<T> {
     } else if input.peek(Token![?]) || input.peek(Token![$]) || input.peek(Token![@]) || input.peek(Token![:]) {
         "a parameter is written `#name`, where `name` is a Rust variable"
     } else if input.peek(Token![..]) {
-        NO_RANGES
+        OPEN_RANGE
     } else if input.peek(Token![let]) {
         "`let` can only open a block or an `if`; test several patterns as `if let (Some(a), Some(b)) = (x, y) && …`"
     } else if input.peek(syn::Lifetime) {
@@ -123,7 +130,7 @@ pub(super) fn no_expression<T>(input: ParseStream) -> Result<T> {
 }
 
 /// The method with this name and number of arguments.
-pub(super) fn method(name: &str, arguments: usize, span: Span) -> Result<Method> {
+pub(in crate::front) fn method(name: &str, arguments: usize, span: Span) -> Result<Method> {
     let named = || Method::ALL.iter().copied().filter(|method| method.name() == name);
     if let Some(method) = named().find(|method| method.arity() == arguments) {
         return Ok(method);
@@ -132,7 +139,8 @@ pub(super) fn method(name: &str, arguments: usize, span: Span) -> Result<Method>
         let advice = match method {
             Method::Count => "; to count some of the elements, write `.filter(|x| condition).count()`".to_owned(),
             Method::Sum | Method::Avg => format!("; write `.map(|x| value).{name}()`"),
-            Method::First => "; write `.filter(|x| condition).first()`".to_owned(),
+            Method::First => "; write `.find(|x| condition)`".to_owned(),
+            Method::Join => "; two tables are joined by a second generator: `for a in A for b in B where …`".to_owned(),
             Method::Any => "; to test for any element at all, write `!xs.is_empty()`".to_owned(),
             _ => String::new(),
         };
@@ -148,17 +156,20 @@ pub(super) fn method(name: &str, arguments: usize, span: Span) -> Result<Method>
         "eq_any" | "is_in" => "write `x in xs`",
         "is_null" => "write `.is_none()`",
         "is_not_null" => "write `.is_some()`",
-        "unwrap" | "expect" | "unwrap_or_default" | "unwrap_or_else" => "write `.unwrap_or(default)` or use `match`",
+        "expect" | "unwrap_or_default" | "unwrap_or_else" => {
+            "write `.unwrap()` or `.unwrap_or(default)`, or use `match`"
+        }
+        "of" => "the rows that refer to one row are `Table.of(row)`",
         "iter" | "into_iter" | "collect" | "clone" | "cloned" | "copied" | "as_ref" | "as_deref" | "to_owned"
         | "into" => "a query needs no such conversion; remove it",
         "select" | "Select" => "write `.map(|x| value)`",
-        "Where" | "find" => "write `.filter(|x| condition)`",
+        "Where" => "write `.filter(|x| condition)`",
         "order" | "order_by" | "OrderBy" | "sort" | "sort_by" | "sort_by_key" | "rev" => {
-            "write `for x in xs order by x.key yield x`"
+            "write `.sorted_by_key(|x| x.key)`, with `Reverse(x.key)` for the opposite order"
         }
         "limit" => "write `.take(n)`",
         "offset" => "write `.skip(n)`",
-        "join" | "inner_join" | "left_join" => "a join is a second generator: `for a in A for b in B where …`",
+        "inner_join" | "left_join" => "a join is a second generator: `for a in A for b in B where …`",
         "load" | "run" | "execute" | "fetch_all" => "run the query outside the macro: `query! { … }.run(&conn)`",
         "to_lowercase" => "the engines agree only on ASCII; write `.to_ascii_lowercase()`",
         "to_uppercase" => "the engines agree only on ASCII; write `.to_ascii_uppercase()`",
@@ -166,6 +177,9 @@ pub(super) fn method(name: &str, arguments: usize, span: Span) -> Result<Method>
         "date_naive" => "write `.date()`",
         "weeks" => "write `(7 * n).days()`",
         "years" => "write `(12 * n).months()`",
+        "trim_start" => "write `.trim_ascii_start()`",
+        "trim_end" => "write `.trim_ascii_end()`",
+        "pow" => "write `(x as f64).powi(n)`",
         "trim" => "write `.trim_ascii()`",
         _ => {
             return fail(

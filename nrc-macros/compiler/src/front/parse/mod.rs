@@ -1,5 +1,6 @@
 //! Tokens to syntax.
 
+mod chars;
 mod comprehension;
 mod function;
 mod host;
@@ -13,6 +14,7 @@ mod template;
 mod write;
 
 pub use function::functions;
+pub(super) use mistakes::method;
 
 use crate::error::{Result, fail};
 use crate::ir::syntax::{Expr, ExprKind, Host, Path, Program, Statement};
@@ -21,6 +23,7 @@ use crate::notation::{
     self, check_brackets, name, name_of, next_word, path, peek_path, refuse_turbofish, too_deep, type_expr,
 };
 use proc_macro2::{Ident, Span, TokenStream};
+use std::rc::Rc;
 
 use syn::Token;
 use syn::ext::IdentExt;
@@ -40,13 +43,13 @@ pub fn program(form: Form, tokens: TokenStream) -> Result<Program> {
     let parse = |input: ParseStream| {
         let span = input.span();
         let owns = input.parse::<Option<Token![move]>>()?.is_some();
-        let mut parser = Parser { hosts: Some(Vec::new()), nesting: 0 };
+        let mut parser = Parser { hosts: Some(Vec::new()), keys: Vec::new(), nesting: 0 };
         let statement = match form {
             Form::Query => Statement::Query(parser.block_body(input)?),
             _ => Statement::Write(Box::new(parser.write(form, input)?)),
         };
         mistakes::expect_end(input)?;
-        Ok(Program { owns, statement, hosts: parser.hosts.unwrap_or_default(), span })
+        Ok(Program { owns, statement, hosts: parser.hosts.unwrap_or_default(), keys: parser.keys, span })
     };
     parse.parse2(tokens)
 }
@@ -58,6 +61,7 @@ pub(crate) fn path_of(tokens: TokenStream) -> Result<Path> {
 struct Parser {
     /// `None` inside `query_fn!`, which has no Rust values in scope.
     hosts: Option<Vec<Host>>,
+    keys: Vec<Rc<str>>,
     nesting: usize,
 }
 

@@ -10,6 +10,8 @@ use syn::{Token, token};
 
 const CONJUNCTION: u8 = 2;
 const COMPARISON: u8 = 3;
+/// Tighter than in Rust, so that `x in a..b && c` needs no brackets.
+const RANGE: u8 = 4;
 
 /// The binary operator that comes next, with its precedence and its number of tokens.
 fn peek_operator(input: ParseStream) -> Result<Option<(Operator, u8, usize)>> {
@@ -23,20 +25,23 @@ fn peek_operator(input: ParseStream) -> Result<Option<(Operator, u8, usize)>> {
         ('&', Some('&')) => (Operator::And, CONJUNCTION, 2),
         ('=', Some('=')) => compare(Comparison::Eq, 2),
         ('!', Some('=')) => compare(Comparison::Ne, 2),
+        ('.', Some('.')) if input.peek(Token![...]) => return fail(first.span(), "write `..=` for `...`"),
+        ('.', Some('.')) if input.peek(Token![..=]) => (Operator::Range { is_closed: true }, RANGE, 3),
+        ('.', Some('.')) => (Operator::Range { is_closed: false }, RANGE, 2),
         ('<', Some('>')) => return fail(first.span(), "write `!=` for `<>`"),
         ('<', Some('=')) => compare(Comparison::Le, 2),
         ('>', Some('=')) => compare(Comparison::Ge, 2),
         ('<', _) => compare(Comparison::Lt, 1),
         ('>', _) => compare(Comparison::Gt, 1),
         ('+' | '-' | '*' | '/' | '%' | '&' | '|' | '^', Some('=')) => return Ok(None),
-        ('|', _) => (Operator::Bits(Bits::Or), 4, 1),
-        ('^', _) => (Operator::Bits(Bits::Xor), 5, 1),
-        ('&', _) => (Operator::Bits(Bits::And), 6, 1),
-        ('+', _) => (Operator::Arithmetic(Arithmetic::Add), 7, 1),
-        ('-', _) => (Operator::Arithmetic(Arithmetic::Sub), 7, 1),
-        ('*', _) => (Operator::Arithmetic(Arithmetic::Mul), 8, 1),
-        ('/', _) => (Operator::Arithmetic(Arithmetic::Div), 8, 1),
-        ('%', _) => (Operator::Arithmetic(Arithmetic::Rem), 8, 1),
+        ('|', _) => (Operator::Bits(Bits::Or), 5, 1),
+        ('^', _) => (Operator::Bits(Bits::Xor), 6, 1),
+        ('&', _) => (Operator::Bits(Bits::And), 7, 1),
+        ('+', _) => (Operator::Arithmetic(Arithmetic::Add), 8, 1),
+        ('-', _) => (Operator::Arithmetic(Arithmetic::Sub), 8, 1),
+        ('*', _) => (Operator::Arithmetic(Arithmetic::Mul), 9, 1),
+        ('/', _) => (Operator::Arithmetic(Arithmetic::Div), 9, 1),
+        ('%', _) => (Operator::Arithmetic(Arithmetic::Rem), 9, 1),
         _ => return Ok(None),
     }))
 }
@@ -85,6 +90,9 @@ impl Parser {
             }
             for _ in 0..tokens {
                 input.parse::<TokenTree>()?;
+            }
+            if precedence == RANGE {
+                mistakes::expect_range_end(input, span)?;
             }
             let right = self.binary(input, place, precedence + 1)?;
             left = node(ExprKind::Binary(operator, Box::new([left, right])), span)?;
@@ -156,12 +164,25 @@ impl Parser {
             return fail(span, "the variable alone is the whole row; remove `.*`");
         }
         let member = name(input)?;
+        if &*member.text == "chars" && input.peek(token::Paren) {
+            return self.chars(input, receiver, span);
+        }
         super::refuse_turbofish(input)?;
         if !input.peek(token::Paren) {
             return node(ExprKind::Field(Box::new(receiver), Label::Name(member.text)), span);
         }
         let mut operands = self.arguments(input)?;
-        let method = mistakes::method(&member.text, operands.len(), span)?;
+        self.keys.extend(operands.is_empty().then(|| member.text.clone()));
+        let is_children = &*member.text == "of" || member.text.starts_with("of_");
+        let method = match mistakes::method(&member.text, operands.len(), span) {
+            Ok(method) => method,
+            // Only the checker can tell whether it is a foreign key.
+            Err(_) if operands.is_empty() => return node(ExprKind::Parent(Box::new(receiver), member), span),
+            Err(_) if is_children && operands.len() == 1 => {
+                return node(ExprKind::Children(Box::new([receiver, operands.remove(0)]), member), span);
+            }
+            Err(error) => return Err(error),
+        };
         operands.insert(0, receiver);
         node(ExprKind::Method(method, operands), span)
     }

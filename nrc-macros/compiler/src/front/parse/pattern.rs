@@ -1,9 +1,10 @@
 //! Patterns.
 
 use super::range::GUARD_INSTEAD;
-use super::{Parser, Place, eat_word, name, separated};
+use super::{Parser, Place, eat_word, name, node, path, path_of, peek_path, separated};
 use crate::error::{Result, fail};
-use crate::ir::syntax::{Expr, ExprKind, Pattern, PatternKind};
+use crate::ir::syntax::{Expr, ExprKind, Path, Pattern, PatternKind};
+use crate::ir::types::Base;
 use syn::parse::ParseStream;
 use syn::{Token, token};
 
@@ -62,12 +63,20 @@ impl Parser {
             self.range(input, None)?
         } else if input.peek(Token![&]) || input.peek(Token![mut]) || input.peek(Token![ref]) {
             return fail(span, "a query has no references or mutation; write the name alone");
+        } else if peek_path(input)
+            && let Some(variant) = path(&input.fork()).ok().as_ref().and_then(variant)
+        {
+            let span = path(input)?.last.span;
+            if input.peek(token::Paren) || input.peek(token::Brace) {
+                return fail(span, "a query matches only variants without fields");
+            }
+            PatternKind::Equal(Box::new(node(variant, span)?))
         } else {
             let name = name(input)?.text;
             if input.peek(Token![::]) || name.starts_with(char::is_uppercase) {
                 return fail(
                     span,
-                    "a variable's name starts in lower case; a Rust constant is matched as `#(Type::Name)`",
+                    "a variable's name starts in lower case; a variant is matched as `Type::Name`, and a constant as `#NAME`",
                 );
             }
             if input.peek(Token![@]) || input.peek(Token![..]) {
@@ -114,4 +123,15 @@ impl Parser {
 
 pub(super) fn peek_constant(input: ParseStream) -> bool {
     input.peek(syn::Lit) || input.peek(Token![-]) || input.peek(Token![#])
+}
+
+/// The path as `Type::Name`, if both of those start with a capital and the type is none of the language's.
+pub(super) fn variant(path: &Path) -> Option<ExprKind> {
+    let owner = path.text.rsplit("::").nth(1).filter(|owner| *owner != "Option" && Base::named(owner).is_none())?;
+    if ![owner, &path.last.text].iter().all(|name| name.starts_with(char::is_uppercase)) {
+        return None;
+    }
+    let tokens: Vec<_> = path.tokens.clone().into_iter().collect();
+    let ty = path_of(tokens[..tokens.len() - "::".len() - 1].iter().cloned().collect()).ok()?;
+    Some(ExprKind::Variant(ty, path.last.clone()))
 }

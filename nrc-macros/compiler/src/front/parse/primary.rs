@@ -173,10 +173,21 @@ impl Parser {
                 let body = node(ExprKind::Some(Box::new(node(ExprKind::Path(path), span)?)), span)?;
                 ExprKind::Closure(vec![param], None, Box::new(body))
             }
+            "Reverse" | "cmp::Reverse" | "std::cmp::Reverse" | "core::cmp::Reverse" if input.peek(token::Paren) => {
+                match <[Expr; 1]>::try_from(self.arguments(input)?) {
+                    Ok([key]) => ExprKind::Reverse(Box::new(key)),
+                    Err(_) => return fail(span, "`Reverse` takes one key; several are a tuple, `Reverse((a, b))`"),
+                }
+            }
             _ if input.peek(Token![!]) && !input.peek(Token![!=]) => {
                 return fail(span, format!("a Rust macro is a Rust value: write `#({}!(…))`", path.text));
             }
             _ if input.peek(token::Brace) && place == Place::Elsewhere => return self.struct_literal(input, path),
+            _ if !input.peek(token::Paren)
+                && let Some(variant) = super::pattern::variant(&path) =>
+            {
+                variant
+            }
             _ => ExprKind::Path(path),
         };
         node(kind, span)

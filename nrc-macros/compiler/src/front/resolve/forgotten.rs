@@ -13,6 +13,8 @@ pub(super) enum Place {
     Container,
     /// No function at any depth.
     Data,
+    /// The same, and seldom a whole table.
+    Compared,
     /// Neither a function nor a collection.
     Scalar,
 }
@@ -40,7 +42,7 @@ pub(super) fn check(path: &Path, place: Place, bound: &[&Rc<str>], in_function: 
         && (is_macro(name) || place != Place::Anything && name.trim_start_matches('_').starts_with(char::is_lowercase));
     // A table may be called `T` or `AB`.
     let is_constant = !name.contains(char::is_lowercase)
-        && (place == Place::Scalar || owner.is_none() && name.matches(char::is_uppercase).count() > 2);
+        && (place >= Place::Compared || owner.is_none() && name.matches(char::is_uppercase).count() > 2);
     let is_associated = owner.is_some_and(|it| it.starts_with(char::is_uppercase) || Base::named(it).is_some());
     if !is_variable && !is_constant && !is_associated {
         return Ok(());

@@ -3,6 +3,9 @@
 //! A bundle is a header and then a line for each definition, dependencies first and each once. A line names its
 //! dependencies by id and stands for some Rust types: a table's row, or a function's annotations and struct literals.
 //! The header says under which number the bundle's owner refers to each of those.
+//!
+//! The tables that foreign keys lead to are not among the dependencies, or each bundle might hold the whole schema. They
+//! are in a directory: one text for the schema, with a line for each, that is passed along unread until a key is followed.
 
 use super::block::{Item, local_name};
 use super::text::{Carried, Fields, LINE_END, plain};
@@ -15,6 +18,7 @@ use crate::ir::tables::Table;
 use crate::ir::types::{Route, RustType};
 use proc_macro2::{Span, TokenStream};
 use std::collections::HashMap;
+use std::collections::HashSet;
 use std::rc::Rc;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -33,10 +37,25 @@ pub struct Bundle {
 
 impl Bundle {
     pub fn of_table(table: &Table) -> Bundle {
-        let mut line = start_line(table.id, 1, true);
-        table.write(&mut line);
-        Bundle { text: join(Vec::new(), [&*line]), referred: Vec::new() }
+        Bundle { text: join(Vec::new(), [&*table_line(table)]), referred: Vec::new() }
     }
+}
+
+/// Empty if the schema has no foreign key.
+pub fn directory(tables: &[&Table]) -> String {
+    let targets: HashSet<u64> = tables.iter().flat_map(|table| &table.links).map(|link| link.target).collect();
+    let mut text = String::new();
+    for table in tables.iter().filter(|table| targets.contains(&table.id)) {
+        text.push(LINE_END);
+        text.push_str(&table_line(table));
+    }
+    text
+}
+
+fn table_line(table: &Table) -> String {
+    let mut line = start_line(table.id, 1, true);
+    table.write(&mut line);
+    line
 }
 
 fn start_line(id: u64, types: usize, is_table: bool) -> String {
@@ -115,6 +134,36 @@ impl Library {
             last = self.positions.get(&id).copied();
         }
         last
+    }
+
+    /// Adds the tables that any key may lead to which the functions follow, or which has one of these names.
+    pub fn follow_keys(&mut self, names: &[Rc<str>], directories: &[String]) {
+        let mut names: HashSet<Rc<str>> = names.iter().cloned().collect();
+        for definition in &self.definitions {
+            if let Definition::Function(function, _) = definition {
+                names.extend(function.keys.iter().cloned());
+            }
+        }
+        let mut next = 0;
+        while let Some(definition) = self.definitions.get(next) {
+            next += 1;
+            let Definition::Table(table, row) = definition else { continue };
+            let followed = table.links.iter().enumerate().filter(|(_, link)| names.contains(&link.name));
+            let routes =
+                followed.map(|(at, link)| (link.target, Route::Referred(row.route.clone(), table.link_slot(at))));
+            for (id, route) in routes.collect::<Vec<_>>() {
+                self.add_target(id, route.into(), directories);
+            }
+        }
+    }
+
+    fn add_target(&mut self, id: u64, route: Rc<Route>, directories: &[String]) -> Option<usize> {
+        let start = format!("{LINE_END}{}", start_line(id, 1, true));
+        let directories = directories.iter().filter(|_| !self.positions.contains_key(&id));
+        let fields = directories.filter_map(|text| text.split_once(&start)?.1.split(LINE_END).next()).next()?;
+        let table: Table = Fields::of(fields).read()?;
+        let (row, line) = (RustType { name: table.name.clone(), route: route.clone() }, table_line(&table));
+        Some(self.push(Definition::Table(table.into(), row), Entry { id, line, types: vec![route] }))
     }
 
     fn read_function(&self, fields: &mut Fields, types: &[Rc<Route>], span: Span) -> Option<Definition> {

@@ -2,6 +2,7 @@
 
 use super::forgotten::{self, Place};
 use crate::error::Result;
+use crate::ir::syntax::Comparison;
 use crate::ir::syntax::{
     Action, Binding, Body, Clause, Comprehension, Conflict, Expr, ExprKind, Function, Method, Name, Operator, Param,
     Path, Pattern, Program, Statement, TypeExpr, Write,
@@ -121,7 +122,9 @@ impl<'a> Walk<'a> {
                 name.iter().for_each(|path| note(&mut self.uses.types, path));
                 self.fields(fields, place.of_parts())?;
             }
-            ExprKind::Field(record, _) => self.expr(record, Place::Container)?,
+            ExprKind::Field(record, _) | ExprKind::Parent(record, _) => self.expr(record, Place::Container)?,
+            ExprKind::Children(operands, _) => self.each(&**operands, Place::Container)?,
+            ExprKind::Variant(ty, _) => note(&mut self.uses.types, ty),
             ExprKind::Closure(..) => self.function(expr, Place::Anything)?,
             ExprKind::Call(callee, arguments) => {
                 self.each([&**callee].into_iter().chain(arguments), Place::Anything)?
@@ -129,8 +132,12 @@ impl<'a> Walk<'a> {
             ExprKind::Method(method, operands) => {
                 self.each(operands.first(), Place::Container)?;
                 let inner = place_of_arguments(*method, place);
-                for argument in operands.iter().skip(1) {
-                    if method.takes_function() { self.function(argument, inner) } else { self.expr(argument, inner) }?;
+                for (at, argument) in operands.iter().enumerate().skip(1) {
+                    if method.takes_function() && at == method.arity() {
+                        self.function(argument, inner)
+                    } else {
+                        self.expr(argument, inner)
+                    }?;
                 }
             }
             ExprKind::Let(bindings, body) => {
@@ -144,18 +151,30 @@ impl<'a> Walk<'a> {
             ExprKind::Match(head, arms) => {
                 self.expr(head, Place::Container)?;
                 for arm in arms {
+                    arm.pattern.variants(&mut |ty, _| note(&mut self.uses.types, ty));
                     self.bind(&arm.pattern);
                     self.each(&arm.guard, Place::Scalar)?;
                     self.expr(&arm.body, place)?;
                     self.bound.truncate(outer);
                 }
             }
-            ExprKind::Not(operand) | ExprKind::Negate(operand) | ExprKind::Cast(operand, _) => {
+            ExprKind::Not(operand)
+            | ExprKind::Negate(operand)
+            | ExprKind::Reverse(operand)
+            | ExprKind::Cast(operand, _) => {
                 self.expr(operand, Place::Scalar)?;
             }
             ExprKind::Binary(operator, operands) => {
-                self.expr(&operands[0], Place::Scalar)?;
-                self.expr(&operands[1], if *operator == Operator::In { Place::Data } else { Place::Scalar })?;
+                let is_equality = matches!(operator, Operator::In | Operator::Compare(Comparison::Eq | Comparison::Ne));
+                self.expr(&operands[0], if is_equality { Place::Compared } else { Place::Scalar })?;
+                self.expr(
+                    &operands[1],
+                    match operator {
+                        Operator::In => Place::Data,
+                        _ if is_equality => Place::Compared,
+                        _ => Place::Scalar,
+                    },
+                )?;
             }
             ExprKind::Comprehension(comprehension) => self.comprehension(comprehension, place)?,
         }
@@ -218,7 +237,9 @@ fn place_of_arguments(method: Method, result: Place) -> Place {
         Method::Or | Method::UnionAll | Method::Union | Method::FlatMap | Method::FilterMap | Method::AndThen => {
             result.max(Place::Container)
         }
-        Method::ExceptAll | Method::Except | Method::Intersect => Place::Data,
+        Method::ExceptAll | Method::Except | Method::Intersect | Method::IsSubset => Place::Data,
+        Method::Reachable | Method::Walk => Place::Data,
+        Method::GroupBy => Place::Compared,
         _ => Place::Scalar,
     }
 }

@@ -161,6 +161,7 @@ impl Block {
             let leads =
                 |inputs: &[Alias]| constants_lead || inputs.iter().any(|it| !self.binds(*it) || leading.contains(it));
             let is_led_to = |source: &&Source| match (source.table(), &source.relation.extent.free) {
+                _ if source.is_previous() => true,
                 (Some(table), _) if table.kind == TableKind::Table => {
                     self.indexed_bounds(source, is_known).iter().any(|it| leads(&it.inputs))
                 }

@@ -17,10 +17,11 @@ impl Scalar {
             Op::Same => operands[0].same(&operands[1]),
             Op::InRange if base != Base::Decimal => operands[0].in_range(base),
             Op::Checked => operands[0].checked(),
+            Op::Required => operands[0].required(),
             Op::Convert(_) | Op::Ceiling | Op::Precise if operands[0].is_null_constant() => operands[0].null_as(base),
             Op::Convert(from) if from != Base::Decimal => operands[0].in_form(&base),
             Op::Ceiling => operands[0].rounded_up(&base),
-            Op::Calendar(_) | Op::Nanos | Op::Json(_) | Op::IsJsonArray | Op::Length | Op::Under(..)
+            Op::Calendar(_) | Op::Nanos | Op::Json(_) | Op::IsJsonArray | Op::Length | Op::Under(..) | Op::Spelt
                 if let Some(null) = operands.iter().find(|it| it.is_null_constant()) =>
             {
                 if matches!(op, Op::Json(_)) {
@@ -122,6 +123,7 @@ fn compute(prim: &Prim, operands: &[Constant], base: &Base) -> Option<Constant> 
             Some(Text(format!("{a}{b}").into()))
         }
         (Prim::Len, [Text(a)]) => int(a.len().try_into().ok()),
+        (Prim::CountChars, [Text(a)]) => int(a.chars().count().try_into().ok()),
         (Prim::Lowercase, [Text(a)]) => Some(Text(a.to_ascii_lowercase().into())),
         (Prim::Uppercase, [Text(a)]) => Some(Text(a.to_ascii_uppercase().into())),
         _ => None,

@@ -25,6 +25,8 @@ pub enum Function {
     Standard(Aggregate),
     /// An array of all the values, in the order of other outputs.
     Array(Vec<Order>),
+    /// All the texts as one, in the order of other outputs.
+    Joined { order: Vec<Order>, separator: usize },
     Extern {
         foreign: Rc<Foreign>,
         /// The output for each parameter. Only the bag's differs from row to row.
@@ -62,6 +64,9 @@ impl Function {
         match &mut moved {
             Function::Standard(_) => {}
             Function::Array(order) => order.iter_mut().for_each(|key| key.at = position(key.at)),
+            Function::Joined { order, separator } => {
+                order.iter_mut().map(|key| &mut key.at).chain([separator]).for_each(|at| *at = position(*at));
+            }
             Function::Extern { arguments, .. } => arguments.iter_mut().for_each(|at| *at = position(*at)),
         }
         moved
@@ -101,6 +106,7 @@ impl Fold {
             (Function::Standard(Aggregate::Sum), _) => kept,
             (Function::Standard(Aggregate::Min | Aggregate::Max), _) => Domain { nullable, ..kept },
             (Function::Standard(Aggregate::Avg), _) => Domain { nullable, ..Domain::total(Base::F64) },
+            (Function::Joined { .. }, _) => Domain::total(Base::Text),
             (Function::Array(_), element) => Domain::total(Base::Array(element.clone().into())),
             (Function::Extern { base, is_optional, .. }, _) => {
                 Domain { partial: !is_optional, ..Domain::total(base.clone()).or_null() }

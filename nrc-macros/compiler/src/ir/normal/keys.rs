@@ -1,5 +1,6 @@
 //! Which columns identify a row: what lets a DISTINCT, a LIMIT or a tie-break be dropped.
 
+use super::Duplicates;
 use super::{Alias, Block, Finish, Relation, Scalar, Shape, Source, free_columns};
 
 impl Relation {
@@ -9,16 +10,20 @@ impl Relation {
             Shape::Table(table) => table.identities().collect(),
             Shape::Rows { is_set: true, .. } => vec![vec![0], (1..self.columns.len()).collect()],
             Shape::Rows { .. } | Shape::Values(_) => vec![vec![0]],
+            Shape::Previous(_) => Vec::new(),
             Shape::Derived(derived) => {
-                let inherited = self.select().map_or(Vec::new(), |(block, _)| block.output_keys());
+                let mut inherited = self.select().map_or(Vec::new(), |(block, _)| block.output_keys());
+                inherited.retain(|key| !key.iter().any(|at| derived.finish.is_window(*at)));
                 let own = match &derived.finish {
                     Finish::Total(_) => return vec![Vec::new()],
                     Finish::Elements(_) => return vec![vec![0]],
                     Finish::Group { keys, .. } => return vec![keys.clone()],
-                    Finish::Distinct => Some((0..self.columns.len()).collect()),
+                    Finish::Distinct | Finish::Recursion(Duplicates::Dropped | Duplicates::Never) => {
+                        Some((0..self.columns.len()).collect())
+                    }
                     Finish::Rank { at, partition, .. } => Some(partition.iter().map(|it| it.at).chain([*at]).collect()),
                     Finish::Slice(slice) if slice.limit == Some(Scalar::int(1)) => Some(Vec::new()),
-                    Finish::All | Finish::Once | Finish::Slice(_) => None,
+                    Finish::All | Finish::Once | Finish::Slice(_) | Finish::Recursion(Duplicates::Kept) => None,
                 };
                 inherited.into_iter().chain(own).collect()
             }

@@ -25,6 +25,7 @@ fn relation(relation: &Relation, hasher: &mut DefaultHasher) {
         Shape::Table(table) => table.hash(hasher),
         Shape::Rows { parameter, .. } => parameter.hash(hasher),
         Shape::Values(rows) => rows.len().hash(hasher),
+        Shape::Previous(_) => {}
     }
 }
 

@@ -66,7 +66,7 @@ impl Scalar {
     }
 
     pub fn is_null(&self) -> Scalar {
-        if let Form::Apply(Op::Convert(_) | Op::Ceiling | Op::Precise, operands, _) = &self.form {
+        if let Form::Apply(Op::Convert(_) | Op::Ceiling | Op::Precise | Op::Required, operands, _) = &self.form {
             return operands[0].is_null();
         }
         if let Some((guard, value)) = self.mask().filter(|(_, value)| value.as_column().is_some()) {
@@ -192,6 +192,7 @@ impl Scalar {
         match &self.form {
             _ if self == operand => true,
             Form::Apply(op, operands, _) => op.is_strict() && operands.iter().any(|it| it.is_strict_in(operand)),
+            Form::Only(relation, _) => relation.is_empty_without(operand),
             _ => false,
         }
     }
@@ -200,7 +201,15 @@ impl Scalar {
     pub fn rejects_null(&self, operand: &Scalar) -> bool {
         match &self.form {
             Form::In(values, _) => values.iter().any(|it| it.is_strict_in(operand)),
-            Form::Apply(Op::Prim(Prim::And | Prim::Holds), parts, _) => parts.iter().any(|it| it.rejects_null(operand)),
+            Form::Apply(Op::Prim(Prim::And | Prim::Holds) | Op::Required, parts, _) => {
+                parts.iter().any(|it| it.rejects_null(operand))
+            }
+            Form::Apply(Op::Case, parts, _)
+                if let [guard, value, otherwise] = &parts[..]
+                    && otherwise.is_null_constant() =>
+            {
+                guard.rejects_null(operand) || value.rejects_null(operand)
+            }
             Form::Apply(Op::Prim(Prim::Or), parts, _) => parts.iter().all(|it| it.rejects_null(operand)),
             Form::Apply(Op::Same, sides, _) => {
                 (0..2).any(|at| sides[at].is_strict_in(operand) && !sides[1 - at].domain.nullable)
@@ -237,8 +246,9 @@ impl Op {
                 true
             }
             Op::Json(_) | Op::IsJsonArray | Op::Length | Op::Rebased | Op::Under(..) | Op::OwnType(_) => true,
+            Op::Required | Op::Spelt => true,
             Op::Case | Op::IsNull | Op::Same | Op::Changes(_) | Op::MayHoldFloat | Op::Edge { .. } => false,
-            Op::HasElement | Op::Includes(_) | Op::UnlessNumber | Op::Extern(_) | Op::Raise(_) => false,
+            Op::HasElement | Op::Includes(_) | Op::Series | Op::UnlessNumber | Op::Extern(_) | Op::Raise(_) => false,
         }
     }
 }

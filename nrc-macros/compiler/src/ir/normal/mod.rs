@@ -11,20 +11,25 @@ mod folds;
 mod keys;
 mod likeness;
 mod logic;
+mod missing;
+mod recursion;
 mod relation;
 mod rewrite;
 mod scalar;
 mod search;
+mod windows;
 mod writes;
 
 pub(crate) use access::Bound;
 pub use elements::{Elements, Nulls};
 pub use extent::Extent;
 pub use folds::{Fold, Function};
+pub use recursion::Duplicates;
 pub use relation::{Block, Derived, Finish, Order, Relation, Shape, Slice, Source};
 pub(crate) use rewrite::{Rewrite, Substitution};
 pub use scalar::{Change, Domain, Form, Op, Scalar};
 pub(crate) use search::{free_columns, shared_subqueries};
+pub use windows::{Over, Window};
 
 use crate::ir::compiled::Part;
 use crate::ir::tables::Table;

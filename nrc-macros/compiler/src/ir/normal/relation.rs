@@ -2,6 +2,7 @@
 
 use super::extent::{digest, shared_node};
 use super::{Alias, Domain, Elements, Extent, Fold, Function, Scalar};
+use super::{Duplicates, Window};
 use crate::ir::compiled::Finer;
 use crate::ir::syntax::Direction;
 use crate::ir::tables::Table;
@@ -39,13 +40,15 @@ pub enum Shape {
     },
     /// Rows of constants and parameters. Column 0 numbers them in order.
     Values(Vec<Vec<Scalar>>),
+    /// The rows that the enclosing recursion has found.
+    Previous(Vec<Base>),
     Derived(Derived),
 }
 
 /// The rows of all the blocks, finished in some way. It has a column for each output of a block.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Derived {
-    /// Never empty. Only `All` and `Distinct` may have several.
+    /// Never empty. Only `All`, `Distinct` and `Recursion` may have several.
     pub blocks: Vec<Block>,
     pub finish: Finish,
 }
@@ -80,6 +83,7 @@ pub enum Finish {
         at: usize,
         partition: Vec<Order>,
         order: Vec<Order>,
+        windows: Vec<Window>,
     },
     /// One row for each distinct value of the keys. Only keys and folds may be read.
     Group {
@@ -89,6 +93,7 @@ pub enum Finish {
     /// Exactly one row. Only folds may be read.
     Total(Vec<Fold>),
     Elements(Elements),
+    Recursion(Duplicates),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -111,7 +116,7 @@ pub struct Order {
 }
 
 impl Relation {
-    fn new(shape: Shape, columns: Vec<Domain>, mut extent: Extent) -> Relation {
+    pub(super) fn new(shape: Shape, columns: Vec<Domain>, mut extent: Extent) -> Relation {
         extent.enclose();
         Relation(Rc::new(RelationNode { digest: digest(&shape), shape, columns, extent, keys: OnceCell::new() }))
     }
@@ -121,6 +126,7 @@ impl Relation {
             base: column.held().unwrap_or(Base::Unknown),
             nullable: column.nullable,
             partial: column.nullable && !column.optional,
+            missing: false,
             computed: false,
             origin: Some((table.clone(), position)),
         });
@@ -158,10 +164,11 @@ impl Relation {
     }
 
     /// Leaves out the blocks that can have no rows.
-    pub fn derive(mut blocks: Vec<Block>, finish: Finish) -> Relation {
+    pub fn derive(mut blocks: Vec<Block>, mut finish: Finish) -> Relation {
         blocks.iter_mut().for_each(|block| block.filters = Scalar::all(block.filters.drain(..)).conjuncts().to_vec());
         let output = |at: usize| Domain::of_any(blocks.iter().map(|block| &block.outputs[at]));
         let mut columns: Vec<Domain> = (0..blocks[0].outputs.len()).map(output).collect();
+        super::recursion::settle(&mut blocks, &mut finish);
         if blocks.iter().all(Block::is_void) {
             blocks.truncate(1);
         } else {
@@ -173,10 +180,13 @@ impl Relation {
             extent.calls_engine |= folds.iter().any(|fold| matches!(fold.function, Function::Extern { .. }));
         }
         match &finish {
-            Finish::All | Finish::Once | Finish::Distinct => {}
+            Finish::All | Finish::Once | Finish::Distinct | Finish::Recursion(_) => {}
             Finish::Elements(elements) => columns = elements.columns(),
             Finish::Slice(slice) => slice.counts().for_each(|count| extent.add(&count.extent)),
-            Finish::Rank { at, .. } => columns[*at] = Domain::total(Base::I64),
+            Finish::Rank { at, windows, .. } => {
+                columns[*at] = Domain::total(Base::I64);
+                windows.iter().for_each(|window| window.adjust(&mut columns[window.at]));
+            }
             Finish::Group { folds, .. } => folds.iter().for_each(|fold| fold.adjust(&mut columns[fold.at], true)),
             Finish::Total(folds) => folds.iter().for_each(|fold| fold.adjust(&mut columns[fold.at], false)),
         }
@@ -246,6 +256,18 @@ impl Relation {
     }
 }
 
+impl Finish {
+    /// Numbers the rows, and computes nothing else.
+    pub fn numbered(at: usize, partition: Vec<Order>, order: Vec<Order>) -> Finish {
+        Finish::Rank { at, partition, order, windows: Vec::new() }
+    }
+
+    /// Whether the column holds a number or a window, in place of the block's output.
+    pub fn is_window(&self, column: usize) -> bool {
+        matches!(self, Finish::Rank { at, windows, .. } if *at == column || windows.iter().any(|it| it.at == column))
+    }
+}
+
 impl Slice {
     pub fn counts(&self) -> impl Iterator<Item = &Scalar> {
         self.limit.iter().chain(&self.offset)
@@ -289,6 +311,10 @@ impl Source {
 
     pub fn table(&self) -> Option<&Rc<Table>> {
         if let Shape::Table(table) = &self.relation.shape { Some(table) } else { None }
+    }
+
+    pub fn is_numbered(&self) -> bool {
+        matches!(self.relation.select(), Some((_, Finish::Rank { .. })))
     }
 
     pub fn conditions(&self) -> &[Scalar] {

@@ -92,6 +92,12 @@ pub enum Op {
     /// A column that is read as text, in this type, which is its own.
     OwnType(Rc<str>),
     Extern(Rc<Foreign>),
+    /// Its operand, whose NULL is a missing value: part of a `None` that was unwrapped.
+    Required,
+    /// A text that no unequal value has, and that shows where it ends.
+    Spelt,
+    /// The integers from the first operand to the second, for `Elements` to list.
+    Series,
     /// Fails the statement.
     Raise(Fault),
 }
@@ -116,6 +122,8 @@ pub struct Domain {
     pub nullable: bool,
     /// It may be NULL because it is undefined. Any other NULL is a `None`, or is guarded by a test for one.
     pub partial: bool,
+    /// What is undefined may be missing. Unlike a division by zero, that is never read as `None` or passed over.
+    pub missing: bool,
     /// It comes from arithmetic that may have overflowed.
     pub computed: bool,
     /// The table column that holds it, for the sake of its name and its index.
@@ -124,7 +132,7 @@ pub struct Domain {
 
 impl Domain {
     pub fn total(base: Base) -> Domain {
-        Domain { base, nullable: false, partial: false, computed: false, origin: None }
+        Domain { base, nullable: false, partial: false, missing: false, computed: false, origin: None }
     }
 
     pub fn or_null(self) -> Domain {
@@ -137,13 +145,14 @@ impl Domain {
         domains.reduce(Domain::join).unwrap_or(Domain::total(Base::Unknown))
     }
 
-    fn join(self, other: Domain) -> Domain {
+    pub fn join(self, other: Domain) -> Domain {
         let base = match (self.base, other.base) {
             (Base::Int(a), Base::Int(b)) => Base::Int(a.widen(b)),
             (Base::Unknown, base) | (base, _) => base,
         };
         let (nullable, partial) = (self.nullable || other.nullable, self.partial || other.partial);
-        Domain { base, nullable, partial, computed: self.computed || other.computed, origin: None }
+        let (missing, computed) = (self.missing || other.missing, self.computed || other.computed);
+        Domain { base, nullable, partial, missing, computed, origin: None }
     }
 
     /// Whether values that the engine takes for equal are the same. `1.0` and `1.00` are not, in a decimal or in `jsonb`.
@@ -258,10 +267,12 @@ impl Scalar {
         let fails = match &op {
             Op::Prim(Prim::Arithmetic(Arithmetic::Div | Arithmetic::Rem)) => !operands[1].is_nonzero(),
 
-            op => *op == Op::InRange,
+            Op::Prim(Prim::SkipChars | Prim::TakeChars) => operands[1].as_int().is_none_or(|count| count < 0),
+            op => matches!(op, Op::InRange | Op::Required | Op::Prim(Prim::Math(_))),
         };
         domain.nullable |= fails || matches!(op, Op::Json(_));
         domain.partial |= fails;
+        domain.missing = domain.partial && (op == Op::Required || operands.iter().any(|it| it.domain.missing));
         domain.computed = match op {
             Op::Prim(Prim::Arithmetic(_) | Prim::Negate | Prim::Abs) => true,
             Op::InRange | Op::Checked | Op::Calendar(_) | Op::Json(_) => false,
@@ -320,6 +331,7 @@ fn needs_subquery(op: &Op, operands: &[Scalar], base: &Base) -> bool {
     match op {
         Op::Prim(Prim::Arithmetic(Arithmetic::Rem)) => base.is_float(),
         Op::InRange => *base == Base::Decimal,
+        Op::Prim(Prim::Math(_)) => operands.iter().any(|it| it.extent.depth > 1),
         Op::Convert(_) => base.form() == Some(StoredForm::CanonicalJson),
         Op::Prim(Prim::Replace) => !matches!(&operands[1].form, Form::Constant(it) if it.is_plain_pattern()),
         _ => false,

@@ -75,6 +75,7 @@ impl Relation {
             Finish::All | Finish::Elements(_) => false,
             Finish::Slice(slice) => slice.limit.is_some(),
             Finish::Once | Finish::Distinct | Finish::Rank { .. } | Finish::Group { .. } | Finish::Total(_) => true,
+            Finish::Recursion(_) => true,
         })
     }
 

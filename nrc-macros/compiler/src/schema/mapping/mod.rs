@@ -1,6 +1,7 @@
 //! Gives the tables their Rust names and types: applies overrides, and sets aside what clashes.
 
 mod enums;
+mod links;
 mod rules;
 mod typing;
 
@@ -53,6 +54,7 @@ pub fn map_database(
         table.columns.iter_mut().for_each(forget_needless);
     }
     set_aside_clashing_tables(&mut mapped);
+    links::name_references(&mut mapped);
     enums::check_names(&rules.enums, &mapped)?;
     Ok((mapped, rules.enums))
 }

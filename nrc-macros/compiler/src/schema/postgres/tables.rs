@@ -100,6 +100,9 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [(&Name, &Inde
         };
         let parts: Vec<_> = index.parts.iter().map(part).collect();
         table.indexes.push(parts.iter().map(|part| Some(part.as_ref()?.0)).collect());
+        if index.is_primary && table.primary.is_empty() {
+            table.primary = parts.iter().flatten().map(|(position, _)| *position).collect();
+        }
         if index.is_partial {
             continue;
         }

@@ -25,6 +25,10 @@ pub(super) struct Dialect {
     pub guesses_sizes: bool,
     /// It looks the rows of `(a, b) IN (…)` up in an index only if that subquery has no ORDER BY of its own.
     pub hides_sorted_rows: bool,
+    /// A subquery in FROM may mention the sources before it.
+    pub has_lateral: bool,
+    /// It wants one type and one collation, such as this, in all the blocks of a recursion.
+    pub recursions_collate_by: Option<&'static str>,
     pub orders_text_by_bytes: bool,
     /// It does not notice that a subquery in ORDER BY is also an output.
     pub reruns_sort_keys: bool,

@@ -18,6 +18,8 @@ pub(super) const DIALECT: Dialect = Dialect {
     copies_joins_into_unions: true,
     guesses_sizes: true,
     hides_sorted_rows: true,
+    has_lateral: false,
+    recursions_collate_by: None,
     orders_text_by_bytes: true,
     reruns_sort_keys: true,
     keys_see_outer_columns: false,

@@ -1,6 +1,7 @@
 //! Short ways to write terms.
 
 use crate::ir::calculus::{Constant, Prim, Ref, Term, Var};
+use crate::ir::syntax::{Arithmetic, Comparison};
 use crate::ir::types::{Base, Kind, Label, tuple};
 
 pub(super) fn var(var: &Var) -> Ref {
@@ -87,7 +88,19 @@ pub(super) fn only_if(condition: Ref, collection: Ref) -> Ref {
     Term::Where(condition, collection).into()
 }
 
-/// The same elements in another kind of collection.
+pub(super) fn each(kind: Kind, x: Var, source: Ref, element: Ref) -> Ref {
+    Term::For(kind, x, source, singleton(kind, element)).into()
+}
+
+pub(super) fn compare(a: Ref, comparison: Comparison, b: Ref) -> Ref {
+    test(Prim::Compare(comparison), [a, b])
+}
+
+pub(super) fn minus(a: Ref, b: Ref) -> Ref {
+    prim(Prim::Arithmetic(Arithmetic::Sub), [a, b], Base::I64)
+}
+
+/// The same elements in another kind of collection. If they are a set's, they must be flat.
 pub(super) fn rekind(collection: Ref, from: Kind, to: Kind) -> Ref {
     match (from, to) {
         _ if from == to => collection,

@@ -5,7 +5,7 @@ use super::build::{not, only_if, rekind, singleton, test, tuple_of, var, with};
 use crate::error::Result;
 use crate::front::check::tree::{Clause, Comprehension, Node};
 use crate::front::check::ty::{Shape, Ty};
-use crate::ir::calculus::{Aggregate, Prim, Ref, Term};
+use crate::ir::calculus::{Aggregate, Prim, Recursion, Ref, Term};
 use crate::ir::syntax::{Direction, Method};
 use crate::ir::types::Kind;
 
@@ -67,32 +67,42 @@ impl Elaborator<'_, '_> {
         ty: Ty,
     ) -> Result<Ref> {
         let (source, receiver) = (terms[0].clone(), operands[0].ty);
-        if let Some(call) = call {
-            return self.method_with_function(method, terms, receiver, call, ty);
+        if let Some(term) = self.ordered_method(method, terms, receiver, call)? {
+            return Ok(term);
         }
-        let (own, element, kind) = (self.kind(receiver), self.inner(receiver), self.kind(ty));
-        let bag = || rekind(source.clone(), own, Kind::Bag);
-        let sequence = || if own == Kind::List { source.clone() } else { bag() };
+        if let Some(call) = call {
+            return self.method_with_function(method, terms, operands, call, ty);
+        }
+        let (element, kind) = (self.inner(receiver), self.kind(ty));
+        let bag = |this: &mut Self| this.as_kind(source.clone(), receiver, Kind::Bag);
+        let sequence = |this: &mut Self| this.sequence(source.clone(), receiver).map(|(term, _)| term);
         let term = match method {
             Method::IsEmpty => Term::IsEmpty(source),
-            Method::Distinct | Method::ToBag => return Ok(rekind(source, own, kind)),
-            Method::Count => Term::Aggregate(Aggregate::Count, bag(), Some(self.base(ty))),
+            Method::Distinct | Method::ToBag => return self.as_kind(source, receiver, kind),
+            Method::IsSubset => {
+                let strays = self.selected(source, terms[1].clone(), element, false)?;
+                Term::IsEmpty(strays)
+            }
+            Method::Count => Term::Aggregate(Aggregate::Count, bag(self)?, Some(self.base(ty))),
             Method::Sum => Term::Aggregate(
                 Aggregate::Sum,
                 self.convert_collection(source, receiver, Kind::Bag, ty)?,
                 Some(self.base(ty)),
             ),
             Method::Avg | Method::Min | Method::Max if self.is_void(element) => return self.none(self.inner(ty)),
-            Method::Avg => Term::Aggregate(Aggregate::Avg, bag(), None),
-            Method::Min | Method::Max => self.extreme(bag(), element, method == Method::Max),
-            Method::First => Term::First(sequence()),
-            Method::OrNone => Term::OrNone(bag()),
-            Method::Take => Term::Slice { of: sequence(), limit: Some(terms[1].clone()), offset: None },
-            Method::Skip => Term::Slice { of: sequence(), limit: None, offset: Some(terms[1].clone()) },
+            Method::Avg => Term::Aggregate(Aggregate::Avg, bag(self)?, None),
+            Method::Min | Method::Max => {
+                let bag = bag(self)?;
+                self.extreme(bag, element, method == Method::Max)
+            }
+            Method::First => Term::First(sequence(self)?),
+            Method::OrNone => Term::OrNone(bag(self)?),
+            Method::Take => Term::Slice { of: sequence(self)?, limit: Some(terms[1].clone()), offset: None },
+            Method::Skip => Term::Slice { of: sequence(self)?, limit: None, offset: Some(terms[1].clone()) },
             Method::Flatten => {
                 let x = self.fresh(None);
                 let body = self.convert_collection(var(&x), element, kind, self.inner(ty))?;
-                Term::For(kind, x, sequence(), body)
+                Term::For(kind, x, sequence(self)?, body)
             }
             _ => return self.set_operation(method, terms, operands, ty),
         };
@@ -116,46 +126,69 @@ impl Elaborator<'_, '_> {
         let other_kind = if is_lookup { self.kind(operands[1].ty) } else { kind };
         let a = self.convert_collection(terms[0].clone(), operands[0].ty, kind, element)?;
         let b = self.convert_collection(terms[1].clone(), operands[1].ty, other_kind, element)?;
-        if !is_lookup {
-            return Ok(if method == Method::ExceptAll { Term::ExceptAll(a, b) } else { Term::Union(a, b) }.into());
+        match method {
+            _ if is_lookup => self.selected(a, b, element, method == Method::Intersect),
+            Method::ExceptAll => self.comparing(Term::ExceptAll(a, b), element),
+            _ => Ok(Term::Union(a, b).into()),
         }
+    }
+
+    /// The elements of a set that are among the others, or those that are not.
+    fn selected(&mut self, set: Ref, others: Ref, element: Ty, is_among: bool) -> Result<Ref> {
         let x = self.fresh(None);
-        let found = Term::Contains(b, var(&x)).into();
+        let found = self.comparing(Term::Contains(others, var(&x)), element)?;
         // An undefined element stays, so that it fails the result.
-        let is_kept = if method == Method::Except { not(test(Prim::Holds, [found])) } else { found };
-        let body = only_if(is_kept, singleton(kind, var(&x)));
-        Ok(Term::For(kind, x, a, body).into())
+        let is_kept = if is_among { found } else { not(test(Prim::Holds, [found])) };
+        let body = only_if(is_kept, singleton(Kind::Set, var(&x)));
+        Ok(Term::For(Kind::Set, x, set, body).into())
     }
 
     fn method_with_function(
         &mut self,
         method: Method,
         terms: &[Ref],
-        receiver: Ty,
+        operands: &[Node],
         call: usize,
         ty: Ty,
     ) -> Result<Ref> {
-        let x = self.fresh(self.param_name(call));
-        let (given, given_ty) =
-            (self.apply(call, terms[1].clone(), vec![var(&x)])?, self.checker.functions.calls[call].result);
+        let (x, receiver) = (self.fresh(self.param_name(call)), operands[0].ty);
+        let (given, given_ty) = (
+            self.apply(call, terms[method.arity()].clone(), vec![var(&x)])?,
+            self.checker.functions.calls[call].result,
+        );
         let own = self.kind(receiver);
-        let kind = if matches!(method, Method::Any | Method::All) && own == Kind::Set { own } else { self.kind(ty) };
+        let kind = match method {
+            Method::Any | Method::All if own == Kind::Set => own,
+            Method::Find if own == Kind::List => own,
+            _ => self.kind(ty),
+        };
         let body = match method {
             Method::Map => singleton(kind, given),
-            Method::FlatMap | Method::FilterMap => self.convert_collection(given, given_ty, kind, self.inner(ty))?,
+            Method::FlatMap | Method::FilterMap | Method::Reachable | Method::Walk => {
+                self.convert_collection(given, given_ty, kind, self.inner(ty))?
+            }
             Method::GroupBy => singleton(kind, tuple_of([given, var(&x)])),
             _ => {
                 let condition = self.convert(given, given_ty, Ty::BOOL)?;
-                let kept = if method == Method::Filter { var(&x) } else { tuple_of([]) };
+                let kept = if matches!(method, Method::Filter | Method::Find) { var(&x) } else { tuple_of([]) };
                 let wanted = if method == Method::All { not(test(Prim::Holds, [condition])) } else { condition };
                 only_if(wanted, singleton(kind, kept))
             }
         };
-        let each: Ref = Term::For(kind, x, rekind(terms[0].clone(), own, kind), body).into();
+        let source = self.as_kind(terms[0].clone(), receiver, kind)?;
+        if let Method::Reachable | Method::Walk = method {
+            let levels = (method == Method::Walk)
+                .then(|| self.convert(terms[1].clone(), operands[1].ty, Ty::I64))
+                .transpose()?;
+            let (levels, element) = (levels.map(|it| Term::Count(it).into()), self.export(self.inner(ty))?);
+            return Ok(Term::Recursion(Recursion { start: source, var: x, step: body, levels, element }).into());
+        }
+        let each: Ref = Term::For(kind, x, source, body).into();
         Ok(match method {
             Method::Any => not(Term::IsEmpty(each).into()),
             Method::All => Term::IsEmpty(each).into(),
-            Method::GroupBy => Term::GroupBy(each).into(),
+            Method::Find => Term::First(each).into(),
+            Method::GroupBy => self.comparing(Term::GroupBy(each), given_ty)?,
             _ => each,
         })
     }

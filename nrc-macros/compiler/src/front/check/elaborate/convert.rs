@@ -1,7 +1,7 @@
 //! Implicit conversions, written out.
 
 use super::Elaborator;
-use super::build::{branch, is_some, item, only_if, payload, prim, rekind, singleton, some, var};
+use super::build::{branch, is_some, item, payload, prim, rekind, singleton, some, var};
 use crate::error::Result;
 use crate::front::check::ty::{Shape, Ty};
 use crate::ir::calculus::{Prim, Ref, Term};
@@ -74,13 +74,14 @@ impl Elaborator<'_, '_> {
             Shape::Array(element, _) => (Kind::List, element),
             Shape::Option(content) => {
                 return self.share(term, |this, option| {
-                    Ok(only_if(is_some(option), singleton(kind, this.convert(payload(option), content, element)?)))
+                    let content = singleton(kind, this.convert(payload(option), content, element)?);
+                    Ok(branch(is_some(option), content, Term::Empty(kind, this.export(element)?).into()))
                 });
             }
             _ => return Ok(Term::Empty(kind, self.export(element)?).into()),
         };
         if !self.needs_conversion(old_element, element)? {
-            return Ok(rekind(term, old_kind, kind));
+            return self.as_kind(term, from, kind);
         }
         if let Term::List(items) = &*term {
             let items = items.iter().map(|item| self.convert(item.clone(), old_element, element));
@@ -88,7 +89,23 @@ impl Elaborator<'_, '_> {
         }
         let x = self.fresh(None);
         let body = singleton(kind, self.convert(var(&x), old_element, element)?);
-        Ok(Term::For(kind, x, rekind(term, old_kind, kind), body).into())
+        Ok(Term::For(kind, x, self.as_kind(term, from, kind)?, body).into())
+    }
+
+    /// The same elements in another kind of collection.
+    pub(super) fn as_kind(&mut self, collection: Ref, ty: Ty, kind: Kind) -> Result<Ref> {
+        Ok(match self.kind(ty) {
+            Kind::Set if kind != Kind::Set => {
+                rekind(self.comparing(Term::Promote(collection), self.inner(ty))?, Kind::Bag, kind)
+            }
+            own => rekind(collection, own, kind),
+        })
+    }
+
+    /// A list as it is, and any other collection as a bag. With that kind.
+    pub(super) fn sequence(&mut self, collection: Ref, ty: Ty) -> Result<(Ref, Kind)> {
+        let kind = if self.kind(ty) == Kind::List { Kind::List } else { Kind::Bag };
+        Ok((self.as_kind(collection, ty, kind)?, kind))
     }
 
     /// A function or a closure as a function of the type `to`.

@@ -73,7 +73,7 @@ impl<'c, 'a> Exporter<'c, 'a> {
                 <[Type; 1]>::try_from(types).map_or_else(Type::tuple, |[only]| only)
             }
             Shape::Base(base) => Type::Base(base.clone()),
-            Shape::User(rust, base) => Type::User(rust.clone(), checker.users.form(rust, base)),
+            Shape::User(rust, base) => checker.users.exported(rust, base),
             Shape::Option(content) => part(content)?.option(),
             Shape::Collection(kind, element) => part(element)?.collection(*kind),
             Shape::Array(element, line) => part(element)?.array(line.clone()),

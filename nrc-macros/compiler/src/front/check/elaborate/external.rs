@@ -39,7 +39,7 @@ impl Elaborator<'_, '_> {
         }
     }
 
-    fn in_form(&mut self, term: Ref, ty: Ty, common: &Type, form: &Base) -> Result<Ref> {
+    pub(super) fn in_form(&mut self, term: Ref, ty: Ty, common: &Type, form: &Base) -> Result<Ref> {
         match *self.shape(ty) {
             Shape::Option(content) => self.share(term, |this, option| {
                 let content = this.in_form(payload(option), content, common, form)?;

@@ -6,30 +6,42 @@ mod convert;
 mod export;
 mod external;
 mod function;
+mod keys;
 mod native;
+mod order;
 mod pattern;
 mod scalar;
+mod text;
+mod variant;
 mod write;
 
 pub(super) use export::Exporter;
 
-use super::tree::{Binding, Node, NodeKind, Statement};
+use super::tree::{Binding, Constant, Node, NodeKind, Statement};
 use super::ty::{Shape, Ty};
 use super::{Checker, Site};
 use crate::error::Result;
 use crate::ir::calculus::{self, Program, Ref, Term, Var};
-use crate::ir::types::{Base, Kind, Type};
+use crate::ir::syntax::Name;
+use crate::ir::types::{Base, Kind, RustType, Type};
 use build::{branch, not, some, var, with};
 use std::rc::Rc;
 
+/// Also gives the variants that are sent after the Rust values.
 pub(super) fn program(
     checker: &Checker,
     statement: &Statement,
-    hosts: Vec<Option<Type>>,
+    mut hosts: Vec<Option<Type>>,
     site: Site,
-) -> Result<Program> {
-    let mut elaborator =
-        Elaborator { checker, exporter: Exporter::new(checker), variables: checker.variables, work: 0, site };
+) -> Result<(Program, Vec<(RustType, Name)>)> {
+    let mut elaborator = Elaborator {
+        checker,
+        exporter: Exporter::new(checker),
+        variables: checker.variables,
+        constants: Vec::new(),
+        work: 0,
+        site,
+    };
     // A function comes after those that it calls.
     let mut functions = Vec::new();
     for template in checker.functions.defined.values() {
@@ -42,14 +54,22 @@ pub(super) fn program(
         }
     };
     let result = result.map(|node| elaborator.export(node.ty)).transpose()?;
-    let originals = super::originals::originals(checker.hosts);
-    Ok(Program { statement, hosts, originals, result, questions: checker.users.questions(&checker.obligations) })
+    let mut originals = super::originals::originals(checker.hosts);
+    hosts.extend(elaborator.constants.iter().map(|(_, ty)| Some(ty.clone())));
+    originals.resize(hosts.len(), None);
+    let constants = elaborator.constants.iter().map(|(it, _)| (it.of.clone(), it.name.clone())).collect();
+    Ok((
+        Program { statement, hosts, originals, result, questions: checker.users.questions(&checker.obligations) },
+        constants,
+    ))
 }
 
 struct Elaborator<'c, 'a> {
     checker: &'c Checker<'a>,
     exporter: Exporter<'c, 'a>,
     variables: usize,
+    /// Those that are sent, each once.
+    constants: Vec<(&'c Constant, Type)>,
     work: usize,
     /// Only limits can be passed here, and they are reported for the whole statement.
     site: Site,
@@ -131,7 +151,11 @@ impl<'c> Elaborator<'c, '_> {
             NodeKind::Call(call, callee, arguments) => self.call(*call, callee, arguments),
             NodeKind::Method(method, operands, call) => self.method(*method, operands, *call, ty),
             NodeKind::Let(bindings, body) => self.block(bindings, body),
-            NodeKind::Match(head, arms) => self.matching(head, arms),
+            NodeKind::Match(head, arms, enums) => self.matching(head, arms, enums, ty),
+            NodeKind::Arm(choice, index, body) => self.arm(*choice, *index, body, ty),
+            NodeKind::Lookup(lookup, operands) => self.lookup(*lookup, operands, ty),
+            NodeKind::Variant(constant) => self.variant(*constant),
+            NodeKind::Between { operands, is_closed } => self.between(operands, *is_closed),
             NodeKind::Binary(operator, operands) => self.binary(*operator, operands, ty),
             NodeKind::Negate(operand) => self.negate(operand),
             NodeKind::Cast(operand) => self.cast(operand, ty),
@@ -155,9 +179,21 @@ impl<'c> Elaborator<'c, '_> {
             NodeKind::Field(record, label) => {
                 self.term(record).map(|record| Term::Project(record, label.clone()).into())
             }
-            NodeKind::If(parts) => self.terms(&**parts).map(|it| branch(it[0].clone(), it[1].clone(), it[2].clone())),
+            NodeKind::If(parts) => self.terms(parts).map(|it| branch(it[0].clone(), it[1].clone(), it[2].clone())),
             NodeKind::Not(operand) => self.term(operand).map(not),
         }
+    }
+
+    /// An operation that compares values of this type.
+    fn comparing(&mut self, operation: Term, ty: Ty) -> Result<Ref> {
+        let is_deep =
+            self.checker.types.parts(&[ty]).into_iter().any(|part| matches!(self.shape(part), Shape::Collection(..)));
+        Ok(if is_deep { Term::Deep(operation.into(), self.export(ty)?) } else { operation }.into())
+    }
+
+    /// The value where the condition holds. Elsewhere it is missing.
+    fn missing_unless(&mut self, condition: Ref, value: Ref, ty: Ty) -> Result<Ref> {
+        Ok(Term::Unwrap(branch(condition, some(value), self.none(ty)?), self.export(ty)?).into())
     }
 
     fn none(&mut self, content: Ty) -> Result<Ref> {
@@ -188,9 +224,10 @@ impl<'c> Elaborator<'c, '_> {
 /// The operand whose type decides what the node means.
 fn subject(kind: &NodeKind) -> Option<&Node> {
     match kind {
-        NodeKind::Field(operand, _) | NodeKind::Call(_, operand, _) | NodeKind::Match(operand, _) => Some(operand),
+        NodeKind::Field(operand, _) | NodeKind::Call(_, operand, _) | NodeKind::Match(operand, ..) => Some(operand),
         NodeKind::Negate(operand) | NodeKind::Cast(operand) => Some(operand),
-        NodeKind::Method(_, operands, _) => operands.first(),
+        NodeKind::Method(_, operands, _) | NodeKind::Lookup(_, operands) => operands.first(),
+        NodeKind::Between { operands, .. } => operands.first(),
         NodeKind::Binary(_, operands) => operands.first(),
         _ => None,
     }

@@ -1,11 +1,15 @@
 //! Patterns as tests and projections.
 
 use super::Elaborator;
-use super::build::{boolean, branch, combine, equal, is_some, item, not, payload, test, var, with};
+use super::build::some;
+use super::build::{boolean, branch, combine, is_some, item, not, payload, test, var, with};
 use crate::error::Result;
 use crate::front::check::tree::{Arm, Node, NodeKind, Pattern, PatternKind};
+use crate::front::check::ty::{Shape, Ty};
+use crate::ir::calculus::Term;
 use crate::ir::calculus::{Prim, Ref, Var};
 use crate::ir::syntax::Literal;
+use crate::ir::types::{Label, RustType};
 
 impl Elaborator<'_, '_> {
     /// A variable for the whole value, and the pattern's names in terms of it.
@@ -47,7 +51,10 @@ impl Elaborator<'_, '_> {
             PatternKind::Equal(other) => Some(match other.kind {
                 NodeKind::Literal(Literal::Bool(true)) => value.clone(),
                 NodeKind::Literal(Literal::Bool(false)) => not(value.clone()),
-                _ => equal(self.convert(value.clone(), pattern.ty, other.ty)?, self.term(other)?),
+                _ => {
+                    let test = Term::Equal(self.convert(value.clone(), pattern.ty, other.ty)?, self.term(other)?);
+                    self.comparing(test, other.ty)?
+                }
             }),
             PatternKind::Range(bounds) => {
                 let mut conditions = Vec::new();
@@ -71,8 +78,24 @@ impl Elaborator<'_, '_> {
         })
     }
 
-    pub(super) fn matching(&mut self, head: &Node, arms: &[Arm]) -> Result<Ref> {
+    pub(super) fn arm(&mut self, choice: usize, index: usize, body: &Node, ty: Ty) -> Result<Ref> {
+        let term = self.term(body)?;
+        let (Some(_), Shape::Record(_, arms)) = (&self.checker.choices[choice], self.shape(ty)) else {
+            return self.convert(term, body.ty, ty);
+        };
+        let field = |(label, arm): &(Label, Ty)| {
+            Ok((
+                label.clone(),
+                if *label == Label::Arm(index) { some(term.clone()) } else { self.none(self.inner(*arm))? },
+            ))
+        };
+        Ok(Term::Record(arms.iter().map(field).collect::<Result<_>>()?).into())
+    }
+
+    pub(super) fn matching(&mut self, head: &Node, arms: &[Arm], enums: &[RustType], ty: Ty) -> Result<Ref> {
         let head = self.term(head)?;
+        // A column may hold what is no variant of its enum, and that must not pass for the last one.
+        let may_match_none = enums.iter().any(|it| !self.checker.users.selectors.contains_key(&it.route.key()));
         self.share(head, |this, value| {
             // The arms without guards cover every value, so the last of them needs no test, and none after it is reached.
             let mut chain = None;
@@ -83,6 +106,7 @@ impl Elaborator<'_, '_> {
                 let guard = guard.as_ref().map(|guard| this.term(guard)).transpose()?.map(|guard| with(bound, guard));
                 chain = Some(match (both(this.condition(pattern, value)?, guard), chain) {
                     (Some(condition), Some(rest)) => branch(condition, body, rest),
+                    (Some(condition), None) if may_match_none => this.missing_unless(condition, body, ty)?,
                     _ => body,
                 });
             }

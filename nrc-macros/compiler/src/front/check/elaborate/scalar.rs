@@ -1,11 +1,11 @@
 //! Literals, operators, and the methods of numbers, text and `Option`s.
 
 use super::Elaborator;
-use super::build::{boolean, branch, equal, integer, is_some, item, not, payload, prim, some, test};
+use super::build::{boolean, branch, compare, equal, integer, is_some, not, payload, prim, some, test};
 use crate::error::{Result, bug};
 use crate::front::check::tree::Node;
 use crate::front::check::ty::{Shape, Ty};
-use crate::ir::calculus::{Constant, Prim, Ref, Term};
+use crate::ir::calculus::{Constant, Math, Prim, Ref, Term};
 use crate::ir::syntax::{Arithmetic, Comparison, Literal, Method, Operator};
 use crate::ir::types::{Base, Label};
 use crate::limits;
@@ -57,13 +57,31 @@ impl Elaborator<'_, '_> {
         Ok(match operator {
             Operator::And => test(Prim::And, [a, b]),
             Operator::Or => test(Prim::Or, [a, b]),
-            Operator::In => Term::Contains(self.convert_collection(b, right, self.kind(right), left)?, a).into(),
-            Operator::Compare(Comparison::Eq) => equal(a, b),
-            Operator::Compare(Comparison::Ne) => not(equal(a, b)),
+            Operator::In => {
+                let among = self.convert_collection(b, right, self.kind(right), left)?;
+                self.comparing(Term::Contains(among, a), left)?
+            }
+            Operator::Range { is_closed } => Term::Range { ends: [a, b], is_closed }.into(),
+            Operator::Compare(Comparison::Eq) => self.comparing(Term::Equal(a, b), left)?,
+            Operator::Compare(Comparison::Ne) => not(self.comparing(Term::Equal(a, b), left)?),
             Operator::Compare(comparison) => self.compare(comparison, a, b, left)?,
             Operator::Bits(bits) => prim(Prim::Bits(bits), [a, b], self.base(left)),
             Operator::Arithmetic(_) if self.base(left) == Base::Text => prim(Prim::Concat, [a, b], Base::Text),
             Operator::Arithmetic(arithmetic) => prim(Prim::Arithmetic(arithmetic), [a, b], self.base(left)),
+        })
+    }
+
+    pub(super) fn between(&mut self, [value, low, high]: &[Node; 3], is_closed: bool) -> Result<Ref> {
+        let (term, ends) = (self.term(value)?, [self.term(low)?, self.term(high)?]);
+        let is_optional = matches!(self.shape(value.ty), Shape::Option(_));
+        self.share(term, |this, term| {
+            let (content, ty) =
+                if is_optional { (payload(term), this.inner(value.ty)) } else { (term.clone(), value.ty) };
+            let content = this.convert(content, ty, low.ty)?;
+            let tests = [Comparison::Ge, if is_closed { Comparison::Le } else { Comparison::Lt }].into_iter().zip(ends);
+            let tests = tests.map(|(comparison, end)| this.compare(comparison, content.clone(), end, low.ty));
+            let is_inside = test(Prim::And, tests.collect::<Result<Vec<_>>>()?);
+            Ok(if is_optional { branch(is_some(term), is_inside, boolean(false)) } else { is_inside })
         })
     }
 
@@ -96,9 +114,9 @@ impl Elaborator<'_, '_> {
         match self.shape(ty) {
             Shape::Record(_, fields) => {
                 for (label, ty) in &**fields {
-                    if let Label::Index(index) = label {
-                        self.pair_items(&item(a, *index), &item(b, *index), *ty, pairs);
-                    }
+                    let [a, b] = (if *label == Label::Reversed { [b, a] } else { [a, b] })
+                        .map(|it| Ref::from(Term::Project(it.clone(), label.clone())));
+                    self.pair_items(&a, &b, *ty, pairs);
                 }
             }
             Shape::Void => {}
@@ -112,6 +130,7 @@ impl Elaborator<'_, '_> {
         match self.shape(operands[0].ty) {
             _ if let Some(term) = self.native_method(method, &terms, operands, ty)? => Ok(term),
             Shape::Collection(..) | Shape::Array(..) => self.collection_method(method, &terms, operands, call, ty),
+            Shape::Option(_) if method == Method::Unwrap => Ok(Term::Unwrap(terms[0].clone(), self.export(ty)?).into()),
             Shape::Option(_) => {
                 self.share(terms[0].clone(), |this, option| this.option_method(method, option, &terms, call, ty))
             }
@@ -164,6 +183,29 @@ impl Elaborator<'_, '_> {
             Method::EndsWith => Prim::EndsWith,
             Method::Len => Prim::Len,
             Method::TrimAscii => Prim::Trim,
+            Method::TrimAsciiStart => Prim::TrimStart,
+            Method::TrimAsciiEnd => Prim::TrimEnd,
+            Method::CountChars => Prim::CountChars,
+            Method::SkipChars => Prim::SkipChars,
+            Method::TakeChars => Prim::TakeChars,
+            Method::StripPrefix | Method::StripSuffix | Method::SplitOnce => {
+                return self.text_without(method, terms[0].clone(), terms[1].clone(), ty);
+            }
+            Method::Sqrt => Prim::Math(Math::Sqrt),
+            Method::Exp => Prim::Math(Math::Exp),
+            Method::Ln => Prim::Math(Math::Ln),
+            Method::Log10 => Prim::Math(Math::Log10),
+            Method::Powf => Prim::Math(Math::Power),
+            Method::Powi => {
+                return Ok(prim(
+                    Prim::Math(Math::Power),
+                    [terms[0].clone(), prim(Prim::Cast, [terms[1].clone()], Base::F64)],
+                    base,
+                ));
+            }
+            Method::Signum if base.is_float() => Prim::Math(Math::Signum),
+            Method::Signum => return self.share(terms[0].clone(), |_, number| Ok(signum(number, &base))),
+            Method::Clamp => return self.clamp(&terms, ty),
             Method::Replace => Prim::Replace,
             Method::ToAsciiLowercase => Prim::Lowercase,
             Method::ToAsciiUppercase => Prim::Uppercase,
@@ -177,6 +219,16 @@ impl Elaborator<'_, '_> {
             _ => bug("a method of another type was applied to a number or text"),
         };
         Ok(prim(operation, terms, self.base(ty)))
+    }
+
+    fn clamp(&mut self, terms: &[Ref], ty: Ty) -> Result<Ref> {
+        self.share(terms[1].clone(), |this, min| {
+            this.share(terms[2].clone(), |this, max| {
+                let raised = prim(Prim::Greatest, [terms[0].clone(), min.clone()], this.base(ty));
+                let clamped = prim(Prim::Least, [raised, max.clone()], this.base(ty));
+                this.missing_unless(compare(min.clone(), Comparison::Le, max.clone()), clamped, ty)
+            })
+        })
     }
 
     fn checked_div(&mut self, a: Ref, b: Ref, ty: Ty) -> Result<Ref> {
@@ -195,4 +247,10 @@ impl Elaborator<'_, '_> {
             })
         })
     }
+}
+
+fn signum(number: &Ref, base: &Base) -> Ref {
+    let constant = |value| integer(value, base.clone());
+    let is = |comparison| compare(number.clone(), comparison, constant(0));
+    branch(is(Comparison::Gt), constant(1), branch(is(Comparison::Lt), constant(-1), constant(0)))
 }

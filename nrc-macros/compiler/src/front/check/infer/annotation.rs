@@ -68,7 +68,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The row type of a table that the statement reads or writes.
-    pub(super) fn use_table(&mut self, table: &Rc<Table>, rust: &RustType, site: Site) -> Result<Ty> {
+    pub(in crate::front::check) fn use_table(&mut self, table: &Rc<Table>, rust: &RustType, site: Site) -> Result<Ty> {
         let first = self.first_table.get_or_insert_with(|| table.clone()).clone();
         if first.engine != table.engine {
             let (one, other) = (&first.name, &table.name);

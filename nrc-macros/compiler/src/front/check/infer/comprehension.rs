@@ -23,6 +23,7 @@ impl<'a> Checker<'a> {
         let clauses = self.clauses(&written.clauses, ranging, &mut env)?;
         let mut order = Vec::new();
         for syntax::SortKey { key, direction } in &written.order {
+            self.note_sort_key(key);
             let node = self.infer(key, env)?;
             let need = if direction.collation.is_some() { Need::Collatable } else { Need::Sortable("order by") };
             self.require(need, node.ty, env.site(key.span))?;

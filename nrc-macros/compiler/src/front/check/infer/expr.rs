@@ -1,6 +1,7 @@
 //! Expressions and operators.
 
 use super::Env;
+use super::variant::is_of_variants;
 use crate::error::Result;
 use crate::front::check::literals::may_be_temporal;
 use crate::front::check::solve::{Need, Ranging, Rule};
@@ -31,8 +32,14 @@ impl<'a> Checker<'a> {
             ExprKind::Call(callee, arguments) => checker.call(callee, arguments, env, site),
             ExprKind::Method(method, operands) => checker.method(*method, operands, env, site),
             ExprKind::Let(bindings, body) => checker.block(bindings, body, env),
-            ExprKind::If(parts) => checker.conditional(parts, env, site),
-            ExprKind::Match(head, arms) => checker.matching(head, arms, env, site),
+            ExprKind::Parent(row, name) => {
+                checker.infer(row, env).and_then(|row| checker.parent(row, name.clone(), site))
+            }
+            ExprKind::Children(operands, word) => checker.children(operands, word, env, site),
+            ExprKind::Variant(ty, name) => checker.variant(ty, name, env),
+            ExprKind::Reverse(key) => checker.record(None, vec![(Label::Reversed, key)], env),
+            ExprKind::If(parts) => checker.conditional(expr, parts, env),
+            ExprKind::Match(head, arms) => checker.matching(expr, head, arms, env),
             ExprKind::Not(operand) => checker.not(operand, env),
             ExprKind::Negate(operand) => checker.negate(operand, env, site),
             ExprKind::Binary(operator, operands) => checker.binary(*operator, operands, env, site),
@@ -60,7 +67,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The type at which `==` compares the two.
-    pub(super) fn equate(&mut self, a: Ty, b: Ty, operator: &'static str, site: Site) -> Result<Ty> {
+    pub(in crate::front::check) fn equate(&mut self, a: Ty, b: Ty, operator: &'static str, site: Site) -> Result<Ty> {
         let is_array = |this: &Self, ty: Ty| matches!(this.types.shape(this.types.peel(ty).1), Shape::Array(..));
         // A list that meets an array becomes one.
         for (ty, other) in [(a, b), (b, a)] {
@@ -163,10 +170,12 @@ impl<'a> Checker<'a> {
         Ok(Node { ty: body.ty, kind: NodeKind::Let(bindings, Box::new(body)) })
     }
 
-    fn conditional(&mut self, [test, then, otherwise]: &'a [Expr; 3], env: Env<'a>, site: Site) -> Result<Node> {
-        let (test, a, b) = (self.check(test, Ty::BOOL, env)?, self.infer(then, env)?, self.infer(otherwise, env)?);
-        let ty = self.derive(Rule::Join(vec![(a.ty, env.site(then.span)), (b.ty, env.site(otherwise.span))]), site)?;
-        Ok(Node { kind: NodeKind::If(Box::new([test, a.converted(ty), b.converted(ty)])), ty })
+    fn conditional(&mut self, whole: &Expr, [test, then, otherwise]: &'a [Expr; 3], env: Env<'a>) -> Result<Node> {
+        let (condition, a, b) = (self.check(test, Ty::BOOL, env)?, self.infer(then, env)?, self.infer(otherwise, env)?);
+        let (ty, mut parts) =
+            self.arms(whole, &[test], vec![(a, env.site(then.span)), (b, env.site(otherwise.span))], env)?;
+        parts.insert(0, condition);
+        Ok(Node { kind: NodeKind::If(parts), ty })
     }
 
     fn not(&mut self, operand: &'a Expr, env: Env<'a>) -> Result<Node> {
@@ -186,6 +195,9 @@ impl<'a> Checker<'a> {
     }
 
     fn binary(&mut self, operator: Operator, [left, right]: &'a [Expr; 2], env: Env<'a>, site: Site) -> Result<Node> {
+        if let (Operator::In, ExprKind::Binary(Operator::Range { is_closed }, ends)) = (operator, &right.kind) {
+            return self.between(left, ends, *is_closed, env, site);
+        }
         let operands = [self.infer(left, env)?, self.infer(right, env)?];
         let sites = [left, right].map(|operand| env.site(operand.span));
         for (own, other) in [(0, 1), (1, 0)].into_iter().filter(|_| matches!(operator, Operator::Compare(_))) {
@@ -193,10 +205,17 @@ impl<'a> Checker<'a> {
                 self.temporal_literal(text, self.types.peel(operands[other].ty).1, sites[own])?;
             }
         }
-        self.operation(operator, operands, sites, site)
+        self.operation(operator, operands, sites, is_of_variants(left) || is_of_variants(right), site)
     }
 
-    fn operation(&mut self, operator: Operator, [a, b]: [Node; 2], sites: [Site; 2], site: Site) -> Result<Node> {
+    fn operation(
+        &mut self,
+        operator: Operator,
+        [a, b]: [Node; 2],
+        sites: [Site; 2],
+        is_match: bool,
+        site: Site,
+    ) -> Result<Node> {
         let mut alike = |need: Need| {
             self.require(need, a.ty, site)?;
             self.require(need, b.ty, site)?;
@@ -209,6 +228,15 @@ impl<'a> Checker<'a> {
             }
             Operator::Bits(bits) => alike(Need::Bits(bits))?,
             Operator::Arithmetic(arithmetic) => alike(Need::Number(arithmetic.symbol()))?,
+            Operator::Range { .. } => {
+                self.coerce(a.ty, Ty::I64, sites[0])?;
+                self.coerce(b.ty, Ty::I64, sites[1])?;
+                let kind = NodeKind::Binary(operator, Box::new([a.converted(Ty::I64), b.converted(Ty::I64)]));
+                return Ok(Node { kind, ty: self.types.collection(Kind::List, Ty::I64) });
+            }
+            Operator::Compare(Comparison::Eq | Comparison::Ne) if is_match => {
+                self.derive(Rule::Equate(a.ty, b.ty), site)?
+            }
             Operator::Compare(equality @ (Comparison::Eq | Comparison::Ne)) => {
                 self.equate(a.ty, b.ty, equality.symbol(), site)?
             }
@@ -227,7 +255,11 @@ impl<'a> Checker<'a> {
             }
             Operator::In => {
                 let element = self.derive(Rule::Element(b.ty, Ranging::Set), sites[1])?;
-                let common = self.equate(a.ty, element, "in", site)?;
+                let common = if is_match {
+                    self.derive(Rule::Equate(a.ty, element), site)
+                } else {
+                    self.equate(a.ty, element, "in", site)
+                }?;
                 return Ok(Node { kind: NodeKind::Binary(operator, Box::new([a.converted(common), b])), ty: Ty::BOOL });
             }
         };

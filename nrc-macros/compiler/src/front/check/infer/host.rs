@@ -2,9 +2,11 @@
 
 use super::Env;
 use crate::error::{Result, fail};
+use crate::front::check::show::REVERSED;
 use crate::front::check::tree::{Node, NodeKind};
 use crate::front::check::ty::Freedom;
 use crate::front::check::{Checker, Site, dialect, elaborate};
+use crate::ir::types::Label;
 use crate::ir::types::{Kind, Type};
 use crate::limits;
 
@@ -44,6 +46,9 @@ fn columns(ty: &Type, in_list: bool, lacks_lists: Option<&str>) -> std::result::
         Type::Void => Ok(0),
         Type::Base(_) | Type::User(..) => Ok(1),
         Type::Option(content) => Ok(columns(content, in_list, lacks_lists)? + usize::from(content.base().is_none())),
+        Type::Record(_, fields) if matches!(fields.first(), Some((Label::Reversed | Label::Arm(_), _))) => {
+            Err(REVERSED.into())
+        }
         Type::Record(_, fields) => fields.iter().map(|(_, field)| columns(field, in_list, lacks_lists)).sum(),
         Type::Function(..) => {
             Err("a Rust value cannot be a function; write it as a closure in the query, or with `query_fn!`".into())

@@ -7,26 +7,49 @@ use crate::front::check::tree::{Node, NodeKind};
 use crate::front::check::ty::{Shape, Span, Ty};
 use crate::front::check::{Checker, Site};
 use crate::ir::native::Unit;
-use crate::ir::syntax::{Expr, ExprKind, Method};
+use crate::ir::syntax::{Expr, ExprKind, Method, Name};
+use crate::ir::tables::Table;
 use crate::ir::types::Kind;
+use std::rc::Rc;
 
 impl<'a> Checker<'a> {
     pub(super) fn method(&mut self, method: Method, operands: &'a [Expr], env: Env<'a>, site: Site) -> Result<Node> {
-        let mut nodes = vec![self.infer(&operands[0], env)?];
+        let receiver = self.infer(&operands[0], env)?;
+        // A row has no method of the language's, so a key may have the name of one.
+        let has_key = |table: Rc<Table>| table.links.iter().any(|link| &*link.name == method.name());
+        if method.arity() == 0 && self.table_of(receiver.ty).is_some_and(has_key) {
+            return self.parent(receiver, Name { text: method.name().into(), span: site.span }, site);
+        }
+        let is_by_key = matches!(
+            method,
+            Method::SortedByKey | Method::MinByKey | Method::MaxByKey | Method::RankBy | Method::DenseRankBy
+        );
+        operands[1..].iter().filter(|_| is_by_key).for_each(|key| self.note_sort_key(key));
         let sites: Vec<_> = operands[1..].iter().map(|argument| env.site(argument.span)).collect();
-        nodes.extend(self.infer_all(&operands[1..], env)?);
-        if !method.takes_function() {
-            return self.plain_method(method, nodes, &sites, site);
+        let mut nodes = self.infer_all(&operands[1..], env)?;
+        nodes.insert(0, receiver);
+        match method {
+            Method::Get => return self.get(nodes, sites[0], site),
+            Method::Walk => self.coerce(nodes[1].ty, Ty::I64, sites[0])?,
+            _ if !method.takes_function() => return self.plain_method(method, nodes, &sites, site),
+            _ => {}
         }
         let element = match method {
-            Method::Any | Method::All => self.derive(Rule::Element(nodes[0].ty, Ranging::Set), site)?,
+            Method::Any | Method::All | Method::Reachable => {
+                self.derive(Rule::Element(nodes[0].ty, Ranging::Set), site)?
+            }
             Method::Map => self.derive(Rule::Element(nodes[0].ty, Ranging::BagOrOption), site)?,
             Method::IsSomeAnd | Method::IsNoneOr | Method::AndThen => self.derive(Rule::Content(nodes[0].ty), site)?,
             _ => self.derive(Rule::Element(nodes[0].ty, Ranging::Bag), site)?,
         };
-        let (call, given) = self.call_with(nodes[1].ty, &[element], sites[0])?;
-        let body = if let ExprKind::Closure(.., body) = &operands[1].kind { env.site(body.span) } else { sites[0] };
-        let ty = self.result_with_function(method, nodes[0].ty, element, given, body)?;
+        let (function, at) = (method.arity(), sites[method.arity() - 1]);
+        let (call, given) = self.call_with(nodes[function].ty, &[element], at)?;
+        let body = if let ExprKind::Closure(.., body) = &operands[function].kind { env.site(body.span) } else { at };
+        let ty = match method {
+            _ if is_by_key => self.result_by_key(method, nodes[0].ty, element, given, body)?,
+            Method::Reachable | Method::Walk => self.result_of_steps(method, element, given, body)?,
+            _ => self.result_with_function(method, nodes[0].ty, element, given, body)?,
+        };
         Ok(Node { kind: NodeKind::Method(method, nodes, Some(call)), ty })
     }
 
@@ -35,6 +58,7 @@ impl<'a> Checker<'a> {
         let mapped = match method {
             Method::Map => given,
             Method::Filter => self.coerce(given, Ty::BOOL, site).map(|()| element)?,
+            Method::Find => return self.coerce(given, Ty::BOOL, site).map(|()| self.types.option(element)),
             Method::FilterMap | Method::AndThen => self.derive(Rule::Content(given), site)?,
             Method::FlatMap if self.types.freedom(given).is_some() => {
                 self.derive(Rule::Element(given, Ranging::Bag), site)?
@@ -60,6 +84,7 @@ impl<'a> Checker<'a> {
         let ty = match method {
             IsEmpty => self.require(Need::Emptiable, receiver, site).map(|()| Ty::BOOL)?,
             IsSome | IsNone => self.derive(Rule::Content(receiver), site).map(|_| Ty::BOOL)?,
+            Unwrap => self.derive(Rule::Content(receiver), site)?,
             Or | UnwrapOr => {
                 let (content, (other, at)) = (self.derive(Rule::Content(receiver), site)?, argument());
                 let other = if method == Or { self.derive(Rule::Content(other), at)? } else { other };
@@ -69,7 +94,8 @@ impl<'a> Checker<'a> {
                 tys[1]
             }
             Contains | StartsWith | EndsWith | EqIgnoreAsciiCase | Like | Len | TrimAscii | Replace
-            | ToAsciiLowercase | ToAsciiUppercase => {
+            | ToAsciiLowercase | ToAsciiUppercase | TrimAsciiStart | TrimAsciiEnd | StripPrefix | StripSuffix
+            | SplitOnce | CountChars => {
                 let may_be_list = method == Contains && self.types.as_unknown(receiver).is_some();
                 self.require(Need::Text(name), receiver, site)?;
                 if may_be_list {
@@ -80,10 +106,29 @@ impl<'a> Checker<'a> {
                 }
                 tys.fill(Ty::TEXT);
                 match method {
-                    Len => Ty::I64,
+                    Len | CountChars => Ty::I64,
+                    StripPrefix | StripSuffix => self.types.option(Ty::TEXT),
+                    SplitOnce => {
+                        let parts = self.types.tuple([Ty::TEXT; 2]);
+                        self.types.option(parts)
+                    }
                     _ if method.arity() == 1 => Ty::BOOL,
                     _ => Ty::TEXT,
                 }
+            }
+            SkipChars | TakeChars => {
+                self.require(Need::Text("chars"), receiver, site)?;
+                self.coerce(std::mem::replace(&mut tys[1], Ty::I64), Ty::I64, sites[0]).map(|()| Ty::TEXT)?
+            }
+            Sqrt | Exp | Ln | Log10 | Powi | Powf => {
+                for (at, (ty, site)) in tys.iter_mut().zip([&site].into_iter().chain(sites)).enumerate() {
+                    let wanted = if method == Powi && at == 1 { Ty::I64 } else { Ty::F64 };
+                    self.coerce(std::mem::replace(ty, wanted), wanted, *site)?;
+                }
+                Ty::F64
+            }
+            Enumerate | WithPrevious | WithNext | Running | Trailing | Join => {
+                self.list_method(method, &mut tys, sites, site)?
             }
             Collate => {
                 return self.fail(site, "`collate` can only end a sort key: `order by x.name.collate(\"NOCASE\")`");
@@ -101,15 +146,18 @@ impl<'a> Checker<'a> {
             NumDays | NumHours | NumMinutes | NumSeconds => {
                 self.require(Need::Elapsed(name), receiver, site).map(|()| Ty::I64)?
             }
-            Get | AsStr | AsI64 | AsF64 | AsBool | AsArray => self.json_method(method, &tys, sites, site)?,
-            Abs => self.require(Need::Number(name), receiver, site).map(|()| receiver)?,
+            AsStr | AsI64 | AsF64 | AsBool | AsArray => self.json_method(method, receiver, site)?,
+            Abs | Signum => self.require(Need::Number(name), receiver, site).map(|()| receiver)?,
             Round | Floor | Ceil => self.require(Need::Fractional(name), receiver, site).map(|()| receiver)?,
             ToString => self.require(Need::Printable, receiver, site).map(|()| Ty::TEXT)?,
-            Least | Greatest | CheckedDiv => {
-                let (other, at) = argument();
+            Least | Greatest | CheckedDiv | Clamp => {
                 self.require(Need::Number(name), receiver, site)?;
-                self.require(Need::Number(name), other, at)?;
-                tys.fill(self.join(receiver, other, at)?);
+                let mut common = receiver;
+                for (other, at) in tys[1..].iter().zip(sites) {
+                    self.require(Need::Number(name), *other, *at)?;
+                    common = self.join(common, *other, *at)?;
+                }
+                tys.fill(common);
                 if method == CheckedDiv { self.types.option(tys[0]) } else { tys[0] }
             }
             _ => self.collection_method(method, &mut tys, sites, site)?,
@@ -118,15 +166,14 @@ impl<'a> Checker<'a> {
         Ok(Node { kind: NodeKind::Method(method, nodes, None), ty })
     }
 
-    fn json_method(&mut self, method: Method, tys: &[Ty], sites: &[Site], site: Site) -> Result<Ty> {
-        self.require(Need::Json(method.name()), tys[0], site)?;
+    fn json_method(&mut self, method: Method, json: Ty, site: Site) -> Result<Ty> {
+        self.require(Need::Json(method.name()), json, site)?;
         let content = match method {
-            Method::Get => self.require(Need::JsonKey, tys[1], sites[0]).map(|()| tys[0])?,
             Method::AsStr => Ty::TEXT,
             Method::AsI64 => Ty::I64,
             Method::AsF64 => Ty::F64,
             Method::AsBool => Ty::BOOL,
-            _ => self.types.collection(Kind::List, tys[0]),
+            _ => self.types.collection(Kind::List, json),
         };
         Ok(self.types.option(content))
     }
@@ -134,7 +181,7 @@ impl<'a> Checker<'a> {
     fn collection_method(&mut self, method: Method, tys: &mut [Ty], sites: &[Site], site: Site) -> Result<Ty> {
         use Method::*;
         let (ranging, kind) = match method {
-            Distinct | Union | Intersect | Except => (Ranging::Set, Kind::Set),
+            Distinct | Union | Intersect | Except | IsSubset => (Ranging::Set, Kind::Set),
             _ => (Ranging::Bag, Kind::Bag),
         };
         let element = self.derive(Rule::Element(tys[0], ranging), site)?;
@@ -159,6 +206,12 @@ impl<'a> Checker<'a> {
             Flatten => {
                 let inner = self.derive(Rule::Element(element, Ranging::BagOrOption), site)?;
                 self.derive(Rule::Mapped(tys[0], inner), site)
+            }
+            IsSubset => {
+                let other = self.derive(Rule::Element(tys[1], ranging), sites[0])?;
+                let common = self.equate(element, other, "is_subset", sites[0])?;
+                tys.fill(self.types.collection(kind, common));
+                Ok(Ty::BOOL)
             }
             Distinct | ToBag => Ok(self.types.collection(kind, element)),
             _ => {

@@ -1,14 +1,19 @@
 //! Syntax to the typed tree.
 
 mod annotation;
+mod choice;
 mod comprehension;
 mod exhaustive;
 mod expr;
 mod external;
 mod function;
 mod host;
+mod keys;
 mod method;
+mod order;
 mod pattern;
+mod recursion;
+mod variant;
 mod write;
 
 use super::solve::Need;

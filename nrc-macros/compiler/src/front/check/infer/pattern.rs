@@ -1,13 +1,13 @@
 //! Patterns and `match`.
 
-use super::exhaustive::{has_range, missing_case};
+use super::exhaustive::{coverage, has_range};
 use super::{Env, Meaning};
 use crate::error::Result;
+use crate::front::check::Checker;
 use crate::front::check::solve::{Need, Rule};
 use crate::front::check::tree::{Arm, Node, NodeKind, Pattern, PatternKind};
 use crate::front::check::ty::Ty;
-use crate::front::check::{Checker, Site};
-use crate::ir::syntax::{self, Expr};
+use crate::ir::syntax::{self, Expr, ExprKind};
 use crate::ir::types::Label;
 
 impl<'a> Checker<'a> {
@@ -36,6 +36,11 @@ impl<'a> Checker<'a> {
                 PatternKind::Some(Box::new(self.pattern(inner, content, env)?))
             }
             syntax::PatternKind::None => self.derive(Rule::Content(ty), site).map(|_| PatternKind::None)?,
+            syntax::PatternKind::Equal(value) if let ExprKind::Variant(..) = value.kind => {
+                let value = self.infer(value, *env)?;
+                let common = self.join(ty, value.ty, site)?;
+                PatternKind::Equal(Box::new(value.converted(common)))
+            }
             syntax::PatternKind::Equal(value) => {
                 let value = self.infer(value, *env)?;
                 // `true` and `false` cover a `bool`, but would not cover an `Option` of one.
@@ -64,28 +69,35 @@ impl<'a> Checker<'a> {
 
     pub(super) fn matching(
         &mut self,
-        head: &'a Expr,
+        whole: &Expr,
+        tested: &'a Expr,
         written: &'a [syntax::Arm],
         outer: Env<'a>,
-        site: Site,
     ) -> Result<Node> {
-        let head = self.infer(head, outer)?;
-        let (mut arms, mut results) = (Vec::new(), Vec::new());
+        let (head, site) = (self.infer(tested, outer)?, outer.site(whole.span));
+        let (mut tests, mut bodies) = (Vec::new(), Vec::new());
         for arm in written {
             let mut env = outer;
             let pattern = self.pattern(&arm.pattern, head.ty, &mut env)?;
-            let guard = arm.guard.as_ref().map(|guard| self.check(guard, Ty::BOOL, env)).transpose()?;
-            let body = self.infer(&arm.body, env)?;
-            results.push((body.ty, env.site(arm.body.span)));
-            arms.push(Arm { pattern, guard, body });
+            tests.push((pattern, arm.guard.as_ref().map(|guard| self.check(guard, Ty::BOOL, env)).transpose()?));
+            bodies.push((self.infer(&arm.body, env)?, env.site(arm.body.span)));
         }
-        if let Some(case) = missing_case(written, &mut self.work) {
+        let covered = coverage(written, &mut self.work).or_else(|case| {
             let ranges = if written.iter().any(|arm| has_range(&arm.pattern)) { " (ranges do not count)" } else { "" };
-            return self
-                .fail(site, format!("this `match` does not cover every value{ranges}; add an arm `{case} => …`"));
+            self.fail(site, format!("this `match` does not cover every value{ranges}; add an arm `{case} => …`"))
+        })?;
+        let mut enums = Vec::new();
+        for (path, names) in covered {
+            let of = self.rust_type(path, outer);
+            // A function from elsewhere was checked where it is defined.
+            if outer.call.is_none() {
+                self.claim_variants(&of, names, true, site);
+            }
+            enums.push(of);
         }
-        let ty = self.derive(Rule::Join(results), site)?;
-        let arms = arms.into_iter().map(|arm| Arm { body: arm.body.converted(ty), ..arm }).collect();
-        Ok(Node { kind: NodeKind::Match(Box::new(head), arms), ty })
+        let deciding: Vec<_> = [tested].into_iter().chain(written.iter().flat_map(|arm| &arm.guard)).collect();
+        let (ty, bodies) = self.arms(whole, &deciding, bodies, outer)?;
+        let arms = tests.into_iter().zip(bodies).map(|((pattern, guard), body)| Arm { pattern, guard, body }).collect();
+        Ok(Node { kind: NodeKind::Match(Box::new(head), arms, enums), ty })
     }
 }

@@ -78,8 +78,12 @@ impl Checker<'_> {
 
     /// Asks for an annotation to be resolved as a table if it is used as a row. So are the types in `rows`.
     fn find_tables(&self, rows: &[Ty]) -> Outcome<()> {
-        let projected =
-            self.pending.iter().filter_map(|it| if let Rule::Field(ty, _) = it.rule { Some(ty) } else { None });
+        let projected = self.pending.iter().flat_map(|it| match it.rule {
+            Rule::Field(ty, _) | Rule::Parent(_, ty, _) => vec![ty],
+            Rule::Children(_, child, parent, _) => vec![child, parent],
+            Rule::Get(_, rows, ..) if let Shape::Collection(_, row) = self.types.shape(rows) => vec![*row],
+            _ => Vec::new(),
+        });
         let rows: Vec<Ty> = projected.chain(rows.iter().copied()).map(|ty| self.types.root(ty)).collect();
         let is_table = |name: &str| {
             self.definitions.iter().any(|it| matches!(it, Definition::Table(table, _) if *table.name == *name))

@@ -171,6 +171,11 @@ impl Checker<'_> {
         if free.contains(&true) && self.pressure < if is_plain { Pressure::Plain } else { Pressure::Full } {
             return Ok(None);
         }
+        for (ty, other) in [(a, b), (b, a)] {
+            if let Shape::Collection(..) = self.types.shape(other) {
+                self.imitate(ty, other);
+            }
+        }
         // An open type can take up the difference itself. That is how `None` stays the outermost `None`.
         let is_open = |levels: usize, core: Ty| {
             self.types.is_void(core) || self.types.freedom(core).is_some_and(|freedom| levels > 0 || !freedom.bare)
@@ -194,6 +199,17 @@ impl Checker<'_> {
                 return self.coerce(b, a, site).map(|()| Some(a));
             }
             (Shape::Collection(..), Shape::Array(..)) => return self.coerce(a, b, site).map(|()| Some(b)),
+            (Shape::Collection(j, _), Shape::Collection(k, _)) if j != k => {
+                let problem = format!("{} and {} are different kinds of collection", self.show(a), self.show(b));
+                return self.fail(
+                    site,
+                    problem + "; to compare their elements and how often each occurs, write `.to_bag()` on both",
+                );
+            }
+            (Shape::Collection(kind, a), Shape::Collection(_, b)) => {
+                let element = self.derive(Rule::Equate(a, b), site)?;
+                return Ok(Some(self.types.collection(kind, element)));
+            }
             (Shape::Record(_, left), Shape::Record(_, right)) if self.types.root(a) != self.types.root(b) => {
                 let mut fields = Vec::new();
                 for ((label, _), (a, b)) in left.iter().zip(self.pair_fields((a, &left), (b, &right), site)?) {

@@ -27,11 +27,11 @@ impl Checker<'_> {
             | Rule::Require(Need::Equatable(_) | Need::Sortable(_) | Need::Collatable | Need::Row, ty) => {
                 Some((source(*ty)?, Container::Option))
             }
-            Rule::Element(ty, Ranging::Bag | Ranging::Set) | Rule::Require(Need::Emptiable, ty) => {
+            Rule::Element(ty, Ranging::Bag | Ranging::Set) | Rule::Require(Need::Emptiable | Need::List(_), ty) => {
                 Some((source(*ty)?, Container::List))
             }
             Rule::Coerce(from, to) => source(*from).zip(self.container(*to)),
-            Rule::Join(items) => {
+            Rule::Join(items) | Rule::Arms { arms: items, .. } => {
                 items.iter().find_map(|(ty, _)| source(*ty)).zip(items.iter().find_map(|(ty, _)| self.container(*ty)))
             }
             _ => None,

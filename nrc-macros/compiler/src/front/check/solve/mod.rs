@@ -1,10 +1,12 @@
 //! The rules that relate types, and the loop that applies them.
 
 mod calendar;
+mod choices;
 mod coerce;
 mod collated;
 mod defaults;
 mod join;
+mod keys;
 mod mapped;
 mod project;
 mod require;
@@ -16,7 +18,7 @@ use super::ty::Ty;
 use super::{Checker, Site};
 use crate::error::Result;
 use crate::ir::checked::{Claim, Obligation};
-use crate::ir::syntax::{Arithmetic, Method, Path};
+use crate::ir::syntax::{Arithmetic, Method, Name, Path};
 use crate::ir::types::{Label, Library, Route, RustType};
 
 /// A fact about types. Most also give a type; the rest give `Void`.
@@ -27,6 +29,20 @@ pub(super) enum Rule<'a> {
     Store(Ty, Ty),
     /// Gives the least type that all convert to.
     Join(Vec<(Ty, Site)>),
+    /// The same for the arms of the choice at a position, which may instead be sort keys of different types.
+    Arms {
+        choice: usize,
+        arms: Vec<(Ty, Site)>,
+        is_key: bool,
+    },
+    /// Gives what `get` finds in the first type by the second. With the position of the lookup, and the key's site.
+    Get(usize, Ty, Ty, Site),
+    /// Gives what a foreign key of the row names.
+    Parent(usize, Ty, Name),
+    /// Rows of the first type can refer to a row of the second.
+    Children(usize, Ty, Ty, &'a Name),
+    /// Gives what the type holds if it is an `Option`, and otherwise the type.
+    Bare(Ty),
     /// Gives the type at which `==` compares the two.
     Equate(Ty, Ty),
     /// Gives the type at which `<` compares the two.
@@ -99,6 +115,11 @@ impl<'a> Checker<'a> {
             Rule::Coerce(from, to) => checker.try_coerce(*from, *to, site),
             Rule::Store(value, column) => checker.try_store(*value, *column, site),
             Rule::Join(items) => checker.try_join(items, site),
+            Rule::Arms { choice, arms, is_key } => checker.try_arms(*choice, arms, *is_key, site),
+            Rule::Get(lookup, rows, key, key_site) => checker.try_get(*lookup, *rows, (*key, *key_site), site),
+            Rule::Parent(lookup, row, name) => checker.try_parent(*lookup, *row, name, site),
+            Rule::Children(lookup, child, parent, word) => checker.try_children(*lookup, *child, *parent, word, site),
+            Rule::Bare(ty) => Ok(checker.try_bare(*ty)),
             Rule::Equate(a, b) => checker.try_equate(*a, *b, site),
             Rule::Order(a, b) => checker.try_order(*a, *b, site),
             Rule::Additive(sign, a, b) => checker.try_additive(*sign, *a, *b, site),
@@ -141,7 +162,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Leaves a fact to rustc, once.
-    fn claim(&mut self, claim: Claim, site: Site) {
+    pub(super) fn claim(&mut self, claim: Claim, site: Site) {
         let key = match &claim {
             Claim::Same(a, b) if a.route.key() == b.route.key() => return,
             Claim::Same(a, b) => {

@@ -117,6 +117,13 @@ impl Checker<'_> {
         }
     }
 
+    pub(super) fn try_bare(&self, ty: Ty) -> Option<Ty> {
+        match self.types.shape(ty) {
+            Shape::Option(content) => Some(*content),
+            _ => (!self.types.is_awaited(ty)).then_some(ty),
+        }
+    }
+
     pub(super) fn try_sum(&mut self, element: Ty) -> Option<Ty> {
         let sum = match self.types.shape(element) {
             Shape::Unknown(Unknown::Free(_) | Unknown::Parameter | Unknown::Awaited) => return None,
@@ -153,6 +160,9 @@ pub(in crate::front::check) fn no_column(table: &Table, name: &str) -> String {
         return why.to_string();
     }
     let advice = match table.fields().find(|(_, column)| column.sql_name.eq_ignore_ascii_case(name)) {
+        None if table.links.iter().any(|link| &*link.name == name) => {
+            format!("; the row that its key names is `.{name}()`")
+        }
         Some((_, column)) => format!("; write its Rust name, `{}`", column.field),
         None => suggestion(name, &table.fields().map(|(_, column)| &*column.field).collect::<Vec<_>>(), "fields"),
     };

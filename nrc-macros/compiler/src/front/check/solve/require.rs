@@ -1,14 +1,16 @@
 //! What operators, methods and results ask of a type.
 
 use super::{Attempt, HOLDS};
+use crate::front::check::show::REVERSED;
 use crate::front::check::show::{COLLATED, SPAN};
-use crate::front::check::ty::{Freedom, Shape, Span, Ty, Unknown, is_tuple};
+use crate::front::check::ty::{Freedom, Shape, Span, Ty, Unknown};
 use crate::front::check::{Checker, Site};
 use crate::ir::checked::Claim;
 use crate::ir::native::Unit;
 use crate::ir::stored::StoredForm;
 use crate::ir::syntax::Bits;
 use crate::ir::tables::ColumnType;
+use crate::ir::types::Label;
 use crate::ir::types::{Base, Kind, Library, RustType, Struct};
 
 /// A name is that of the operator or method that asks.
@@ -49,6 +51,10 @@ pub(in crate::front::check) enum Need {
     /// The elements of a set that is counted, returned or made a bag.
     Promotable,
     Returnable,
+    /// The receiver of a method that goes by order.
+    List(&'static str),
+    /// The elements of a recursion.
+    Flat(&'static str),
     /// What a write takes or returns.
     Row,
 }
@@ -56,21 +62,43 @@ pub(in crate::front::check) enum Need {
 impl Checker<'_> {
     pub(super) fn try_require(&mut self, need: Need, ty: Ty, site: Site) -> Attempt {
         match need {
-            Need::Equatable(_) | Need::Promotable | Need::Returnable | Need::Row => self.try_deep(need, ty, site),
+            Need::Equatable(_) | Need::Promotable | Need::Returnable | Need::Row | Need::Flat(_) => {
+                self.try_deep(need, ty, site)
+            }
             _ if self.types.is_void(ty) => HOLDS,
             Need::Shiftable(unit) => self.try_shift(unit, ty, site),
             Need::Temporal => self.try_temporal(ty, site),
+            Need::List(name) => self.try_list(name, ty, site),
             _ => self.try_shallow(need, ty, site),
         }
     }
 
+    fn try_list(&mut self, name: &str, ty: Ty, site: Site) -> Attempt {
+        match self.types.shape(ty) {
+            Shape::Collection(Kind::Bag | Kind::Set, _) => {
+                let problem = format!("`{name}` needs a list, and {} has no order", self.show(ty));
+                self.fail(site, problem + "; sort it first, with `.sorted_by_key(|x| key)` or `order by`")
+            }
+            _ => Ok(self.types.as_unknown(ty).is_none().then_some(Ty::VOID)),
+        }
+    }
+
     fn try_shallow(&mut self, need: Need, ty: Ty, site: Site) -> Attempt {
+        if let Shape::User(rust, _) = self.types.shape(ty) {
+            self.users.needed_whole.insert(rust.route.key());
+        }
         let base = match (self.types.shape(ty).clone(), need) {
             (Shape::Collection(..) | Shape::Array(..), Need::Emptiable)
             | (Shape::User(..), Need::Scalar)
             | (Shape::Span(Span::Of(_)), Need::Signed)
             | (Shape::Span(Span::Elapsed), Need::Elapsed(_) | Need::Signed)
-            | (Shape::Collated, Need::Comparable(_) | Need::Sortable("order by"))
+            | (
+                Shape::Collated,
+                Need::Comparable(_)
+                | Need::Sortable(
+                    "order by" | "sorted_by_key" | "min_by_key" | "max_by_key" | "rank_by" | "dense_rank_by",
+                ),
+            )
             | (Shape::Unknown(Unknown::Text), Need::Comparable(_) | Need::Sortable(_)) => return HOLDS,
             (Shape::Unknown(Unknown::Text), _) => {
                 self.types.link(ty, Ty::TEXT);
@@ -105,7 +133,7 @@ impl Checker<'_> {
             {
                 return self.require(need, content, site).and(HOLDS);
             }
-            (Shape::Record(_, fields), Need::Comparable(_) | Need::Sortable(_)) if is_tuple(&fields) => {
+            (Shape::Record(_, fields), Need::Comparable(_) | Need::Sortable(_)) if is_ordered(&fields, need) => {
                 return fields.iter().try_for_each(|(_, item)| self.require(need, *item, site)).and(HOLDS);
             }
             _ => return self.unmet(need, ty, site),
@@ -128,6 +156,7 @@ impl Checker<'_> {
     }
 
     fn unmet(&self, need: Need, ty: Ty, site: Site) -> Attempt {
+        self.refuse_choices(&[ty])?;
         let wanted = match need {
             Need::Number(name) => format!("`{name}` needs a number"),
             Need::Numbers(name) => format!("`{name}` needs elements that are numbers"),
@@ -180,6 +209,8 @@ impl Checker<'_> {
     /// The needs that concern every part of a type.
     fn try_deep(&mut self, need: Need, ty: Ty, site: Site) -> Attempt {
         let parts = self.types.parts(&[ty]);
+        self.refuse_choices(&[ty])?;
+        let has_collection = parts.iter().any(|part| matches!(self.types.shape(*part), Shape::Collection(..)));
         let mut is_open = false;
         for part in &parts {
             match self.types.shape(*part) {
@@ -187,7 +218,7 @@ impl Checker<'_> {
                     is_open |= !matches!(unknown, Unknown::Integer(..) | Unknown::Float | Unknown::Text)
                 }
                 Shape::Span(_) => return self.fail(site, SPAN),
-                Shape::Collated if !matches!(need, Need::Equatable("==" | "!=" | "in" | "match")) => {
+                Shape::Collated if has_collection || !matches!(need, Need::Equatable("==" | "!=" | "in" | "match")) => {
                     return self.fail(site, COLLATED);
                 }
                 Shape::Array(element, _) if !self.has_equality_in_arrays(*element, need) => {
@@ -208,7 +239,12 @@ impl Checker<'_> {
                         ),
                     );
                 }
-                Shape::Collection(..) if need == Need::Returnable => {}
+                Shape::Record(_, fields)
+                    if matches!((&fields[..], need), ([(Label::Reversed, _)], Need::Returnable | Need::Row)) =>
+                {
+                    return self.fail(site, REVERSED);
+                }
+                Shape::Collection(..) if !matches!(need, Need::Row | Need::Flat(_)) => {}
                 Shape::Collection(..) => return self.holds_too_much(need, ty, "a collection", site),
                 Shape::Function(..) | Shape::Closure(_) => return self.holds_too_much(need, ty, "a function", site),
                 Shape::Record(Some(Struct { table: Some(table), .. }), _) => {
@@ -225,6 +261,9 @@ impl Checker<'_> {
             return Ok(None);
         }
         for part in parts {
+            if let Shape::User(rust, _) = self.types.shape(part) {
+                self.users.needed_whole.insert(rust.route.key());
+            }
             match (self.types.shape(part), need) {
                 (&Shape::Collection(Kind::Set, element), _) => self.require(Need::Promotable, element, site)?,
                 (Shape::User(rust, base), Need::Equatable(_) | Need::Promotable) => {
@@ -258,14 +297,16 @@ impl Checker<'_> {
             _ => format!("{} holds {what}", self.show(ty)),
         };
         let message = match need {
-            Need::Equatable(name) => format!(
-                "`{name}` cannot compare collections or functions, and {found}; \
-                 use single values, or test a collection with `x in xs` or `.is_empty()`"
-            ),
+            Need::Equatable(name) => {
+                format!("`{name}` cannot compare functions, and {found}; call it, and compare its result")
+            }
             Need::Promotable => format!(
                 "a set whose elements hold {what} cannot be counted, returned or made a bag, because they cannot be \
                  compared; range over it inside `set {{ … }}`, or use a bag"
             ),
+            Need::Flat(name) => {
+                format!("`{name}` carries only flat values, and {found}; add the rest afterwards, with `map`")
+            }
             Need::Returnable => format!("a query cannot return a function, and {found}; call it, and yield its result"),
             _ => format!("a write takes and returns only flat values, and {found}; use a query for the rest"),
         };
@@ -277,4 +318,13 @@ impl Checker<'_> {
 fn may_be_json(rust: &RustType, base: &Base) -> bool {
     let is_kept_so = matches!(base, Base::Text | Base::Unknown) || base.form().is_some_and(StoredForm::is_json);
     is_kept_so && !rust.short_name().starts_with("JsonOf<")
+}
+
+/// Tuples and `Reverse` have an order. Keys of different types have one only for a sort.
+fn is_ordered(fields: &[(Label, Ty)], need: Need) -> bool {
+    fields.iter().all(|(label, _)| match label {
+        Label::Index(_) | Label::Reversed => true,
+        Label::Arm(_) => matches!(need, Need::Sortable(_)),
+        Label::Name(_) => false,
+    })
 }

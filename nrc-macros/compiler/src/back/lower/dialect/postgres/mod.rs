@@ -19,6 +19,8 @@ pub(super) const DIALECT: Dialect = Dialect {
     copies_joins_into_unions: false,
     guesses_sizes: false,
     hides_sorted_rows: false,
+    has_lateral: true,
+    recursions_collate_by: Some("default"),
     orders_text_by_bytes: false,
     reruns_sort_keys: false,
     keys_see_outer_columns: true,

@@ -6,8 +6,10 @@ use crate::back::print::expressions::Level;
 use crate::back::print::operators::marker;
 use crate::ir::compiled::Fault;
 use crate::ir::native::JsonPart;
+use crate::ir::normal::Op;
 use crate::ir::normal::{Elements, Nulls};
 use crate::ir::sql::Expr;
+use crate::ir::sql::Kind;
 use crate::ir::types::Base;
 
 pub(super) fn json(part: JsonPart) -> &'static str {
@@ -32,6 +34,7 @@ pub(super) fn json(part: JsonPart) -> &'static str {
 pub(super) fn rows(printer: &mut Printer, array: &Expr, elements: &Elements, alias: &str) {
     let ty = super::type_name(&array.base).unwrap_or_default();
     let (element, function) = match (&elements.nulls, array.base.element()) {
+        _ if matches!(*array.kind, Kind::Apply(Op::Series, _)) => (None, "$0".to_owned()),
         (_, None) => (None, "jsonb_array_elements(CASE WHEN jsonb_typeof($0) = 'array' THEN $0 END)".to_owned()),
         (nulls, Some(element)) => {
             let why = "an array has several dimensions, so it is no list; read its column as `String`";

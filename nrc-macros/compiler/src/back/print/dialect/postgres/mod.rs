@@ -4,6 +4,7 @@ mod calendar;
 mod calls;
 mod conversions;
 mod elements;
+mod math;
 mod operators;
 
 use super::{Dialect, MoreColumns, Words};

@@ -53,6 +53,9 @@ pub(super) fn spell(op: &Op, operands: &[Expr], base: &Base) -> Spelt {
             return Ok(Some((Compared, format!("(~1 = ANY(CAST($0 AS {}))) IS TRUE", ty(&operands[0].base)))));
         }
         Op::Includes(declared) => format!("(!0 @> CAST(ARRAY[$1] AS {declared}))"),
+        Op::Prim(Prim::Math(function)) => super::math::spell(*function, operands, base),
+        Op::Spelt => spelt(&operands[0].base)?,
+        Op::Series => "generate_series(CAST($0 AS bigint), CAST($1 AS bigint))".to_owned(),
         Op::MayHoldFloat => conversions::may_hold_float(),
         Op::Changes(Change::Cast(declared)) => {
             format!("((CAST(CAST($0 AS {declared}) AS {}) <> !0) IS TRUE)", ty(&operands[0].base))
@@ -104,11 +107,42 @@ fn fixed(op: &Op, operands: &[Expr], base: &Base) -> Option<(Level, &'static str
         Prim::StartsWith => (Atom, "starts_with(!0 COLLATE \"C\", $1)"),
         Prim::EndsWith => (Compared, "right($0, length($1)) = @1"),
         Prim::Trim => (Atom, "btrim($0, E' \\t\\n\\f\\r')"),
+        Prim::TrimStart => (Atom, "ltrim($0, E' \\t\\n\\f\\r')"),
+        Prim::TrimEnd => (Atom, "rtrim($0, E' \\t\\n\\f\\r')"),
+        Prim::CountChars => (Atom, "char_length($0)"),
+        Prim::SkipChars if is_small(&operands[1]) => (Atom, "substr($0, !1 + 1)"),
+        Prim::TakeChars if is_small(&operands[1]) => (Atom, "left($0, $1)"),
+        // No text is as long as these take.
+        Prim::SkipChars => (
+            Atom,
+            "substr($0, CAST(CASE WHEN ~1 > 2000000000 THEN 2000000000 WHEN ~1 >= 0 THEN $1 END AS integer) + 1)",
+        ),
+        Prim::TakeChars => {
+            (Atom, "left($0, CAST(CASE WHEN ~1 > 2000000000 THEN 2000000000 WHEN ~1 >= 0 THEN $1 END AS integer))")
+        }
+        Prim::Find => (Atom, "strpos($0, $1)"),
         Prim::Replace if !is_plain_pattern(&operands[1]) => (Atom, REPLACE),
         Prim::Lowercase => (Atom, "lower(!0 COLLATE \"C\")"),
         Prim::Uppercase => (Atom, "upper(!0 COLLATE \"C\")"),
         _ => return None,
     })
+}
+
+fn is_small(count: &Expr) -> bool {
+    matches!(*count.kind, Kind::Constant(Constant::Int(0..2_000_000_000)))
+}
+
+fn spelt(base: &Base) -> Result<String, String> {
+    let value = match base {
+        // The sum has no negative zero, and the bits do not depend on how many digits the session prints.
+        Base::F32 | Base::F64 => "float8send(CAST($0 AS float8) + 0)".to_owned(),
+        Base::Decimal | Base::Other(StoredForm::Seconds(_)) => "trim_scale($0)".to_owned(),
+        Base::Array(element) if element.is_float() || **element == Base::Decimal => {
+            return Err("collections of arrays of floats or decimals cannot be compared; make each array a list, with `.map(|x| x)`".to_owned());
+        }
+        _ => "$0".to_owned(),
+    };
+    Ok(format!("quote_literal(CAST({value} AS text))"))
 }
 
 /// Whether this is sure to be a `bigint`.

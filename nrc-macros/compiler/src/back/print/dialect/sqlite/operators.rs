@@ -49,6 +49,7 @@ pub(super) fn spell(op: &Op, operands: &[Expr], base: &Base) -> Spelt {
         Op::Edge { period, is_end } => native::edge(*period, *is_end, base),
         Op::Json(part) => native::json(*part).to_owned(),
         Op::IsJsonArray => "nrc_json_is_array($0)".to_owned(),
+        Op::Spelt => "nrc_spelt($0)".to_owned(),
         Op::UnlessNumber => "CASE WHEN typeof($0) = 'text' THEN $1 ELSE $0 END".to_owned(),
         Op::Changes(Change::BeyondRange) => "(typeof($0) = 'real')".to_owned(),
         Op::Changes(Change::TextToNumber) => format!("({LOOKS_NUMERIC})"),
@@ -84,6 +85,19 @@ fn fixed(op: &Op, operands: &[Expr]) -> Option<(Level, &'static str)> {
         // No UTF-8 holds this byte, so it marks the end, even of text with a NUL in it.
         Prim::EndsWith => (Compared, "instr(!0 || x'ff', !1 || x'ff') > 0"),
         Prim::Trim => (Atom, "trim($0, char(32, 9, 10, 12, 13))"),
+        Prim::TrimStart => (Atom, "ltrim($0, char(32, 9, 10, 12, 13))"),
+        Prim::TrimEnd => (Atom, "rtrim($0, char(32, 9, 10, 12, 13))"),
+        // `length` and `substr` stop at a NUL.
+        Prim::CountChars => (Atom, "nrc_chars($0)"),
+        Prim::SkipChars => (Atom, "nrc_skip($0, $1)"),
+        Prim::TakeChars => (Atom, "nrc_take($0, $1)"),
+        Prim::Find => (Atom, "instr($0, $1)"),
+        // Only some builds have these.
+        Prim::Math(function) => (
+            Atom,
+            ["nrc_sqrt($0)", "nrc_power($0, $1)", "nrc_exp($0)", "nrc_ln($0)", "nrc_log10($0)", "nrc_signum($0)"]
+                [*function as usize],
+        ),
         Prim::Replace if !is_plain_pattern(&operands[1]) => (Atom, REPLACE),
         // By the brackets the runtime finds these calls, to replace them where ICU has changed the functions. Anywhere
         // else they are SQLite's own, which an index can serve.
