@@ -11,6 +11,7 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     message: String,
+    constraint: Option<Box<str>>,
     source: Option<Cause>,
 }
 
@@ -51,9 +52,24 @@ impl Error {
         self.0.kind
     }
 
+    /// The name of the constraint or the unique index that refused a write, if the engine gives one.
+    ///
+    /// On SQLite it is what the message names: a CHECK's name, or its text if it has none; the name of an index on
+    /// expressions; and for any other key, or NOT NULL, the columns, as in `"tag.todo_id, tag.name"`. SQLite names no
+    /// foreign key, and PostgreSQL no NOT NULL of a column.
+    #[must_use]
+    pub fn constraint(&self) -> Option<&str> {
+        self.0.constraint.as_deref()
+    }
+
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>, source: Option<Cause>) -> Error {
-        Error(Box::new(Details { kind, message: message.into(), source }))
+        Error(Box::new(Details { kind, message: message.into(), constraint: None, source }))
+    }
+
+    pub(crate) fn with_constraint(mut self, constraint: Option<Box<str>>) -> Error {
+        self.0.constraint = constraint;
+        self
     }
 
     /// A driver's error, with the engine's words for it. A failure that the SQL raised on purpose overrides `kind`.
@@ -99,7 +115,7 @@ impl fmt::Display for Error {
 
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { kind, message, source } = &*self.0;
+        let Details { kind, message, source, .. } = &*self.0;
         f.debug_struct("Error").field("kind", kind).field("message", message).field("source", source).finish()
     }
 }

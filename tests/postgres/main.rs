@@ -2,6 +2,7 @@
 
 mod asynchronous;
 mod clients;
+mod constraints;
 mod drift;
 mod early_stops;
 mod edges;

@@ -2,6 +2,7 @@
 
 mod ascii_case;
 mod connections;
+mod constraints;
 mod decoding;
 mod deep_statements;
 #[cfg(all(feature = "chrono", feature = "serde", feature = "uuid"))]

@@ -16,7 +16,7 @@ impl From<postgres::Error> for Error {
             let kind = if is_unsendable { ErrorKind::Parameter } else { ErrorKind::Database };
             return Error::new(kind, words, Some(error.into()));
         };
-        let words = reported.message().to_owned();
+        let (words, constraint) = (reported.message().to_owned(), reported.constraint().map(Box::from));
         match *reported.code() {
             // The SQL raises a fault by asking for a setting that is named after it.
             SqlState::UNDEFINED_OBJECT => Error::from_engine(ErrorKind::Database, words, error.into()),
@@ -24,7 +24,7 @@ impl From<postgres::Error> for Error {
                 Error::repeated_key(error.into())
             }
             _ if is_refused_on_arrival(reported) => Error::new(ErrorKind::Parameter, words, Some(error.into())),
-            _ => Error::new(kind(reported.code()), words, Some(error.into())),
+            _ => Error::new(kind(reported.code()), words, Some(error.into())).with_constraint(constraint),
         }
     }
 }

@@ -12,7 +12,8 @@ impl From<rusqlite::Error> for Error {
             rusqlite::Error::SqliteFailure(code, _) => number(code),
             _ => ffi::SQLITE_ERROR,
         };
-        Error::from_engine(kind(code, &words), words, error.into())
+        let constraint = constraint(code, &words);
+        Error::from_engine(kind(code, &words), words, error.into()).with_constraint(constraint)
     }
 }
 
@@ -42,6 +43,20 @@ pub(super) fn is_only_an_interrupt(error: &Error) -> bool {
 #[cold]
 pub(super) fn interrupted() -> Error {
     rusqlite::Error::SqliteFailure(ffi::Error::new(ffi::SQLITE_INTERRUPT), Some("interrupted".into())).into()
+}
+
+/// Only the message names it.
+fn constraint(code: i32, words: &str) -> Option<Box<str>> {
+    // A trigger's message is the schema's own, and may say anything.
+    if code & 0xff != ffi::SQLITE_CONSTRAINT || code == ffi::SQLITE_CONSTRAINT_TRIGGER {
+        return None;
+    }
+    let (_, named) = words.split_once(" constraint failed: ")?;
+    let index = named.strip_prefix("index '").and_then(|name| name.strip_suffix('\''));
+    Some(match index.filter(|_| code == ffi::SQLITE_CONSTRAINT_UNIQUE) {
+        Some(quoted) => quoted.replace("''", "'").into(),
+        None => named.into(),
+    })
 }
 
 fn kind(code: i32, words: &str) -> ErrorKind {
