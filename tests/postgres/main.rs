@@ -12,6 +12,7 @@ mod inheritance;
 mod own_types;
 mod plans;
 mod poolers;
+mod returned_rows;
 mod schemas;
 mod shards;
 mod types;

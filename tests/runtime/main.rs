@@ -15,6 +15,7 @@ mod nested;
 mod open_statements;
 mod outer_keys;
 mod parameters;
+mod returned_rows;
 mod steps_of_a_write;
 mod streaming;
 mod undoing;

@@ -21,8 +21,12 @@ pub struct Plan {
     pub effect: Effect,
 }
 
-#[cfg(feature = "postgres")]
 impl Plan {
+    pub(crate) fn is_write(&self) -> bool {
+        !matches!(self.effect, Effect::Read | Effect::ReadByKeys(_))
+    }
+
+    #[cfg(feature = "postgres")]
     pub(crate) fn unprepared_sql(&self) -> &'static str {
         if self.unprepared.is_empty() { self.sql } else { self.unprepared }
     }

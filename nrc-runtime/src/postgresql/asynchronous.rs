@@ -10,8 +10,8 @@ use super::{Itself, Pointer, Wrapper, explanation, rows};
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::Plan;
 use crate::error::Error;
-use crate::marker::{Many, Postgres, Shape};
-use crate::query::{Explanation, Query};
+use crate::marker::{Postgres, Shape};
+use crate::query::{Explanation, ManyRows, Query};
 use crate::support::data::{self, Reader};
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use std::ops::Deref;
@@ -97,7 +97,7 @@ impl<T, S: Shape> Query<T, S, Postgres> {
     }
 }
 
-impl<T> Query<T, Many, Postgres> {
+impl<T, S: ManyRows> Query<T, S, Postgres> {
     /// The rows as a stream. A flat collection takes constant memory.
     ///
     /// The client answers in order, so whatever else runs on it waits until the stream ends or is dropped.
@@ -107,16 +107,22 @@ impl<T> Query<T, Many, Postgres> {
     /// dropped [`run_async`](Self::run_async) does: a transaction that is reached through a `Client`, as after a plain
     /// `BEGIN`, and dropping this future while a [`Cached`] client prepares the statement.
     ///
+    /// A write with `returning` has ended, as with `run_async`, by the time this future gives the stream of its rows.
+    ///
     /// # Errors
     ///
     /// Those of [`run_async`](Self::run_async), here or as an item.
     pub async fn stream<Via, C: AsyncClient<Via>>(
         &self,
         client: &C,
-    ) -> Result<impl Stream<Item = Result<T, Error>> + Unpin + use<T, Via, C>, Error> {
+    ) -> Result<impl Stream<Item = Result<T, Error>> + Unpin + use<T, S, Via, C>, Error> {
         let (plan, decoder, parameters) = (self.plan, self.decoder, self.parameters.clone());
-        let arguments = arguments(&plan, &self.parameters)?;
-        let rows = Box::pin(start(client.parts(), &plan, &arguments, client.is_transaction()).await?);
+        let rows = if plan.is_write() {
+            stream::iter(fetch(client.parts(), &plan, &self.parameters).await?.0).map(Ok).left_stream()
+        } else {
+            let arguments = arguments(&plan, &self.parameters)?;
+            Box::pin(start(client.parts(), &plan, &arguments, client.is_transaction()).await?).right_stream()
+        };
         Ok(rows.flat_map(move |row| {
             let mut items = Vec::with_capacity(1);
             let fed = row.map_err(|error| row_error(error, &plan, &parameters)).and_then(|row| {

@@ -8,11 +8,11 @@ use super::seal::sealed_values;
 use super::verify::{CATALOGUE, Check, note_row};
 use super::{Itself, Pointer, Wrapper, explanation, rows};
 use crate::contract::parameters::Parameters;
-use crate::contract::plan::{Effect, Plan};
+use crate::contract::plan::Plan;
 use crate::decode::row::Sink;
 use crate::error::Error;
-use crate::marker::{Many, Postgres, Shape};
-use crate::query::{Explanation, Flow, Query};
+use crate::marker::{Postgres, Shape};
+use crate::query::{Explanation, Flow, ManyRows, Query};
 use crate::support::data::{self, Reader};
 use postgres::fallible_iterator::FallibleIterator;
 use postgres::{GenericClient, Statement};
@@ -84,7 +84,7 @@ impl<T, S: Shape> Query<T, S, Postgres> {
     }
 }
 
-impl<T> Query<T, Many, Postgres> {
+impl<T, S: ManyRows> Query<T, S, Postgres> {
     /// Hands the rows to `visit` one by one. A flat collection takes constant memory.
     ///
     /// `visit` returns `()`, a `ControlFlow<()>` to stop early, or a `Result` of either to fail. Stopping does not stop
@@ -92,6 +92,9 @@ impl<T> Query<T, Many, Postgres> {
     ///
     /// A panic in `visit` does not wait, and hides whether the server went on to fail. After catching one, roll the
     /// transaction back or commit it through [`Cached`]: the driver's own `commit` says `Ok` of an aborted transaction.
+    ///
+    /// A write with `returning` runs to its end first, and its rows are held in memory. Nothing that `visit` does
+    /// undoes it, and `visit` sees no row of a write that fails.
     ///
     /// # Errors
     ///
@@ -102,6 +105,9 @@ impl<T> Query<T, Many, Postgres> {
         client: &mut impl Client<Via>,
         visit: impl FnMut(T) -> F,
     ) -> Result<(), F::Error> {
+        if self.plan.is_write() {
+            return self.visit(visit, |sink| stream(client, &self.plan, &self.parameters, sink));
+        }
         let mut failure = None;
         let visited = self.visit(visit, |sink| {
             failure = stream(client, &self.plan, &self.parameters, sink).err();
@@ -132,7 +138,7 @@ pub fn execute<Via>(
     parameters: &Parameters,
     sink: Sink<'_>,
 ) -> Result<u64, Error> {
-    if plan.effect != Effect::Read {
+    if plan.is_write() {
         return stream(client, plan, parameters, sink);
     }
     let ((client, statements), arguments) = (client.parts(), arguments(plan, parameters)?);
@@ -178,7 +184,7 @@ fn stream<Via>(
     };
     drop(rows);
     statements.inspect(|statements| statements.set_last_succeeded(ending.is_ok()));
-    let is_unwanted_read = plan.effect == Effect::Read && !matches!(wants_more, Ok(true));
+    let is_unwanted_read = !plan.is_write() && !matches!(wants_more, Ok(true));
     let changed = match ending {
         // Outside a transaction, a failure among the rows that nobody wanted loses nothing.
         Err(_) if is_unwanted_read && client.batch_execute(PROBE).is_ok() => 0,

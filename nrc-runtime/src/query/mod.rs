@@ -3,8 +3,10 @@
 pub(crate) mod construct;
 mod flow;
 mod fragments;
+mod shapes;
 
 pub(crate) use flow::Flow;
+pub(crate) use shapes::ManyRows;
 
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::{Looks, Plan};
@@ -48,7 +50,13 @@ impl<T, S, E> Query<T, S, E> {
     where
         S: Shape,
     {
-        let (mut rows, decoder) = (Vec::with_capacity(S::ROWS), self.decoder);
+        let (rows, changed) = self.rows(S::ROWS, execute)?;
+        S::finish(rows, changed)
+    }
+
+    #[inline]
+    fn rows(&self, room: usize, execute: impl FnOnce(Sink<'_>) -> Result<u64, Error>) -> Result<(Vec<T>, u64), Error> {
+        let (mut rows, decoder) = (Vec::with_capacity(room), self.decoder);
         let changed = execute(&mut |row| match row.decode(decoder) {
             Some(value) => {
                 if rows.capacity() == 0 {
@@ -59,7 +67,7 @@ impl<T, S, E> Query<T, S, E> {
             }
             None => false,
         })?;
-        S::finish(rows, changed)
+        Ok((rows, changed))
     }
 
     /// `for_each`, given such an engine.
@@ -68,6 +76,15 @@ impl<T, S, E> Query<T, S, E> {
         mut visit: impl FnMut(T) -> F,
         execute: impl FnOnce(Sink<'_>) -> Result<u64, Error>,
     ) -> Result<(), F::Error> {
+        if self.plan.is_write() {
+            // A write can still fail after its last row, and on SQLite no other write could run meanwhile.
+            for row in self.rows(0, execute)?.0 {
+                if visit(row).into_result()?.is_break() {
+                    break;
+                }
+            }
+            return Ok(());
+        }
         let mut last = Ok(ControlFlow::Continue(()));
         let executed = execute(&mut |row| {
             let Some(value) = row.decode(self.decoder) else { return false };

@@ -21,8 +21,8 @@ use crate::contract::parameters::Parameters;
 use crate::contract::plan::{Effect, Looks, Plan};
 use crate::decode::row::Sink;
 use crate::error::Error;
-use crate::marker::{Many, Shape, Sqlite};
-use crate::query::{Explanation, Flow, Query};
+use crate::marker::{Shape, Sqlite};
+use crate::query::{Explanation, Flow, ManyRows, Query};
 use raw::Session;
 use rusqlite::Connection;
 
@@ -50,10 +50,13 @@ impl<T, S: Shape> Query<T, S, Sqlite> {
     }
 }
 
-impl<T> Query<T, Many, Sqlite> {
+impl<T, S: ManyRows> Query<T, S, Sqlite> {
     /// Hands the rows to `visit` one by one. A flat collection takes constant memory.
     ///
     /// `visit` returns `()`, a `ControlFlow<()>` to stop early, or a `Result` of either to fail. It may use `conn`.
+    ///
+    /// A write with `returning` runs to its end first, and its rows are held in memory. Nothing that `visit` does
+    /// undoes it, and `visit` sees no row of a write that fails.
     ///
     /// # Errors
     ///
