@@ -43,6 +43,10 @@ pub enum ErrorKind {
     SchemaMismatch,
     /// Any other failure of the engine or the connection.
     Database,
+    /// [`one`](crate::Query::one) found no row.
+    NotFound,
+    /// [`one`](crate::Query::one) or [`optional`](crate::Query::optional) found more than one row.
+    TooMany,
 }
 
 impl Error {
@@ -80,6 +84,14 @@ impl Error {
         Error::new(kind, message, Some(source))
     }
 
+    pub(crate) fn not_found() -> Error {
+        Error::new(ErrorKind::NotFound, NOT_FOUND, None)
+    }
+
+    pub(crate) fn too_many() -> Error {
+        Error::new(ErrorKind::TooMany, TOO_MANY, None)
+    }
+
     #[cfg(feature = "postgres")]
     pub(crate) fn repeated_key(source: Cause) -> Error {
         Error::new(ErrorKind::RepeatedKey, REPEATED_KEY, Some(source))
@@ -88,8 +100,10 @@ impl Error {
 
 pub(crate) const NEGATIVE_COUNT: &str = "a limit or an offset cannot be negative";
 const REPEATED_KEY: &str = "two rows in the input of `on conflict … set` have the same key";
+const NOT_FOUND: &str = "expected one row, but found none";
+const TOO_MANY: &str = "expected no more than one row, but found several";
 
-/// Reads the marker of one of the compiler's `Fault`s.
+/// Reads the marker of one of the compiler's `Fault`s, or of a write that counts its rows.
 fn fault(words: &str) -> Option<(ErrorKind, String)> {
     let marked = words.split_once("nrc<")?.1;
     if let Some(message) = marked.strip_prefix("unfit ") {
@@ -99,6 +113,8 @@ fn fault(words: &str) -> Option<(ErrorKind, String)> {
     Some(match marker {
         "count" => (ErrorKind::Parameter, NEGATIVE_COUNT.to_owned()),
         "key" => (ErrorKind::RepeatedKey, REPEATED_KEY.to_owned()),
+        "rows 0" => (ErrorKind::NotFound, NOT_FOUND.to_owned()),
+        "rows 2" => (ErrorKind::TooMany, TOO_MANY.to_owned()),
         _ => {
             let field = marker.strip_prefix("value ")?;
             let subject = if field.is_empty() { "a value".to_owned() } else { format!("the value for `{field}`") };

@@ -36,7 +36,7 @@
 //! | Read | [`query!`], [`sql!`] |
 //! | Write | [`insert!`], [`update!`], [`delete!`] |
 //! | Share a piece of a query, or call a function of the engine | [`query_fn!`] |
-//! | Run, stream or explain | [`Query`] |
+//! | Run, stream, explain, or take the only row | [`Query`] |
 //! | Tell failures apart | [`Error`], [`ErrorKind`] |
 //! | Keep your own type in a column | [`ColumnType`](trait@ColumnType) |
 //!

@@ -4,9 +4,9 @@ use crate::error::{Error, ErrorKind};
 
 /// A collection: `run` gives `Vec<T>`.
 pub enum Many {}
-/// An `Option`: `run` gives `Option<T>`.
+/// An `Option`, or the result of [`optional`](crate::Query::optional): `run` gives `Option<T>`.
 pub enum AtMostOne {}
-/// Any other value, such as a number or a tuple: `run` gives `T`.
+/// Any other value, such as a number or a tuple, or the result of [`one`](crate::Query::one): `run` gives `T`.
 pub enum One {}
 /// A write without `returning`: `run` gives the number of rows, and `T` is `()`.
 pub enum Count {}

@@ -9,6 +9,7 @@ mod edges;
 mod existing;
 mod forms;
 mod inheritance;
+mod one_row;
 mod own_types;
 mod plans;
 mod poolers;

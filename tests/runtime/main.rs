@@ -12,6 +12,7 @@ mod interrupts;
 mod list_arguments;
 mod lists;
 mod nested;
+mod one_row;
 mod open_statements;
 mod outer_keys;
 mod parameters;

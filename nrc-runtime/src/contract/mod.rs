@@ -2,6 +2,7 @@
 
 pub(crate) mod buffer;
 pub(crate) mod cell;
+pub(crate) mod expected;
 pub(crate) mod key;
 pub(crate) mod parameters;
 pub(crate) mod plan;

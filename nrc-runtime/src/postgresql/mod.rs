@@ -13,6 +13,7 @@ mod cached;
 mod commit;
 mod error;
 mod numeric;
+mod one_row;
 mod rows;
 #[cfg(feature = "tokio")]
 mod savepoint;

@@ -2,6 +2,7 @@
 
 use super::Query;
 use super::fragments::chosen;
+use crate::contract::expected::Expected;
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::{Effect, Looks, Plan, Switch};
 use crate::decode::row::Decoder;
@@ -18,6 +19,7 @@ pub fn query<S, E, T>(
     Query {
         plan: chosen(variants[parameters.variant(switches)], &parameters),
         looks: None,
+        expected: Expected::Any,
         parameters,
         decoder,
         markers: PhantomData,
@@ -42,7 +44,7 @@ pub fn flat<S, T>(
         parameters: &[],
         effect: Effect::Read,
     };
-    Query { plan, looks: None, parameters, decoder, markers: PhantomData }
+    Query { plan, looks: None, expected: Expected::Any, parameters, decoder, markers: PhantomData }
 }
 
 /// The position of the plan for these wrong guesses about the user's types, unless none is wrong.

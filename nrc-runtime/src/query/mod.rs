@@ -3,11 +3,14 @@
 pub(crate) mod construct;
 mod flow;
 mod fragments;
+mod one_row;
 mod shapes;
 
 pub(crate) use flow::Flow;
+pub(crate) use one_row::Engine;
 pub(crate) use shapes::ManyRows;
 
+use crate::contract::expected::Expected;
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::{Looks, Plan};
 use crate::decode::row::{Decoder, Sink};
@@ -26,6 +29,7 @@ pub struct Query<T, S = Many, E = Sqlite> {
     pub(crate) plan: Plan,
     #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
     pub(crate) looks: Option<&'static Looks>,
+    pub(crate) expected: Expected,
     pub(crate) parameters: Parameters,
     pub(crate) decoder: Decoder<T>,
     markers: PhantomData<fn() -> (S, E)>,
@@ -51,19 +55,20 @@ impl<T, S, E> Query<T, S, E> {
         S: Shape,
     {
         let (rows, changed) = self.rows(S::ROWS, execute)?;
+        self.expected.check(rows.len() as u64)?;
         S::finish(rows, changed)
     }
 
     #[inline]
     fn rows(&self, room: usize, execute: impl FnOnce(Sink<'_>) -> Result<u64, Error>) -> Result<(Vec<T>, u64), Error> {
-        let (mut rows, decoder) = (Vec::with_capacity(room), self.decoder);
+        let (mut rows, decoder, expected) = (Vec::with_capacity(room), self.decoder, self.expected);
         let changed = execute(&mut |row| match row.decode(decoder) {
             Some(value) => {
                 if rows.capacity() == 0 {
                     rows = Vec::with_capacity(row.known_rows());
                 }
                 rows.push(value);
-                true
+                !expected.is_exceeded_by(rows.len() as u64)
             }
             None => false,
         })?;

@@ -17,12 +17,13 @@ mod write;
 pub(crate) use raw::utf8;
 pub use verify::{verify, verify_data};
 
+use crate::contract::expected::Expected;
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::{Effect, Looks, Plan};
 use crate::decode::row::Sink;
 use crate::error::Error;
 use crate::marker::{Shape, Sqlite};
-use crate::query::{Explanation, Flow, ManyRows, Query};
+use crate::query::{Engine, Explanation, Flow, ManyRows, Query};
 use raw::Session;
 use rusqlite::Connection;
 
@@ -37,7 +38,7 @@ impl<T, S: Shape> Query<T, S, Sqlite> {
     /// `schema!` says, or a value in the result does not fit its type.
     #[inline]
     pub fn run(&self, conn: &Connection) -> Result<S::Output<T>, Error> {
-        self.collect(|sink| run(conn, &self.plan, self.looks, &self.parameters, sink))
+        self.collect(|sink| run(conn, &self.plan, self.looks, self.expected, &self.parameters, sink))
     }
 
     /// SQLite's plan for each statement. Nothing is run.
@@ -62,19 +63,27 @@ impl<T, S: ManyRows> Query<T, S, Sqlite> {
     ///
     /// The error of `visit`, or one that [`run`](Self::run) would give, converted to its type.
     pub fn for_each<F: Flow>(&self, conn: &Connection, visit: impl FnMut(T) -> F) -> Result<(), F::Error> {
-        self.visit(visit, |sink| run(conn, &self.plan, self.looks, &self.parameters, sink))
+        self.visit(visit, |sink| run(conn, &self.plan, self.looks, self.expected, &self.parameters, sink))
+    }
+}
+
+/// The SQL stays as it is: a read stops at its second row, and a write counts its rows before it commits.
+impl Engine for Sqlite {
+    fn for_one_row(plan: Plan, _: Expected) -> Plan {
+        plan
     }
 }
 
 /// Feeds the rows of the result to `sink`. For a write, gives the number of rows that it changed.
 pub fn execute(conn: &Connection, plan: &Plan, parameters: &Parameters, sink: Sink<'_>) -> Result<u64, Error> {
-    run(conn, plan, None, parameters, sink)
+    run(conn, plan, None, Expected::Any, parameters, sink)
 }
 
 fn run(
     conn: &Connection,
     plan: &Plan,
     looks: Option<&'static Looks>,
+    expected: Expected,
     parameters: &Parameters,
     sink: Sink<'_>,
 ) -> Result<u64, Error> {
@@ -84,8 +93,12 @@ fn run(
         looks::take(&session, looks)?;
     }
     match plan.effect {
+        // The children are not read until it is known that there is only one parent.
+        Effect::Read if expected != Expected::Any && plan.statements.len() > 1 => {
+            read::read_by_keys(&session, plan, parameters, &[], expected, sink).map(|()| 0)
+        }
         Effect::Read => read::read(&session, plan, parameters, sink).map(|()| 0),
-        Effect::ReadByKeys(keys) => read::read_by_keys(&session, plan, parameters, keys, sink).map(|()| 0),
-        _ => write::write(&session, plan, parameters, sink),
+        Effect::ReadByKeys(keys) => read::read_by_keys(&session, plan, parameters, keys, expected, sink).map(|()| 0),
+        _ => write::write(&session, plan, parameters, expected, sink),
     }
 }

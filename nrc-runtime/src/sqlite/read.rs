@@ -5,6 +5,7 @@ use super::error::primary_code;
 use super::raw::{Session, Statement};
 use crate::contract::buffer::Buffer;
 use crate::contract::cell::Source;
+use crate::contract::expected::Expected;
 use crate::contract::key::{Key, KeyIndex};
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::Plan;
@@ -36,6 +37,7 @@ pub(super) fn read_by_keys(
     plan: &Plan,
     parameters: &Parameters,
     keys: &[&[usize]],
+    expected: Expected,
     sink: Sink<'_>,
 ) -> Result<(), Error> {
     let mut statement = session.cached(plan.statements[0], parameters)?;
@@ -43,8 +45,9 @@ pub(super) fn read_by_keys(
         return Ok(());
     }
     let keeper = session.is_autocommit().then(|| keep_snapshots(session)).transpose()?;
-    let (mut parents, width) = (Buffer::default(), plan.parts[0].width);
-    loop {
+    let (mut parents, width) = (Buffer::default(), plan.parts[0].width.max(1));
+    for count in 1.. {
+        expected.check_so_far(count)?;
         (0..width).for_each(|column| parents.push(statement.cell(column)));
         if !statement.step()? {
             break;

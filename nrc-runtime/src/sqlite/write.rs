@@ -1,20 +1,27 @@
 //! Runs a write, which happens whole if it reports success, and otherwise not at all.
 //!
 //! SQLite undoes most statements that fail. A savepoint covers the rest: FAIL in a trigger or a constraint, a returned
-//! row that does not fit its type, and a write of several statements.
+//! row that does not fit its type, another number of rows than was expected, and a write of several statements.
 
 use super::error::{extended_code, interrupted, is_only_an_interrupt, primary_code};
 use super::program::Program;
 use super::raw::ffi;
 use super::raw::{Session, Statement};
 use super::savepoint::{Obstacle, Savepoint, while_stale};
+use crate::contract::expected::Expected;
 use crate::contract::parameters::Parameters;
 use crate::contract::plan::{Effect, Plan};
 use crate::decode::nested::Nested;
 use crate::decode::row::{Row, Sink};
 use crate::error::{Error, ErrorKind};
 
-pub(super) fn write(session: &Session<'_>, plan: &Plan, parameters: &Parameters, sink: Sink<'_>) -> Result<u64, Error> {
+pub(super) fn write(
+    session: &Session<'_>,
+    plan: &Plan,
+    parameters: &Parameters,
+    expected: Expected,
+    sink: Sink<'_>,
+) -> Result<u64, Error> {
     // A savepoint would cost more than the insert.
     if plan.effect == Effect::WriteOne
         && let Some(changed) = while_stale(|| insert_if_plain(session, plan, parameters))?
@@ -22,7 +29,7 @@ pub(super) fn write(session: &Session<'_>, plan: &Plan, parameters: &Parameters,
         return Ok(changed);
     }
     match Savepoint::open(session)? {
-        Ok(savepoint) => write_under(savepoint, session, plan, parameters, sink),
+        Ok(savepoint) => write_under(savepoint, session, plan, parameters, expected, sink),
         Err(obstacle) => while_stale(|| write_if_atomic(session, plan, parameters))?.ok_or_else(|| refusal(&obstacle)),
     }
 }
@@ -91,6 +98,7 @@ fn write_under(
     session: &Session<'_>,
     plan: &Plan,
     parameters: &Parameters,
+    expected: Expected,
     sink: Sink<'_>,
 ) -> Result<u64, Error> {
     let reported = if let Effect::WriteInSteps { reported, .. } = plan.effect { Some(reported) } else { None };
@@ -109,6 +117,7 @@ fn write_under(
             foreseen += u64::from(position + 2 == plan.statements.len());
             if position == reported.unwrap_or(0) {
                 rows += 1;
+                expected.check_so_far(rows)?;
                 let mut row = Row::new(&statement, &nested);
                 wants_rows = wants_rows && sink(&mut row);
                 row.finish()?;
@@ -123,6 +132,7 @@ fn write_under(
     if matches!(plan.effect, Effect::WriteInSteps { must_agree: true, .. }) && session.changes() != foreseen {
         return Err(disagreement(foreseen, session.changes()));
     }
+    expected.check(rows)?;
     let changed = if reported.is_some() { rows } else { session.changes() };
     savepoint.commit().map(|()| changed)
 }
