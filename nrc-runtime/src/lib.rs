@@ -102,6 +102,7 @@ pub mod __private {
     pub use crate::fits::{Fits, FitsUser};
     pub use crate::query::construct::{alternative, flat, looking, query, unless};
     pub use crate::support::libraries::{IsDate, IsDateTime, IsJson, IsTimeOfDay};
+    pub use crate::support::records::{PartialOrder, TotalOrder};
     pub use crate::support::{Is, Ordered, Refers, SameAs, arrays::OptionalList, data::Reader, debug};
     pub use crate::types::{Stored, Unfit, can_hold, put_label, read_label, unknown_variant};
     pub use Option::{self, None, Some};

@@ -16,6 +16,7 @@ mod one_row;
 mod open_statements;
 mod outer_keys;
 mod parameters;
+mod record_traits;
 mod returned_rows;
 mod steps_of_a_write;
 mod streaming;

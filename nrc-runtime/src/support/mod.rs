@@ -3,6 +3,7 @@
 pub(crate) mod arrays;
 pub(crate) mod data;
 pub(crate) mod libraries;
+pub(crate) mod records;
 
 use crate::types::StoredInOrder;
 use std::fmt;
@@ -54,7 +55,7 @@ impl<T> Is for T {
 }
 
 /// Implements `Debug`, `Clone` and `PartialEq` for a struct, each where its parameters and the bracketed types have
-/// it. The unused lifetime keeps a bound that is false from being an error.
+/// it. The unused lifetime keeps a bound that is false from being an error. A record also gets `__nrc_key_traits`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __nrc_traits {
@@ -88,6 +89,8 @@ macro_rules! __nrc_traits {
                 true $(&& ::core::cmp::PartialEq::eq(&self.$field, &_other.$field))*
             }
         }
+
+        $crate::__nrc_key_traits!($name<$($param)*> $($field)*);
     };
 }
 
