@@ -11,7 +11,7 @@ use crate::contract::parameters::Parameters;
 use crate::contract::plan::Plan;
 use crate::error::Error;
 use crate::marker::{Postgres, Shape};
-use crate::query::{Explanation, ManyRows, Query};
+use crate::query::{CollectionOrReturning, Explanation, Query};
 use crate::support::data::{self, Reader};
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use std::ops::Deref;
@@ -97,7 +97,7 @@ impl<T, S: Shape> Query<T, S, Postgres> {
     }
 }
 
-impl<T, S: ManyRows> Query<T, S, Postgres> {
+impl<T, S: CollectionOrReturning> Query<T, S, Postgres> {
     /// The rows as a stream. A flat collection takes constant memory.
     ///
     /// The client answers in order, so whatever else runs on it waits until the stream ends or is dropped.

@@ -12,7 +12,7 @@ use crate::contract::plan::Plan;
 use crate::decode::row::Sink;
 use crate::error::Error;
 use crate::marker::{Postgres, Shape};
-use crate::query::{Explanation, Flow, ManyRows, Query};
+use crate::query::{CollectionOrReturning, Explanation, Flow, Query};
 use crate::support::data::{self, Reader};
 use postgres::fallible_iterator::FallibleIterator;
 use postgres::{GenericClient, Statement};
@@ -84,7 +84,7 @@ impl<T, S: Shape> Query<T, S, Postgres> {
     }
 }
 
-impl<T, S: ManyRows> Query<T, S, Postgres> {
+impl<T, S: CollectionOrReturning> Query<T, S, Postgres> {
     /// Hands the rows to `visit` one by one. A flat collection takes constant memory.
     ///
     /// `visit` returns `()`, a `ControlFlow<()>` to stop early, or a `Result` of either to fail. Stopping does not stop

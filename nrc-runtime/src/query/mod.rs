@@ -8,7 +8,7 @@ mod shapes;
 
 pub(crate) use flow::Flow;
 pub(crate) use one_row::Engine;
-pub(crate) use shapes::ManyRows;
+pub(crate) use shapes::CollectionOrReturning;
 
 use crate::contract::expected::Expected;
 use crate::contract::parameters::Parameters;

@@ -1,6 +1,6 @@
 //! Narrows a collection of rows to its only one.
 
-use super::{ManyRows, Query};
+use super::{CollectionOrReturning, Query};
 use crate::contract::expected::Expected;
 use crate::contract::plan::Plan;
 use crate::marker::{AtMostOne, One};
@@ -12,7 +12,7 @@ pub trait Engine {
     fn for_one_row(plan: Plan, expected: Expected) -> Plan;
 }
 
-impl<T, S: ManyRows, E: Engine> Query<T, S, E> {
+impl<T, S: CollectionOrReturning, E: Engine> Query<T, S, E> {
     /// The only row of a collection, or of a write with `returning`.
     ///
     /// Running it fails as [`NotFound`](crate::ErrorKind::NotFound) if there is none, and as

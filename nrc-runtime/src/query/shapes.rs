@@ -2,12 +2,8 @@
 
 use crate::marker::{Many, Returning, Shape};
 
-/// It is not exported, which seals it.
-#[diagnostic::on_unimplemented(
-    message = "this query does not give a collection of rows",
-    note = "this takes a query whose value is a collection, or a write with `returning`"
-)]
-pub trait ManyRows: Shape {}
+/// It is not exported, which seals it. Its name is all that rustc says when a query has another shape.
+pub trait CollectionOrReturning: Shape {}
 
-impl ManyRows for Many {}
-impl ManyRows for Returning {}
+impl CollectionOrReturning for Many {}
+impl CollectionOrReturning for Returning {}

@@ -23,7 +23,7 @@ use crate::contract::plan::{Effect, Looks, Plan};
 use crate::decode::row::Sink;
 use crate::error::Error;
 use crate::marker::{Shape, Sqlite};
-use crate::query::{Engine, Explanation, Flow, ManyRows, Query};
+use crate::query::{CollectionOrReturning, Engine, Explanation, Flow, Query};
 use raw::Session;
 use rusqlite::Connection;
 
@@ -51,7 +51,7 @@ impl<T, S: Shape> Query<T, S, Sqlite> {
     }
 }
 
-impl<T, S: ManyRows> Query<T, S, Sqlite> {
+impl<T, S: CollectionOrReturning> Query<T, S, Sqlite> {
     /// Hands the rows to `visit` one by one. A flat collection takes constant memory.
     ///
     /// `visit` returns `()`, a `ControlFlow<()>` to stop early, or a `Result` of either to fail. It may use `conn`.
