@@ -5,12 +5,14 @@
 use crate::contract::expected::Expected;
 use crate::contract::plan::{Part, Plan};
 use crate::marker::Postgres;
-use crate::query::Engine;
+use crate::query::one_row::Engine;
 use std::collections::BTreeMap;
 use std::sync::{PoisonError, RwLock};
 
+type Statements = &'static [&'static str; 1];
+
 /// By the address and length of the statement inside. `Cached` knows a statement by its address, so each is made once.
-static WRAPPED: RwLock<BTreeMap<(usize, usize, Expected), &'static [&'static str; 1]>> = RwLock::new(BTreeMap::new());
+static WRAPPED: RwLock<BTreeMap<(usize, usize, Expected), Statements>> = RwLock::new(BTreeMap::new());
 
 impl Engine for Postgres {
     fn for_one_row(plan: Plan, expected: Expected) -> Plan {
@@ -22,7 +24,7 @@ impl Engine for Postgres {
     }
 }
 
-fn wrapped(sql: &'static str, plan: &Plan, expected: Expected) -> &'static [&'static str; 1] {
+fn wrapped(sql: &'static str, plan: &Plan, expected: Expected) -> Statements {
     let key = (sql.as_ptr().addr(), sql.len(), expected);
     if let Some(known) = WRAPPED.read().unwrap_or_else(PoisonError::into_inner).get(&key) {
         return known;

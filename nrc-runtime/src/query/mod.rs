@@ -3,11 +3,10 @@
 pub(crate) mod construct;
 mod flow;
 mod fragments;
-mod one_row;
+pub(crate) mod one_row;
 mod shapes;
 
 pub(crate) use flow::Flow;
-pub(crate) use one_row::Engine;
 pub(crate) use shapes::CollectionOrReturning;
 
 use crate::contract::expected::Expected;

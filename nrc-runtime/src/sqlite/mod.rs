@@ -23,7 +23,8 @@ use crate::contract::plan::{Effect, Looks, Plan};
 use crate::decode::row::Sink;
 use crate::error::Error;
 use crate::marker::{Shape, Sqlite};
-use crate::query::{CollectionOrReturning, Engine, Explanation, Flow, Query};
+use crate::query::one_row::Engine;
+use crate::query::{CollectionOrReturning, Explanation, Flow, Query};
 use raw::Session;
 use rusqlite::Connection;
 

@@ -24,7 +24,7 @@ const UNDO_ROUNDS: usize = 100;
 
 /// Undoes the write when dropped.
 pub(super) struct Savepoint<'a> {
-    session: &'a Session<'a>,
+    pub(super) session: &'a Session<'a>,
     /// Prepared beforehand, since nothing can be prepared during an interrupt.
     decoy: Statement<'a>,
     /// Otherwise it is in the caller's transaction.

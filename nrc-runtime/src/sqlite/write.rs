@@ -29,7 +29,7 @@ pub(super) fn write(
         return Ok(changed);
     }
     match Savepoint::open(session)? {
-        Ok(savepoint) => write_under(savepoint, session, plan, parameters, expected, sink),
+        Ok(savepoint) => write_under(savepoint, plan, parameters, expected, sink),
         Err(obstacle) => while_stale(|| write_if_atomic(session, plan, parameters))?.ok_or_else(|| refusal(&obstacle)),
     }
 }
@@ -95,12 +95,12 @@ fn write_alone(session: &Session<'_>, mut statement: Statement<'_>) -> Result<u6
 
 fn write_under(
     mut savepoint: Savepoint<'_>,
-    session: &Session<'_>,
     plan: &Plan,
     parameters: &Parameters,
     expected: Expected,
     sink: Sink<'_>,
 ) -> Result<u64, Error> {
+    let session = savepoint.session;
     let reported = if let Effect::WriteInSteps { reported, .. } = plan.effect { Some(reported) } else { None };
     let (nested, mut rows, mut foreseen, mut wants_rows) = (Nested::new(plan), 0, 0, true);
     for (position, sql) in plan.statements.iter().enumerate() {
