@@ -163,7 +163,7 @@ fn join_back(block: &mut Block, at: usize, keyed: Vec<Keyed>, outer: &[Scalar]) 
     let Some(derived) = source.relation.derived() else { return };
     let width = source.relation.columns.len();
     let positions = width..width + outer.len();
-    let mut finish = derived.finish.clone();
+    let (mut finish, is_recursive) = (derived.finish.clone(), source.relation.is_recursive());
     match &mut finish {
         Finish::Rank { partition, .. } => partition.extend(positions.clone().map(Order::ascending)),
         Finish::Group { keys, .. } => keys.extend(positions.clone()),
@@ -176,7 +176,13 @@ fn join_back(block: &mut Block, at: usize, keyed: Vec<Keyed>, outer: &[Scalar]) 
         inner
     };
     source.relation = Relation::derive(keyed.into_iter().map(with_keys).collect(), finish);
-    let conditions = positions.zip(outer).map(|(at, column)| source.column(at).same(column)).collect();
+    // A recursion would have to carry each of these through every step.
+    let is_needed = |(_, column): &(usize, &Scalar)| !is_recursive || !block.follows_from_key(column, outer);
+    let conditions = positions
+        .zip(outer)
+        .filter(is_needed)
+        .map(|(own, column)| block.sources[at].column(own).same(column))
+        .collect();
     require(block, at, conditions);
 }
 

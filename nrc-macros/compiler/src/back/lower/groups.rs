@@ -75,9 +75,10 @@ impl Lowering<'_> {
                 let domain = &relation.columns[fold.at];
                 columns.insert(fold.at, Expr::new(this.fold(&block, fold), domain.base.clone(), domain.nullable));
             }
+            let values: Vec<Scalar> = keys.into_iter().flatten().map(|at| block.outputs[*at].clone()).collect();
             let is_needed = |at: &&usize| {
                 block.varies(&block.outputs[**at].extent)
-                    && (this.dialect.wants_keys_as_written || !follows_from_key(&block, keys, **at))
+                    && (this.dialect.wants_keys_as_written || !block.follows_from_key(&block.outputs[**at], &values))
             };
             let group = keys.map(|keys| keys.iter().filter(is_needed).map(|at| columns[at].clone()).collect());
             Select { group, ..finish(this, columns) }
@@ -110,15 +111,6 @@ impl Lowering<'_> {
             filters: fold.filter.map_or(Vec::new(), |at| self.conditions(block.outputs[at].conjuncts())),
         }
     }
-}
-
-/// Whether this key of a group is a column of a table whose own key is among the others.
-fn follows_from_key(block: &Block, keys: Option<&Vec<usize>>, at: usize) -> bool {
-    let column = &block.outputs[at];
-    let source = block.sources.iter().find(|it| column.as_column().is_some_and(|(alias, _)| alias == it.alias));
-    let is_key = |part: &Scalar| keys.into_iter().flatten().any(|at| block.outputs[*at] == *part);
-    let identity = source.filter(|it| it.table().is_some()).and_then(Source::identity);
-    identity.is_some_and(|identity| !identity.contains(column) && identity.iter().all(is_key))
 }
 
 /// Whether a subquery reads the alias, in which an aggregate or a window would be of other rows.

@@ -1,11 +1,13 @@
 //! WITH RECURSIVE. It carries only the columns that something reads, or that tell the members of a set apart.
 
-use super::scope::{Lowering, Wanted};
+use super::scope::{Columns, Lowering, Wanted};
 use crate::error::Refusal;
-use crate::ir::normal::{Block, Duplicates, Finish, Relation, Scalar, free_columns};
+use crate::ir::normal::{Alias, Block, Duplicates, Finish, Relation, Scalar, Source, free_columns};
 use crate::ir::sql::{Common, Expr, From, Join, Kind, Name, Query, Select};
+use crate::ir::tables::Table;
 use crate::ir::types::{Base, Collation};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 impl Lowering<'_> {
     pub fn recursion(
@@ -17,7 +19,7 @@ impl Lowering<'_> {
     ) -> Query {
         let is_set = duplicates == Duplicates::Dropped;
         let mut needed: BTreeSet<usize> = wanted.iter().map(|(at, _)| *at).collect();
-        needed.extend(if is_set { deciding_columns(blocks) } else { vec![0] });
+        needed.extend(if is_set { self.deciding_columns(blocks) } else { vec![0] });
         add_what_steps_read(blocks, &mut needed);
         let name: Name = format!("nrc_found{}", self.recursions.len() + 1).into();
         self.recursions.push(name.clone());
@@ -39,6 +41,48 @@ impl Lowering<'_> {
         let from = vec![Join::inner(From::Common(name.clone()), name.clone())];
         let select = Select { columns: wanted.iter().map(column).collect(), from, ..Select::default() };
         Query { recursion: Some(Box::new(Common { name, query, materialised: None })), ..Query::of(select) }
+    }
+
+    /// All the columns, less those that follow from a key among the others.
+    fn deciding_columns(&self, blocks: &[Block]) -> Vec<usize> {
+        let follows = |at: &usize| {
+            self.origins(&blocks[0], *at).iter().any(|origin @ (.., key)| {
+                let is_handed_on = |step: &Block, from: &Source| {
+                    key.iter().chain([at]).all(|it| step.outputs[*it] == from.column(*it))
+                };
+                blocks.iter().all(|it| {
+                    self.origins(it, *at).contains(origin) || it.previous().is_some_and(|from| is_handed_on(it, from))
+                })
+            })
+        };
+        (0..blocks[0].outputs.len()).filter(|at| !follows(at)).collect()
+    }
+
+    /// If the output is a further column of a table's row: the table, the column, and the first and the last outputs that
+    /// have the row's key.
+    fn origins(&self, block: &Block, at: usize) -> Vec<(u64, usize, Vec<usize>)> {
+        let Some((alias, position)) = block.outputs[at].as_column() else { return Vec::new() };
+        let own = block.sources.iter().find(|it| it.alias == alias);
+        let table = own.map_or_else(|| self.stored_row(alias), Source::table);
+        let Some((table, key)) =
+            table.and_then(|it| Some((it, it.identities().next().filter(|key| !key.contains(&position))?)))
+        else {
+            return Vec::new();
+        };
+        let places = |part: &usize| {
+            Vec::from_iter((0..block.outputs.len()).filter(|it| block.outputs[*it].as_column() == Some((alias, *part))))
+        };
+        let ends = [<[usize]>::first, <[usize]>::last]
+            .map(|end| key.iter().map(|part| end(&places(part)).copied()).collect::<Option<Vec<_>>>());
+        ends.into_iter().flatten().map(|key| (table.id, position, key)).collect()
+    }
+
+    /// The table of an outer row, unless that is being written and so may differ from the one with its key.
+    fn stored_row(&self, alias: Alias) -> Option<&Rc<Table>> {
+        match &self.scope.iter().rfind(|binding| binding.alias == alias)?.columns {
+            Columns::Table(table) if !self.is_write => Some(table),
+            _ => None,
+        }
     }
 
     /// The value in just the type and collation that its column has in every block.
@@ -81,19 +125,4 @@ fn add_what_steps_read(blocks: &[Block], needed: &mut BTreeSet<usize>) {
     if needed.len() > before {
         add_what_steps_read(blocks, needed);
     }
-}
-
-/// All the columns, less those that every block takes from one table's row whose key is among the others.
-fn deciding_columns(blocks: &[Block]) -> Vec<usize> {
-    let origin = |block: &Block, at: usize| {
-        let (alias, position) = block.outputs[at].as_column()?;
-        let source = block.sources.iter().find(|it| it.alias == alias)?;
-        let key = source.identity().filter(|key| !key.contains(&block.outputs[at]))?;
-        let places: Option<Vec<_>> = key.iter().map(|part| block.outputs.iter().position(|it| it == part)).collect();
-        Some((source.table()?.id, position, places?))
-    };
-    let follows = |at: &usize| {
-        origin(&blocks[0], *at).is_some_and(|it| blocks.iter().all(|block| origin(block, *at).as_ref() == Some(&it)))
-    };
-    (0..blocks[0].outputs.len()).filter(|at| !follows(at)).collect()
 }

@@ -43,6 +43,7 @@ pub(super) struct Lowering<'a> {
     /// The copies that those parts read instead.
     pub snapshots: Vec<Name>,
     pub refusal: Option<Refusal>,
+    pub is_write: bool,
     /// The names of the recursions around, the innermost last.
     pub recursions: Vec<Name>,
 }
@@ -72,7 +73,7 @@ impl<'a> Lowering<'a> {
         repeats: Rc<Repeats>,
         sharing: Sharing,
     ) -> Lowering<'a> {
-        let (scope, with, named, frozen, snapshots, refusal, recursions) = Default::default();
+        let (scope, with, named, frozen, snapshots, refusal, is_write, recursions) = Default::default();
         Lowering {
             dialect,
             aliases,
@@ -85,6 +86,7 @@ impl<'a> Lowering<'a> {
             frozen,
             snapshots,
             refusal,
+            is_write,
             recursions,
         }
     }

@@ -10,6 +10,7 @@ use crate::ir::types::Base;
 
 impl<'a> Lowering<'a> {
     pub fn write(&mut self, write: &'a normal::Write) -> Body {
+        self.is_write = true;
         let table = &write.table;
         // That is also what SQL calls the rejected row.
         let is_upsert = matches!(write.action, normal::Action::Insert { conflict: Some(_), .. });

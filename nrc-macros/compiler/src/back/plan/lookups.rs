@@ -8,24 +8,24 @@ use super::joins::{merge_source, tighten_left_join};
 use super::subqueries::{Replace, Subquery, all_subqueries, join_anyway};
 use crate::back::walk::Context;
 use crate::ir::calculus::Prim;
-use crate::ir::normal::{Block, Finish, Form, Op, Relation, Scalar, Substitution};
-use crate::ir::tables::TableKind;
+use crate::ir::normal::{Block, Form, Op, Relation, Scalar, Substitution};
+
 use crate::limits;
 
 pub(in crate::back) fn join(mut block: Block, context: &Context) -> Block {
     let (mut done, first) = (Vec::new(), block.sources.len());
     while block.sources.len() < limits::JOINED_TABLES / 2 {
-        let mut lookups = all_subqueries(&block);
-        lookups.retain(|it| is_lookup(it, &block) && !done.contains(&it.relation));
+        let mut lookups = joinable(&block);
+        lookups.retain(|it| !done.contains(it));
         let Some((lookup, others)) = lookups.split_first() else { break };
-        for twin in others.iter().map(|it| &it.relation).filter(|it| is_same(it, &lookup.relation)) {
-            let value = |at| (Scalar::only(twin.clone(), at), Scalar::only(lookup.relation.clone(), at));
+        for twin in others.iter().filter(|it| is_same(it, lookup)) {
+            let value = |at| (Scalar::only(twin.clone(), at), Scalar::only(lookup.clone(), at));
             Replace::of((0..twin.columns.len()).map(value)).in_results(&mut block);
         }
         join_anyway(&mut block, lookup, context.aliases);
         let at = block.sources.len() - 1;
         merge_source(&mut block, at, context.aliases);
-        done.push(lookup.relation.clone());
+        done.push(lookup.clone());
     }
     // A row that is needed needs those that lead to it.
     (first..block.sources.len()).rev().for_each(|at| tighten_left_join(&mut block, at));
@@ -35,17 +35,34 @@ pub(in crate::back) fn join(mut block: Block, context: &Context) -> Block {
     block
 }
 
-fn is_lookup(subquery: &Subquery, block: &Block) -> bool {
-    let Some((rows, Finish::All)) = subquery.relation.select().filter(|_| !subquery.is_test()) else { return false };
-    let is_of_table = rows.sole_source().and_then(|it| it.table()).is_some_and(|it| it.kind == TableKind::Table);
-    let is_safe = subquery.is_always_run || !rows.filters.iter().any(may_fail);
-    let extent = &subquery.relation.extent;
-    is_of_table
-        && is_safe
-        && block.varies(extent)
-        && !extent.has_subquery
-        && rows.is_unique_on(&[])
-        && rows.probe_order().is_some()
+/// The lookups whose keys the block's rows decide. A block of one row also takes one of constants that leads to another.
+fn joinable(block: &Block) -> Vec<Relation> {
+    let mut found = Vec::new();
+    for Subquery { relation, is_always_run, .. } in
+        all_subqueries(block).iter().filter(|it| !it.is_test() && it.relation.is_lookup())
+    {
+        if block.varies(&relation.extent) {
+            found.extend(is_ready(relation, *is_always_run).then(|| relation.clone()));
+        } else if relation.extent.is_closed() && block.is_unique_on(&[]) {
+            add_chain_starts(relation, &mut found);
+        }
+    }
+    found
+}
+
+fn add_chain_starts(lookup: &Relation, found: &mut Vec<Relation>) {
+    for key in lookup.select().iter().flat_map(|(rows, _)| &rows.filters) {
+        key.each_relation(&mut |earlier| {
+            let is_link = earlier.extent.is_closed() && earlier.is_lookup();
+            found.extend((is_link && is_ready(earlier, false)).then(|| earlier.clone()));
+            is_link
+        });
+    }
+}
+
+fn is_ready(lookup: &Relation, is_always_run: bool) -> bool {
+    !lookup.extent.has_subquery
+        && (is_always_run || !lookup.select().is_some_and(|(rows, _)| rows.filters.iter().any(may_fail)))
 }
 
 fn may_fail(value: &Scalar) -> bool {

@@ -137,27 +137,27 @@ pub(super) fn has_room(block: &Block) -> bool {
 /// Joins the subquery to the block, laterally, and reads its values from there.
 pub(super) fn left_join(block: &mut Block, subquery: &Subquery, aliases: &Aliases) {
     if has_room(block) {
-        join_anyway(block, subquery, aliases);
+        join_anyway(block, &subquery.relation, aliases);
     }
 }
 
-pub(super) fn join_anyway(block: &mut Block, subquery: &Subquery, aliases: &Aliases) {
-    let Some((rows, finish)) = subquery.relation.select() else { return };
+pub(super) fn join_anyway(block: &mut Block, subquery: &Relation, aliases: &Aliases) {
+    let Some((rows, finish)) = subquery.select() else { return };
     let (relation, folds) = match finish {
         // Lifting could not give a total its row where nothing matches, and a group has none there.
         Finish::Total(folds) => {
             (rows.clone().finish(Finish::Group { keys: Vec::new(), folds: folds.clone() }), &folds[..])
         }
-        _ => (subquery.relation.clone(), &[][..]),
+        _ => (subquery.clone(), &[][..]),
     };
     let name = rows.sources.last().filter(|_| folds.is_empty()).and_then(|last| aliases.name(last.alias));
     let source = Source { alias: aliases.fresh(name), relation, left_join: Some(Vec::new()) };
     let column = |at| {
         let fold = folds.iter().find(|fold| fold.at == at);
         let value = fold.map_or(source.column(at), |it| it.or_total_of_none(rows, &source));
-        (Scalar::only(subquery.relation.clone(), at), value)
+        (Scalar::only(subquery.clone(), at), value)
     };
-    Replace::of((0..subquery.relation.columns.len()).map(column)).in_results(block);
+    Replace::of((0..subquery.columns.len()).map(column)).in_results(block);
     block.sources.push(source);
 }
 
@@ -184,9 +184,9 @@ impl Rewrite for Replace {
         }
     }
 
-    /// What is closed must stay so, to be shared. In a FROM, a replacement would be one more lateral reference.
+    /// What is closed must stay so, to be shared, unless it is a mere lookup. In a FROM, a replacement would be one more lateral reference.
     fn relation(&mut self, relation: &Relation) -> Relation {
-        if relation.extent.is_closed() {
+        if relation.extent.is_closed() && !(relation.extent.has_subquery && relation.is_lookup()) {
             return relation.clone();
         }
         relation.map_blocks(|mut block| {

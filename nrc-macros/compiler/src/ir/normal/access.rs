@@ -1,5 +1,6 @@
 //! What the schema's indexes can do for a block. No sizes are known, so this is all that decides a plan.
 
+use super::Finish;
 use super::{Alias, Block, Form, Op, Relation, Scalar, Shape, Source, free_columns};
 use crate::ir::calculus::Prim;
 use crate::ir::native::{Calendar, Part, Period};
@@ -217,6 +218,13 @@ impl Block {
 }
 
 impl Relation {
+    /// Whether it finds one row of a table by a key.
+    pub(crate) fn is_lookup(&self) -> bool {
+        let Some((rows, Finish::All)) = self.select() else { return false };
+        let is_of_table = rows.sole_source().and_then(Source::table).is_some_and(|it| it.kind == TableKind::Table);
+        is_of_table && rows.is_unique_on(&[]) && rows.is_found_by_index()
+    }
+
     /// Whether one run for an outer row reads only what indexes lead to from that row.
     pub(crate) fn is_probe(&self) -> bool {
         self.derived().is_some_and(|derived| derived.blocks.iter().all(|block| block.probe_order().is_some()))

@@ -83,6 +83,13 @@ impl Block {
         all.split_off(known.len()).into_iter().filter(|column| !known.contains(column)).collect()
     }
 
+    /// Whether this is a further column of a table whose own key is among the known values.
+    pub fn follows_from_key(&self, column: &Scalar, known: &[Scalar]) -> bool {
+        let source = self.sources.iter().find(|it| column.as_column().is_some_and(|(alias, _)| alias == it.alias));
+        let identity = source.filter(|it| it.table().is_some()).and_then(Source::identity);
+        identity.is_some_and(|identity| !identity.contains(column) && identity.iter().all(|part| known.contains(part)))
+    }
+
     /// Whether no two rows agree on these values.
     pub fn is_unique_on(&self, known: &[Scalar]) -> bool {
         self.fixed_sources(known).len() == self.sources.len()
