@@ -12,13 +12,11 @@ schema! { mod db = sqlite("examples/music/schema.sql"); }
 use db::*;
 
 query_fn! {
-    fn albums_of(artist: Artist) -> Bag<Album> { Album.filter(|a| a.artist_id == artist.artist_id) }
-    fn tracks_of(album: Album) -> Bag<Track> { Track.filter(|t| t.album_id == album.album_id) }
     fn longer_than(minutes: i64) -> fn(Track) -> bool { |t| t.milliseconds > minutes * 60_000 }
 
     /// A set: each name once, however many tracks have the genre.
     fn genres_of(tracks: Bag<Track>) {
-        set { for t in tracks for g in Genre where g.genre_id == t.genre_id yield g.name.unwrap_or("?") }
+        tracks.filter_map(|t| t.genre()).map(|g| g.name.unwrap_or("?")).distinct()
     }
 
     /// Generic: the first `n` of any collection, by any measure.
@@ -31,19 +29,19 @@ fn main() -> Result<(), Box<dyn Error>> {
     let minutes = 10;
     let epics = query! {
         for a in Album
-        for t in tracks_of(a).filter(longer_than(#minutes))
+        for t in Track.of(a).filter(longer_than(#minutes))
         order by t.milliseconds desc, t.name
         limit 5
         yield { album: a.title, track: t.name, minutes: t.milliseconds / 60_000 }
     };
     show("The longest tracks of over ten minutes", epics.sql(), &epics.run(&conn)?);
 
-    let silent = query! { for r in Artist where albums_of(r).is_empty() order by r.name limit 5 yield r };
+    let silent = query! { for r in Artist where Album.of(r).is_empty() order by r.name limit 5 yield r };
     show("Artists with no album", silent.sql(), &silent.run(&conn)?);
 
     let mixed = query! {
         for a in Album
-        let genres = genres_of(tracks_of(a));
+        let genres = genres_of(Track.of(a));
         where genres.count() > 1
         for genre in genres
         order by a.title, genre
@@ -62,6 +60,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     show("The best markets since 2024", markets.sql(), &markets.run(&conn)?);
 
+    let growth = query! {
+        let years = Invoice.group_by(|i| i.invoice_date.chars().take(4).collect());
+        for ((year, _), so_far) in years.sorted_by_key(|(year, _)| year).running()
+        yield { year, invoices_so_far: so_far.flat_map(|(_, invoices)| invoices).count() }
+    };
+    show("A running count, as a window function", growth.sql(), &growth.run(&conn)?);
+
     let artists = [1, 3];
     let catalogue = query! {
         for r in Artist
@@ -69,10 +74,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         order by r.name
         yield {
             r.name,
-            albums: for a in albums_of(r) order by a.title yield {
+            albums: for a in Album.of(r) order by a.title yield {
                 a.title,
-                genres: genres_of(tracks_of(a)),
-                longest: top(2, tracks_of(a), |t| t.milliseconds).map(|t| t.name),
+                genres: genres_of(Track.of(a)),
+                longest: top(2, Track.of(a), |t| t.milliseconds).map(|t| t.name),
             },
         }
     };

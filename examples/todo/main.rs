@@ -24,7 +24,7 @@ const DEMONSTRATION: &[&[&str]] = &[
 ];
 
 query_fn! {
-    fn tags_of(todo: Todo) -> List<String> { for g in Tag where g.todo_id == todo.id order by g.name yield g.name }
+    fn tags_of(todo: Todo) -> List<String> { for g in Tag.of(todo) order by g.name yield g.name }
 }
 
 fn main() -> Result<()> {

@@ -13,6 +13,7 @@ mod one_row;
 mod own_types;
 mod plans;
 mod poolers;
+mod queries;
 mod returned_rows;
 mod schemas;
 mod shards;

@@ -18,6 +18,7 @@ const SETTINGS: &[Setting] = &[
     Setting { name: "todo", items: TODO_TABLES, statements: TODO_CONNECTION },
     Setting { name: "blog", items: BLOG_TABLES, statements: BLOG_CONNECTION },
     Setting { name: "blog connection", items: "", statements: BLOG_CONNECTION },
+    Setting { name: "forum", items: FORUM_TABLES, statements: FORUM_CONNECTION },
     Setting { name: "shop url", items: "", statements: SHOP_URL },
     Setting { name: "tickets url", items: "", statements: TICKETS_URL },
 ];
@@ -58,6 +59,16 @@ const BLOG_CONNECTION: &str = r#"
 let conn = nrc_runtime::rusqlite::Connection::open_in_memory()?;
 conn.execute_batch(&std::fs::read_to_string("examples/blog/schema.sql")?)?;
 conn.execute_batch(&std::fs::read_to_string("examples/blog/data.sql")?)?;
+"#;
+
+const FORUM_TABLES: &str = r#"
+use {db::*, nrc_runtime::*};
+schema! { pub mod db = sqlite("examples/forum.sql"); }
+"#;
+
+const FORUM_CONNECTION: &str = r#"
+let conn = nrc_runtime::rusqlite::Connection::open_in_memory()?;
+conn.execute_batch(&std::fs::read_to_string("examples/forum.sql")?)?;
 "#;
 
 const TICKETS_URL: &str = r#"
