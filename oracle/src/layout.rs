@@ -1,5 +1,6 @@
 //! Values to parameters and columns to values, by the layout that the compiler's `compiled` module states.
 
+use crate::enums::without_selectors;
 use crate::value::Value;
 use nrc_compiler::ir::types::{Kind, Type};
 
@@ -18,7 +19,7 @@ pub enum Argument {
 pub fn arguments(types: &[Option<Type>], hosts: &[Value]) -> Vec<Argument> {
     let mut arguments = Vec::new();
     for (ty, value) in types.iter().zip(hosts) {
-        ty.iter().for_each(|ty| lay_out(ty, value, false, &mut arguments));
+        ty.iter().for_each(|ty| lay_out(&without_selectors(ty), value, false, &mut arguments));
     }
     arguments
 }

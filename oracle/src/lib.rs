@@ -10,6 +10,7 @@ mod costs;
 mod database;
 pub mod emitted;
 mod engine;
+mod enums;
 mod family;
 mod frontend;
 #[cfg(test)]

@@ -12,12 +12,13 @@ use nrc_compiler::ir::calculus::Prim;
 use nrc_compiler::ir::compiled::{Finer, Rows};
 use nrc_compiler::ir::native::Temporal;
 use nrc_compiler::ir::normal::{
-    Alias, Block, Derived, Finish, Fold, Form, Function, Op, Order, Output, Relation, Scalar, Shape,
+    Alias, Block, Derived, Duplicates, Finish, Fold, Form, Function, Op, Order, Output, Over, Relation, Scalar, Shape,
+    Window,
 };
 use nrc_compiler::ir::stored::StoredForm;
 use nrc_compiler::ir::types::{Base, Kind, Type};
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 const NULL: Value = Value::Undefined;
@@ -25,8 +26,15 @@ type Row = Rc<[Value]>;
 
 /// The value of a query. It holds an undefined value where running the query would fail.
 pub fn evaluate(outputs: &[Output], ty: &Type, database: &Database, arguments: &[Argument]) -> Result<Value, Doubt> {
-    let mut evaluator =
-        Evaluator { database, arguments, scope: Vec::new(), closed: HashMap::new(), steps: 0..200_000, raised: false };
+    let mut evaluator = Evaluator {
+        database,
+        arguments,
+        scope: Vec::new(),
+        previous: Vec::new(),
+        closed: HashMap::new(),
+        steps: 0..200_000,
+        raised: false,
+    };
     let rows = outputs.iter().map(|output| evaluator.rows(&output.rows)).collect::<Result<Vec<_>, _>>()?;
     if evaluator.raised {
         return Ok(Value::Undefined);
@@ -38,6 +46,8 @@ struct Evaluator<'a> {
     database: &'a Database,
     arguments: &'a [Argument],
     scope: Vec<(Alias, Row)>,
+    /// What the last step of each enclosing recursion found.
+    previous: Vec<Vec<Row>>,
     /// The rows of the relations that mention no outer source, by address.
     closed: HashMap<*const Shape, Vec<Row>>,
     steps: std::ops::Range<usize>,
@@ -69,6 +79,10 @@ impl Evaluator<'_> {
                 cells.chunks(*width).zip(0..).map(row).collect()
             }
             Shape::Values(rows) => rows.iter().map(|row| self.scalars(row)).collect::<Result<_, _>>()?,
+            Shape::Previous(_) => return Ok(self.previous.last().expect("a step is in a recursion").clone()),
+            Shape::Derived(Derived { blocks, finish: Finish::Recursion(duplicates) }) => {
+                self.recursion(blocks, *duplicates)?
+            }
             Shape::Derived(Derived { blocks, finish }) => {
                 let mut rows = Vec::new();
                 blocks.iter().try_for_each(|block| self.join(block, 0, &mut rows))?;
@@ -79,6 +93,20 @@ impl Evaluator<'_> {
             self.closed.insert(&relation.shape, rows.clone());
         }
         Ok(rows)
+    }
+
+    fn recursion(&mut self, blocks: &[Block], duplicates: Duplicates) -> Result<Vec<Row>, Doubt> {
+        let (steps, starts): (Vec<_>, Vec<_>) = blocks.iter().partition(|block| block.previous().is_some());
+        let (mut found, mut level, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
+        starts.iter().try_for_each(|start| self.join(start, 0, &mut level))?;
+        while !level.is_empty() {
+            level.retain(|row| duplicates != Duplicates::Dropped || seen.insert(row.clone()));
+            found.extend_from_slice(&level);
+            self.previous.push(std::mem::take(&mut level));
+            steps.iter().try_for_each(|step| self.join(step, 0, &mut level))?;
+            self.previous.pop();
+        }
+        Ok(found)
     }
 
     /// Adds the block's rows for every combination of its sources from this position on.
@@ -109,7 +137,7 @@ impl Evaluator<'_> {
 
     fn finish(&mut self, mut rows: Vec<Row>, finish: &Finish, relation: &Relation) -> Result<Vec<Row>, Doubt> {
         match finish {
-            Finish::All | Finish::Once => {}
+            Finish::All | Finish::Once | Finish::Recursion(_) => {}
             Finish::Distinct => {
                 rows.sort();
                 rows.dedup();
@@ -124,10 +152,11 @@ impl Evaluator<'_> {
                 rows.drain(..count(&slice.offset)?.unwrap_or(0).min(rows.len()));
                 rows.truncate(count(&slice.limit)?.unwrap_or(usize::MAX));
             }
-            Finish::Rank { at, partition, order } => {
+            Finish::Rank { at, partition, order, windows } => {
                 rows.sort_by(|a, b| compare(a, b, partition).then(compare(a, b, order)));
                 for partition in rows.chunk_by_mut(|a, b| compare(a, b, partition).is_eq()) {
                     partition.iter_mut().zip(1..).for_each(|(row, rank)| Rc::make_mut(row)[*at] = Value::Int(rank));
+                    windows.iter().for_each(|window| rank(partition, order, window));
                 }
             }
             Finish::Group { keys, folds } => {
@@ -232,7 +261,15 @@ impl Evaluator<'_> {
             Op::Json(part) if let Value::Json(json) = &operands[0] => json.part(*part, operands.get(1)).unwrap_or(NULL),
             Op::IsJsonArray => Value::Bool(matches!(&operands[0], Value::Json(json) if json.items().is_some())),
             Op::Length => Value::Int(operands[0].parts().len() as i64),
-            Op::OwnType(_) | Op::Rebased => operands[0].clone(),
+            Op::Spelt => spelt(&operands[0]),
+            Op::Series => match operands {
+                [Value::Int(first), Value::Int(last)] => {
+                    let numbers = (*first..=*last).map(|number| self.steps.next().map(|_| Value::Int(number)));
+                    Value::collection(Kind::List, numbers.collect::<Option<_>>().ok_or(TOO_COSTLY)?)
+                }
+                _ => NULL,
+            },
+            Op::OwnType(_) | Op::Rebased | Op::Required => operands[0].clone(),
             // A case with an overflow is given up before this.
             Op::InRange | Op::Checked => operands[0].clone(),
             Op::Convert(_) => in_form(&operands[0], base),
@@ -277,6 +314,26 @@ fn finer(time: &Value, part: Finer) -> Value {
     }
 }
 
+fn spelt(value: &Value) -> Value {
+    let text = match value {
+        Value::Undefined => return NULL,
+        Value::Decimal(it) => it.normalize().to_string(),
+        Value::Json(it) => it.compact.clone(),
+        _ => value.text(),
+    };
+    Value::Text(format!("{}:{text}", text.len()).into())
+}
+
+/// Fills in a window's column, in rows that are sorted.
+fn rank(rows: &mut [Row], order: &[Order], window: &Window) {
+    let Over::Rank { keys, is_dense } = window.over else { panic!("only planning introduces other windows") };
+    let mut rank = 1;
+    for peers in rows.chunk_by_mut(|a, b| compare(a, b, &order[..keys]).is_eq()) {
+        peers.iter_mut().for_each(|row| Rc::make_mut(row)[window.at] = Value::Int(rank));
+        rank += if is_dense { 1 } else { peers.len() as i64 };
+    }
+}
+
 fn pick(row: &[Value], positions: &[usize]) -> Vec<Value> {
     positions.iter().map(|at| row[*at].clone()).collect()
 }
@@ -305,7 +362,7 @@ fn summarise(
 fn fold_over(group: &[Row], constants: &[Value], fold: &Fold, base: &Base) -> Result<Value, Doubt> {
     let Fold { at, function, filter, distinct, .. } = fold;
     let mut rows: Vec<_> = group.iter().filter(|row| filter.is_none_or(|filter| row[filter].is_true())).collect();
-    if let Function::Array(order) = function {
+    if let Function::Array(order) | Function::Joined { order, .. } = function {
         rows.sort_by(|a, b| compare(a, b, order));
     }
     let mut items: Vec<_> = rows.iter().map(|row| row[*at].clone()).collect();
@@ -319,6 +376,10 @@ fn fold_over(group: &[Row], constants: &[Value], fold: &Fold, base: &Base) -> Re
             aggregate(*function, &items, Some(base))?.or_null()
         }
         Function::Array(_) => Value::collection(Kind::List, items),
+        Function::Joined { separator, .. } => {
+            let texts: Vec<_> = items.iter().filter(|item| **item != NULL).map(Value::text).collect();
+            Value::Text(texts.join(&rows.first().map(|row| row[*separator].text()).unwrap_or_default()).into())
+        }
         Function::Extern { foreign, arguments, .. } => {
             let operand = |(parameter, at): (usize, &usize)| match foreign.bag {
                 Some(bag) if bag == parameter => Value::collection(Kind::Bag, items.clone()),

@@ -61,6 +61,14 @@ impl Order {
         }
     }
 
+    pub fn reversed(&self) -> Order {
+        match self {
+            Order::Item(_) => self.clone(),
+            Order::Sequence(parts) => Order::sequence(parts.iter().rev().map(Order::reversed)),
+            Order::Any(parts) => Order::any(parts.iter().map(Order::reversed)),
+        }
+    }
+
     /// The parts that may come in any order, taken singly.
     pub fn loosen(self) -> Vec<Order> {
         match self {

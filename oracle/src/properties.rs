@@ -38,6 +38,8 @@ const STACK_BYTES: usize = 256 << 20;
 pub(crate) fn refused(stage: &'static str, message: String) -> Stop {
     if message.contains("too large") {
         Stop::Doubt("refused for its size")
+    } else if message.contains("SQLite cannot run this step") {
+        Stop::Doubt("a step that SQLite cannot run")
     } else {
         fail(stage, message, String::new())
     }
@@ -149,9 +151,8 @@ impl Tester {
     }
 
     fn test(&mut self, case: &Case, orders_of_steps: Range<u64>, passes_off: &[&str]) -> Result<(), Stop> {
-        let program = self.frontend.check(case.form, &case.text).map_err(|error| refused("the checker", error))?;
+        let (program, hosts) = self.frontend.check_case(case).map_err(|error| refused("the checker", error))?;
         let types = Types::of_program(&program).map_err(|error| fail("the core's types", error, String::new()))?;
-        let hosts = case.hosts_in_order();
         let subject = Subject { program: &program, types: &types, input: Input::new(&case.database, &hosts) };
         let prediction = predict(&program, &types, subject.input, |_| true)?;
         for seed in orders_of_steps {
@@ -174,8 +175,8 @@ impl Tester {
     }
 
     fn cost(&mut self, case: &Case, seed: u64) -> Result<(), Stop> {
-        let program = self.frontend.check(case.form, &case.text).map_err(|error| refused("the checker", error))?;
-        let arguments = layout::arguments(&program.hosts, &case.hosts_in_order());
+        let (program, hosts) = self.frontend.check_case(case).map_err(|error| refused("the checker", error))?;
+        let arguments = layout::arguments(&program.hosts, &hosts);
         self.samples.iter_mut().try_for_each(|samples| samples.compare(&program, &arguments, seed, &mut self.counts))
     }
 

@@ -17,16 +17,18 @@ pub fn fits_primitive(prim: &Prim, operands: &[Type], result: &Base) -> bool {
         Prim::Not | Prim::And | Prim::Or | Prim::Holds => all(&Base::Bool) && *result == Base::Bool,
         Prim::Compare(_) => bases.len() == 2 && all(bases[0]) && *result == Base::Bool,
         Prim::Contains | Prim::StartsWith | Prim::EndsWith | Prim::Like => all(&Base::Text) && *result == Base::Bool,
-        Prim::Concat | Prim::Trim | Prim::Replace | Prim::Lowercase | Prim::Uppercase => {
-            all(&Base::Text) && *result == Base::Text
-        }
+        Prim::Trim | Prim::TrimStart | Prim::TrimEnd => all(&Base::Text) && *result == Base::Text,
+        Prim::Concat | Prim::Replace | Prim::Lowercase | Prim::Uppercase => all(&Base::Text) && *result == Base::Text,
         Prim::Bits(_) => all(result) && matches!(result, Base::Int(_)),
-        Prim::Len => all(&Base::Text) && *result == Base::I64,
+        Prim::SkipChars | Prim::TakeChars => matches!((&bases[..], result), ([Base::Text, Base::Int(_)], Base::Text)),
+        Prim::Math(_) => all(&Base::F64) && *result == Base::F64,
+        Prim::Len | Prim::CountChars | Prim::Find => all(&Base::Text) && *result == Base::I64,
         Prim::ToText => all(&Base::I64) && *result == Base::Text,
         Prim::Cast => bases.len() == 1 && result.is_number(),
         Prim::Least | Prim::Greatest => all(result),
         Prim::InForm => {
-            matches!((operands, result), ([Type::User(..)], _) | ([Type::Base(Base::Int(_))], Base::Int(_)))
+            matches!(operands, [Type::User(..)])
+                || matches!((&bases[..], result), ([Base::Int(_)], Base::Int(_)) | ([Base::Text], Base::Collated(_)))
         }
         Prim::Arithmetic(_) | Prim::Negate | Prim::Abs | Prim::Round | Prim::Floor | Prim::Ceil => {
             all(result) && result.is_number()

@@ -1,8 +1,11 @@
 //! A type checker for core terms, which trusts none of the compiler's inference.
 
+use crate::enums::without_selectors;
 use crate::opaque::Opaque;
 use crate::signatures::{fits_native, fits_primitive};
-use nrc_compiler::ir::calculus::{Action, Aggregate, Prim, Program, Ref, Statement, Term, Var, Write};
+use nrc_compiler::ir::calculus::{
+    Action, Aggregate, Numbering, Prim, Program, Recursion, Ref, Statement, Term, Var, Write,
+};
 use nrc_compiler::ir::types::{Base, Kind, Label, Route, RustType, Type};
 use nrc_compiler::schema::{Column, ColumnType, Table};
 use std::collections::HashMap;
@@ -80,6 +83,15 @@ pub fn identical(a: &Type, b: &Type) -> bool {
 }
 
 /// Whether `==` applies.
+pub fn has_equality(ty: &Type) -> bool {
+    match ty {
+        Type::Function(..) => false,
+        Type::Option(inner) | Type::Collection(_, inner) => has_equality(inner),
+        _ => ty.fields().iter().all(|(_, field)| has_equality(field)),
+    }
+}
+
+/// Whether it holds no collection or function.
 pub fn is_flat(ty: &Type) -> bool {
     match ty {
         Type::Function(..) | Type::Collection(..) => false,
@@ -114,7 +126,14 @@ fn require(holds: bool, ty: &Type, place: &str) -> Checked<()> {
 }
 
 fn same(found: &Type, wanted: &Type, place: &str) -> Checked<()> {
-    require(found.same(wanted), found, place).map_err(|error| format!("{error}: expected `{}`", spell(wanted)))
+    let is_same = found.same(wanted) || without_selectors(found).same(&without_selectors(wanted));
+    require(is_same, found, place).map_err(|error| format!("{error}: expected `{}`", spell(wanted)))
+}
+
+const ANY: &[Kind] = &[Kind::Bag, Kind::Set, Kind::List];
+
+fn pair(ty: &Type) -> [Type; 2] {
+    [0, 1].map(|index| ty.field(&Label::Index(index)).clone())
 }
 
 struct Checker<'a> {
@@ -153,10 +172,50 @@ impl Checker<'_> {
         Ok(())
     }
 
+    fn integer(&mut self, term: &Term, place: &str) -> Checked {
+        let ty = self.check(term)?;
+        require(matches!(ty, Type::Base(Base::Int(_))), &ty, place).map(|()| ty)
+    }
+
+    /// The type of an operation that compares values, and the type of those.
+    fn comparing(&mut self, term: &Term) -> Checked<[Type; 2]> {
+        Ok(match term {
+            Term::Equal(left, right) => {
+                let ty = self.check(left)?;
+                self.expect(right, &ty, "`==`").map(|()| [Type::BOOL, ty])?
+            }
+            Term::Contains(of, item) => {
+                let element = self.element(of, ANY, "`in`")?;
+                self.expect(item, &element, "`in`").map(|()| [Type::BOOL, element])?
+            }
+            Term::Promote(of) => {
+                let element = self.element(of, &[Kind::Set], "ι")?;
+                [element.clone().collection(Kind::Bag), element]
+            }
+            Term::ExceptAll(left, right) => {
+                let ty = self.collection(left, &[Kind::Bag], "`except_all`")?;
+                self.expect(right, &ty, "`except_all`").map(|()| [ty.clone(), ty.inner().clone()])?
+            }
+            Term::GroupBy(pairs) => {
+                let [key, item] = pair(&self.element(pairs, &[Kind::Bag], "`group_by`")?);
+                [Type::tuple([key.clone(), item.collection(Kind::Bag)]).collection(Kind::Bag), key]
+            }
+            _ => return Err("a term that compares nothing is marked as deep".to_owned()),
+        })
+    }
+
+    fn recursion(&mut self, Recursion { start, var, step, levels, element }: &Recursion) -> Checked {
+        require(is_flat(element), element, "a recursion")?;
+        levels.iter().try_for_each(|levels| self.integer(levels, "`walk`").map(drop))?;
+        let ty = element.clone().collection(if levels.is_some() { Kind::Bag } else { Kind::Set });
+        self.expect(start, &ty, "the start of a recursion")?;
+        self.scope.push((var.id, element.clone()));
+        self.expect(step, &ty, "a step").map(|()| ty)
+    }
+
     fn infer(&mut self, term: &Term) -> Checked {
         use Kind::{Bag, List, Set};
-        const ANY: &[Kind] = &[Bag, Set, List];
-        let pair = |ty: &Type| [0, 1].map(|index| ty.field(&Label::Index(index)).clone());
+        const TEXT: Type = Type::Base(Base::Text);
         Ok(match term {
             Term::Var(var) => {
                 let found = self.scope.iter().rfind(|(id, _)| *id == var.id);
@@ -170,6 +229,7 @@ impl Checker<'_> {
                 require(fits_primitive(prim, &operands, base), &Type::tuple(operands.clone()), &format!("{prim:?}"))?;
                 match (prim, &operands[..]) {
                     (Prim::InForm, [Type::User(rust, _)]) => Type::User(rust.clone(), base.clone()),
+                    (Prim::InForm, _) if matches!(base, Base::Collated(_)) => TEXT,
                     _ => Type::Base(base.clone()),
                 }
             }
@@ -208,10 +268,18 @@ impl Checker<'_> {
                 let ty = self.check(then)?;
                 self.expect(otherwise, &ty, "`else`").map(|()| ty)?
             }
-            Term::Equal(left, right) => {
-                let ty = self.check(left)?;
-                require(is_flat(&ty), &ty, "`==`")?;
-                self.expect(right, &ty, "`==`").map(|()| Type::BOOL)?
+            Term::Equal(..) | Term::Contains(..) | Term::Promote(_) | Term::ExceptAll(..) | Term::GroupBy(_) => {
+                let [ty, compared] = self.comparing(term)?;
+                require(is_flat(&compared), &compared, "a comparison that is not deep").map(|()| ty)?
+            }
+            Term::Deep(operation, claimed) => {
+                let [ty, compared] = self.comparing(operation)?;
+                same(&compared, claimed, "a deep comparison")?;
+                self.types.0.insert(&**operation, ty.clone());
+                require(has_equality(claimed), claimed, "a deep comparison").map(|()| ty)?
+            }
+            Term::Unwrap(option, content) => {
+                self.expect(option, &content.clone().option(), "`unwrap`").map(|()| content.clone())?
             }
             Term::None(content) => content.clone().option(),
             Term::Some(content) => self.check(content)?.option(),
@@ -237,10 +305,6 @@ impl Checker<'_> {
             }
             Term::IsEmpty(of) => self.collection(of, ANY, "`is_empty`").map(|_| Type::BOOL)?,
             Term::Distinct(of) => self.element(of, &[Bag], "δ")?.collection(Set),
-            Term::Promote(of) => {
-                let element = self.element(of, &[Set], "ι")?;
-                require(is_flat(&element), &element, "ι").map(|()| element.collection(Bag))?
-            }
             Term::List(items) => {
                 let ty = self.check(items.first().ok_or("a list has no items")?)?;
                 items[1..].iter().try_for_each(|item| self.expect(item, &ty, "a list"))?;
@@ -248,14 +312,6 @@ impl Checker<'_> {
             }
             Term::Unordered(of) => self.element(of, &[List], "a list as a bag")?.collection(Bag),
             Term::Ordered(of) => self.element(of, &[Bag], "a bag as a list")?.collection(List),
-            Term::Contains(of, item) => {
-                let element = self.element(of, ANY, "`in`")?;
-                self.expect(item, &element, "`in`").map(|()| Type::BOOL)?
-            }
-            Term::ExceptAll(left, right) => {
-                let ty = self.collection(left, &[Bag], "`except_all`")?;
-                self.expect(right, &ty, "`except_all`").map(|()| ty)?
-            }
             Term::Aggregate(function, of, _) => match (function, self.element(of, &[Bag], "an aggregate")?) {
                 (Aggregate::Count, _) | (Aggregate::Sum, Type::Base(Base::Int(_))) => Type::I64,
                 (Aggregate::Sum, element @ Type::Base(_)) => element,
@@ -264,25 +320,37 @@ impl Checker<'_> {
                     require(element.base().is_some(), &element, "an aggregate").map(|()| element.option())?
                 }
             },
-            Term::GroupBy(pairs) => {
-                let [key, item] = pair(&self.element(pairs, &[Bag], "`group_by`")?);
-                require(is_flat(&key), &key, "a key")?;
-                Type::tuple([key, item.collection(Bag)]).collection(Bag)
-            }
             Term::Sort(pairs, directions) => {
                 let [keys, item] = pair(&self.element(pairs, &[List], "`order by`")?);
                 require(is_flat(&keys) && keys.fields().len() == directions.len(), &keys, "the sort keys")?;
                 item.collection(List)
             }
             Term::Slice { of, limit, offset } => {
-                for count in limit.iter().chain(offset) {
-                    let ty = self.check(count)?;
-                    require(matches!(ty, Type::Base(Base::Int(_))), &ty, "a limit")?;
-                }
+                limit.iter().chain(offset).try_for_each(|count| self.integer(count, "a limit").map(drop))?;
                 self.collection(of, &[Bag, List], "a limit")?
             }
             Term::First(of) => self.element(of, &[Bag, List], "`first`")?.option(),
             Term::OrNone(of) => self.element(of, &[Bag], "`or_none`")?.option().collection(Bag),
+            Term::Count(count) => self.integer(count, "a count")?,
+            Term::Number(Numbering::Place, of) => {
+                Type::tuple([Type::I64, self.element(of, &[List], "places")?]).collection(List)
+            }
+            Term::Number(_, pairs) => {
+                let ty = self.collection(pairs, &[Bag, List], "ranks")?;
+                let [key, item] = pair(ty.inner());
+                require(is_flat(&key), &key, "the key of a rank")?;
+                Type::tuple([Type::I64, item]).collection(ty.kind().unwrap_or(Bag))
+            }
+            Term::Reversed(of) => self.collection(of, &[List], "a list from its end")?,
+            Term::Join(texts, separator) => {
+                self.expect(texts, &TEXT.collection(List), "`join`")?;
+                self.expect(separator, &TEXT, "a separator").map(|()| TEXT)?
+            }
+            Term::Range { ends, .. } => {
+                ends.iter().try_for_each(|end| self.integer(end, "a range").map(drop))?;
+                Type::I64.collection(List)
+            }
+            Term::Recursion(recursion) => self.recursion(recursion)?,
         })
     }
 

@@ -18,6 +18,8 @@ pub enum Value {
     Undefined,
     /// An integer that has overflowed on SQLite, which goes on with it in floating point.
     Overflow,
+    /// Part of a `None` that was unwrapped, or what is computed from one. It may stand for an option or a collection.
+    Missing,
     Bool(bool),
     Int(i64),
     Float(Float),
@@ -119,6 +121,7 @@ impl Value {
     pub fn field(&self, label: &Label) -> Value {
         match self {
             Value::Record(fields) => field(fields, label).cloned().unwrap_or(Value::Undefined),
+            Value::Missing => Value::Missing,
             _ => Value::Undefined,
         }
     }
@@ -202,7 +205,11 @@ impl Value {
 
     /// Whether it would be an error as a result.
     pub fn holds_undefined(&self) -> bool {
-        self.holds(|value| matches!(value, Value::Undefined | Value::Overflow))
+        self.holds(|value| matches!(value, Value::Undefined | Value::Overflow | Value::Missing))
+    }
+
+    pub fn holds_missing(&self) -> bool {
+        self.holds(|value| *value == Value::Missing)
     }
 
     /// Whether `actual`, whose lists have one order each and whose sets are given as bags, is a result that this value stands for.
@@ -230,6 +237,7 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Value::Undefined => f.write_str("undefined"),
+            Value::Missing => f.write_str("missing"),
             Value::Overflow => f.write_str("overflow"),
             Value::Decimal(_) | Value::Json(_) => write!(f, "{:?}", self.text()),
             Value::Bytes(it) => write!(f, "b\"{}\"", it.escape_ascii()),

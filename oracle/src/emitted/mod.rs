@@ -85,9 +85,8 @@ impl Run {
 
     fn add(&mut self, heading: String, case: Case) {
         self.counts.add("cases", "generated");
-        let hosts = case.hosts_in_order();
-        match self.check(&case, &hosts) {
-            Ok((program, types)) => self.waiting.push(Entry { heading, case, hosts, program, types }),
+        match self.check(&case) {
+            Ok((program, types, hosts)) => self.waiting.push(Entry { heading, case, hosts, program, types }),
             Err(stop) => self.note(&heading, &case, stop),
         }
         if self.waiting.len() == BATCH {
@@ -96,14 +95,14 @@ impl Run {
     }
 
     /// One case that the compiler refuses would stop the whole crate.
-    fn check(&mut self, case: &Case, hosts: &[Value]) -> Result<(Program, Types), Stop> {
-        let program = self.frontend.check(case.form, &case.text).map_err(|error| refused("the checker", error))?;
+    fn check(&mut self, case: &Case) -> Result<(Program, Types, Vec<Value>), Stop> {
+        let (program, hosts) = self.frontend.check_case(case).map_err(|error| refused("the checker", error))?;
         let types = Types::of_program(&program).map_err(|error| fail("the core's types", error, String::new()))?;
-        let prediction = predict(&program, &types, Input::new(&case.database, hosts), |_| true)?;
+        let prediction = predict(&program, &types, Input::new(&case.database, &hosts), |_| true)?;
         nrc_compiler::back::compile(&program, self.engine, &nrc_compiler_sqlite::Linked)
             .map_err(|it| refused("the back end", it.0))?;
         self.counts.add("results", describe(case.form, &prediction.value));
-        Ok((program, types))
+        Ok((program, types, hosts))
     }
 
     fn note(&mut self, heading: &str, case: &Case, stop: Stop) {

@@ -101,8 +101,8 @@ impl Generator<'_> {
             .iter()
             .zip(sizes)
             .map(|((label, ty), size)| match label {
-                Label::Index(_) => self.expression(ty, size),
                 Label::Name(name) => format!("{name}: {}", self.expression(ty, size)),
+                _ => self.expression(ty, size),
             })
             .collect::<Vec<_>>();
         if matches!(ty.fields(), [(Label::Index(_), _), ..]) {

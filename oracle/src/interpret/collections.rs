@@ -1,99 +1,154 @@
 //! The terms that make or consume a collection.
 
-use super::{Interpreter, Scope, TOO_COSTLY, aggregate, compare_keys};
-use crate::collation::Collation;
+use super::missing::equal;
+use super::{Interpreter, Scope, TOO_COSTLY, aggregate};
 use crate::order::Order;
 use crate::value::Value;
 use nrc_compiler::ir::calculus::{Aggregate, Ref, Term};
-use nrc_compiler::ir::syntax::Direction;
 use nrc_compiler::ir::types::{Base, Kind, Label};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-const ITEMS: usize = 1_000;
-const KEY: Label = Label::Index(0);
-const ITEM: Label = Label::Index(1);
+pub const ITEMS: usize = 1_000;
+pub const KEY: Label = Label::Index(0);
+pub const ITEM: Label = Label::Index(1);
 
 impl Interpreter<'_> {
-    pub(super) fn eval_collection(&mut self, term: &Term, scope: &Scope) -> Value {
-        let (kind, items) = match term {
-            Term::Empty(kind, _) => (*kind, Vec::new()),
-            Term::Singleton(kind, item) => (*kind, vec![self.eval(item, scope)]),
-            Term::List(items) => (Kind::List, items.iter().map(|item| self.eval(item, scope)).collect()),
+    /// `None` if the value is missing, as all is that is computed from a missing collection.
+    pub(super) fn eval_collection(&mut self, term: &Term, scope: &Scope) -> Option<Value> {
+        let kind = self.types.get(term).kind().unwrap_or(Kind::Bag);
+        let items = match term {
+            Term::Empty(..) => Vec::new(),
+            Term::Singleton(_, item) => vec![self.eval(item, scope)],
+            Term::List(items) => items.iter().map(|item| self.eval(item, scope)).collect(),
             Term::Union(left, right) => {
-                let items = [self.eval(left, scope).parts(), self.eval(right, scope).parts()].concat();
-                (self.types.get(term).kind().unwrap_or(Kind::Bag), items)
+                [self.present(left, scope)?.parts(), self.present(right, scope)?.parts()].concat()
             }
-            Term::For(kind, var, source, body) => {
+            Term::For(Kind::List, var, source, body) => {
                 let is_bag = matches!(**source, Term::Ordered(_));
-                let source = self.eval(source, scope);
-                let mut each = |item: &Value| self.eval(body, &scope.with(var, item.clone()));
-                if *kind == Kind::List {
-                    // Bags that follow one another among a list's generators make one bag.
-                    let order = match is_bag {
-                        true => Order::any(source.parts().iter().flat_map(|item| each(item).order().loosen())),
-                        false => source.order().flat_map(&mut |item| each(item).order()),
-                    };
-                    return if order.count() > ITEMS { self.give_up(TOO_COSTLY) } else { Value::List(order.into()) };
-                }
-                (*kind, source.parts().iter().flat_map(|item| each(item).parts()).collect())
+                let (source, mut is_missing) = (self.present(source, scope)?, false);
+                let mut each = |item: &Value| {
+                    let inner = self.eval(body, &scope.with(var, item.clone()));
+                    is_missing |= inner == Value::Missing;
+                    inner.order()
+                };
+                // Bags that follow one another among a list's generators make one bag.
+                let order = match is_bag {
+                    true => Order::any(source.parts().iter().flat_map(|item| each(item).loosen())),
+                    false => source.order().flat_map(&mut each),
+                };
+                let list = if order.count() > ITEMS { self.give_up(TOO_COSTLY) } else { Value::List(order.into()) };
+                return (!is_missing).then_some(list);
             }
-            Term::Where(condition, body) if self.eval(condition, scope).is_true() => return self.eval(body, scope),
-            Term::Where(..) => (self.types.get(term).kind().unwrap_or(Kind::Bag), Vec::new()),
-            Term::IsEmpty(of) => return Value::Bool(self.eval(of, scope).parts().is_empty()),
-            Term::Distinct(of) => (Kind::Set, self.eval(of, scope).parts()),
-            Term::Promote(of) | Term::Unordered(of) => (Kind::Bag, self.eval(of, scope).parts()),
-            Term::Ordered(of) => return Value::List(self.eval(of, scope).order().into()),
-            Term::Contains(of, item) => {
-                let (items, item) = (self.defined(of, scope).parts(), self.eval(item, scope));
-                if item == Value::Undefined {
-                    return item;
+            Term::For(_, var, source, body) => {
+                let mut items = Vec::new();
+                for item in self.present(source, scope)?.parts() {
+                    items.extend(self.present(body, &scope.with(var, item))?.parts());
                 }
-                let item = self.require_defined(item);
-                return Value::Bool(items.iter().map(|other| Collation::meet(&item, other)).any(|[a, b]| a == b));
+                items
             }
+            Term::Where(condition, body) if self.eval(condition, scope).is_true() => return self.present(body, scope),
+            Term::Where(..) => Vec::new(),
+            Term::Distinct(of) | Term::Promote(of) | Term::Unordered(of) => self.present(of, scope)?.parts(),
             Term::ExceptAll(left, right) => {
-                let mut items = self.defined(left, scope).parts();
-                for unwanted in self.defined(right, scope).parts() {
+                let mut items = self.compared(left, scope)?;
+                for unwanted in self.compared(right, scope)? {
                     items.iter().position(|item| *item == unwanted).map(|at| items.remove(at));
                 }
-                (Kind::Bag, items)
-            }
-            Term::Aggregate(Aggregate::Count, of, _) => return Value::Int(self.eval(of, scope).parts().len() as i64),
-            Term::Aggregate(function, of, _) => {
-                let items = self.defined(of, scope).parts();
-                let result = aggregate(*function, &items, self.types.get(term).base());
-                return self.computed(result, &Base::I64);
+                items
             }
             Term::GroupBy(pairs) => {
                 let mut groups: BTreeMap<Value, Vec<Value>> = BTreeMap::new();
-                for pair in self.eval(pairs, scope).parts() {
-                    groups.entry(self.require_defined(pair.field(&KEY))).or_default().push(pair.field(&ITEM));
+                for pair in self.present(pairs, scope)?.parts() {
+                    groups.entry(pair.field(&KEY)).or_default().push(pair.field(&ITEM));
                 }
-                let group = |(key, items)| Value::tuple([key, Value::collection(Kind::Bag, items)]);
-                (Kind::Bag, groups.into_iter().map(group).collect())
+                // Whether a missing key equals `None` is open.
+                self.require_comparable(Value::collection(Kind::Bag, groups.keys().cloned().collect()));
+                groups
+                    .into_iter()
+                    .map(|(key, items)| Value::tuple([key, Value::collection(Kind::Bag, items)]))
+                    .collect()
+            }
+            Term::OrNone(of) => match self.defined(of, scope)?.parts() {
+                items if items.is_empty() => vec![Value::NONE],
+                items => items.into_iter().map(Value::some).collect(),
+            },
+            _ => return self.eval_whole(term, scope),
+        };
+        Some(self.gathered(kind, items))
+    }
+
+    /// The terms whose value is not put together from items.
+    fn eval_whole(&mut self, term: &Term, scope: &Scope) -> Option<Value> {
+        Some(match term {
+            Term::IsEmpty(of) => Value::Bool(self.present(of, scope)?.parts().is_empty()),
+            Term::Ordered(of) => Value::List(self.present(of, scope)?.order().into()),
+            Term::Contains(of, item) => match (self.compared(of, scope)?, self.eval(item, scope)) {
+                (_, Value::Undefined) => Value::Undefined,
+                (items, item) => {
+                    let item = Some(self.require_comparable(item)).filter(|it| !it.holds_missing())?;
+                    Value::Bool(items.iter().any(|other| equal(&item, other).is_true()))
+                }
+            },
+            Term::Aggregate(Aggregate::Count, of, _) => Value::Int(self.present(of, scope)?.parts().len() as i64),
+            Term::Aggregate(function, of, _) => {
+                let items = self.defined(of, scope).filter(|it| !it.holds_missing())?.parts();
+                let result = aggregate(*function, &items, self.types.get(term).base());
+                self.computed(result, &Base::I64)
             }
             Term::Sort(pairs, directions) => {
-                let pairs = self.eval(pairs, scope).order();
-                return self.sort(&pairs, directions);
+                let pairs = self.present(pairs, scope)?.order();
+                self.sort(&pairs, directions)
             }
             Term::Slice { of, limit, offset } => {
-                let of = self.eval(of, scope);
                 let (limit, offset) = (self.count(limit, scope), self.count(offset, scope).unwrap_or(0));
+                let of = self.present(of, scope)?;
                 let rest = if offset == 0 { of } else { self.cut(&of, offset)[1].clone() };
-                return limit.map_or(rest.clone(), |limit| self.cut(&rest, limit)[0].clone());
+                limit.map_or(rest.clone(), |limit| self.cut(&rest, limit)[0].clone())
             }
             Term::First(of) => {
-                let of = self.eval(of, scope);
+                let of = self.present(of, scope)?;
                 let first = self.cut(&of, 1)[0].parts().pop();
-                return self.require_defined(Value::Option(first.map(Rc::new)));
+                self.require_defined(Value::Option(first.map(Rc::new)))
             }
-            Term::OrNone(of) => match self.defined(of, scope).parts() {
-                items if items.is_empty() => (Kind::Bag, vec![Value::NONE]),
-                items => (Kind::Bag, items.into_iter().map(Value::some).collect()),
-            },
+            Term::Count(count) => Value::Int(self.count(&Some(count.clone()), scope).unwrap_or(0) as i64),
+            Term::Number(numbering, of) => {
+                let of = self.present(of, scope)?;
+                self.number(*numbering, &of)
+            }
+            Term::Reversed(of) => Value::List(self.present(of, scope)?.order().reversed().into()),
+            Term::Join(texts, separator) => {
+                let (texts, separator) = (self.defined(texts, scope)?, self.defined(separator, scope)?);
+                self.join(&texts, &separator)
+            }
+            Term::Range { ends, is_closed } => {
+                let ends = ends.each_ref().map(|end| self.eval(end, scope));
+                self.range(ends, *is_closed)
+            }
+            Term::Recursion(recursion) => self.recursion(recursion, scope)?,
             _ => unreachable!("`eval` takes the other terms"),
-        };
+        })
+    }
+
+    pub(super) fn present(&mut self, term: &Term, scope: &Scope) -> Option<Value> {
+        Some(self.eval(term, scope)).filter(|value| *value != Value::Missing)
+    }
+
+    /// Evaluates a term at a place where an undefined value is the engine's business.
+    fn defined(&mut self, term: &Term, scope: &Scope) -> Option<Value> {
+        self.present(term, scope).map(|value| self.require_defined(value))
+    }
+
+    /// The elements of a collection, whose own order is of no account.
+    fn compared(&mut self, term: &Term, scope: &Scope) -> Option<Vec<Value>> {
+        let elements = Value::collection(Kind::Bag, self.present(term, scope)?.parts());
+        Some(self.require_comparable(elements).parts())
+    }
+
+    pub(super) fn gathered(&mut self, kind: Kind, items: Vec<Value>) -> Value {
+        if kind == Kind::Set && items.len() > 1 {
+            items.iter().for_each(|item| drop(self.require_comparable(item.clone())));
+        }
         match Value::collection(kind, items) {
             Value::Bag(items) | Value::Set(items) if items.len() > ITEMS => self.give_up(TOO_COSTLY),
             set @ Value::Set(_) => self.require_defined(set),
@@ -101,23 +156,7 @@ impl Interpreter<'_> {
         }
     }
 
-    /// Each run of equal keys keeps what is known of its order.
-    fn sort(&mut self, pairs: &Order, directions: &[Direction]) -> Value {
-        let key = |pair: &Value| pair.field(&KEY).parts();
-        let mut keys: Vec<_> =
-            pairs.items().iter().map(|pair| self.require_defined(pair.field(&KEY)).parts()).collect();
-        keys.sort_by(|a, b| compare_keys(a, b, directions));
-        keys.dedup_by(|a, b| compare_keys(a, b, directions).is_eq());
-        let runs = keys.iter().map(|wanted| {
-            pairs.flat_map(&mut |pair| {
-                let belongs = compare_keys(&key(pair), wanted, directions).is_eq();
-                Order::sequence(belongs.then(|| Order::Item(pair.field(&ITEM))))
-            })
-        });
-        Value::List(Order::sequence(runs).into())
-    }
-
-    fn count(&mut self, count: &Option<Ref>, scope: &Scope) -> Option<usize> {
+    pub(super) fn count(&mut self, count: &Option<Ref>, scope: &Scope) -> Option<usize> {
         match self.eval(count.as_ref()?, scope) {
             Value::Int(count) if count >= 0 => Some(count as usize),
             _ => {
@@ -128,7 +167,7 @@ impl Interpreter<'_> {
     }
 
     /// The first `count` items of a bag or a list, and the rest.
-    fn cut(&mut self, of: &Value, count: usize) -> [Value; 2] {
+    pub(super) fn cut(&mut self, of: &Value, count: usize) -> [Value; 2] {
         let is_same = |other: &Value| match (of, other) {
             (Value::Bag(a), Value::Bag(b)) => Rc::ptr_eq(a, b),
             (Value::List(a), Value::List(b)) => Rc::ptr_eq(a, b),

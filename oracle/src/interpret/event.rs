@@ -13,11 +13,14 @@ pub enum Event {
     Veto,
     RoundedTime,
     TimeOutOfRange,
+    MissingValue,
+    MissingCollection,
+    DeepRecursion,
 }
 
 impl Event {
     /// In the order of the variants.
-    pub const NAMES: [&str; 11] = [
+    pub const NAMES: [&str; 14] = [
         "overflow",
         "overflow under a cast or a method",
         "cascade of a delete",
@@ -29,6 +32,9 @@ impl Event {
         "failing trigger",
         "time rounded down",
         "time out of range",
+        "`None` unwrapped",
+        "missing collection",
+        "third step of a recursion",
     ];
 
     pub fn name(self) -> &'static str {

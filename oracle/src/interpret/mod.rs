@@ -4,18 +4,22 @@ mod calendar;
 mod collections;
 mod consequences;
 mod event;
+mod missing;
 mod native;
 mod operations;
+mod recursion;
+mod sorting;
 mod write;
 
 pub use calendar::{FAR_YEAR, calendar};
 pub use event::Event;
-pub use operations::{MUST_FAIL, OVERFLOW, aggregate, compare_keys, constant, primitive};
+pub use operations::{MUST_FAIL, OVERFLOW, aggregate, constant, primitive};
+pub use sorting::compare_keys;
 
-use crate::collation::Collation;
 use crate::database::Database;
 use crate::typing::Types;
 use crate::value::Value;
+use missing::{equal, missing};
 use nrc_compiler::ir::calculus::{Prim, Program, Ref, Statement, Term, Var};
 use nrc_compiler::ir::types::{Base, Engine};
 use std::cmp::Ordering;
@@ -95,7 +99,9 @@ pub fn evaluate(term: &Term, types: &Types, input: Input) -> Result<Value, Doubt
     let mut interpreter = Interpreter::new(input, types, Vec::new());
     let value = interpreter.eval(term, &Scope::default());
     let unordered = interpreter.cut_functions.then_some("a tie among functions");
-    interpreter.doubt.or(unordered).map_or(Ok(value), Err)
+    // The paper's rules know no such collection: `for x in missing yield nothing` would become empty.
+    let is_partial = interpreter.events.contains(&Event::MissingCollection);
+    interpreter.doubt.or(unordered).or(is_partial.then_some("a missing collection")).map_or(Ok(value), Err)
 }
 
 /// What a program may give.
@@ -191,14 +197,20 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Evaluates a term at a place where an undefined value is the engine's business.
-    fn defined(&mut self, term: &Term, scope: &Scope) -> Value {
-        let value = self.eval(term, scope);
-        self.require_defined(value)
+    fn require_defined(&mut self, value: Value) -> Value {
+        let is_undefined = value.holds(|it| matches!(it, Value::Undefined | Value::Overflow));
+        if is_undefined { self.give_up("undefined in an aggregate, key or option") } else { value }
     }
 
-    fn require_defined(&mut self, value: Value) -> Value {
-        if value.holds_undefined() { self.give_up("undefined in an aggregate, key or option") } else { value }
+    /// A value of which the language says what it equals.
+    fn require_comparable(&mut self, value: Value) -> Value {
+        if value.holds(|it| matches!(it, Value::List(order) if !order.is_determined())) {
+            self.give_up("a list in no particular order is compared")
+        } else if value.holds(|it| matches!(it, Value::Bag(_) | Value::Set(_) | Value::List(_)) && it.holds_missing()) {
+            self.give_up("a missing element is compared")
+        } else {
+            self.require_defined(value)
+        }
     }
 
     fn eval(&mut self, term: &Term, scope: &Scope) -> Value {
@@ -206,6 +218,14 @@ impl<'a> Interpreter<'a> {
         if self.steps > STEPS || self.doubt.is_some() {
             return self.give_up(TOO_COSTLY);
         }
+        let value = self.eval_form(term, scope);
+        if value == Value::Missing && self.types.get(term).kind().is_some() {
+            self.events.insert(Event::MissingCollection);
+        }
+        value
+    }
+
+    fn eval_form(&mut self, term: &Term, scope: &Scope) -> Value {
         match term {
             Term::Var(var) => scope.get(var),
             Term::Constant(it, _) => constant(it),
@@ -237,6 +257,7 @@ impl<'a> Interpreter<'a> {
             }
             Term::Apply(function, argument) => match (self.eval(function, scope), self.eval(argument, scope)) {
                 (Value::Function(it), argument) => self.eval(&it.body, &it.scope.with(&it.parameter, argument)),
+                (Value::Missing, _) => missing(self.types.get(term)),
                 _ => Value::Undefined,
             },
             Term::Let(bindings, body) => {
@@ -245,16 +266,15 @@ impl<'a> Interpreter<'a> {
             }
             Term::If(condition, then, otherwise) => match self.eval(condition, scope) {
                 Value::Bool(holds) => self.eval(if holds { then } else { otherwise }, scope),
+                Value::Missing => missing(self.types.get(term)),
                 _ if self.types.get(term).base().is_some() => Value::Undefined,
                 _ => self.give_up("an undefined choice between compound values"),
             },
             Term::Equal(left, right) => match (self.eval(left, scope), self.eval(right, scope)) {
                 (Value::Undefined, other) | (other, Value::Undefined) if other.is_base() => Value::Undefined,
-                (left, right) => {
-                    let [left, right] = Collation::meet(&left, &right);
-                    Value::Bool(self.require_defined(left) == self.require_defined(right))
-                }
+                (left, right) => equal(&self.require_comparable(left), &self.require_comparable(right)),
             },
+            Term::Deep(operation, _) => self.eval(operation, scope),
             Term::None(_) => Value::NONE,
             Term::Some(content) => match self.eval(content, scope) {
                 Value::Overflow => Value::Overflow.some(),
@@ -262,10 +282,18 @@ impl<'a> Interpreter<'a> {
             },
             Term::IsSome(option) => match self.eval(option, scope) {
                 Value::Option(content) => Value::Bool(content.is_some()),
+                Value::Missing => Value::Missing,
                 _ => Value::Undefined,
             },
-            Term::Payload(option) => self.eval(option, scope).parts().pop().unwrap_or(Value::Undefined),
-            _ => self.eval_collection(term, scope),
+            Term::Payload(option) | Term::Unwrap(option, _) => match (self.eval(option, scope), term) {
+                (Value::Option(Some(content)), _) => (*content).clone(),
+                (Value::Missing, _) | (Value::Option(None), Term::Unwrap(..)) => {
+                    self.events.insert(Event::MissingValue);
+                    missing(self.types.get(term))
+                }
+                _ => Value::Undefined,
+            },
+            _ => self.eval_collection(term, scope).unwrap_or(Value::Missing),
         }
     }
 

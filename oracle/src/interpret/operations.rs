@@ -4,10 +4,9 @@ use super::Doubt;
 use crate::collation::Collation;
 use crate::rust_types::{Decimal, Spelled};
 use crate::value::{Float, Value};
-use nrc_compiler::ir::calculus::{Aggregate, Constant, Prim};
-use nrc_compiler::ir::syntax::{Arithmetic, Bits, Comparison, Direction};
+use nrc_compiler::ir::calculus::{Aggregate, Constant, Math, Prim};
+use nrc_compiler::ir::syntax::{Arithmetic, Bits, Comparison};
 use nrc_compiler::ir::types::{Base, Engine, Int};
-use std::cmp::Ordering;
 
 /// The language leaves open what comes of this one.
 pub const OVERFLOW: Doubt = "overflow";
@@ -28,12 +27,13 @@ pub fn constant(constant: &Constant) -> Value {
 
 /// `base` is the type of the result.
 pub fn primitive(prim: &Prim, operands: &[Value], base: &Base, engine: Engine) -> Result<Value, Doubt> {
-    use Value::{Bool, Decimal as Exact, Float as Real, Int, Overflow, Text, Undefined};
+    use Value::{Bool, Decimal as Exact, Float as Real, Int, Missing, Overflow, Text, Undefined};
     let text = |text: &str| Text(text.into());
     let value = match (prim, operands) {
         (Prim::And, _) if operands.contains(&Bool(false)) => Bool(false),
         (Prim::Or, _) if operands.contains(&Bool(true)) => Bool(true),
         (Prim::Holds, [it]) => Bool(it.is_true()),
+        _ if operands.contains(&Missing) => Missing,
         _ if operands.contains(&Undefined) => Undefined,
         (Prim::Arithmetic(Arithmetic::Div | Arithmetic::Rem), [_, Int(0) | Real(Float(0.0))]) => Undefined,
         _ if operands.contains(&Overflow) => match prim {
@@ -78,6 +78,19 @@ pub fn primitive(prim: &Prim, operands: &[Value], base: &Base, engine: Engine) -
         (Prim::Floor, [Real(it)]) => Value::float(it.0.floor()),
         (Prim::Ceil, [Real(it)]) => Value::float(it.0.ceil()),
         (Prim::Cast, [it]) => cast(it, base)?,
+        (Prim::Math(function), [Real(it), others @ ..]) => {
+            let result = match (function, others) {
+                (Math::Power, [Real(exponent)]) => it.0.powf(exponent.0),
+                (Math::Power, _) => panic!("a power has no exponent"),
+                (Math::Sqrt, _) => it.0.sqrt(),
+                (Math::Exp, _) => it.0.exp(),
+                (Math::Ln, _) => it.0.ln(),
+                (Math::Log10, _) => it.0.log10(),
+                (Math::Signum, _) => it.0.signum(),
+            };
+            if result.is_finite() { Value::float(result) } else { Undefined }
+        }
+        (Prim::InForm, [it]) if let Base::Collated(collation) = base => Collation::of(collation).apply(it),
         (Prim::InForm, [it]) => it.clone(),
         (Prim::ToText, [Int(it)]) => text(&it.to_string()),
         (Prim::Concat, [Text(a), Text(b)]) => text(&format!("{a}{b}")),
@@ -86,6 +99,15 @@ pub fn primitive(prim: &Prim, operands: &[Value], base: &Base, engine: Engine) -
         (Prim::EndsWith, [Text(a), Text(b)]) => Bool(a.ends_with(&**b)),
         (Prim::Len, [Text(it)]) => Int(it.len() as i64),
         (Prim::Trim, [Text(it)]) => text(it.trim_ascii()),
+        (Prim::TrimStart, [Text(it)]) => text(it.trim_ascii_start()),
+        (Prim::TrimEnd, [Text(it)]) => text(it.trim_ascii_end()),
+        (Prim::CountChars, [Text(it)]) => Int(it.chars().count() as i64),
+        (Prim::SkipChars | Prim::TakeChars, [_, Int(..0)]) => Undefined,
+        (Prim::SkipChars, [Text(it), Int(count)]) => text(&it.chars().skip(*count as usize).collect::<String>()),
+        (Prim::TakeChars, [Text(it), Int(count)]) => text(&it.chars().take(*count as usize).collect::<String>()),
+        (Prim::Find, [Text(it), Text(part)]) => {
+            Int(it.find(&**part).map_or(0, |at| it[..at].chars().count() as i64 + 1))
+        }
         (Prim::Replace, [Text(it), Text(from), Text(to)]) => text(&it.replace(&**from, to)),
         (Prim::Lowercase, [Text(it)]) => text(&it.to_ascii_lowercase()),
         (Prim::Uppercase, [Text(it)]) => text(&it.to_ascii_uppercase()),
@@ -183,16 +205,4 @@ pub fn aggregate(function: Aggregate, items: &[Value], base: Option<&Base>) -> R
             Value::Int(terms.sum::<i128>().try_into().or(Err(MUST_FAIL))?)
         }
     })
-}
-
-pub fn compare_keys(a: &[Value], b: &[Value], directions: &[Direction]) -> Ordering {
-    let orderings = a.iter().zip(b).zip(directions).map(|((a, b), direction)| {
-        let ordering = match direction.collation.as_ref().map(Collation::of) {
-            Some(collation) => collation.apply(a).cmp(&collation.apply(b)),
-            None => a.cmp(b),
-        };
-        if direction.descending { ordering.reverse() } else { ordering }
-    });
-    // A case that has been given up may have no keys.
-    orderings.fold(Ordering::Equal, Ordering::then).then(a.len().cmp(&b.len()))
 }

@@ -63,6 +63,9 @@ impl Interpreter<'_> {
         scope: &Scope,
     ) -> Option<Vec<Change>> {
         let (table, input) = (&*write.table, self.eval(rows, scope));
+        if input == Value::Missing {
+            return None;
+        }
         let rows: Vec<_> = input.parts().iter().map(|row| self.overwrite(table, &defaults(table), row)).collect();
         let Some(Conflict { key, update }) = conflict else {
             return Some(rows.into_iter().map(|row| (None, row)).collect());

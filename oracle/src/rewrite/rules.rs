@@ -94,6 +94,7 @@ rules! { |term, cx|
     "is-some": IsSome(m), &**m => (Term::Some(_) | Term::None(_))
         => Term::Constant(Constant::Bool(matches!(**m, Term::Some(_))), Base::Bool);
     "payload": Payload(m), &**m => Term::Some(content) => content.clone();
+    "unwrap": Term::Unwrap(m, _), &**m => Term::Some(content) => content.clone();
     "list-as-bag": Term::Unordered(m), &**m => Term::List(items)
         => items.iter().map(|item| Singleton(Bag, item.clone())).reduce(|a, b| Union(a.into(), b.into()))?;
     "empty-list-as-bag": Term::Unordered(m), &**m => Empty(..) => cx.empty(term);

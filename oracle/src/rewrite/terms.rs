@@ -1,6 +1,6 @@
 //! Walking over terms, and substitution.
 
-use nrc_compiler::ir::calculus::{Ref, Term, Var};
+use nrc_compiler::ir::calculus::{Recursion, Ref, Term, Var};
 use std::collections::HashMap;
 
 /// The direct parts of a term, from left to right.
@@ -18,6 +18,13 @@ fn parts_mut(term: &mut Term) -> Vec<&mut Ref> {
         T::Ordered(a) | T::Aggregate(_, a, _) | T::GroupBy(a) | T::Sort(a, _) | T::First(a) | T::OrNone(a) => vec![a],
         T::Apply(a, b) | T::Equal(a, b) | T::Union(a, b) | T::For(_, _, a, b) | T::Where(a, b) => vec![a, b],
         T::Contains(a, b) | T::ExceptAll(a, b) => vec![a, b],
+        T::Unwrap(a, _) | T::Count(a) | T::Number(_, a) | T::Reversed(a) => vec![a],
+        T::Join(a, b) | T::Range { ends: [a, b], .. } => vec![a, b],
+        // The mark belongs to its operation, so no rule may rewrite that alone.
+        T::Deep(operation, _) => parts_mut(Ref::make_mut(operation)),
+        T::Recursion(Recursion { start, levels, step, .. }) => {
+            [start].into_iter().chain(levels).chain([step]).collect()
+        }
         T::If(a, b, c) => vec![a, b, c],
         T::Slice { of, limit, offset } => [of].into_iter().chain(limit).chain(offset).collect(),
     }
@@ -72,7 +79,7 @@ impl Copier {
         let mut term = term.clone();
         let binders = match &mut term {
             Term::Var(var) if values.contains_key(&var.id) => return self.copy(&values[&var.id]),
-            Term::Lambda(var, ..) | Term::For(_, var, ..) => vec![var],
+            Term::Lambda(var, ..) | Term::For(_, var, ..) | Term::Recursion(Recursion { var, .. }) => vec![var],
             Term::Let(bindings, _) => bindings.iter_mut().map(|(var, _)| var).collect(),
             _ => Vec::new(),
         };
