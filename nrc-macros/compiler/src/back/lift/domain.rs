@@ -122,7 +122,7 @@ impl Domain {
                 previous.relation = Relation::previous(columns.cloned().collect());
                 keys = previous.columns().split_off(width);
             }
-            (Substitution::of_columns(self.0.outputs.iter().zip(keys.clone())).block(&step), keys)
+            (Substitution::of_columns(self.0.outputs.iter().zip(keys.clone())).inside_block(&step), keys)
         };
         self.prepend(&starts, aliases).into_iter().chain(steps.into_iter().map(carry)).collect()
     }
