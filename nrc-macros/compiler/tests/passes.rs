@@ -43,6 +43,10 @@ macro_rules! passes {
 }
 
 passes! {
+    windows: Query "Shop.map(|h| h.id).sorted_by_key(|id| id).running().map(|(_, so_far)| so_far.max())",
+        "WITH nrc_shared1 AS (SELECT id.id, row_number() OVER (ORDER BY id.id) AS n FROM shop id) SELECT (SELECT \
+         max(id2.id) FROM nrc_shared1 id2 WHERE id2.n <= id.n) FROM nrc_shared1 id ORDER BY id.id",
+        "SELECT max(id.id) OVER (ORDER BY id.id ROWS UNBOUNDED PRECEDING) FROM shop id ORDER BY id.id";
     parents: Query "for h in Shop where h.town == \"a\" yield Sale.filter(|s| s.shop == h.id).map(|s| s.amount)",
         "SELECT h.id FROM shop h WHERE h.town = 'a'; SELECT s.amount, h.id FROM shop h JOIN sale s ON \
          s.shop = h.id WHERE h.town = 'a'",
@@ -88,6 +92,9 @@ passes! {
          h.id = q.shop WHERE h.town = 'a'",
         "SELECT q.count FROM shop h JOIN (SELECT s.shop, count(*) AS count FROM sale s WHERE s.shop IN (SELECT \
          h2.id FROM shop h2 WHERE h2.town = 'a') GROUP BY s.shop) q ON h.id = q.shop WHERE h.town = 'a'";
+    lookups: Query "for s in Sale where Shop.get(s.shop).unwrap().town == \"a\" yield s.id",
+        "SELECT s.id FROM sale s WHERE (SELECT s2.town FROM shop s2 WHERE s2.id = s.shop) = 'a'",
+        "SELECT s.id FROM sale s JOIN shop s2 ON s2.id = s.shop WHERE s2.town = 'a'";
     totals: Query
         "(Sale.map(|s| s.amount).sum(), Sale.map(|s| s.amount).max())",
         "SELECT (SELECT coalesce(sum(s.amount), 0) FROM sale s), (SELECT max(s.amount) FROM sale s)",
@@ -134,9 +141,9 @@ passes! {
          h.town = new.town",
         "INSERT INTO shop (id, town) SELECT s.shop, 'a' FROM sale s WHERE 1 ON CONFLICT (id) DO UPDATE SET town \
          = excluded.town",
-        "INSERT INTO shop (id, town) SELECT CASE WHEN q.n <= 1 THEN q.shop ELSE json_extract('{}', 'nrc<key>') \
-         END, q.value FROM (SELECT q.shop, q.value, row_number() OVER (PARTITION BY q.shop) AS n FROM (SELECT \
-         s.shop, 'a' AS value FROM sale s) q) q WHERE 1 ON CONFLICT (id) DO UPDATE SET town = excluded.town";
+        "INSERT INTO shop (id, town) SELECT CASE WHEN row_number() OVER (PARTITION BY q.shop) <= 1 THEN q.shop \
+         ELSE json_extract('{}', 'nrc<key>') END, q.value FROM (SELECT s.shop, 'a' AS value FROM sale s) q WHERE 1 \
+         ON CONFLICT (id) DO UPDATE SET town = excluded.town";
     sharing: Query "let tills = Sale.group_by(|s| s.till); for (till, sales) in tills where sales.count() == \
          tills.map(|(_, all)| all.count()).max() yield (till, sales.map(|s| s.amount).max())",
         "SELECT s.till, max(s.amount) FROM sale s GROUP BY s.till HAVING count(*) = (SELECT max(q.count) \

@@ -61,3 +61,13 @@ fn a_plain_enum_matches_inside_other_values() {
         [1, 2, 4]
     );
 }
+
+#[test]
+fn a_plain_enum_classifies_rows() {
+    let found = value! {
+        for (sort, peers) in Staff.group_by(|s| if s.pay > 60 { Some(Sort::Pay) } else if s.pay > 20 { Some(Sort::Name) } else { None })
+        order by peers.count()
+        yield (sort, Sort::Newest)
+    };
+    assert!(matches!(found[..], [(None, Sort::Newest), (Some(Sort::Pay), _), (Some(Sort::Name), _)]));
+}

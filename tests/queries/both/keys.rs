@@ -64,3 +64,10 @@ fn writes_follow_keys() {
         0
     );
 }
+
+#[test]
+fn a_condition_through_keys_is_an_inner_join() {
+    let found = query! { Shift.filter(|t| t.staff().boss().is_some_and(|b| b.name == "ann")).count() };
+    assert!(!found.sql().contains("LEFT") && !found.sql().contains("CASE"), "{}", found.sql());
+    assert_eq!(found.run(Database::new().conn()).unwrap(), 3);
+}

@@ -37,6 +37,13 @@ fn so_does_all_that_is_computed_from_it() {
         { Staff.filter_map(|s| s.dept().note).count() }
         { Staff.map(|s| s.dept().id).sum() }
         { Staff.map(|s| s.dept().id).max() }
+        { Staff.map(|s| (s.dept().id, s.id)).max() }
+        { Staff.map(|s| s.dept().note).min() }
+        { Staff.map(|s| s.dept().id).intersect([1]) }
+        { Staff.map(|s| Staff.of(s.dept()).count()) }
+        { Staff.flat_map(|s| Staff.of(s.dept())) }
+        { Staff.map(|s| Dept.get(s.boss.unwrap())) }
+        { Staff.group_by(|s| s.dept()).map(|(d, _)| d.note) }
         { Staff.sorted_by_key(|s| s.id).map(|s| s.dept().id.to_string()).join(",") }
         { Staff.group_by(|s| s.pay).map(|(_, peers)| peers.map(|s| s.dept().id).avg()) }
         { Staff.sorted_by_key(|s| Reverse(s.id)).map(|s| s.dept().note).first() }
@@ -64,11 +71,27 @@ fn a_condition_on_it_keeps_no_row() {
 #[test]
 fn a_write_of_it_writes_nothing() {
     let mut database = dangling();
-    assert!(update! { for d in Dept where true set d.note = Dept.get(d.id + 2).unwrap().note }.run(database.conn()).is_err());
+    assert!(
+        update! { for d in Dept where true set d.note = Dept.get(d.id + 2).unwrap().note }
+            .run(database.conn())
+            .is_err()
+    );
     assert!(
         insert! { into Edge values Dept.get(2).map(|d| [{ a: d.id, b: 0 }]).unwrap() }.run(database.conn()).is_err()
     );
     assert!(update! { for s in Staff where true set s.pay = 1 returning s.dept().note }.run(database.conn()).is_err());
     let after = query! { (Dept.get(1).unwrap().note, Edge.count(), Staff.any(|s| s.pay == 1)) };
     assert_eq!(after.run(database.conn()).unwrap(), (None, 6, false));
+}
+
+#[test]
+fn a_missing_row_is_not_one_without_children() {
+    let mut database = dangling();
+    assert_eq!(query! { Staff.filter(|s| Staff.of(s.dept()).is_empty()).count() }.run(database.conn()).unwrap(), 0);
+    assert_eq!(
+        update! { for s in Staff where Dept.get(s.boss.unwrap()).is_none() set s.pay = 0 }
+            .run(database.conn())
+            .unwrap(),
+        2
+    );
 }

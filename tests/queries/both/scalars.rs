@@ -37,7 +37,22 @@ fn any_count_of_characters_but_a_negative_one_will_do() {
 
 #[test]
 fn roots_and_powers_are_rusts_or_undefined() {
-    let numbers = [0.0, 1.0, -1.0, 0.5, -2.0, 3.0, 710.0, -800.0, 1e300, f64::INFINITY, f64::NEG_INFINITY];
+    let numbers = [
+        0.0,
+        1.0,
+        -1.0,
+        0.5,
+        -2.0,
+        3.0,
+        710.0,
+        -800.0,
+        1024.0,
+        -1075.0,
+        1074.0,
+        1e300,
+        f64::INFINITY,
+        f64::NEG_INFINITY,
+    ];
     let found = value! {
         for x in #numbers for y in #numbers where !Dept.is_empty()
         yield (Some(x.sqrt()), Some(x.exp()), Some(x.ln()), Some(x.log10()), Some(x.powf(y)), Some(x.powi(-3)), Some(x.signum()))

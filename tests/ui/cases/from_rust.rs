@@ -6,15 +6,15 @@ fn main() {
     query! { for i in Item where i.stock > least yield i };
     query! { for i in Item where i.stock > &#least yield i };
     query! { for i in Item where i.stock > #form.0 yield i };
-    query! { for s in Sale where s.state == State::Open yield s };
+    query! { for s in Sale where s.state == State::open() yield s };
     query! { for i in Item where i.stock > 0 };
     query! { for i in Item { i.name } };
     query! { for i in Item if i.stock > 0 yield i };
     query! { for i in Item let n = i.stock yield n };
     query! { for i in Item.iter() yield i };
     query! { for i in Item where 0 < i.stock < 9 yield i };
-    query! { for i in Item where i.stock in 1..9 yield i };
-    query! { for i in Item yield i.note.unwrap() };
+    query! { for i in Item where i.stock in 1.. yield i };
+    query! { for i in Item yield i.note.expect("a") };
     query! { for i in Item yield i.name.to_lowercase() };
     query! { for i in Item yield format!("{}", i.name) };
     query! { for i in Item yield if i.stock > 0 { i.name } };

@@ -24,7 +24,7 @@ fn main() {
     query! { for m in Maker where m.maker_id == Item.map(|i| i.maker_id) yield m };
     query! { Item.map(|i| { i.name, i.stock }).union(Maker.map(|m| { m.name, })) };
     query! { Item.group_by(|i| i.maker_id).map(|key, items| key) };
-    query! { set { for m in Maker yield Item.filter(|i| i.maker_id == m.maker_id) } };
+    query! { set { for m in Maker yield |i: Item| i.maker_id == m.maker_id }.count() };
     query! { for i in Item yield |n| n + i.stock };
     query! { let w = |f| f(f); w(w) };
     query! { for i in Item yield #value };

@@ -14,7 +14,7 @@ use Step::{Walk, WalkIfLifted, WalkIfNested, Whole};
 
 const STEPS: &[Step] = &[
     // A list and its windows are one relation until any other pass has been at it.
-    WalkIfNested(&[optional("windows", &[BeforeBlock(windows::find)])]),
+    WalkIfNested(&[optional("windows", &[BeforeBlock(windows::find), AfterRelation(windows::merge)])]),
     // These need the normaliser's shapes, and leave each query as flat as it can be.
     Whole(optional("parents", parents::find_once)),
     Walk(&[
@@ -38,6 +38,7 @@ const STEPS: &[Step] = &[
         optional("probes", &[AfterRelation(probes::share)]),
         optional("once", &[AfterRelation(once::compute)]),
     ]),
+    Whole(optional("lookups", lookups::join_in_write)),
     WalkIfNested(&[JOINS, optional("left_joins", &[AfterRelation(left_joins::flatten)])]),
     Whole(required("lift", lift::lift)),
     Whole(required("upserts", upserts::refuse_repeated_keys)),

@@ -1,6 +1,7 @@
 //! Builds a result's Rust value from the runtime's `Row`, in the layout that `compiled` states.
 
 use super::field_spans::FieldSpans;
+use super::variants;
 use super::{Target, local, near, number, route, word};
 use crate::ir::names::ident;
 use crate::ir::syntax::Program;
@@ -110,6 +111,17 @@ impl Writer<'_> {
                 let ty =
                     if let Type::User(rust, _) = single { route(runtime, &rust.route) } else { self.target.base(base) };
                 array(self.target, &ty, base, has_options, is_optional, line)
+            }
+            Type::User(rust, base) if let Route::Variants { of, names, .. } = &*rust.route => {
+                let (read, position) = (column(self.target, base, None, is_optional), local("position"));
+                let variant =
+                    |read: &TokenStream| variants::at_position(runtime, read, of, names, &quote!(#row.void()?));
+                if !is_optional {
+                    return variant(&read);
+                }
+                let (some, none, variant) =
+                    (quote!(#runtime::__private::Some), quote!(#runtime::__private::None), variant(&quote!(#position)));
+                quote!(match #read { #some(#position) => #some(#variant), #none => #none })
             }
             Type::User(rust, base) => column(self.target, base, Some(&route(runtime, &rust.route)), is_optional),
             _ if is_optional => {

@@ -46,11 +46,33 @@ pub(super) fn position(
     })
 }
 
+/// The variant at the position that `read` gives. `otherwise` stands for any other.
+pub(super) fn at_position(
+    runtime: &TokenStream,
+    read: &TokenStream,
+    ty: &Route,
+    names: &[Rc<str>],
+    otherwise: &TokenStream,
+) -> TokenStream {
+    let ((path, first), variants, positions) =
+        (named(runtime, ty), names.iter().map(|name| word(name)), (0..names.len()).map(number));
+    quote!({ #first match #read { #(#positions => #path::#variants,)* _ => #otherwise } })
+}
+
 /// A statement that compiles only if the enum has these variants, and no others if it `is_whole`.
 pub(super) fn claim(runtime: &TokenStream, ty: &Route, names: &[Rc<str>], is_whole: bool, span: Span) -> TokenStream {
     let ((path, first), value, variants) = (named(runtime, ty), local("value"), names.iter().map(|name| word(name)));
     let check = match is_whole {
         true => quote!(let _ = |#value: &#path| match *#value { #(#path::#variants)|* => () };),
+        // An associated constant may be another name of a variant.
+        false if names.len() > 1 && names.iter().any(|name| !name.contains(char::is_lowercase)) => {
+            let own = |(at, name): (usize, &Rc<str>)| {
+                let (name, earlier) = (word(name), names[..at].iter().map(|it| word(it)));
+                quote!(#(&& !::core::matches!(#path::#name, #path::#earlier))*)
+            };
+            let are_distinct = names.iter().enumerate().map(own);
+            quote!(const { ::core::assert!(true #(#are_distinct)*, "two of these names are one variant; write the variant's own") };)
+        }
         false => quote!(#(let _ = #path::#variants;)*),
     };
     relocated(quote!({ #first #check }), span)

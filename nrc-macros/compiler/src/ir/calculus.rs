@@ -138,6 +138,8 @@ pub enum Term {
     /// The content of an option, with its type. That of `None` is missing: undefined in every part, like all that is
     /// computed from it, and an error where it reaches a result or a write.
     Unwrap(Ref, Type),
+    /// The second value, which is missing if any part or element of the first is.
+    Given(Ref, Ref),
 
     /// With the type of the elements.
     Empty(Kind, Type),
@@ -194,7 +196,8 @@ pub enum Term {
     Deep(Ref, Type),
 }
 
-/// The start, then the steps from its elements, then the steps from those, and so on.
+/// The start, then the steps from its elements, then the steps from those, and so on. It is missing as a whole if any part
+/// of the start, or of a step that is taken, is.
 #[derive(Clone, Debug)]
 pub struct Recursion {
     pub start: Ref,

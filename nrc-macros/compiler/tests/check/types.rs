@@ -69,18 +69,19 @@ fn equality_lifts_one_level() {
         ("Some(Some(1)) == 1", "error: expected"),
         ("Pet.any(|p| p.owner < 1)", "error: is_some_and"),
         ("(1, \"a\") < (2, \"b\")", "bool"),
-        ("[1] == [1]", "error: cannot compare collections"),
+        ("[1] == [1]", "bool"),
+        ("[1] == [1].distinct()", "error: write `.to_bag()`"),
         ("Pet.group_by(|p| (1, |x| x)).count()", "error: holds a function"),
     ]);
 }
 
 #[test]
-fn sets_of_collections_are_only_ranged_over_and_tested() {
-    let with = |rest: &str| format!("let s = set {{ for p in Pet yield [p.id] }}; {rest}");
+fn sets_of_functions_are_only_ranged_over_and_tested() {
+    let with = |rest: &str| format!("let s = set {{ for p in Pet yield || [p.id] }}; {rest}");
     expect_types(&[
-        (&with("set { for xs in s.union(s) for x in xs yield x }"), "Set<i64>"),
-        (&with("s.is_empty() || s.any(|xs| 1 in xs)"), "bool"),
-        (&with("s"), "error: cannot be counted, returned or made a bag"),
+        (&with("set { for xs in s.union(s) for x in xs() yield x }"), "Set<i64>"),
+        (&with("s.is_empty() || s.any(|xs| 1 in xs())"), "bool"),
+        (&with("s"), "error: cannot return a function"),
         (&with("s.count()"), "error: cannot be counted"),
         (&with("for xs in s yield 1"), "error: made a bag"),
         (&with("set { for xs in s limit 1 yield 1 }"), "error: made a bag"),

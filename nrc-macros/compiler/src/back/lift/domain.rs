@@ -53,6 +53,11 @@ impl Domain {
         Some(whole.without_loose_ends()).filter(Domain::is_picked).unwrap_or(whole)
     }
 
+    /// These rows, whose outputs are the outer columns.
+    pub fn exactly(rows: Block) -> Domain {
+        Domain(rows)
+    }
+
     fn without_loose_ends(&self) -> Domain {
         let mut rows = self.0.clone();
         while let Some(at) = (0..rows.sources.len()).find(|at| only_hangs_on(&rows, &rows.sources[*at])) {

@@ -7,6 +7,7 @@
 
 pub(super) mod domain;
 mod equalities;
+mod inwards;
 pub(super) mod slices;
 
 use crate::back::plan::correlation::{Correlation, correlation, may_stop_early};
@@ -103,6 +104,13 @@ impl Lifter<'_> {
         let can_share_a_run = outer_columns(block, at).iter().all(|it| it.domain.is_exact())
             || is_scanned && by_equalities(block, at).is_some();
         if self.has_lateral && !can_share_a_run {
+            return;
+        }
+        if correlation == Correlation::Probe
+            && !is_scanned
+            && let Some(moved) = inwards::moved(block, at, &outer_columns(block, at), self.aliases)
+        {
+            *block = moved;
             return;
         }
         if correlation == Correlation::Peers && slices::can_look_up(&source.relation) {

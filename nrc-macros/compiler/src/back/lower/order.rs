@@ -1,6 +1,7 @@
 //! Sort keys.
 
 use super::scope::{Lowering, Wanted};
+use crate::ir::normal::Duplicates;
 use crate::ir::normal::{Block, Finish, Order, Relation, Scalar, Slice};
 use crate::ir::sql::{Expr, Kind};
 use crate::ir::syntax::Direction;
@@ -10,6 +11,9 @@ impl Lowering<'_> {
     /// cannot hold.
     pub fn sort_keys(&mut self, block: &Block, slice: &Slice, wanted: &Wanted) -> Vec<(Expr, Direction)> {
         let mut keys = Vec::new();
+        if slice.limit.is_some() && counts_upwards(block, slice) {
+            return keys;
+        }
         for key in slice.order.iter().chain(&slice.ties) {
             let value = &block.outputs[key.at];
             let would_rerun =
@@ -63,4 +67,14 @@ impl Lowering<'_> {
     pub fn hides_outer_columns(&self, block: &Block, value: &Scalar) -> bool {
         !self.dialect.keys_see_outer_columns && value.extent.free.iter().any(|alias| !block.binds(*alias))
     }
+}
+
+/// Whether it sorts one range by its numbers. Those come in order, and a sort would wait for the last before the limit.
+fn counts_upwards(block: &Block, slice: &Slice) -> bool {
+    let Some((source, range)) = block.sole_source().and_then(|it| Some((it, it.relation.derived()?))) else {
+        return false;
+    };
+    let is_range = range.finish == Finish::Recursion(Duplicates::Never) && range.blocks[0].sources.is_empty();
+    is_range
+        && slice.order.first().is_some_and(|key| block.outputs[key.at] == source.column(0) && !key.direction.descending)
 }

@@ -32,7 +32,11 @@ impl Lowering<'_> {
                 Select { columns: needed.iter().map(column).collect(), ..Select::default() }
             })
         };
-        let query = Query { selects: blocks.iter().map(select).collect(), distinct: is_set, ..Query::default() };
+        let query = Query {
+            selects: blocks.iter().map(select).collect(),
+            distinct: is_set || duplicates == Duplicates::Ignored,
+            ..Query::default()
+        };
         self.recursions.pop();
         let column = |(at, own): &(usize, Option<Name>)| {
             let domain = &relation.columns[*at];

@@ -5,7 +5,7 @@
 
 use super::Normaliser;
 use super::export::Export;
-use super::order::ordering;
+use super::order::{ordering, sort_keys};
 use super::value::{Branch, Value, map_fields};
 use crate::error::bug;
 use crate::ir::calculus::{Aggregate, Constant, Prim, Term};
@@ -104,7 +104,10 @@ impl Normaliser<'_> {
     /// Groups by the flat stand-in, and takes each group's key from one of its members.
     fn group_by_text(&self, pairs: &Value, ty: &Type) -> Value {
         let Some(pairs) = self.one_branch(pairs) else { return Value::collection(Vec::new()) };
-        let flat = self.flattened(&pairs.element.item(0), ty);
+        let mut export = Export::new(std::slice::from_ref(&pairs), self.aliases);
+        let (flat, element) =
+            (export.computed(&[self.flattened(&pairs.element.item(0), ty)]), export.element(&pairs.element));
+        let pairs = Branch::over(export.source(Finish::Once), element);
         let (keys, own) = self.firsts(&Branch { element: pairs.element.item(0), ..pairs.clone() }, &flat);
         let by_text = Branch { element: Value::tuple([flat, pairs.element.item(1)]), ..pairs };
         let with_key = |group: &Branch| {
@@ -142,17 +145,18 @@ impl Normaliser<'_> {
     }
 
     fn listed(&self, collection: &Value, ty: &Type) -> Scalar {
-        let text = |branch: Branch| Branch {
-            element: Value::Scalar(spelt(&self.flattened(&branch.element, ty.inner()))),
-            ..branch
-        };
-        let mut texts = self.one_branch(collection).map(text);
+        let flat = |branch: Branch| Branch { element: self.flattened(&branch.element, ty.inner()), ..branch };
+        let mut elements = self.one_branch(collection).map(flat);
         if ty.kind() == Some(Kind::Set) {
-            texts = self.enclosed(&Value::collection(texts.into_iter().collect()), Kind::Set);
+            elements = self.enclosed(&Value::collection(elements.into_iter().collect()), Kind::Set);
         }
-        if let Some(texts) = texts.as_mut().filter(|_| ty.kind() != Some(Kind::List)) {
-            texts.order = vec![(texts.element.scalar(), Direction::default())];
-        }
+        let texts = elements.map(|Branch { rows, mut order, element }| {
+            if ty.kind() != Some(Kind::List) {
+                order.clear();
+                sort_keys(&element, &Scalar::bool(true), &Direction::default(), &mut order);
+            }
+            Branch { rows, order, element: Value::Scalar(spelt(&element)) }
+        });
         self.joined(&Value::collection(texts.into_iter().collect()), &word(",")).missing_unless(&collection.presence())
     }
 }

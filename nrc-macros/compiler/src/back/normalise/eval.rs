@@ -87,8 +87,10 @@ impl Normaliser<'_> {
             _ => self.combine(term, values),
         };
         let presence = |operand: &Value| match term {
-            Term::Extern(..) | Term::Native(..) if operand.may_miss() => operand.is_defined(),
-            Term::Record(_) | Term::Some(_) | Term::Singleton(..) | Term::List(_) => Scalar::bool(true),
+            Term::Extern(..) | Term::Native(..) => self.is_whole(operand),
+            Term::Record(_) | Term::Some(_) | Term::Singleton(..) | Term::List(_) | Term::Given(..) => {
+                Scalar::bool(true)
+            }
             Term::Where(..) if operand.presence().as_bool() != Some(true) => {
                 Scalar::any([values[0].scalar().holds().not(), operand.presence()])
             }
@@ -177,6 +179,7 @@ impl Normaliser<'_> {
             Term::Aggregate(function, _, total) => self.aggregate(*function, &values[0], total.as_ref()),
             Term::GroupBy(_) => self.group_by(&values[0]),
             Term::Unwrap(_, ty) => values[0].unwrapped(ty, &self.forms),
+            Term::Given(..) => values[1].missing_unless(&self.is_whole(&values[0])),
             Term::Count(_) => Value::Scalar(self.count(values[0].scalar())),
             Term::Reversed(_) => self.reversed(&values[0]),
             Term::Join(..) => Value::Scalar(self.joined(&values[0], &values[1].scalar())),
@@ -217,7 +220,7 @@ fn operands(term: &Term) -> Vec<&Ref> {
         Term::IsEmpty(a) | Term::Distinct(a) | Term::Promote(a) | Term::Unordered(a) | Term::Ordered(a) => vec![a],
         Term::Aggregate(_, a, _) | Term::GroupBy(a) | Term::Sort(a, _) | Term::First(a) | Term::OrNone(a) => vec![a],
         Term::Unwrap(a, _) | Term::Count(a) | Term::Number(_, a) | Term::Reversed(a) => vec![a],
-        Term::Join(a, b) | Term::Range { ends: [a, b], .. } => vec![a, b],
+        Term::Given(a, b) | Term::Join(a, b) | Term::Range { ends: [a, b], .. } => vec![a, b],
         Term::Deep(operation, _) => operands(operation),
         Term::Slice { of, limit, offset } => [of].into_iter().chain(limit).chain(offset).collect(),
         Term::Var(_) | Term::Constant(..) | Term::Host(_) | Term::Table(_) | Term::None(_) | Term::Empty(..) => {

@@ -108,7 +108,14 @@ impl Export {
                 let inner: Vec<Scalar> = inner.collect();
                 match self.guarded(&each(&Value::content), &inner) {
                     // One column could not tell `None` from what is missing.
-                    Value::Scalar(column) if !values.iter().any(Value::may_miss) => Value::nullable(column),
+                    Value::Scalar(column)
+                        if !values.iter().any(|it| it.content().may_miss())
+                            && guards.iter().all(|it| it.as_bool() == Some(true))
+                            || !values.iter().any(Value::may_miss) =>
+                    {
+                        let presence = self.scalar(values.iter().map(|it| it.is_some().presence().0).collect());
+                        Value::nullable(column).missing_unless(&presence)
+                    }
                     content => Value::option(self.scalar(inner), content),
                 }
             }

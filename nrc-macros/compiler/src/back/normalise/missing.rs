@@ -3,12 +3,35 @@
 //! A missing scalar is an undefined one that says so in its domain, and an option is missing if its test is. A collection
 //! has a condition for being there, which passes to all that is computed from it.
 
+use super::Normaliser;
 use super::forms::Forms;
 use super::value::{Branch, Collection, Value, map_fields};
 use crate::ir::calculus::Aggregate;
 use crate::ir::normal::{Block, Finish, Fold, Scalar};
 use crate::ir::types::{Base, Type};
 use std::rc::Rc;
+
+impl Normaliser<'_> {
+    /// That no part or element of the value is missing.
+    pub(super) fn is_whole(&self, value: &Value) -> Scalar {
+        match value {
+            Value::Scalar(scalar) => scalar.presence().0,
+            Value::Record(fields) => {
+                Scalar::all(fields.iter().map(|(_, field)| self.is_whole(field))).without_implied(None)
+            }
+            Value::Option(is_some, content) => {
+                let (is_there, is_some) = is_some.presence();
+                Scalar::all([is_there, Scalar::any([is_some.holds().not(), self.is_whole(content)])])
+            }
+            Value::Collection(_) => {
+                let elements =
+                    value.branches().iter().map(|branch| self.for_all(branch, &self.is_whole(&branch.element)));
+                Scalar::all([value.presence()].into_iter().chain(elements))
+            }
+            Value::Closure(..) | Value::Either(..) | Value::Nothing(_) | Value::Absent => Scalar::bool(true),
+        }
+    }
+}
 
 impl Value {
     pub fn unwrapped(&self, ty: &Type, forms: &Forms) -> Value {

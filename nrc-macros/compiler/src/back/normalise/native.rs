@@ -98,12 +98,9 @@ impl Normaliser<'_> {
     fn aggregate_call(&self, foreign: &Rc<Foreign>, values: &[Value], element: &Base, result: &Type) -> Value {
         self.aliases.avoid(foreign.own_names());
         let bag = foreign.bag.unwrap_or_else(|| bug("an aggregate takes no bag"));
-        let mut presence = Scalar::bool(true);
+
         let (mut rows, value) = match self.one_branch(&values[bag]).map(|it| it.refreshed(None, self.aliases)) {
-            Some(branch) => {
-                presence = self.elements_are_present(&branch);
-                (branch.rows, argument(foreign, &branch.element))
-            }
+            Some(Branch { rows, element, .. }) => (rows, argument(foreign, &element)),
             None => (Block { filters: vec![Scalar::bool(false)], ..Block::default() }, Scalar::null(element.clone())),
         };
         rows.outputs = vec![value, Scalar::int(1)];
@@ -111,11 +108,7 @@ impl Normaliser<'_> {
         let arguments = values.iter().enumerate().map(place).collect();
         let total =
             |base, is_optional| rows.total(Function::Extern { foreign: foreign.clone(), arguments, base, is_optional });
-        self.returned(result, total).missing_unless(&presence)
-    }
-
-    fn elements_are_present(&self, branch: &Branch) -> Scalar {
-        if branch.element.may_miss() { self.for_all(branch, &branch.element.is_defined()) } else { Scalar::bool(true) }
+        self.returned(result, total)
     }
 
     /// The result of an `extern fn`, given the call for a base and for whether NULL is `None`.

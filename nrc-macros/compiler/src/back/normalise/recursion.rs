@@ -58,9 +58,8 @@ impl Normaliser<'_> {
         env: &Env,
     ) -> Result<Value> {
         let (start, levels) = (self.eval(start, env)?, levels.as_ref().map(|it| self.eval(it, env)).transpose()?);
-        let mut state =
-            State { element, forms: &self.forms, is_set: levels.is_none(), has_flags: false, domains: Vec::new() };
-        let starts: Vec<Branch> = start.branches().iter().map(|it| it.refreshed(None, self.aliases)).collect();
+        let mut state = State { element, forms: &self.forms, is_set: levels.is_none(), domains: Vec::new() };
+        let starts: Vec<Branch> = start.branches().iter().map(|it| self.whole_elements(it)).collect();
         if starts.is_empty() {
             return Ok(start);
         }
@@ -89,9 +88,9 @@ impl Normaliser<'_> {
             let value = state.value(&found);
             let all = Branch::over(found.clone(), value);
             // A step that is missing has no rows, so each row that was found is asked again.
-            let has_step = Scalar::any([goes_on.map_or(Scalar::bool(false), |it| it.not()), next.presence()]);
+            let has_step = Scalar::any([goes_on.map_or(Scalar::bool(false), |it| it.not()), self.is_whole(&next)]);
             let has_steps = self.for_all(&all, &Substitution::of(previous.alias, found.columns()).apply(&has_step));
-            return Ok(Value::collection(vec![all]).present_if(Scalar::all([start.presence(), has_steps])));
+            return Ok(Value::collection(vec![all]).present_if(Scalar::all([self.is_whole(&start), has_steps])));
         }
         bug("the columns of a recursion do not settle")
     }
@@ -103,7 +102,14 @@ impl Normaliser<'_> {
         } else {
             next.branches().to_vec()
         };
-        steps.iter().map(|branch| branch.refreshed(None, self.aliases)).collect()
+        steps.iter().map(|branch| self.whole_elements(branch)).collect()
+    }
+
+    /// The others make the whole recursion missing, so its columns need not tell them.
+    fn whole_elements(&self, branch: &Branch) -> Branch {
+        let mut branch = branch.refreshed(None, self.aliases);
+        branch.rows.filters.extend_from_slice(self.is_whole(&branch.element).conjuncts());
+        branch
     }
 }
 

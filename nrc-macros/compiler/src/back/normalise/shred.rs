@@ -65,6 +65,10 @@ impl Normaliser<'_> {
         }
         part.width = block.outputs.len();
         part.rounded = computed_decimals(&block.outputs);
+        // A window has sorted the rows by their key first, and the engine sees that if it is asked for the same.
+        let is_windowed = !order.is_empty() && rows.sources.iter().any(Source::is_numbered);
+        let by_key = key.iter().filter(|_| is_windowed);
+        let order: Vec<_> = by_key.map(|column| (column.clone(), Default::default())).chain(order).collect();
         outputs.push(Output { rows: sorted(block, &order), part });
         outputs[outputs.len() - 1].rows.extent.check()?;
         for ((child, key_width), nested) in children.into_iter().zip(layout.nested) {

@@ -10,21 +10,16 @@ pub(super) struct State<'a> {
     pub element: &'a Type,
     pub forms: &'a Forms<'a>,
     pub is_set: bool,
-    /// Even an `Option` of one column has a flag, as it may be missing.
-    pub has_flags: bool,
     pub domains: Vec<Domain>,
 }
 
 impl State<'_> {
-    pub fn widths(&self) -> Vec<(Base, [bool; 4])> {
-        self.domains.iter().map(|it| (it.base.clone(), [it.nullable, it.partial, it.missing, it.computed])).collect()
+    pub fn widths(&self) -> Vec<(Base, [bool; 3])> {
+        self.domains.iter().map(|it| (it.base.clone(), [it.nullable, it.partial, it.computed])).collect()
     }
 
     /// The branches with their elements as outputs. The domains widen to hold those.
     pub fn lay_out(&mut self, branches: &[Branch]) -> Vec<Block> {
-        if !self.has_flags && branches.iter().any(|branch| branch.element.may_miss()) {
-            (self.has_flags, self.domains) = (true, Vec::new());
-        }
         let mut blocks: Vec<Block> = branches.iter().map(|branch| branch.rows.clone()).collect();
         for (block, Branch { element, .. }) in blocks.iter_mut().zip(branches) {
             let element = if self.is_set { element.comparable() } else { element.clone() };
@@ -41,7 +36,7 @@ impl State<'_> {
                 .zip(values.iter().rev())
                 .for_each(|(block, value)| block.outputs[at] = value.clone());
             self.domains.resize(self.domains.len().max(at + 1), Domain::total(Base::Unknown));
-            self.domains[at] = Domain { origin: None, ..Domain::of_any(&values) };
+            self.domains[at] = Domain { origin: None, missing: false, ..Domain::of_any(&values) };
         }
         blocks
     }
@@ -50,7 +45,7 @@ impl State<'_> {
         match ty {
             Type::Option(content) => {
                 let is_some = Scalar::all([guard.clone(), value.is_some()]);
-                columns.extend((self.has_flags || content.base().is_none()).then(|| is_some.clone()));
+                columns.extend((content.base().is_none()).then(|| is_some.clone()));
                 self.add(&value.content(), content, &is_some, columns);
             }
             Type::Record(_, fields) => {
@@ -70,7 +65,7 @@ impl State<'_> {
     fn read(&self, ty: &Type, columns: &mut impl Iterator<Item = Scalar>) -> Value {
         let mut next = || columns.next().unwrap_or_else(|| bug("a recursion lacks a column"));
         match ty {
-            Type::Option(content) if !self.has_flags && content.base().is_some() => Value::nullable(next()),
+            Type::Option(content) if content.base().is_some() => Value::nullable(next()),
             Type::Option(content) => Value::option(next(), self.read(content, columns)),
             Type::Record(_, fields) => {
                 Value::Record(fields.iter().map(|(label, ty)| (label.clone(), self.read(ty, columns))).collect())

@@ -230,6 +230,9 @@ impl Value {
         match (then, otherwise) {
             _ if condition.as_bool() == Some(true) => then.clone(),
             _ if condition.as_bool() == Some(false) => otherwise.clone(),
+            _ if let Some((guard, condition)) = condition.as_required() => {
+                Value::choose(&condition, then, otherwise).missing_unless(&guard)
+            }
             (Value::Absent, value) | (value, Value::Absent) => value.clone(),
             (Value::Scalar(a), _) => {
                 let both = Scalar::alike(vec![a.clone(), otherwise.scalar()]);
@@ -288,6 +291,7 @@ impl Value {
 
     /// `where M do (N ∪ R) ⇝ (where M do N) ∪ (where M do R)`, and `where` moves inside the generators.
     pub fn filtered(&self, condition: &Scalar) -> Vec<Branch> {
+        let condition = condition.as_filter();
         let filter = |mut branch: Branch| {
             branch.rows.filters.splice(0..0, condition.conjuncts().iter().cloned());
             branch

@@ -30,10 +30,10 @@ impl Normaliser<'_> {
                 Action::Insert { columns, rows, conflict }
             }
             calculus::Action::Update { filter, changes } => Action::Update {
-                filter: eval(filter, &env)?.scalar(),
+                filter: eval(filter, &env)?.scalar().as_filter(),
                 changes: stored_values(table, &eval(changes, &env)?),
             },
-            calculus::Action::Delete { filter } => Action::Delete { filter: eval(filter, &env)?.scalar() },
+            calculus::Action::Delete { filter } => Action::Delete { filter: eval(filter, &env)?.scalar().as_filter() },
         };
         let returning = match write.returning.as_ref().zip(result) {
             Some((term, ty)) => Some(Layout::of(&required(&eval(term, &env)?, "returning"), ty, &self.forms).columns),

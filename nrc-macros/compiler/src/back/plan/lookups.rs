@@ -8,7 +8,7 @@ use super::joins::{merge_source, tighten_left_join};
 use super::subqueries::{Replace, Subquery, all_subqueries, join_anyway};
 use crate::back::walk::Context;
 use crate::ir::calculus::Prim;
-use crate::ir::normal::{Block, Form, Op, Relation, Scalar, Substitution};
+use crate::ir::normal::{Action, Block, Form, Op, Relation, Scalar, Statement, Substitution};
 
 use crate::limits;
 
@@ -33,6 +33,19 @@ pub(in crate::back) fn join(mut block: Block, context: &Context) -> Block {
         *conditions = conditions.iter().flat_map(on_bare_columns).collect();
     }
     block
+}
+
+/// A write has no joins, so the rows that its filter needs become an EXISTS, which can lead to the rows that are written.
+pub(in crate::back) fn join_in_write(statement: &mut Statement, context: &Context) {
+    let Statement::Write(write) = statement else { return };
+    let Some(Block { mut sources, filters, .. }) = write.selected().map(|rows| join(rows, context)) else { return };
+    let needed = Block { sources: sources.split_off(1), ..Block::default() };
+    if let Action::Update { filter, .. } | Action::Delete { filter } = &mut write.action
+        && needed.sources.first().is_some_and(|first| first.left_join.is_none())
+    {
+        let (filters, own): (Vec<_>, Vec<_>) = filters.into_iter().partition(|it| needed.varies(&it.extent));
+        *filter = Scalar::all(own.into_iter().chain([Block { filters, ..needed }.has_rows()]));
+    }
 }
 
 /// The lookups whose keys the block's rows decide. A block of one row also takes one of constants that leads to another.

@@ -15,12 +15,8 @@ use crate::ir::types::Base;
 pub(in crate::back) fn find(mut block: Block, &Context { aliases, .. }: &Context) -> Block {
     for position in 0..block.sources.len() {
         let source = block.sources[position].clone();
-        let Some((input, Finish::Rank { at, partition, order, windows })) = source.relation.select() else { continue };
-        if !partition.is_empty() || source.left_join.is_some() || !block.scalars().any(|it| it.extent.has_subquery) {
-            continue;
-        }
-        let (input, order, windows) = (input.refreshed(aliases), order.clone(), windows.clone());
-        let mut list = List { aliases, source: source.clone(), input, at: *at, order, windows };
+        let has_subquery = || block.scalars().any(|it| it.extent.has_subquery);
+        let Some(mut list) = List::of(&source, aliases).filter(|_| has_subquery()) else { continue };
         let rewritten = list.inside_block(&block);
         if list.input.outputs.len() > source.relation.columns.len() {
             block = rewritten;
@@ -28,6 +24,46 @@ pub(in crate::back) fn find(mut block: Block, &Context { aliases, .. }: &Context
         }
     }
     block
+}
+
+/// Rows that are numbered twice in one order take one pass, unless a window of the second reads one of the first.
+pub(in crate::back) fn merge(relation: Relation, &Context { aliases, .. }: &Context) -> Relation {
+    merged(&relation, aliases).unwrap_or(relation)
+}
+
+fn merged(relation: &Relation, aliases: &Aliases) -> Option<Relation> {
+    let (outer, Finish::Rank { at, partition, order, windows }) = relation.select()? else { return None };
+    let source = outer.sole_source().filter(|_| outer.filters.is_empty() && partition.is_empty())?;
+    let mut list = List::of(source, aliases)?;
+    let key = |at: usize, key: &Order| (source.column(at), key.direction.clone());
+    let own = list.order.iter().map(|it| key(it.at, it)).chain([key(list.at, &Order::ascending(0))]);
+    if order.len() < list.order.len()
+        || !order.iter().map(|it| (outer.outputs[it.at].clone(), it.direction.clone())).eq(own.take(order.len()))
+    {
+        return None;
+    }
+    let mut outputs = outer.outputs.clone();
+    outputs[*at] = source.column(list.at);
+    for window in windows {
+        let inner = |list: &List, at: usize| {
+            list.for_each_row(&Block::over(source.clone(), vec![outer.outputs[at].clone()]))?.outputs.pop()
+        };
+        let (operand, mut over) = (inner(&list, window.at)?, window.over.clone());
+        match &mut over {
+            Over::Frame { fold, preceding } => {
+                for read in fold.filter.iter_mut().chain(preceding) {
+                    *read = list.output(&inner(&list, *read)?);
+                }
+            }
+            Over::Rank { keys, .. } if *keys > list.order.len() => return None,
+            _ => {}
+        }
+        outputs[window.at] = list.window(operand, |at| match &over {
+            Over::Frame { fold, preceding } => Over::Frame { fold: Fold { at, ..fold.clone() }, preceding: *preceding },
+            other => other.clone(),
+        });
+    }
+    Some(Block::over(list.numbered(), outputs).finish(Finish::All))
 }
 
 struct List<'a> {
@@ -72,7 +108,19 @@ impl Rewrite for List<'_> {
     }
 }
 
-impl List<'_> {
+impl<'a> List<'a> {
+    fn of(source: &Source, aliases: &'a Aliases) -> Option<List<'a>> {
+        let (input, Finish::Rank { at, partition, order, windows }) = source.relation.select()? else { return None };
+        (partition.is_empty() && source.left_join.is_none()).then(|| List {
+            aliases,
+            source: source.clone(),
+            input: input.refreshed(aliases),
+            at: *at,
+            order: order.clone(),
+            windows: windows.clone(),
+        })
+    }
+
     fn numbered(&self) -> Source {
         let finish = Finish::Rank {
             at: self.at,

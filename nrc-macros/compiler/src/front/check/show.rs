@@ -112,7 +112,7 @@ impl Checker<'_> {
             }
             (Shape::Base(Base::Bool), b) if is_number(b) => "write `true`, `false` or a comparison".to_owned(),
             (Shape::User(rust, _), Shape::Base(_) | Shape::Unknown(_)) => {
-                format!("a constant of this type is a variant, `{0}::…`, or a Rust value, `#({0}(…))`", rust.name)
+                format!("a constant of this type is a Rust value, as in `#({0}::…)` or `#({0}(…))`", rust.name)
             }
             (Shape::Collection(Kind::Set, _), Shape::Collection(..)) => "`.distinct()` makes a set".to_owned(),
             (Shape::Collection(Kind::List, _) | Shape::Array(..), Shape::Collection(..)) => {

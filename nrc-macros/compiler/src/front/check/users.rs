@@ -31,7 +31,9 @@ pub(super) struct UserTypes {
     pub computed_with: HashSet<String>,
     /// Values that are compared, united or copied to one another.
     pub meetings: Vec<[Use; 2]>,
-    /// The routes of the types whose values the engine must have as they are stored.
+    /// The routes of the types that the engine orders or computes with.
+    pub needed_as_stored: HashSet<String>,
+    /// Those of the types whose values it returns, or compares with one another.
     pub needed_whole: HashSet<String>,
     /// The variants that are named of each enum that only selects, by its routes.
     pub selectors: HashMap<String, Vec<Rc<str>>>,
@@ -52,7 +54,7 @@ impl UserTypes {
     }
 
     pub fn is_stored(&self, route: &str) -> bool {
-        self.columns.contains_key(route) || self.needed_whole.contains(route)
+        self.columns.contains_key(route) || self.needed_as_stored.contains(route)
     }
 
     /// The type as later stages see it.

@@ -3,11 +3,21 @@
 use super::{Parser, name, node};
 use crate::error::{Result, fail};
 use crate::ir::syntax::{Expr, ExprKind, Method};
-use proc_macro2::Span;
+use proc_macro2::{Delimiter, Span};
 use syn::Token;
 use syn::parse::ParseStream;
 
-const USAGE: &str = "`chars()` is followed by any of `.skip(n)` and `.take(n)`, and then by `.collect()` or `.count()`";
+pub(super) const USAGE: &str =
+    "`chars()` is followed by any of `.skip(n)` and `.take(n)`, and then by `.collect()` or `.count()`";
+
+/// From the brackets after `chars`. Anything else may be a foreign key of that name.
+pub(super) fn opens_chain(input: ParseStream) -> bool {
+    let after_dot = input.cursor().group(Delimiter::Parenthesis).and_then(|(.., rest)| rest.punct());
+    after_dot.and_then(|(_, rest)| rest.ident()).is_some_and(|(word, rest)| {
+        word == "collect"
+            || ["skip", "take", "count"].iter().any(|it| word == it) && rest.group(Delimiter::Parenthesis).is_some()
+    })
+}
 
 impl Parser {
     /// From the brackets after `chars`.

@@ -164,9 +164,11 @@ pub(in crate::front) fn method(name: &str, arguments: usize, span: Span) -> Resu
         | "into" => "a query needs no such conversion; remove it",
         "select" | "Select" => "write `.map(|x| value)`",
         "Where" => "write `.filter(|x| condition)`",
-        "order" | "order_by" | "OrderBy" | "sort" | "sort_by" | "sort_by_key" | "rev" => {
+        "order" | "order_by" | "OrderBy" => "write `for x in xs order by x.key yield x`",
+        "sort" | "sort_by" | "sort_by_key" | "sorted" | "rev" => {
             "write `.sorted_by_key(|x| x.key)`, with `Reverse(x.key)` for the opposite order"
         }
+        "windows" => "write `.trailing(n)`, `.with_previous()` or `.with_next()`",
         "limit" => "write `.take(n)`",
         "offset" => "write `.skip(n)`",
         "inner_join" | "left_join" => "a join is a second generator: `for a in A for b in B where …`",
@@ -177,6 +179,7 @@ pub(in crate::front) fn method(name: &str, arguments: usize, span: Span) -> Resu
         "date_naive" => "write `.date()`",
         "weeks" => "write `(7 * n).days()`",
         "years" => "write `(12 * n).months()`",
+        "chars" => super::chars::USAGE,
         "trim_start" => "write `.trim_ascii_start()`",
         "trim_end" => "write `.trim_ascii_end()`",
         "pow" => "write `(x as f64).powi(n)`",

@@ -1,5 +1,6 @@
 //! Operators, calls and projections, with Rust's precedence.
 
+use super::chars;
 use super::{Parser, Place, mistakes, name, node, separated, type_expr};
 use crate::error::{Result, fail};
 use crate::ir::syntax::{Arithmetic, Bits, Comparison, Expr, ExprKind, Literal, Operator, TypeExpr};
@@ -164,7 +165,7 @@ impl Parser {
             return fail(span, "the variable alone is the whole row; remove `.*`");
         }
         let member = name(input)?;
-        if &*member.text == "chars" && input.peek(token::Paren) {
+        if &*member.text == "chars" && chars::opens_chain(input) {
             return self.chars(input, receiver, span);
         }
         super::refuse_turbofish(input)?;

@@ -47,7 +47,7 @@ fn a_forgotten_hash_is_explained() {
         ("for t in T limit page yield t", "`#page`"),
         ("for t in T yield { t.a, extra: (1, [bonus]) }", "`#bonus`"),
         ("for t in T yield t.a.unwrap_or(fallback)", "`#fallback`"),
-        ("for t in T where f(Status::Open) yield t", "`#(Status::Open)`"),
+        ("for t in T where f(Status::open) yield t", "`#(Status::open)`"),
         ("for t in T where t.a < i64::MAX yield t", "`#(i64::MAX)`"),
         ("for t in T where t.a == self.a yield t", "`#(self.field)`"),
         ("for t in T where t.a == null yield t", "write `None`"),

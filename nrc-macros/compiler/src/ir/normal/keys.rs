@@ -1,6 +1,7 @@
 //! Which columns identify a row: what lets a DISTINCT, a LIMIT or a tie-break be dropped.
 
 use super::Duplicates;
+use super::Op;
 use super::{Alias, Block, Finish, Relation, Scalar, Shape, Source, free_columns};
 
 impl Relation {
@@ -23,7 +24,10 @@ impl Relation {
                     }
                     Finish::Rank { at, partition, .. } => Some(partition.iter().map(|it| it.at).chain([*at]).collect()),
                     Finish::Slice(slice) if slice.limit == Some(Scalar::int(1)) => Some(Vec::new()),
-                    Finish::All | Finish::Once | Finish::Slice(_) | Finish::Recursion(Duplicates::Kept) => None,
+                    Finish::All
+                    | Finish::Once
+                    | Finish::Slice(_)
+                    | Finish::Recursion(Duplicates::Kept | Duplicates::Ignored) => None,
                 };
                 inherited.into_iter().chain(own).collect()
             }
@@ -83,11 +87,15 @@ impl Block {
         all.split_off(known.len()).into_iter().filter(|column| !known.contains(column)).collect()
     }
 
-    /// Whether this is a further column of a table whose own key is among the known values.
-    pub fn follows_from_key(&self, column: &Scalar, known: &[Scalar]) -> bool {
-        let source = self.sources.iter().find(|it| column.as_column().is_some_and(|(alias, _)| alias == it.alias));
+    /// Whether this is a further value of the row of a table whose own key is among the known values.
+    pub fn follows_from_key(&self, value: &Scalar, known: &[Scalar]) -> bool {
+        let bare = |it: &Scalar| it.operands_of(&Op::Required).map_or(it, |operands| &operands[0]).clone();
+        let is_plain = !value.extent.has_subquery && !value.extent.calls_engine;
+        let source = self.sources.iter().find(|it| is_plain && value.extent.free == [it.alias]);
         let identity = source.filter(|it| it.table().is_some()).and_then(Source::identity);
-        identity.is_some_and(|identity| !identity.contains(column) && identity.iter().all(|part| known.contains(part)))
+        identity.is_some_and(|key| {
+            !key.contains(&bare(value)) && key.iter().all(|part| known.iter().any(|it| bare(it) == *part))
+        })
     }
 
     /// Whether no two rows agree on these values.

@@ -38,6 +38,9 @@ impl Scalar {
     }
 
     pub fn not(&self) -> Scalar {
+        if let Some((guard, condition)) = self.as_required() {
+            return condition.not().missing_unless(&guard);
+        }
         if let Some([guard, condition]) = self.guarded() {
             return condition.not().defined_if(guard.clone());
         }
@@ -60,6 +63,7 @@ impl Scalar {
     pub fn holds(&self) -> Scalar {
         match self.form {
             Form::Undefined(_) => Scalar::bool(false),
+            _ if let Some((guard, condition)) = self.as_required() => Scalar::all([guard, condition]),
             _ if self.domain.partial => Scalar::node(Op::Prim(Prim::Holds), vec![self.clone()], Base::Bool),
             _ => self.clone(),
         }
@@ -173,6 +177,7 @@ impl Scalar {
 
     /// This value where the guard holds, and NULL elsewhere.
     pub fn masked(&self, guard: &Scalar) -> Scalar {
+        let guard = &guard.as_filter();
         let is_implied = |test: &Scalar| test.tested_not_null().is_some_and(|tested| self.is_strict_in(tested));
         if guard.conjuncts().iter().all(is_implied) {
             return self.clone();

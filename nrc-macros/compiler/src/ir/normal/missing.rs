@@ -15,18 +15,50 @@ impl Scalar {
 
     /// This value where the guard holds. Elsewhere it is missing.
     pub fn missing_unless(&self, guard: &Scalar) -> Scalar {
-        if guard.as_bool() == Some(true) { self.clone() } else { self.masked(guard).required() }
+        if guard.as_bool() == Some(true) {
+            return self.clone();
+        }
+        let (own, value) = self.as_required().unwrap_or((Scalar::bool(true), self.clone()));
+        value.masked(&Scalar::all([guard.as_filter(), own]).without_implied(Some(&value))).required()
+    }
+
+    /// Less its tests for NULL that later ones imply, or that the value has: a lookup finds nothing where one before it has not.
+    pub fn without_implied(&self, value: Option<&Scalar>) -> Scalar {
+        let mut tests = self.conjuncts().to_vec();
+        for at in (0..tests.len()).rev() {
+            let others = || tests[at + 1..].iter().filter_map(Scalar::tested_not_null).chain(value);
+            if tests[at].tested_not_null().is_some_and(|tested| others().any(|it| it.is_strict_in(tested))) {
+                tests.remove(at);
+            }
+        }
+        Scalar::all(tests)
+    }
+
+    /// The guard and the value of `missing_unless`, if it still shows them.
+    pub fn as_required(&self) -> Option<(Scalar, Scalar)> {
+        match self.operands_of(&Op::Required)?[0].operands_of(&Op::Case)? {
+            [guard, value, otherwise] if otherwise.is_null_constant() && !value.domain.nullable => {
+                Some((guard.holds(), value.clone()))
+            }
+            _ => None,
+        }
+    }
+
+    /// A condition that is true just where this one is, with what it needs to be there as conjuncts.
+    pub fn as_filter(&self) -> Scalar {
+        let plain = |test: &Scalar| match test.operands_of(&Op::Required).and_then(|it| it[0].operands_of(&Op::Case)) {
+            Some([guard, value, otherwise]) if otherwise.is_null_constant() => {
+                Scalar::all([guard.as_filter(), value.as_filter()])
+            }
+            _ => test.clone(),
+        };
+        if self.domain.missing { Scalar::all(self.conjuncts().iter().map(plain)) } else { self.clone() }
     }
 
     /// That this value is not missing, and the value where it is not.
     pub fn presence(&self) -> (Scalar, Scalar) {
-        match self.operands_of(&Op::Required).and_then(|it| it[0].operands_of(&Op::Case)) {
-            _ if !self.domain.missing => (Scalar::bool(true), self.clone()),
-            Some([guard, value, otherwise]) if otherwise.is_null_constant() && !value.domain.nullable => {
-                (guard.holds(), value.clone())
-            }
-            _ => (self.not_null(), self.clone()),
-        }
+        let is_there = || if self.domain.missing { self.not_null() } else { Scalar::bool(true) };
+        self.as_required().unwrap_or_else(|| (is_there(), self.clone()))
     }
 
     /// `guard && self`, where this tests whether a lookup has found its row. It finds none for a NULL key by itself.

@@ -10,6 +10,8 @@ pub enum Duplicates {
     /// A row that was found before leads nowhere.
     Dropped,
     Kept,
+    /// Nothing that reads the rows counts them.
+    Ignored,
     /// The steps never give a row twice.
     Never,
 }

@@ -180,7 +180,8 @@ impl Relation {
             extent.calls_engine |= folds.iter().any(|fold| matches!(fold.function, Function::Extern { .. }));
         }
         match &finish {
-            Finish::All | Finish::Once | Finish::Distinct | Finish::Recursion(_) => {}
+            Finish::All | Finish::Once | Finish::Distinct => {}
+            Finish::Recursion(_) => columns.iter_mut().for_each(|column| column.missing = false),
             Finish::Elements(elements) => columns = elements.columns(),
             Finish::Slice(slice) => slice.counts().for_each(|count| extent.add(&count.extent)),
             Finish::Rank { at, windows, .. } => {

@@ -1,7 +1,7 @@
 //! Comprehensions, and the methods of collections.
 
 use super::Elaborator;
-use super::build::{not, only_if, rekind, singleton, test, tuple_of, var, with};
+use super::build::{each, not, only_if, rekind, singleton, test, tuple_of, var, with};
 use crate::error::Result;
 use crate::front::check::tree::{Clause, Comprehension, Node};
 use crate::front::check::ty::{Shape, Ty};
@@ -93,7 +93,7 @@ impl Elaborator<'_, '_> {
             Method::Avg => Term::Aggregate(Aggregate::Avg, bag(self)?, None),
             Method::Min | Method::Max => {
                 let bag = bag(self)?;
-                self.extreme(bag, element, method == Method::Max)
+                return self.extreme(bag, element, method == Method::Max);
             }
             Method::First => Term::First(sequence(self)?),
             Method::OrNone => Term::OrNone(bag(self)?),
@@ -110,14 +110,17 @@ impl Elaborator<'_, '_> {
     }
 
     /// The engines aggregate single columns only, so tuples and `Option`s are sorted instead.
-    fn extreme(&mut self, bag: Ref, element: Ty, greatest: bool) -> Term {
+    fn extreme(&mut self, bag: Ref, element: Ty, greatest: bool) -> Result<Ref> {
         if matches!(self.shape(element), Shape::Base(_) | Shape::User(..)) {
-            return Term::Aggregate(if greatest { Aggregate::Max } else { Aggregate::Min }, bag, None);
+            return Ok(Term::Aggregate(if greatest { Aggregate::Max } else { Aggregate::Min }, bag, None).into());
         }
-        let x = self.fresh(None);
-        let pair = singleton(Kind::Bag, tuple_of([tuple_of([var(&x)]), var(&x)]));
-        let pairs = rekind(Term::For(Kind::Bag, x, bag, pair).into(), Kind::Bag, Kind::List);
-        Term::First(Term::Sort(pairs, vec![Direction { descending: greatest, collation: None }]).into())
+        self.share(bag, |this, bag| {
+            let x = this.fresh(None);
+            let pair = tuple_of([tuple_of([var(&x)]), var(&x)]);
+            let pairs =
+                rekind(each(Kind::Bag, x, Term::Given(bag.clone(), bag.clone()).into(), pair), Kind::Bag, Kind::List);
+            Ok(Term::First(Term::Sort(pairs, vec![Direction { descending: greatest, collation: None }]).into()).into())
+        })
     }
 
     fn set_operation(&mut self, method: Method, terms: &[Ref], operands: &[Node], ty: Ty) -> Result<Ref> {
@@ -127,7 +130,10 @@ impl Elaborator<'_, '_> {
         let a = self.convert_collection(terms[0].clone(), operands[0].ty, kind, element)?;
         let b = self.convert_collection(terms[1].clone(), operands[1].ty, other_kind, element)?;
         match method {
-            _ if is_lookup => self.selected(a, b, element, method == Method::Intersect),
+            Method::Except => self.selected(a, b, element, false),
+            Method::Intersect => {
+                self.share(a, |this, a| this.selected(Term::Given(a.clone(), a.clone()).into(), b, element, true))
+            }
             Method::ExceptAll => self.comparing(Term::ExceptAll(a, b), element),
             _ => Ok(Term::Union(a, b).into()),
         }

@@ -23,7 +23,9 @@ impl Elaborator<'_, '_> {
                 let (rows, parent) = (self.term(&operands[0])?, self.term(&operands[1])?);
                 let (rows, kind) = self.sequence(rows, operands[0].ty)?;
                 return self.share(parent, |this, parent| {
-                    this.filtered(rows, kind, |this, child| this.refers(child, parent, parts))
+                    let key = tuple_of(parts.iter().map(|part| field(parent, &part.parent.0)));
+                    Ok(Term::Given(key, this.filtered(rows, kind, |this, child| this.refers(child, parent, parts))?)
+                        .into())
                 });
             }
             // It has no rows, or no row to refer to.
@@ -32,15 +34,17 @@ impl Elaborator<'_, '_> {
         let (rows, wanted) = (self.term(&operands[0])?, self.term(&operands[1])?);
         let ((rows, kind), wanted) =
             (self.sequence(rows, operands[0].ty)?, self.convert(wanted, operands[1].ty, compared_as)?);
-        let found = self.filtered(rows, kind, |this, row| {
-            let own = if let [only] = &fields[..] {
-                field(row, only)
-            } else {
-                tuple_of(fields.iter().map(|it| field(row, it)))
-            };
-            Ok(equal(this.convert(own, key, compared_as)?, wanted))
-        });
-        Ok(Term::First(found?).into())
+        self.share(wanted, |this, wanted| {
+            let found = this.filtered(rows, kind, |this, row| {
+                let own = if let [only] = &fields[..] {
+                    field(row, only)
+                } else {
+                    tuple_of(fields.iter().map(|it| field(row, it)))
+                };
+                Ok(equal(this.convert(own, key, compared_as)?, wanted.clone()))
+            });
+            Ok(Term::First(Term::Given(wanted.clone(), found?).into()).into())
+        })
     }
 
     fn filtered(&mut self, rows: Ref, kind: Kind, test: impl FnOnce(&mut Self, &Ref) -> Result<Ref>) -> Result<Ref> {

@@ -35,9 +35,8 @@ impl<'a> Checker<'a> {
             _ => {}
         }
         let element = match method {
-            Method::Any | Method::All | Method::Reachable => {
-                self.derive(Rule::Element(nodes[0].ty, Ranging::Set), site)?
-            }
+            Method::Any | Method::All => self.derive(Rule::Element(nodes[0].ty, Ranging::Set), site)?,
+            Method::Reachable | Method::Walk => self.start_of_steps(&mut nodes, site)?,
             Method::Map => self.derive(Rule::Element(nodes[0].ty, Ranging::BagOrOption), site)?,
             Method::IsSomeAnd | Method::IsNoneOr | Method::AndThen => self.derive(Rule::Content(nodes[0].ty), site)?,
             _ => self.derive(Rule::Element(nodes[0].ty, Ranging::Bag), site)?,

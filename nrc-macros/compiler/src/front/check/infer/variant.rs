@@ -26,7 +26,13 @@ impl<'a> Checker<'a> {
     }
 
     /// Leaves it to rustc that the enum has these variants, and no others if it `is_whole`.
-    pub(super) fn claim_variants(&mut self, of: &RustType, names: Vec<Rc<str>>, is_whole: bool, site: Site) {
+    pub(in crate::front::check) fn claim_variants(
+        &mut self,
+        of: &RustType,
+        names: Vec<Rc<str>>,
+        is_whole: bool,
+        site: Site,
+    ) {
         let route = Route::Variants { of: of.route.clone(), names, is_whole }.into();
         self.claim(Claim::Same(of.clone(), RustType { name: of.name.clone(), route }), site);
     }

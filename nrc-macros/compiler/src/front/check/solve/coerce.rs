@@ -105,6 +105,14 @@ impl Checker<'_> {
             // Only rustc knows the fields of the user's struct.
             Shape::Record(None, fields) if !is_tuple(&fields) => {}
             Shape::Void => {}
+            _ if let Some(constant) = self.constants.iter().find(|it| it.ty == ty) => {
+                let path = format!("{}::{}", rust.name, constant.name.text);
+                let advice = format!(
+                    "a constant that is no variant is a Rust value, `#({path})`, and a column gets its enum in `schema!`"
+                );
+                return self
+                    .fail(site, format!("expected {}, found a variant of `{}`; {advice}", self.show(ty), rust.name));
+            }
             found => {
                 let advice = match found {
                     Shape::Collection(..) => "a collection's type is written `[T]` or `Bag<T>`",

@@ -8,8 +8,8 @@ use crate::front::check::{Checker, Site};
 use crate::front::parse;
 use crate::ir::definitions::Definition;
 use crate::ir::syntax::Name;
-use crate::ir::tables::{Link, Table};
-use crate::ir::types::{Collation, Label, Struct};
+use crate::ir::tables::{Column, Link, Table};
+use crate::ir::types::{Collation, Kind, Label, Struct, field};
 use std::rc::Rc;
 
 const BY_HAND: &str = "write the condition with `filter` or `find`";
@@ -36,6 +36,12 @@ impl Checker<'_> {
             self.lookups[lookup] = Some(Lookup::Json);
             return Ok(Some(self.types.option(rows)));
         };
+        if let Shape::Collection(Kind::List, _) = self.types.shape(rows) {
+            return self.fail(
+                site,
+                "`get` on a list could mean a position or a key; write `.skip(n).first()` or `.to_bag().get(key)`",
+            );
+        }
         if table.primary.is_empty() {
             return self.fail(site, format!("`{}` has no primary key; write `.find(|x| condition)`", table.name));
         }
@@ -69,8 +75,13 @@ impl Checker<'_> {
         let (target, rust) = target.unwrap_or_else(|| bug("the table that a key leads to is not carried"));
         let parent = self.use_table(target, rust, site)?;
         let referenced = |at: &usize| link.columns.iter().any(|(_, column)| column == at);
-        if !target.keys.iter().any(|key| key.columns.iter().map(|(at, _)| at).all(referenced)) {
-            let problem = format!("`{}` refers to columns of `{}` that are not unique", name.text, target.name);
+        // A table that inherits may repeat the key. One that is only in doubt is likely to be there.
+        let mut keys = target.keys.iter().filter(|key| key.holds_in_queries || target.has_unsure_keys);
+        if !keys.any(|key| key.columns.iter().map(|(at, _)| at).all(referenced)) {
+            let problem = format!(
+                "`{}` refers to columns of `{}` that are not unique among all its rows",
+                name.text, target.name
+            );
             return self.fail(site, format!("{problem}; {BY_HAND}"));
         }
         let parts = self.key_parts(link, (&table, row), (target, parent), site)?;
@@ -96,6 +107,12 @@ impl Checker<'_> {
             }
             (_, Some(table)) if element == receiver && table.position(&format!("{text}_id")).is_some() => {
                 format!("the schema gives `{text}_id` no foreign key, so write `Table.get(x.{text}_id)`")
+            }
+            (_, None)
+                if let Shape::Record(_, fields) = self.types.shape(receiver)
+                    && field(fields, &Label::Name(format!("{text}_id").into())).is_some() =>
+            {
+                "only a table's row has foreign keys, and this is a record".to_owned()
             }
             _ => {
                 return parse::method(text, 0, *span)
@@ -165,9 +182,12 @@ impl Checker<'_> {
                 )
             })?;
             let column = &target.0.columns[to];
+            let is_padded = |column: &Column| &*column.declared == "bpchar";
             let collation = match &column.collation {
                 _ if !column.base().is_some_and(|base| base.is_text()) => None,
-                _ if column.is_citext() => Some(Collation::OfType(column.declared.clone())),
+                _ if column.is_citext() || is_padded(column) && !is_padded(&own.0.columns[from]) => {
+                    Some(Collation::OfType(column.declared.clone()))
+                }
                 name => name.clone().map(Collation::Named),
             };
             parts.push(KeyPart { child, parent, compared_as, collation });

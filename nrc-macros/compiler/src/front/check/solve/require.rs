@@ -85,7 +85,7 @@ impl Checker<'_> {
 
     fn try_shallow(&mut self, need: Need, ty: Ty, site: Site) -> Attempt {
         if let Shape::User(rust, _) = self.types.shape(ty) {
-            self.users.needed_whole.insert(rust.route.key());
+            self.users.needed_as_stored.insert(rust.route.key());
         }
         let base = match (self.types.shape(ty).clone(), need) {
             (Shape::Collection(..) | Shape::Array(..), Need::Emptiable)
