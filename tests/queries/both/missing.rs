@@ -53,6 +53,10 @@ fn so_does_all_that_is_computed_from_it() {
         { Staff.flat_map(|s| Dept.get(s.dept_id).map(|d| [d.id]).unwrap()) }
         { Dept.get(2).map(|d| |n: i64| n + d.id).unwrap()(1) }
         { Dept.map(|_| None::<(i64, Option<i64>)>.unwrap().1) }
+        { Staff.map(|s| if s.dept().id > 0 { Some((s.id, 1)) } else { None }) }
+        { Staff.map(|s| if s.dept().id > 0 { None::<(i64, i64)> } else { None }) }
+        { Staff.map(|s| s.dept().note == None) }
+        { None::<Bag<Option<Bag<i64>>>>.unwrap() }
     }
 }
 
@@ -94,4 +98,19 @@ fn a_missing_row_is_not_one_without_children() {
             .unwrap(),
         2
     );
+}
+
+#[test]
+fn it_fails_nothing_in_a_collection_that_no_parent_holds() {
+    let mut database = dangling();
+    let notes =
+        query! { for d in Dept where d.id == 1 yield if d.id > 9 { Some(Staff.map(|s| s.dept().note)) } else { None } };
+    assert_eq!(notes.run(database.conn()).unwrap(), [None]);
+}
+
+#[test]
+fn it_is_neither_equal_nor_unequal_to_an_option() {
+    let mut database = dangling();
+    let unequal = query! { Staff.filter(|s| s.boss != None::<Option<i64>>.unwrap()).count() };
+    assert_eq!(unequal.run(database.conn()).unwrap(), 0);
 }

@@ -42,13 +42,10 @@ impl Lowering<'_> {
         };
         // SQL gives an aggregate of outer columns alone to the outer query. In a subquery they become inner columns.
         let is_outer = |fold: &Fold| {
-            let mut extents = fold
-                .filter
-                .into_iter()
-                .chain([fold.at])
-                .chain(fold.function.outputs())
-                .map(|at| &block.outputs[at].extent);
-            !extents.clone().any(|it| block.varies(it)) && extents.any(|it| !it.is_closed())
+            let positions = fold.filter.into_iter().chain([fold.at]).chain(fold.function.outputs());
+            let mut operands = positions.map(|at| &block.outputs[at]);
+            !operands.clone().any(|it| surely_reads(it, block))
+                && operands.any(|it| it.extent.free.iter().any(|alias| !block.binds(*alias)))
         };
         let is_hidden = |key: &Scalar| block.varies(&key.extent) && self.hides_outer_columns(block, key);
         let sorted = folds
@@ -111,6 +108,13 @@ impl Lowering<'_> {
             filters: fold.filter.map_or(Vec::new(), |at| self.conditions(block.outputs[at].conjuncts())),
         }
     }
+}
+
+/// Whether its SQL will mention a row of the block. That of a subquery leaves out the columns that nothing reads.
+fn surely_reads(scalar: &Scalar, block: &Block) -> bool {
+    let filters = || scalar.subquery().and_then(Relation::select).into_iter().flat_map(|(rows, _)| &rows.filters);
+    block.varies(&scalar.extent)
+        && (!scalar.extent.has_subquery || scalar.operands().iter().chain(filters()).any(|it| surely_reads(it, block)))
 }
 
 /// Whether a subquery reads the alias, in which an aggregate or a window would be of other rows.

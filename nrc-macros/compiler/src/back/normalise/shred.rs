@@ -89,7 +89,9 @@ impl Normaliser<'_> {
         let key: Vec<Scalar> = used.iter().map(as_key).collect();
         let mut outer = Branch::single(Value::Absent);
         let mut pairs = Value::tuple([Value::tuple(key.iter().cloned().map(Value::Scalar)), nested.value.clone()]);
-        if let ([parent], [child]) = (&used[..], nested.value.branches())
+        // An element that no parent holds must not fail the statement.
+        let may_raise = may_raise(&nested.value, nested.ty, &self.forms);
+        if let ([parent], [child], false) = (&used[..], nested.value.branches(), may_raise)
             && let Some(child) = without_parent(&parents, parent, &child.refreshed(None, self.aliases), pairs.item(0))
         {
             return (key, self.as_bag(&Value::collection(vec![child]), kind, pair));
@@ -100,6 +102,8 @@ impl Normaliser<'_> {
             let domain = Source::new(self.aliases.like(alias), parents.finish(Finish::Distinct));
             pairs = pairs.substitute(&mut Substitution::of_columns(used.iter().zip(domain.columns())));
             outer = Branch::over(domain, Value::Absent);
+        } else if may_raise {
+            outer.rows.filters.push(parents.refreshed(self.aliases).has_rows());
         }
         let mut branches = join(&outer, &pairs.item(1));
         branches.iter_mut().for_each(|branch| branch.element = Value::tuple([pairs.item(0), branch.element.clone()]));
@@ -161,6 +165,14 @@ fn outer_columns(collection: &Value, ty: &Type, forms: &Forms) -> Vec<Scalar> {
     free_columns(&collection.branches().iter().map(relation).collect::<Vec<_>>(), &[])
 }
 
+/// Whether reading an element of the collection, at any depth, may fail the statement.
+fn may_raise(collection: &Value, ty: &Type, forms: &Forms) -> bool {
+    collection.branches().iter().any(|branch| {
+        let Layout { columns, nested } = Layout::of(&branch.element, ty.inner(), forms);
+        columns.iter().any(|it| it.extent.may_raise) || nested.iter().any(|it| may_raise(&it.value, it.ty, forms))
+    })
+}
+
 pub(super) fn sorted(mut block: Block, order: &[super::value::SortKey]) -> Relation {
     if order.is_empty() {
         return block.finish(Finish::All);
@@ -197,7 +209,9 @@ impl<'a> Layout<'a> {
             Type::Option(content) => match forms.of(content) {
                 Some(base) => self.add_column(present_or_null(value, &base, name), &base, guard),
                 None => {
-                    self.add_column(value.is_some(), &Base::Bool, guard);
+                    // The runtime would read a missing test as false.
+                    let (is_there, is_some) = value.is_some().presence();
+                    self.add_column(is_some.failing_if(is_there.not(), &Fault::Value(name.into())), &Base::Bool, guard);
                     self.add(&value.content(), content, &Scalar::all([guard.clone(), value.is_some()]), name, forms);
                 }
             },

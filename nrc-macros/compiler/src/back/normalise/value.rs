@@ -210,6 +210,11 @@ impl Value {
         match (self, other) {
             (Value::Scalar(a), Value::Scalar(b)) => a.compare_values(Comparison::Eq, b),
             (Value::Record(fields), _) => Scalar::all(fields.iter().map(|(label, it)| it.equals(&other.field(label)))),
+            (Value::Option(p, a), Value::Option(q, b)) if p.domain.missing || q.domain.missing => {
+                let there = |test: &Scalar| if test.domain.missing { test.presence().1.holds() } else { test.clone() };
+                let [this, other] = [(p, a), (q, b)].map(|(test, content)| Value::Option(there(test), content.clone()));
+                this.equals(&other).missing_unless(&Scalar::all([p.presence().0, q.presence().0]))
+            }
             (Value::Option(p, a), Value::Option(q, b)) => match (&**a, &**b) {
                 (Value::Scalar(a), Value::Scalar(b)) if [a, b, p, q].iter().all(|it| !it.domain.partial) => {
                     self.or_null().same_value(&other.or_null())
