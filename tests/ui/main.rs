@@ -37,6 +37,8 @@ fn is_mistake(line: &str) -> bool {
 fn line_of(diagnostic: &str) -> usize {
     // rustc's own suggestion of a similar name takes one line more.
     let most = MOST_LINES + usize::from(diagnostic.contains("help: a macro with a similar name exists"));
+    // Its check that a `match` names every variant also shows the enum.
+    let most = if diagnostic.starts_with("error[E0004]") { 2 * most } else { most };
     assert!(diagnostic.starts_with("error") && diagnostic.lines().count() <= most, "{diagnostic}");
     let location = diagnostic.lines().find(|line| line.trim_start().starts_with("--> tests/ui/cases/"));
     location.and_then(|it| it.split(':').nth(1)?.parse().ok()).unwrap_or_else(|| panic!("{diagnostic}"))
