@@ -56,7 +56,8 @@ fn so_does_all_that_is_computed_from_it() {
         { Staff.map(|s| if s.dept().id > 0 { Some((s.id, 1)) } else { None }) }
         { Staff.map(|s| if s.dept().id > 0 { None::<(i64, i64)> } else { None }) }
         { Staff.map(|s| s.dept().note == None) }
-        { None::<Bag<Option<Bag<i64>>>>.unwrap() }
+        { Dept.flat_map(|_| None::<Bag<Option<Bag<i64>>>>.unwrap()) }
+        { Dept.map(|_| None::<Option<i64>>.unwrap().unwrap_or(1)) }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::join_order::must_be_looked_up;
 use super::scope::{Binding, Columns, Lowering, Wanted, want};
+use super::windows::without_moving_bounds;
 use crate::error::bug;
 
 use crate::ir::compiled::Digits;
@@ -120,6 +121,8 @@ impl Lowering<'_> {
 
     /// Adds FROM and WHERE to what `select` makes with the block's sources in scope.
     pub fn over(&mut self, block: &Block, select: impl FnOnce(&mut Self) -> Select) -> Select {
+        let guarded = self.dialect.keeps_stale_windows.then(|| without_moving_bounds(block)).flatten();
+        let block = guarded.as_ref().unwrap_or(block);
         for source in &block.sources {
             let name = self.alias_name(source.alias, &source.relation);
             self.scope.push(Binding { alias: source.alias, name, columns: self.columns(source) });

@@ -4,8 +4,12 @@ use super::groups::in_subquery;
 use super::scope::{Binding, Columns, Lowering};
 use crate::error::bug;
 use crate::ir::calculus::Aggregate;
+use crate::ir::calculus::Prim;
 use crate::ir::normal::{Block, Finish, Over, Relation, Scalar, Source, free_columns};
+use crate::ir::normal::{Form, Op};
 use crate::ir::sql::{Call, Expr, Frame, Kind, Select};
+use crate::ir::syntax::Arithmetic;
+use crate::ir::types::Base;
 
 impl Lowering<'_> {
     /// A column of numbered rows, with the sources of their block in scope.
@@ -80,4 +84,36 @@ impl Lowering<'_> {
             select
         })
     }
+}
+
+/// A correlated block, with `n + 0` for each number of a window that it compares with another column.
+pub(super) fn without_moving_bounds(block: &Block) -> Option<Block> {
+    let is_bound = |test: &Scalar| {
+        matches!(&test.form, Form::Apply(Op::Prim(Prim::Compare(_)), sides, _)
+            if sides.iter().all(|it| !it.extent.is_closed()) && sides.iter().any(|it| counts_rows(block, it)))
+    };
+    if !block.scalars().any(is_bound) || block.extent().is_closed() {
+        return None;
+    }
+    let hidden = |side: &Scalar| match counts_rows(block, side) {
+        true => Scalar::prim(Prim::Arithmetic(Arithmetic::Add), vec![side.clone(), Scalar::int(0)], side.base()),
+        false => side.clone(),
+    };
+    let mut guarded = block.clone();
+    let joins = guarded.sources.iter_mut().filter_map(|source| source.left_join.as_mut());
+    for test in joins.chain([&mut guarded.filters]).flatten().filter(|test| is_bound(test)) {
+        if let Form::Apply(op, sides, base) = &test.form {
+            *test = Scalar::apply(op.clone(), sides.iter().map(hidden).collect(), base.clone());
+        }
+    }
+    Some(guarded)
+}
+
+/// Whether the value is an integer that a window gives, in a source of the block or below.
+fn counts_rows(block: &Block, value: &Scalar) -> bool {
+    let Some((alias, at)) = value.as_column().filter(|_| value.domain.base == Base::I64) else { return false };
+    let source = block.sources.iter().find(|source| source.alias == alias);
+    source.and_then(|source| source.relation.derived()).is_some_and(|rows| {
+        rows.finish.is_window(at) || rows.blocks.iter().any(|inner| counts_rows(inner, &inner.outputs[at]))
+    })
 }

@@ -238,7 +238,7 @@ impl Value {
             _ if let Some((guard, condition)) = condition.as_required() => {
                 Value::choose(&condition, then, otherwise).missing_unless(&guard)
             }
-            (Value::Absent, value) | (value, Value::Absent) => value.clone(),
+            (Value::Absent, value) | (value, Value::Absent) => value.missing_unless(&condition.presence().0),
             (Value::Scalar(a), _) => {
                 let both = Scalar::alike(vec![a.clone(), otherwise.scalar()]);
                 Value::Scalar(Scalar::choose(condition, both[0].clone(), both[1].clone()))

@@ -41,6 +41,8 @@ pub(super) struct Dialect {
     /// It evaluates RETURNING and DO UPDATE once it has begun to change rows.
     pub reads_while_writing: bool,
     pub returning_knows_alias: bool,
+    /// It ends a window early at a bound on its numbers, and may keep those rows though an outer row has moved the bound.
+    pub keeps_stale_windows: bool,
     /// The times before and after all others, if some years have no edge of their own.
     pub infinities: [Option<&'static str>; 2],
     /// The conditions for an equality, if it needs a form of its own.

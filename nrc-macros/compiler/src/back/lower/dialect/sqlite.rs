@@ -27,6 +27,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     bounds_every_tuple: false,
     reads_while_writing: true,
     returning_knows_alias: false,
+    keeps_stale_windows: false,
     infinities: [None, None],
     equality: |_, _| None,
     index_hints,

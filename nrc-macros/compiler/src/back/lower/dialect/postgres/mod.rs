@@ -28,6 +28,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     bounds_every_tuple: true,
     reads_while_writing: false,
     returning_knows_alias: true,
+    keeps_stale_windows: true,
     infinities: [Some("-infinity"), Some("infinity")],
     equality,
     index_hints,
