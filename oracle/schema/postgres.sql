@@ -115,3 +115,23 @@ CREATE TABLE series (
     notes varchar[] NOT NULL
 );
 CREATE INDEX series_notes ON series USING gin (notes);
+
+-- Keys to follow. Their triggers are off, so some rows refer to nothing.
+CREATE TABLE country (code text PRIMARY KEY, dial integer UNIQUE, area bigint NOT NULL);
+CREATE TABLE person (
+    id bigint PRIMARY KEY, boss_id bigint REFERENCES person, country text NOT NULL REFERENCES country,
+    dial bigint REFERENCES country (dial)
+);
+CREATE INDEX person_boss ON person (boss_id);
+CREATE TABLE seat (
+    hall bigint NOT NULL, place bigint NOT NULL, holder_id bigint NOT NULL REFERENCES person, price double precision,
+    PRIMARY KEY (hall, place)
+);
+CREATE TABLE booking (
+    hall bigint NOT NULL, place bigint, payer_id bigint NOT NULL REFERENCES person, guest_id bigint REFERENCES person,
+    FOREIGN KEY (hall, place) REFERENCES seat
+);
+ALTER TABLE country DISABLE TRIGGER ALL;
+ALTER TABLE person DISABLE TRIGGER ALL;
+ALTER TABLE seat DISABLE TRIGGER ALL;
+ALTER TABLE booking DISABLE TRIGGER ALL;

@@ -112,3 +112,20 @@ CREATE TABLE word (
     alias TEXT COLLATE NOCASE
 );
 CREATE INDEX word_caseless ON word (caseless);
+
+-- Keys to follow: to the same table, under a collation, to a unique column, of two columns, and two to one table. Nothing
+-- enforces them.
+CREATE TABLE country (code TEXT NOT NULL COLLATE NOCASE PRIMARY KEY, dial INTEGER UNIQUE, area INTEGER NOT NULL);
+CREATE TABLE person (
+    id INTEGER PRIMARY KEY, boss_id INTEGER REFERENCES person, country TEXT NOT NULL REFERENCES country,
+    dial INTEGER REFERENCES country (dial)
+);
+CREATE INDEX person_boss ON person (boss_id);
+CREATE TABLE seat (
+    hall INTEGER NOT NULL, place INTEGER NOT NULL, holder_id INTEGER NOT NULL REFERENCES person, price REAL,
+    PRIMARY KEY (hall, place)
+);
+CREATE TABLE booking (
+    hall INTEGER NOT NULL, place INTEGER, payer_id INTEGER NOT NULL REFERENCES person, guest_id INTEGER REFERENCES person,
+    FOREIGN KEY (hall, place) REFERENCES seat
+);

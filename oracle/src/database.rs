@@ -2,7 +2,7 @@
 
 use crate::column;
 use crate::constraints::{AUDIT, is_enforced};
-use crate::family::{self, FAMILIES};
+use crate::family;
 use crate::value::{Value, joined};
 use nrc_compiler::ir::types::Engine;
 use nrc_compiler::schema::source::Source;
@@ -34,7 +34,7 @@ pub fn tables(engine: Engine) -> Vec<Rc<Table>> {
     let tokens = tokens.parse().expect("the overrides are Rust's tokens");
     let overrides = schema::declaration::parse(tokens).expect("the overrides parse").overrides;
     let (mut mapped, _) = schema::map_database(read, &overrides, 0, Span::call_site()).expect("the overrides apply");
-    let listed = || FAMILIES.iter().chain(family::existing(engine)).flat_map(|family| family.tables);
+    let listed = || family::all(engine).flat_map(|family| family.tables);
     mapped.sort_by_key(|it| listed().position(|name| **name == *it.table.sql_name));
     mapped.into_iter().map(|it| it.table.into()).collect()
 }

@@ -12,6 +12,8 @@ pub struct Family {
 }
 
 pub const PLAIN: &str = "plain tables";
+pub const IDENTIFIERS: &str = "identifiers";
+pub const LINKED: &str = "linked tables";
 pub const EXTREME: &str = "extreme numbers";
 pub const TIME_FORMS: &str = "stored forms of times";
 pub const CALENDAR: &str = "calendar";
@@ -24,9 +26,13 @@ pub const ARRAYS: &str = "arrays";
 /// Its cases go by the seed, and not by a weight.
 pub const SHOPS: Family = Family { name: "shops", tables: &["shop", "buyer", "sale", "line"], weight: 0, writes: 0 };
 
+/// Only the cases that have a topic use it.
+const LINKED_TABLES: Family =
+    Family { name: LINKED, tables: &["country", "person", "seat", "booking"], weight: 30, writes: 18 };
+
 pub const FAMILIES: &[Family] = &[
     Family { name: PLAIN, tables: &["item", "pair", "link", "tag", "event"], weight: 45, writes: 14 },
-    Family { name: "identifiers", tables: &["device", "ping", "badge"], weight: 11, writes: 18 },
+    Family { name: IDENTIFIERS, tables: &["device", "ping", "badge"], weight: 11, writes: 18 },
     Family { name: "times", tables: &["job", "shift"], weight: 10, writes: 30 },
     Family { name: "documents", tables: &["doc", "setting"], weight: 8, writes: 18 },
     Family { name: EXTREME, tables: &["lot", "stock"], weight: 9, writes: 12 },
@@ -54,6 +60,10 @@ pub const ONLY_POSTGRES: &[Family] = &[
 /// The families for what databases that already exist hold. They have seeds of their own, which their weights share out.
 pub fn existing(engine: Engine) -> impl Iterator<Item = &'static Family> {
     EXISTING.iter().chain(ONLY_POSTGRES.iter().filter(move |_| engine == Engine::Postgres))
+}
+
+pub fn all(engine: Engine) -> impl Iterator<Item = &'static Family> {
+    FAMILIES.iter().chain(existing(engine)).chain([&LINKED_TABLES])
 }
 
 impl Family {

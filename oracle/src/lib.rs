@@ -36,4 +36,5 @@ mod typing;
 mod value;
 mod verdict;
 
+pub use generate::has_topic;
 pub use nrc_compiler::ir::types::Engine;

@@ -2,13 +2,13 @@
 
 use nrc_oracle::properties::Tester;
 use nrc_oracle::report::Counts;
-use nrc_oracle::{Engine, emitted};
+use nrc_oracle::{Engine, emitted, has_topic};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::process::{Command, ExitCode, Stdio};
 use std::sync::Mutex;
 
-const USAGE: &str = "usage: nrc-oracle [--postgres | --costs] [--cases N] [--from SEED] [--threads N] [--show N] [--replay FILE] [--emit]";
+const USAGE: &str = "usage: nrc-oracle [--postgres | --costs] [--cases N] [--from SEED] [--threads N] [--show N] [--replay FILE] [--emit] [--topics]";
 const BATCH: u64 = 5_000;
 /// The failures that are shrunk for each one that is shown.
 const SHRUNK: usize = 3;
@@ -25,8 +25,16 @@ struct Options {
     replay: Option<String>,
     emits: bool,
     tests_costs: bool,
+    /// Passes over the seeds that have no topic.
+    only_topics: bool,
     /// Set for the processes that run the batches.
     is_batch: bool,
+}
+
+impl Options {
+    fn seeds(&self) -> Vec<u64> {
+        (self.from..self.from + self.cases).filter(|seed| !self.only_topics || has_topic(*seed)).collect()
+    }
 }
 
 fn options() -> Option<Options> {
@@ -40,6 +48,7 @@ fn options() -> Option<Options> {
         replay: None,
         emits: false,
         tests_costs: false,
+        only_topics: false,
         is_batch: false,
     };
     let mut arguments = std::env::args().skip(1);
@@ -53,6 +62,7 @@ fn options() -> Option<Options> {
             "--replay" => options.replay = Some(arguments.next()?),
             "--costs" => options.tests_costs = true,
             "--emit" => options.emits = true,
+            "--topics" => options.only_topics = true,
             "--batch" => options.is_batch = true,
             _ => return None,
         }
@@ -96,7 +106,7 @@ fn replay(options: &Options, path: &str) -> bool {
 }
 
 fn emit(options: &Options) -> bool {
-    let (counts, failures) = emitted::seeds(options.engine, options.from..options.from + options.cases);
+    let (counts, failures) = emitted::seeds(options.engine, &options.seeds());
     print!("{counts}");
     failures.iter().take(options.show).for_each(|failure| print!("\n{failure}"));
     failures.is_empty()
@@ -106,7 +116,7 @@ fn emit(options: &Options) -> bool {
 fn batch(options: &Options) -> bool {
     std::panic::set_hook(Box::new(|_| {}));
     with_tester(options, |tester| {
-        for finding in (options.from..options.from + options.cases).filter_map(|seed| tester.seed(seed)) {
+        for finding in options.seeds().into_iter().filter_map(|seed| tester.seed(seed)) {
             let length = finding.case.lines().next().map_or(0, str::len);
             println!("failure\t{}\t{length}\t{}", finding.failure.kind(), finding.seed);
         }
@@ -150,7 +160,8 @@ fn run_batch(options: &Options, seeds: &Range<u64>) -> Option<String> {
     command.args(["--batch", "--from", &seeds.start.to_string(), "--cases", &(seeds.end - seeds.start).to_string()]);
     command
         .args((options.engine == Engine::Postgres).then_some("--postgres"))
-        .args(options.tests_costs.then_some("--costs"));
+        .args(options.tests_costs.then_some("--costs"))
+        .args(options.only_topics.then_some("--topics"));
     let output = command.stderr(Stdio::inherit()).output();
     String::from_utf8(output.ok().filter(|output| output.status.success())?.stdout).ok()
 }
@@ -171,7 +182,7 @@ fn campaign(options: &Options) -> bool {
         }
     });
     let Progress { counts, failures } = progress.into_inner().expect("no thread panics");
-    let shortfalls = if options.cases >= 3_000 { counts.shortfalls() } else { Vec::new() };
+    let shortfalls = if options.cases >= 3_000 && !options.only_topics { counts.shortfalls() } else { Vec::new() };
     print!("{counts}");
     shortfalls.iter().for_each(|shortfall| println!("too few {shortfall}"));
     show_smallest(options, &failures);

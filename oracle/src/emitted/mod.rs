@@ -15,22 +15,21 @@ use crate::verdict::{Outcome, RunError, Stop, Subject, fail};
 use crate::{generate, layout};
 use nrc_compiler::ir::calculus::Program;
 use nrc_compiler::ir::types::{Engine, Kind, Type};
-use std::ops::Range;
 
 const STAGE: &str = "the emitted Rust";
 /// The cases in one crate. It bounds rustc's memory.
 const BATCH: usize = 400;
 
 /// What the cases of these seeds hold, and their failures.
-pub fn seeds(engine: Engine, seeds: Range<u64>) -> (Counts, Vec<String>) {
+pub fn seeds(engine: Engine, seeds: &[u64]) -> (Counts, Vec<String>) {
     on_deep_stack(|| {
         let mut run = Run::new(engine);
-        for seed in seeds.clone() {
+        for &seed in seeds {
             let (case, _) = generate::case(&run.frontend.tables, seed, &mut Choices::random(seed));
             run.add(format!("// seed {seed}\n"), case);
         }
         run.flush();
-        if run.failures.is_empty() && run.passed < seeds.count() * 3 / 4 {
+        if run.failures.is_empty() && run.passed < seeds.len() * 3 / 4 {
             run.failures.push(format!("only {} cases were judged\n", run.passed));
         }
         (run.counts, run.failures)

@@ -14,11 +14,13 @@ pub const CONSTRUCTS: &[&str] = &[
     "joined groups",
     "large bound value",
     "left join of a join",
+    "lookup",
     "many optional filters",
     "nested children",
     "page",
     "repeated Rust value",
     "test for children",
+    "window",
 ];
 
 struct Table {
@@ -115,9 +117,12 @@ impl Writer<'_, '_> {
 
     fn query(&mut self) -> String {
         let table = self.pick(&[&SHOP, &SALE, &BUYER, &LINE]);
-        let first = self.name(table);
-        let mut text = format!("for {} in {} ", first.name, table.name);
-        self.enter(first);
+        let mut text = self.maybe(7, |it| it.window(table.name, table));
+        if text.is_empty() {
+            let first = self.name(table);
+            text = format!("for {} in {} ", first.name, table.name);
+            self.enter(first);
+        }
         for chance in [85, 65, 45, 25] {
             text += &self.maybe(chance, Self::clause);
         }
@@ -154,7 +159,7 @@ impl Writer<'_, '_> {
     }
 
     fn clause(&mut self) -> String {
-        match self.choose(&[30, 14, 16, 10, 7, 6, 6, 3, 1]) {
+        match self.choose(&[30, 14, 16, 10, 7, 6, 6, 3, 6, 2, 1]) {
             0 => format!("where {} ", self.condition(2)),
             1 => {
                 let (rows, table) = self.collection(1);
@@ -192,6 +197,11 @@ impl Writer<'_, '_> {
                 self.note("many optional filters");
                 (0..6).map(|_| format!("where {} ", self.optional_filter())).collect()
             }
+            8 => self.lookup(),
+            9 => {
+                let (rows, table) = self.collection(1);
+                self.window(&rows, table)
+            }
             _ => {
                 self.note("large bound value");
                 let mut value = format!("({} + {}) % 3", self.number(1), self.column());
@@ -209,6 +219,40 @@ impl Writer<'_, '_> {
         let name = self.name(&SHOP).name;
         self.numbers.push(name.clone());
         format!("let {name} = {value}; ")
+    }
+
+    /// A row by its primary key. The tables have foreign keys on one engine only.
+    fn lookup(&mut self) -> String {
+        self.note("lookup");
+        let (key, table) = (self.column(), self.pick(&[&SHOP, &SALE, &BUYER]));
+        let (row, column) = (self.name(table), self.pick(table.columns));
+        let (name, found) = (&row.name, format!("{}.get({key})", table.name));
+        if self.generator.choices.percent(60) {
+            self.numbers.push(format!("{name}.map(|r| r.{column}).unwrap_or(-1)"));
+            self.options.push(format!("{name}.map(|r| r.{column})"));
+            return format!("let {name} = {found}; ");
+        }
+        let clause = format!("let {name} = {found}.unwrap(); where {name}.{column} >= {} ", self.constant());
+        self.rows.push(row);
+        clause
+    }
+
+    /// Ranges over the rows in order, each with a number from those before it.
+    fn window(&mut self, rows: &str, table: &'static Table) -> String {
+        self.note("window");
+        let (row, others) = (self.name(table), self.name(table).name);
+        let (key, column) = (self.pick(table.columns), self.pick(table.columns));
+        let list =
+            format!("{rows}.sorted_by_key(|r| (r.{key}, {}))", joined(table.key.iter().map(|it| format!("r.{it}"))));
+        let (method, total) = self.pick(&[
+            ("running()", "sum()"),
+            ("trailing(3)", "max().unwrap_or(0)"),
+            ("with_next()", "unwrap_or(0)"),
+        ]);
+        self.numbers.push(format!("{others}.map(|r| r.{column}).{total}"));
+        let clause = format!("for ({}, {others}) in {list}.{method} ", row.name);
+        self.enter(row);
+        clause
     }
 
     fn joined_groups(&mut self) -> String {

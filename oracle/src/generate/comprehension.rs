@@ -1,6 +1,7 @@
 //! `for … where … order by … limit … yield …`
 
 use super::Generator;
+use super::keys::OWN_ROW;
 use super::leaves::are_comparable;
 use super::types::{ANY_KIND, BOOL, INT, TEXT, as_seen, is_sort_key, pair};
 use crate::typing::is_flat;
@@ -105,8 +106,10 @@ impl Generator<'_> {
                 format!("for (k{depth}, g{depth}) in {text} ")
             }
             _ => {
-                self.scope.push((format!("x{depth}"), source.inner().clone()));
-                format!("for x{depth} in {text} ")
+                let is_table = self.topic.is_some() && self.tables.iter().any(|table| *table.name == text);
+                let name = format!("{}{depth}", if is_table { OWN_ROW } else { 'x' });
+                self.scope.push((name.clone(), source.inner().clone()));
+                format!("for {name} in {text} ")
             }
         }
     }
@@ -115,6 +118,9 @@ impl Generator<'_> {
     pub(super) fn sort_keys(&mut self, depth: usize, size: usize) -> String {
         self.used.insert("order by");
         let key = |it: &mut Self| {
+            if it.topic.is_some() && it.choices.percent(25) {
+                return it.any_key() + if it.choices.percent(30) { " desc" } else { "" };
+            }
             let ty = if it.choices.percent(6) {
                 Type::tuple([it.sort_key_type(), it.sort_key_type()])
             } else {
@@ -125,7 +131,7 @@ impl Generator<'_> {
             format!("{key}{collation}{}", if it.choices.percent(40) { " desc" } else { "" })
         };
         let mut keys = vec![key(self) + &self.optional(20, |it| format!(", {}", key(it)))];
-        if self.choices.percent(45) {
+        if self.choices.percent(if self.topic.is_some() { 75 } else { 45 }) {
             let columns = self.paths().into_iter().filter(|it| it.variable >= depth && is_sort_key(&it.ty));
             keys.extend(columns.map(|path| path.text));
         }

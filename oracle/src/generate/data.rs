@@ -5,7 +5,7 @@ use crate::choices::Choices;
 use crate::column;
 use crate::constraints::{REFERENCES, is_vetoed};
 use crate::database::{Database, clash};
-use crate::family::{ARRAYS, COLLATIONS, Family, INSIDE_JSON};
+use crate::family::{ARRAYS, COLLATIONS, Family, INSIDE_JSON, LINKED};
 use crate::opaque::{Content, Opaque};
 use crate::value::Value;
 use nrc_compiler::ir::types::{Base, Int, Kind, Type};
@@ -154,9 +154,36 @@ pub fn database(tables: &[Rc<Table>], family: &Family, choices: &mut Choices) ->
             }
             rows.retain(|row| !row.holds_undefined());
         }
+        if family.name == LINKED {
+            link(table, &mut rows, &database, choices);
+        }
         database.tables.push((table.clone(), Value::collection(Kind::Bag, rows)));
     }
     database
+}
+
+/// Gives most foreign keys that are not NULL a row to name.
+fn link(table: &Table, rows: &mut [Value], earlier: &Database, choices: &mut Choices) {
+    for link in &table.links {
+        let found = earlier.tables.iter().find(|(it, _)| it.id == link.target);
+        let (target, parents) = found.map_or((table, rows.to_vec()), |(it, rows)| (it, rows.parts()));
+        for row in rows.iter_mut().filter(|_| !parents.is_empty()) {
+            if choices.percent(7) {
+                continue;
+            }
+            let parent = choices.pick(&parents);
+            let cell = |(own, other): &(usize, usize)| {
+                let (label, key) = (table.columns[*own].label(), parent.field(&target.columns[*other].label()));
+                let cell = match (row.field(&label), key.stored().cloned()) {
+                    (Value::Option(Some(_)), Some(key)) => key.some(),
+                    (old @ Value::Option(_), _) | (old, None) => old,
+                    (_, Some(key)) => key,
+                };
+                (label, cell)
+            };
+            *row = row.with(&Value::record(link.columns.iter().map(cell)));
+        }
+    }
 }
 
 fn rows(table: &Table, family: &Family, choices: &mut Choices) -> Vec<Value> {

@@ -62,6 +62,12 @@ impl Generator<'_> {
     }
 
     pub(super) fn leaf(&mut self, ty: &Type) -> String {
+        if self.topic.is_some()
+            && self.choices.percent(if ty.kind().is_some() { 60 } else { 30 })
+            && let Some(text) = self.through_key(ty)
+        {
+            return text;
+        }
         let mut at_hand = self.at_hand(ty);
         if ty.kind().is_some() && !at_hand.is_empty() {
             let weights: Vec<_> = at_hand.iter().map(|(_, weight)| *weight).collect();
@@ -118,6 +124,11 @@ impl Generator<'_> {
     fn literal(&mut self, ty: &Type) -> String {
         if self.takes_time_literal(ty) {
             return format!("{{ let time: {} = {}; time }}", spell(ty), self.time_literal(ty));
+        }
+        if self.topic.is_some()
+            && let Some(constant) = self.enum_constant(ty)
+        {
+            return constant;
         }
         let value = data::value(ty, self.family, self.choices);
         let text = match ty {

@@ -4,10 +4,13 @@ mod application;
 mod comprehension;
 mod data;
 mod forms;
+mod keys;
 mod leaves;
 mod native_forms;
 mod native_holes;
 mod template;
+mod topic_holes;
+mod topics;
 mod types;
 mod write;
 
@@ -27,6 +30,7 @@ use nrc_compiler::ir::types::{Engine, Kind, Type};
 use nrc_compiler::schema::Table;
 use std::collections::BTreeSet;
 use std::rc::Rc;
+use topics::{TOPICS, Topic};
 use types::{ANY_KIND, DECIMAL, as_seen, held};
 
 /// Starting workers takes longer than a case does, so only one seed in this many has parallel plans.
@@ -38,14 +42,21 @@ const APPLICATION_SHARE: u64 = 8;
 /// Of each such round of seeds, these go to the families for databases that already exist.
 const EXISTING_SEEDS: [u64; 2] = [1, 2];
 
+/// One seed of each round gives a case with a topic.
+pub fn has_topic(seed: u64) -> bool {
+    seed.is_multiple_of(APPLICATION_SHARE)
+}
+
 pub fn constructs(engine: Engine) -> BTreeSet<&'static str> {
     let is_postgres = engine == Engine::Postgres;
-    let families = || FAMILIES.iter().chain(family::existing(engine));
+    let families = || family::all(engine);
     let forms = families().flat_map(|family| forms_of(family, is_postgres)).map(|form| form.1);
     let types = OPAQUE.iter().filter(|it| is_postgres || it.content != Content::Label);
     let names = families().map(|it| it.name).chain(types.map(|it| it.name));
-    let others = [OTHERS, application::CONSTRUCTS, if is_postgres { ARRAY_OTHERS } else { &[] }].concat();
-    forms.chain(names).chain(others).collect()
+    let others =
+        [OTHERS, application::CONSTRUCTS, topics::CONSTRUCTS, if is_postgres { ARRAY_OTHERS } else { &[] }].concat();
+    let topical = TOPICS.iter().flat_map(|topic| topic.forms.iter().map(|form| form.1).chain([topic.name]));
+    forms.chain(names).chain(others).chain(topical).collect()
 }
 
 fn forms_of(family: &Family, has_decimals: bool) -> impl Iterator<Item = &'static forms::Form> + use<> {
@@ -70,15 +81,21 @@ pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case
         let database = data::database(all_tables, &SHOPS, choices);
         return application_case(all_tables, database, choices);
     }
-    let families: Vec<_> = match EXISTING_SEEDS.contains(&(seed % APPLICATION_SHARE)) {
-        true => family::existing(all_tables[0].engine).collect(),
-        false => FAMILIES.iter().collect(),
+    let engine = all_tables[0].engine;
+    let topic =
+        has_topic(seed).then(|| &TOPICS[choices.weighted(&TOPICS.iter().map(|it| it.weight).collect::<Vec<_>>())]);
+    let families: Vec<_> = match topic {
+        Some(_) if choices.percent(35) => family::all(engine).collect(),
+        Some(topic) => family::all(engine).filter(|it| it.name == topic.family).collect(),
+        None if EXISTING_SEEDS.contains(&(seed % APPLICATION_SHARE)) => family::existing(engine).collect(),
+        None => FAMILIES.iter().collect(),
     };
     let family = families[choices.weighted(&families.iter().map(|it| it.weight).collect::<Vec<_>>())];
     let mut database = data::database(all_tables, family, choices);
     database.is_parallel = database.engine == Engine::Postgres && seed.is_multiple_of(PARALLEL_SHARE);
     let tables: Vec<_> = all_tables.iter().filter(|it| family.tables.contains(&&*it.sql_name)).cloned().collect();
     let mut generator = Generator::new(family, &tables, choices);
+    topic.into_iter().for_each(|topic| generator.take_up(topic));
     let size = 1 + generator.choices.bias(4) + generator.choices.bias(4) * generator.choices.bias(4);
     let size = if generator.choices.bias(12) == 0 { 2 * size + 4 } else { size };
     let weights = [6 * (100 - family.writes), 2 * family.writes, 2 * family.writes, 2 * family.writes];
@@ -103,6 +120,7 @@ pub fn application_case(
 
 struct Generator<'a> {
     family: &'static Family,
+    topic: Option<&'static Topic>,
     tables: &'a [Rc<Table>],
     forms: Vec<&'static forms::Form>,
     /// The types of the family's columns that plain tables lack, once for each column.
@@ -122,7 +140,14 @@ impl<'a> Generator<'a> {
         own_types.retain(|ty| !types::PLAIN.iter().any(|plain| plain.same(ty)));
         let forms = forms_of(family, own_types.iter().any(|ty| ty.same(&DECIMAL))).collect();
         let used = [family.name].into();
-        Generator { family, tables, forms, own_types, choices, scope: Vec::new(), hosts: Vec::new(), used }
+        Generator { family, topic: None, tables, forms, own_types, choices, scope: Vec::new(), hosts: Vec::new(), used }
+    }
+
+    fn take_up(&mut self, topic: &'static Topic) {
+        let forms: Vec<_> = TOPICS.iter().flat_map(|it| it.forms).filter(|form| self.suits(form)).collect();
+        self.forms.extend(forms);
+        self.used.insert(topic.name);
+        self.topic = Some(topic);
     }
 
     /// A statement is for PostgreSQL only if it names a table, and there a column must show how each type is stored.
@@ -147,7 +172,7 @@ impl<'a> Generator<'a> {
     }
 
     fn query(&mut self, size: usize) -> String {
-        if self.choices.percent(if self.family.name == PLAIN { 0 } else { 12 }) {
+        if self.choices.percent(if self.family.name == PLAIN || self.topic.is_some() { 0 } else { 12 }) {
             return self.parents_and_children(size);
         }
         let depth = self.choices.weighted(&[70, 18, 8, 4]);
@@ -177,15 +202,15 @@ impl<'a> Generator<'a> {
             _ => 0,
         };
         let weights = if size == 0 { [1, 0, 0] } else { [4, constructor, 100 - constructor] };
+        let leaning = if self.scope.is_empty() { 65 } else { 25 };
+        let is_topical = self.topic.is_some() && size > 0 && self.choices.percent(leaning);
         let text = match (self.choices.weighted(&weights), ty) {
+            _ if is_topical && let Some(text) = self.topical(ty, size) => text,
             (1, Type::Collection(kind, element)) => self.comprehension(*kind, element, size.saturating_sub(1)),
             (1, Type::Record(..)) => self.record(ty, size),
             (2, _) => {
-                let mut forms: Vec<_> =
-                    self.forms.iter().filter_map(|it| Some((*it, template::unify(it, ty)?))).collect();
-                let weights: Vec<_> = forms.iter().map(|(form, _)| form.2).collect();
-                let (form, variables) = forms.swap_remove(self.choices.weighted(&weights));
-                self.fill(form, variables, size.saturating_sub(1))
+                let forms = self.forms.iter().filter_map(|it| Some((*it, template::unify(it, ty)?))).collect();
+                self.fill_one(forms, size)
             }
             _ => self.leaf(ty),
         };

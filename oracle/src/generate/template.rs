@@ -4,14 +4,14 @@ use super::Generator;
 use super::forms::Form;
 use super::native_holes::{contents, is_among};
 use super::types::{ANY_KIND, BOOL, BYTES, DECIMAL, FLOAT, INT, NARROW, TEXT, UNSIGNED, function, is_ordered};
-use crate::typing::{is_flat, spell};
+use crate::typing::{has_equality, is_flat, spell};
 use nrc_compiler::ir::types::{Base, Int, Kind, Type};
 use std::collections::HashMap;
 use std::str::SplitWhitespace;
 
 /// What the type variables of one form stand for. `Seq` is the collection it gives, and `Last` the type of the last hole.
 pub type Variables = HashMap<&'static str, Type>;
-type Words = SplitWhitespace<'static>;
+pub type Words = SplitWhitespace<'static>;
 
 /// The variables under which the form has this type.
 pub fn unify(form: &Form, ty: &Type) -> Option<Variables> {
@@ -32,6 +32,11 @@ fn matches(words: &mut Words, ty: &Type, variables: &mut Variables) -> bool {
             variables.insert("Seq", ty.clone());
             matches(words, inner, variables)
         }
+        ("Listed", Type::Collection(Kind::Bag | Kind::List, inner)) => {
+            variables.insert("Listed", ty.clone());
+            matches(words, inner, variables)
+        }
+        ("Q", _) => has_equality(ty) && !is_flat(ty) && variables.insert("Q", ty.clone()).is_none(),
         ("Pair", _) => super::types::pair(ty).is_some_and(|parts| parts.iter().all(|it| matches(words, it, variables))),
         ("Fn", Type::Function(parameters, result)) => {
             matches(words, &parameters.fields()[0].1, variables) && matches(words, result, variables)
@@ -46,7 +51,15 @@ fn matches(words: &mut Words, ty: &Type, variables: &mut Variables) -> bool {
 }
 
 impl Generator<'_> {
-    pub(super) fn fill(&mut self, form: &Form, mut variables: Variables, size: usize) -> String {
+    /// Picks among forms by their weights.
+    pub(super) fn fill_one(&mut self, mut forms: Vec<(&Form, Variables)>, size: usize) -> String {
+        let weights: Vec<_> = forms.iter().map(|(form, _)| form.2).collect();
+        let (form, variables) = forms.swap_remove(self.choices.weighted(&weights));
+        let is_list_for_bag = variables.get("Listed").and_then(Type::kind) == Some(Kind::Bag);
+        self.fill(form, variables, size.saturating_sub(1)) + if is_list_for_bag { ".to_bag()" } else { "" }
+    }
+
+    fn fill(&mut self, form: &Form, mut variables: Variables, size: usize) -> String {
         self.used.insert(form.1);
         let depth = self.scope.len();
         let is_expression = |hole: &&str| hole.starts_with(char::is_uppercase);
@@ -101,12 +114,12 @@ impl Generator<'_> {
                     _ => self.bare_column(&ty),
                 }
             }
-            word => self.native_hole(word, variables),
+            word => self.topic_hole(word, &mut words, variables).unwrap_or_else(|| self.native_hole(word, variables)),
         }
     }
 
     /// A variable that is not yet bound gets a random type.
-    fn instantiate(&mut self, words: &mut Words, variables: &mut Variables) -> Type {
+    pub(super) fn instantiate(&mut self, words: &mut Words, variables: &mut Variables) -> Type {
         let word = words.next().unwrap_or_default();
         match word {
             "Bool" => BOOL,
@@ -121,6 +134,10 @@ impl Generator<'_> {
             "E" if !variables.contains_key(word) => {
                 let element = self.array_element(variables);
                 variables.entry(word).or_insert(element).clone()
+            }
+            "P" | "F" | "Q" | "Enum" if !variables.contains_key(word) => {
+                let ty = self.topic_type(word, variables);
+                variables.entry(word).or_insert(ty).clone()
             }
             "Option" => self.instantiate(words, variables).option(),
             "Pair" => Type::tuple([self.instantiate(words, variables), self.instantiate(words, variables)]),

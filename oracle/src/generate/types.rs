@@ -2,7 +2,7 @@
 
 use super::Generator;
 use crate::opaque::Opaque;
-use crate::typing::{identical, is_flat, row_type, without_arrays};
+use crate::typing::{has_equality, identical, is_flat, row_type, without_arrays};
 use nrc_compiler::ir::types::{Base, Int, Kind, Label, Type};
 use nrc_compiler::schema::Table;
 
@@ -133,7 +133,8 @@ impl Generator<'_> {
 
     /// Favours the kind of a variable that holds such elements.
     pub(super) fn collection_of(&mut self, element: Type, kinds: &[Kind]) -> Type {
-        let kinds: Vec<_> = kinds.iter().filter(|kind| **kind != Kind::Set || is_flat(&element)).collect();
+        let suits_set = if self.topic.is_some() { has_equality(&element) } else { is_flat(&element) };
+        let kinds: Vec<_> = kinds.iter().filter(|kind| **kind != Kind::Set || suits_set).collect();
         let paths = self.paths();
         let weight = |kind: &&Kind| match kind {
             _ if paths.iter().any(|path| path.ty.kind() == Some(**kind) && identical(path.ty.inner(), &element)) => 30,
