@@ -2,9 +2,11 @@
 
 use super::Generator;
 use super::forms::Form;
+use super::keys::OWN_ROW;
 use super::template::{Variables, Words, unify};
-use super::types::{ANY_KIND, BOOL, as_seen, is_sort_key};
+use super::types::{ANY_KIND, BOOL, INT, as_seen, column_content, is_sort_key};
 use crate::enums::variants;
+use crate::opaque::Opaque;
 use crate::typing::{identical, is_flat, spell};
 use crate::value::joined;
 use nrc_compiler::ir::types::{Base, Kind, Route, RustType, Type};
@@ -119,6 +121,19 @@ impl Generator<'_> {
         self.perhaps_reversed(key)
     }
 
+    /// A Rust value of a user's type would take the type of another arm, so such a key is a field of a table's own row.
+    fn arm(&mut self) -> String {
+        let own = self.paths().into_iter().filter(|it| it.text.starts_with(OWN_ROW) && is_sort_key(&it.ty));
+        let own: Vec<_> = own.map(|path| path.text).collect();
+        let key = if !own.is_empty() && self.choices.percent(60) {
+            self.choices.pick(&own).clone()
+        } else {
+            let ty = Some(self.sort_key_type()).filter(|ty| column_content(ty).and_then(Opaque::of).is_none());
+            self.expression(&ty.unwrap_or(INT), 0)
+        };
+        self.perhaps_reversed(key)
+    }
+
     fn perhaps_reversed(&mut self, key: String) -> String {
         if !self.choices.percent(30) {
             return key;
@@ -136,9 +151,9 @@ impl Generator<'_> {
                 let pair = format!("({}, {})", self.simple_key(), self.simple_key());
                 self.perhaps_reversed(pair)
             }
-            2 => format!("if {} {{ {} }} else {{ {} }}", self.host(&BOOL), self.simple_key(), self.simple_key()),
+            2 => format!("if {} {{ {} }} else {{ {} }}", self.host(&BOOL), self.arm(), self.arm()),
             _ => {
-                let (head, [red, green, blue]) = (self.selector(), [(); 3].map(|()| self.simple_key()));
+                let (head, [red, green, blue]) = (self.selector(), [(); 3].map(|()| self.arm()));
                 format!("match {head} {{ Colour::Red => {red}, Colour::Green => {green}, Colour::Blue => {blue} }}")
             }
         }

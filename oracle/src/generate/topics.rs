@@ -31,6 +31,7 @@ const KEY_FORMS: &[Form] = &[
     ("T", "unwrap", 1, "{ let $w = `get R`.unwrap(); `T, w R` }"),
     ("T", "unwrap", 1, "`Option T`.unwrap()"),
     ("T", "unwrap", 2, "{ let $x = `Option U`; if $x.is_some() { let $y = $x.unwrap(); `T, y U` } else { `T` } }"),
+    ("Bag T", "unwrap", 3, "(for $x in `Seq R` let $g = `get R, x R`.map(|$w| `Any U, w R`).unwrap(); let $n = $g.count(); where `Bool, x R, n Int` yield `T, x R`)"),
     ("Bool", "unwrap", 4, "`Any Option U`.any(|$x| { let $y = $x.unwrap(); `Bool, y U` })"),
     ("Bool", "unwrap", 2, "`Any Option U`.all(|$x| { let $y = $x.unwrap(); `Bool, y U` })"),
     ("Option T", "find", 5, "`Any T`.find(|$x| `Bool, x T`)"),

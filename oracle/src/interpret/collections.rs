@@ -49,7 +49,8 @@ impl Interpreter<'_> {
             }
             Term::Where(condition, body) if self.eval(condition, scope).is_true() => return self.present(body, scope),
             Term::Where(..) => Vec::new(),
-            Term::Distinct(of) | Term::Promote(of) | Term::Unordered(of) => self.present(of, scope)?.parts(),
+            Term::Distinct(of) | Term::Unordered(of) => self.present(of, scope)?.parts(),
+            Term::Promote(of) => self.comparable_items(of, scope)?,
             Term::ExceptAll(left, right) => {
                 let mut items = self.compared(left, scope)?;
                 for unwanted in self.compared(right, scope)? {
@@ -83,7 +84,7 @@ impl Interpreter<'_> {
         Some(match term {
             Term::IsEmpty(of) => Value::Bool(self.present(of, scope)?.parts().is_empty()),
             Term::Ordered(of) => Value::List(self.present(of, scope)?.order().into()),
-            Term::Contains(of, item) => match (self.compared(of, scope)?, self.eval(item, scope)) {
+            Term::Contains(of, item) => match (self.comparable_items(of, scope)?, self.eval(item, scope)) {
                 (_, Value::Undefined) => Value::Undefined,
                 (items, item) => {
                     let item = Some(self.require_comparable(item)).filter(|it| !it.holds_missing())?;
@@ -139,7 +140,11 @@ impl Interpreter<'_> {
         self.present(term, scope).map(|value| self.require_defined(value))
     }
 
-    /// The elements of a collection, whose own order is of no account.
+    fn comparable_items(&mut self, term: &Term, scope: &Scope) -> Option<Vec<Value>> {
+        Some(self.present(term, scope)?.parts().into_iter().map(|item| self.require_comparable(item)).collect())
+    }
+
+    /// The same, where it is open what a missing element matches.
     fn compared(&mut self, term: &Term, scope: &Scope) -> Option<Vec<Value>> {
         let elements = Value::collection(Kind::Bag, self.present(term, scope)?.parts());
         Some(self.require_comparable(elements).parts())
@@ -147,7 +152,7 @@ impl Interpreter<'_> {
 
     pub(super) fn gathered(&mut self, kind: Kind, items: Vec<Value>) -> Value {
         if kind == Kind::Set && items.len() > 1 {
-            items.iter().for_each(|item| drop(self.require_comparable(item.clone())));
+            items.iter().for_each(|item| drop(self.require_ordered(item.clone())));
         }
         match Value::collection(kind, items) {
             Value::Bag(items) | Value::Set(items) if items.len() > ITEMS => self.give_up(TOO_COSTLY),

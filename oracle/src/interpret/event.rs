@@ -34,7 +34,7 @@ impl Event {
         "time out of range",
         "`None` unwrapped",
         "missing collection",
-        "third step of a recursion",
+        "second step of a recursion",
     ];
 
     pub fn name(self) -> &'static str {

@@ -204,13 +204,16 @@ impl<'a> Interpreter<'a> {
 
     /// A value of which the language says what it equals.
     fn require_comparable(&mut self, value: Value) -> Value {
-        if value.holds(|it| matches!(it, Value::List(order) if !order.is_determined())) {
-            self.give_up("a list in no particular order is compared")
-        } else if value.holds(|it| matches!(it, Value::Bag(_) | Value::Set(_) | Value::List(_)) && it.holds_missing()) {
+        if value.holds(|it| matches!(it, Value::Bag(_) | Value::Set(_) | Value::List(_)) && it.holds_missing()) {
             self.give_up("a missing element is compared")
         } else {
-            self.require_defined(value)
+            self.require_ordered(value)
         }
+    }
+
+    fn require_ordered(&mut self, value: Value) -> Value {
+        let has_ties = value.holds(|it| matches!(it, Value::List(order) if !order.is_determined()));
+        if has_ties { self.give_up("a list in no particular order is compared") } else { self.require_defined(value) }
     }
 
     fn eval(&mut self, term: &Term, scope: &Scope) -> Value {

@@ -30,7 +30,7 @@ impl Interpreter<'_> {
             if level.is_empty() {
                 break;
             }
-            self.events.extend((depth == 2).then_some(Event::DeepRecursion));
+            self.events.extend((depth == 1).then_some(Event::DeepRecursion));
             for at in level.clone() {
                 for next in self.present(step, &scope.with(var, found[at].clone()))?.parts() {
                     found.extend((levels.is_some() || !found.contains(&next)).then_some(next));

@@ -27,9 +27,7 @@ impl Interpreter<'_> {
     }
 
     fn sort_key(&mut self, pair: &Value) -> Value {
-        let key = self.require_defined(pair.field(&KEY));
-        let is_some_missing = |it: &Value| matches!(it, Value::Option(Some(content)) if **content == Value::Missing);
-        if key.holds(is_some_missing) { self.give_up("a sort key that is `Some` of a missing value") } else { key }
+        self.require_defined(pair.field(&KEY))
     }
 
     pub(super) fn number(&mut self, numbering: Numbering, of: &Value) -> Value {
@@ -73,9 +71,9 @@ impl Interpreter<'_> {
     }
 }
 
-/// Rust's order, in which what is missing counts as `None`.
+/// Rust's order, in which a missing value, or `Some` of one, counts as `None`.
 fn compare_key(a: &Value, b: &Value) -> Ordering {
-    let is_none = |it: &Value| matches!(it, Value::Missing | Value::Option(None));
+    let is_none = |it: &Value| matches!(it.stored(), None | Some(Value::Missing));
     match (a, b) {
         _ if is_none(a) || is_none(b) => is_none(b).cmp(&is_none(a)),
         (Value::Option(Some(a)), Value::Option(Some(b))) => compare_key(a, b),
