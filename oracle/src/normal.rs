@@ -35,7 +35,11 @@ pub fn evaluate(outputs: &[Output], ty: &Type, database: &Database, arguments: &
         steps: 0..200_000,
         raised: false,
     };
-    let rows = outputs.iter().map(|output| evaluator.rows(&output.rows)).collect::<Result<Vec<_>, _>>()?;
+    let mut rows = vec![evaluator.rows(&outputs[0].rows)?];
+    // Like the runtime, it reads no children where there are no parents.
+    if !rows[0].is_empty() {
+        outputs[1..].iter().try_for_each(|output| evaluator.rows(&output.rows).map(|part| rows.push(part)))?;
+    }
     if evaluator.raised {
         return Ok(Value::Undefined);
     }

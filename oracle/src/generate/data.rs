@@ -5,7 +5,7 @@ use crate::choices::Choices;
 use crate::column;
 use crate::constraints::{REFERENCES, is_vetoed};
 use crate::database::{Database, clash};
-use crate::family::{ARRAYS, COLLATIONS, Family, INSIDE_JSON, LINKED};
+use crate::family::{ARRAYS, COLLATIONS, Family, INSIDE_JSON};
 use crate::opaque::{Content, Opaque};
 use crate::value::Value;
 use nrc_compiler::ir::types::{Base, Int, Kind, Type};
@@ -140,8 +140,8 @@ fn several(choices: &mut Choices, mut next: impl FnMut(&mut Choices, &[Value]) -
     items
 }
 
-/// The tables of other families are empty.
-pub fn database(tables: &[Rc<Table>], family: &Family, choices: &mut Choices) -> Database {
+/// The tables of other families are empty. Unless it `is_linked`, a key that nothing enforces names a row only by chance.
+pub fn database(tables: &[Rc<Table>], family: &Family, is_linked: bool, choices: &mut Choices) -> Database {
     let mut database = Database { engine: tables[0].engine, tables: Vec::new(), is_parallel: false };
     for table in tables {
         let mut rows =
@@ -154,7 +154,7 @@ pub fn database(tables: &[Rc<Table>], family: &Family, choices: &mut Choices) ->
             }
             rows.retain(|row| !row.holds_undefined());
         }
-        if family.name == LINKED {
+        if is_linked {
             link(table, &mut rows, &database, choices);
         }
         database.tables.push((table.clone(), Value::collection(Kind::Bag, rows)));

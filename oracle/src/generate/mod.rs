@@ -78,7 +78,7 @@ fn forms_of(family: &Family, has_decimals: bool) -> impl Iterator<Item = &'stati
 /// A case, and the constructs in it. The data is drawn first, so that it stays as it is while the query shrinks.
 pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case, BTreeSet<&'static str>) {
     if seed % APPLICATION_SHARE == 3 {
-        let database = data::database(all_tables, &SHOPS, choices);
+        let database = data::database(all_tables, &SHOPS, false, choices);
         return application_case(all_tables, database, choices);
     }
     let engine = all_tables[0].engine;
@@ -91,7 +91,7 @@ pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case
         None => FAMILIES.iter().collect(),
     };
     let family = families[choices.weighted(&families.iter().map(|it| it.weight).collect::<Vec<_>>())];
-    let mut database = data::database(all_tables, family, choices);
+    let mut database = data::database(all_tables, family, topic.is_some(), choices);
     database.is_parallel = database.engine == Engine::Postgres && seed.is_multiple_of(PARALLEL_SHARE);
     let tables: Vec<_> = all_tables.iter().filter(|it| family.tables.contains(&&*it.sql_name)).cloned().collect();
     let mut generator = Generator::new(family, &tables, choices);
