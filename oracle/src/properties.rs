@@ -120,7 +120,7 @@ impl Tester {
     fn attempt(&mut self, seed: u64, choices: &mut Choices) -> Option<Finding> {
         let (case, constructs) = if self.samples.is_some() {
             let no_rows = Database { engine: self.engine, tables: Vec::new(), is_parallel: false };
-            generate::application_case(&self.frontend.tables, no_rows, choices)
+            generate::application_case(&self.frontend.tables, no_rows, seed, choices)
         } else {
             generate::case(&self.frontend.tables, seed, choices)
         };

@@ -82,11 +82,17 @@ struct Writer<'g, 'a> {
     /// The Rust integers so far.
     hosts: Vec<String>,
     names: usize,
+    has_lookups_and_windows: bool,
 }
 
-pub(super) fn query(generator: &mut Generator) -> String {
+/// One seed in this many may have lookups by key and windows.
+const LOOKUP_AND_WINDOW_SHARE: u64 = 5;
+
+pub(super) fn query(generator: &mut Generator, seed: u64) -> String {
     let (rows, collections, numbers, options, identity, hosts) = Default::default();
-    Writer { generator, rows, collections, numbers, options, identity, hosts, names: 0 }.query()
+    let has_lookups_and_windows = seed.is_multiple_of(LOOKUP_AND_WINDOW_SHARE);
+    Writer { generator, rows, collections, numbers, options, identity, hosts, names: 0, has_lookups_and_windows }
+        .query()
 }
 
 impl Writer<'_, '_> {
@@ -117,7 +123,11 @@ impl Writer<'_, '_> {
 
     fn query(&mut self) -> String {
         let table = self.pick(&[&SHOP, &SALE, &BUYER, &LINE]);
-        let mut text = self.maybe(7, |it| it.window(table.name, table));
+        let mut text = if self.has_lookups_and_windows {
+            self.maybe(25, |it| it.window(table.name, table))
+        } else {
+            String::new()
+        };
         if text.is_empty() {
             let first = self.name(table);
             text = format!("for {} in {} ", first.name, table.name);
@@ -159,7 +169,8 @@ impl Writer<'_, '_> {
     }
 
     fn clause(&mut self) -> String {
-        match self.choose(&[30, 14, 16, 10, 7, 6, 6, 3, 6, 2, 1]) {
+        let share = usize::from(self.has_lookups_and_windows);
+        match self.choose(&[30, 14, 16, 10, 7, 6, 6, 3, 24 * share, 8 * share, 1]) {
             0 => format!("where {} ", self.condition(2)),
             1 => {
                 let (rows, table) = self.collection(1);

@@ -79,7 +79,7 @@ fn forms_of(family: &Family, has_decimals: bool) -> impl Iterator<Item = &'stati
 pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case, BTreeSet<&'static str>) {
     if seed % APPLICATION_SHARE == 3 {
         let database = data::database(all_tables, &SHOPS, false, choices);
-        return application_case(all_tables, database, choices);
+        return application_case(all_tables, database, seed, choices);
     }
     let engine = all_tables[0].engine;
     let topic =
@@ -108,10 +108,11 @@ pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case
 pub fn application_case(
     all_tables: &[Rc<Table>],
     database: Database,
+    seed: u64,
     choices: &mut Choices,
 ) -> (Case, BTreeSet<&'static str>) {
     let mut generator = Generator::new(&SHOPS, all_tables, choices);
-    let text = application::query(&mut generator);
+    let text = application::query(&mut generator, seed);
     (
         Case { form: Form::Query, text, hosts: generator.hosts.into_iter().enumerate().collect(), database },
         generator.used,
