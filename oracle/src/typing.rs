@@ -83,7 +83,7 @@ pub fn identical(a: &Type, b: &Type) -> bool {
 }
 
 /// Whether `==` applies.
-pub fn has_equality(ty: &Type) -> bool {
+fn has_equality(ty: &Type) -> bool {
     match ty {
         Type::Function(..) => false,
         Type::Option(inner) | Type::Collection(_, inner) => has_equality(inner),
@@ -331,6 +331,7 @@ impl Checker<'_> {
             }
             Term::First(of) => self.element(of, &[Bag, List], "`first`")?.option(),
             Term::OrNone(of) => self.element(of, &[Bag], "`or_none`")?.option().collection(Bag),
+            Term::Given(needed, value) => self.check(needed).and_then(|_| self.check(value))?,
             Term::Count(count) => self.integer(count, "a count")?,
             Term::Number(Numbering::Place, of) => {
                 Type::tuple([Type::I64, self.element(of, &[List], "places")?]).collection(List)

@@ -3,8 +3,10 @@
 use super::Generator;
 use super::forms::Form;
 use super::native_holes::{contents, is_among};
-use super::types::{ANY_KIND, BOOL, BYTES, DECIMAL, FLOAT, INT, NARROW, TEXT, UNSIGNED, function, is_ordered};
-use crate::typing::{has_equality, is_flat, spell};
+use super::types::{
+    ANY_KIND, BOOL, BYTES, DECIMAL, FLOAT, INT, NARROW, TEXT, UNSIGNED, function, is_comparable, is_ordered,
+};
+use crate::typing::{is_flat, spell};
 use nrc_compiler::ir::types::{Base, Int, Kind, Type};
 use std::collections::HashMap;
 use std::str::SplitWhitespace;
@@ -36,7 +38,7 @@ fn matches(words: &mut Words, ty: &Type, variables: &mut Variables) -> bool {
             variables.insert("Listed", ty.clone());
             matches(words, inner, variables)
         }
-        ("Q", _) => has_equality(ty) && !is_flat(ty) && variables.insert("Q", ty.clone()).is_none(),
+        ("Q", _) => is_comparable(ty) && !is_flat(ty) && variables.insert("Q", ty.clone()).is_none(),
         ("Pair", _) => super::types::pair(ty).is_some_and(|parts| parts.iter().all(|it| matches(words, it, variables))),
         ("Fn", Type::Function(parameters, result)) => {
             matches(words, &parameters.fields()[0].1, variables) && matches(words, result, variables)

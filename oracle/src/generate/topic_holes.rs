@@ -4,8 +4,9 @@ use super::Generator;
 use super::forms::Form;
 use super::keys::OWN_ROW;
 use super::template::{Variables, Words, unify};
-use super::types::{ANY_KIND, BOOL, INT, as_seen, column_content, is_sort_key};
+use super::types::{ANY_KIND, BOOL, INT, as_seen, column_content, is_comparable, is_sort_key};
 use crate::enums::variants;
+use crate::family::ARRAYS;
 use crate::opaque::Opaque;
 use crate::typing::{identical, is_flat, spell};
 use crate::value::joined;
@@ -37,7 +38,8 @@ impl Generator<'_> {
         let types = match word {
             "Q" => {
                 let depth = 1 + self.choices.weighted(&[5, 1]);
-                return self.nested_type(depth);
+                let ty = self.nested_type(depth);
+                return if self.family.name != ARRAYS || is_comparable(&ty) { ty } else { INT.collection(Kind::List) };
             }
             "P" => self.flat_rows(),
             "F" => {

@@ -1,8 +1,8 @@
 //! Random types, which lean towards those of the tables and of what is in scope.
 
 use super::Generator;
-use crate::opaque::Opaque;
-use crate::typing::{has_equality, identical, is_flat, row_type, without_arrays};
+use crate::opaque::{Content, Opaque};
+use crate::typing::{identical, is_flat, row_type, without_arrays};
 use nrc_compiler::ir::types::{Base, Int, Kind, Label, Type};
 use nrc_compiler::schema::Table;
 
@@ -47,6 +47,16 @@ pub fn held(ty: &Type) -> Option<&Type> {
 /// Whether it is one column that `<` applies to.
 pub fn is_ordered(ty: &Type) -> bool {
     ty.base().is_some() && Opaque::of(ty).is_none_or(Opaque::is_ordered)
+}
+
+/// Whether `==` is sure to apply. A list of times may be an array, which has none.
+pub fn is_comparable(ty: &Type) -> bool {
+    match ty {
+        Type::Collection(Kind::List, it) if Opaque::of(it).is_some_and(|it| it.content == Content::Moment) => false,
+        Type::Function(..) => false,
+        Type::Option(inner) | Type::Collection(_, inner) => is_comparable(inner),
+        _ => ty.fields().iter().all(|(_, field)| is_comparable(field)),
+    }
 }
 
 pub fn is_sort_key(ty: &Type) -> bool {
@@ -133,7 +143,7 @@ impl Generator<'_> {
 
     /// Favours the kind of a variable that holds such elements.
     pub(super) fn collection_of(&mut self, element: Type, kinds: &[Kind]) -> Type {
-        let suits_set = if self.topic.is_some() { has_equality(&element) } else { is_flat(&element) };
+        let suits_set = if self.topic.is_some() { is_comparable(&element) } else { is_flat(&element) };
         let kinds: Vec<_> = kinds.iter().filter(|kind| **kind != Kind::Set || suits_set).collect();
         let paths = self.paths();
         let weight = |kind: &&Kind| match kind {

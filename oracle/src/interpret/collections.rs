@@ -131,7 +131,7 @@ impl Interpreter<'_> {
         })
     }
 
-    pub(super) fn present(&mut self, term: &Term, scope: &Scope) -> Option<Value> {
+    fn present(&mut self, term: &Term, scope: &Scope) -> Option<Value> {
         Some(self.eval(term, scope)).filter(|value| *value != Value::Missing)
     }
 

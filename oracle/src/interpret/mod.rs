@@ -277,6 +277,8 @@ impl<'a> Interpreter<'a> {
                 (Value::Undefined, other) | (other, Value::Undefined) if other.is_base() => Value::Undefined,
                 (left, right) => equal(&self.require_comparable(left), &self.require_comparable(right)),
             },
+            Term::Given(needed, _) if self.eval(needed, scope).holds_missing() => missing(self.types.get(term)),
+            Term::Given(_, value) => self.eval(value, scope),
             Term::Deep(operation, _) => self.eval(operation, scope),
             Term::None(_) => Value::NONE,
             Term::Some(content) => match self.eval(content, scope) {

@@ -3,7 +3,7 @@
 use super::collections::ITEMS;
 use super::{Event, Interpreter, OVERFLOW, Scope, TOO_COSTLY};
 use crate::value::Value;
-use nrc_compiler::ir::calculus::Recursion;
+use nrc_compiler::ir::calculus::{Recursion, Term};
 use nrc_compiler::ir::types::Kind;
 
 impl Interpreter<'_> {
@@ -20,11 +20,15 @@ impl Interpreter<'_> {
         Value::collection(Kind::List, numbers.into_iter().map(Value::Int).collect())
     }
 
-    /// `None` if the start or any step that is taken is missing.
+    fn whole(&mut self, term: &Term, scope: &Scope) -> Option<Value> {
+        Some(self.eval(term, scope)).filter(|value| !value.holds_missing())
+    }
+
+    /// `None` if any part of the start, or of a step that is taken, is missing.
     pub(super) fn recursion(&mut self, recursion: &Recursion, scope: &Scope) -> Option<Value> {
         let Recursion { start, var, step, levels, .. } = recursion;
         let levels = self.count(levels, scope);
-        let mut found = self.present(start, scope)?.parts();
+        let mut found = self.whole(start, scope)?.parts();
         let mut level = 0..found.len();
         for depth in 0..levels.unwrap_or(usize::MAX) {
             if level.is_empty() {
@@ -32,7 +36,7 @@ impl Interpreter<'_> {
             }
             self.events.extend((depth == 1).then_some(Event::DeepRecursion));
             for at in level.clone() {
-                for next in self.present(step, &scope.with(var, found[at].clone()))?.parts() {
+                for next in self.whole(step, &scope.with(var, found[at].clone()))?.parts() {
                     found.extend((levels.is_some() || !found.contains(&next)).then_some(next));
                 }
                 if found.len() > ITEMS {

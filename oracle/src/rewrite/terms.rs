@@ -19,7 +19,7 @@ fn parts_mut(term: &mut Term) -> Vec<&mut Ref> {
         T::Apply(a, b) | T::Equal(a, b) | T::Union(a, b) | T::For(_, _, a, b) | T::Where(a, b) => vec![a, b],
         T::Contains(a, b) | T::ExceptAll(a, b) => vec![a, b],
         T::Unwrap(a, _) | T::Count(a) | T::Number(_, a) | T::Reversed(a) => vec![a],
-        T::Join(a, b) | T::Range { ends: [a, b], .. } => vec![a, b],
+        T::Given(a, b) | T::Join(a, b) | T::Range { ends: [a, b], .. } => vec![a, b],
         // The mark belongs to its operation, so no rule may rewrite that alone.
         T::Deep(operation, _) => parts_mut(Ref::make_mut(operation)),
         T::Recursion(Recursion { start, levels, step, .. }) => {
