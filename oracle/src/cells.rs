@@ -1,5 +1,6 @@
 //! Values to the runtime's parameters, and from its rows.
 
+use crate::enums::without_selectors;
 use crate::layout::{self, Argument, Place, Reader};
 use crate::opaque::{self, Decoder, Holds, Opaque};
 use crate::value::Value;
@@ -92,6 +93,7 @@ pub fn parameters(arguments: &[Argument]) -> Parameters {
 
 impl Reader for Row<'_> {
     fn column(&mut self, ty: &Type, optional: bool) -> Value {
+        let ty = &without_selectors(ty);
         let element = ty.as_array().map(|(element, _)| element);
         let single = element.map_or(ty, without_option);
         let base = single.base().expect("a column has a base type");

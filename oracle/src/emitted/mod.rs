@@ -12,7 +12,7 @@ use crate::report::Counts;
 use crate::typing::{Types, row_type, without_arrays};
 use crate::value::Value;
 use crate::verdict::{Outcome, RunError, Stop, Subject, fail};
-use crate::{generate, layout};
+use crate::{enums, generate, layout};
 use nrc_compiler::ir::calculus::Program;
 use nrc_compiler::ir::types::{Engine, Kind, Type};
 
@@ -153,7 +153,7 @@ fn value(ty: &Type, words: &mut std::slice::Iter<String>) -> Value {
     }
     let word = words.next().expect("the words fit the type");
     if ty.base().is_some() {
-        return Value::from_text(ty, word);
+        return enums::as_sent(ty, &Value::from_text(ty, word));
     }
     let mut parts: Vec<_> = (0..word.parse().expect("a length")).map(|_: usize| value(ty.inner(), words)).collect();
     if ty.kind().is_some() { layout::assemble(ty, parts) } else { Value::Option(parts.pop().map(Into::into)) }
