@@ -23,6 +23,17 @@ pub fn column_type(input: TokenStream) -> TokenStream {
     nrc_compiler::emit::column_type(input.into()).into()
 }
 
+/// Shows a struct's fields to the macros, which then take it as they take a table's row.
+///
+/// | Attribute | Effect |
+/// |---|---|
+/// | `#[nrc(record)]` on a field | Shows the fields of the structs or rows in that field, too. |
+/// | `#[nrc(crate = path)]` | The name of nrc-runtime, if the dependency is renamed. |
+#[proc_macro_derive(QueryRecord, attributes(nrc))]
+pub fn query_record(input: TokenStream) -> TokenStream {
+    nrc_compiler::expand::derive_record(input.into()).into()
+}
+
 /// The body of each of nrc-runtime's function-like macros.
 #[doc(hidden)]
 #[proc_macro]

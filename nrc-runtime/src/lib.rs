@@ -76,7 +76,7 @@ mod support;
 mod types;
 
 pub use error::{Error, ErrorKind};
-pub use nrc_macros::ColumnType;
+pub use nrc_macros::{ColumnType, QueryRecord};
 pub use query::{Explanation, Query};
 #[cfg(feature = "sqlite")]
 pub use rusqlite;

@@ -187,3 +187,17 @@ macro_rules! update {
 macro_rules! delete {
     ($($input:tt)*) => { $crate::__private::expand! { $crate delete ($($input)*) } };
 }
+
+/// What `#[derive(QueryRecord)]` expands to.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __nrc_record {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate record ($($input)*) } };
+}
+
+/// Answers for a struct that has no carrier.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __nrc_unseen {
+    ({$($next:tt)*} $($rest:tt)*) => { $($next)*! { $($rest)* "-" } };
+}

@@ -103,6 +103,16 @@ pub fn clash(table: &Table, a: &Value, b: &Value) -> bool {
     visible_keys(table).any(|key| clash_on(table, key, a, b))
 }
 
+/// The key that a unique index makes, if it is of plain columns.
+pub fn key_of_index(table: &Table, index: usize) -> Option<usize> {
+    let index = &table.unique_indexes[index];
+    let is_it = |key: &usize| {
+        let columns = &table.keys[*key].columns;
+        columns.len() == index.columns.len() && columns.iter().all(|(at, _)| index.columns.contains(at))
+    };
+    visible_keys(table).find(is_it).filter(|_| index.condition.is_none())
+}
+
 pub fn visible_keys(table: &Table) -> impl Iterator<Item = usize> {
     let is_visible = |key: &usize| table.keys[*key].columns.iter().all(|(at, _)| !table.columns[*at].field.is_empty());
     (0..table.keys.len()).filter(is_visible)

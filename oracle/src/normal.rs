@@ -146,7 +146,7 @@ impl Evaluator<'_> {
                 rows.sort();
                 rows.dedup();
             }
-            Finish::Slice(slice) => {
+            Finish::Slice(slice) | Finish::Locked(slice, _) => {
                 rows.sort_by(|a, b| compare(a, b, &slice.order).then(compare(a, b, &slice.ties)));
                 let mut count = |count: &Option<Scalar>| match count.as_ref().map(|it| self.scalar(it)).transpose()? {
                     Some(Value::Int(count @ 0..)) => Ok(Some(count as usize)),

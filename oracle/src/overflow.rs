@@ -63,10 +63,10 @@ fn roots(program: &Program) -> Vec<&Ref> {
     match &write.action {
         Action::Insert { rows, conflict } => {
             roots.push(rows);
-            roots.extend(conflict.iter().filter_map(|it| it.update.as_ref()).map(|(_, changes)| changes));
+            roots.extend(conflict.iter().filter_map(|it| it.update.as_ref()).flat_map(|it| [&it.filter, &it.changes]));
         }
         Action::Update { filter, changes } => roots.extend([filter, changes]),
-        Action::Delete { filter } => roots.push(filter),
+        Action::UpdateEach { choices: term } | Action::Delete { filter: term } => roots.push(term),
     }
     roots
 }

@@ -329,6 +329,12 @@ impl Checker<'_> {
                 limit.iter().chain(offset).try_for_each(|count| self.integer(count, "a limit").map(drop))?;
                 self.collection(of, &[Bag, List], "a limit")?
             }
+            Term::Locked { of, limit, offset, locks } => {
+                let ty = self.check(&Term::Slice { of: of.clone(), limit: limit.clone(), offset: offset.clone() })?;
+                let [rows, item] = pair(ty.inner());
+                require(rows.fields().len() == locks.len(), &rows, "a row for each lock")?;
+                item.collection(ty.kind().unwrap_or(Bag))
+            }
             Term::First(of) => self.element(of, &[Bag, List], "`first`")?.option(),
             Term::OrNone(of) => self.element(of, &[Bag], "`or_none`")?.option().collection(Bag),
             Term::Given(needed, value) => self.check(needed).and_then(|_| self.check(value))?,
@@ -357,21 +363,37 @@ impl Checker<'_> {
 
     fn write(&mut self, write: &Write) -> Checked<Option<Type>> {
         let row = row_type(&write.table);
-        let fits =
-            |values: &Type| values.fields().iter().try_for_each(|(name, ty)| same(ty, row.field(name), "a column"));
+        let fits = |values: &Type, is_wrapped: &dyn Fn(&Label, &Type) -> bool| {
+            let fit = |(name, ty): &(Label, Type)| match row.field(name) {
+                column if is_wrapped(name, ty) => same(ty, &column.clone().option(), "an option for a column"),
+                column => same(ty, column, "a column"),
+            };
+            values.fields().iter().try_for_each(fit)
+        };
+        let is_patched = |name: &Label, _: &Type| write.patched.contains(name);
+        let may_default = |name: &Label, ty: &Type| {
+            matches!(ty, Type::Option(_))
+                && write.table.fields().any(|(_, it)| it.label() == *name && it.takes_default())
+        };
         self.bind(&write.bindings)?;
         self.scope.push((write.row.id, row.clone()));
         match &write.action {
             Action::Insert { rows, conflict } => {
-                fits(&self.element(rows, &[Kind::Bag, Kind::List], "`values`")?)?;
-                if let Some((rejected, changes)) = conflict.as_ref().and_then(|it| it.update.as_ref()) {
-                    self.scope.push((rejected.id, row.clone()));
-                    fits(&self.check(changes)?)?;
+                fits(&self.element(rows, &[Kind::Bag, Kind::List], "`values`")?, &may_default)?;
+                if let Some(update) = conflict.as_ref().and_then(|it| it.update.as_ref()) {
+                    self.scope.push((update.rejected.id, row.clone()));
+                    self.expect(&update.filter, &Type::BOOL, "`where`")?;
+                    fits(&self.check(&update.changes)?, &is_patched)?;
                 }
             }
             Action::Update { filter, changes } => {
                 self.expect(filter, &Type::BOOL, "`where`")?;
-                fits(&self.check(changes)?)?;
+                fits(&self.check(changes)?, &is_patched)?;
+            }
+            Action::UpdateEach { choices } => {
+                let choice = self.element(choices, &[Kind::Bag], "more generators")?;
+                require(matches!(choice, Type::Function(..)), &choice, "a function")?;
+                fits(choice.inner(), &is_patched)?;
             }
             Action::Delete { filter } => self.expect(filter, &Type::BOOL, "`where`")?,
         }

@@ -16,6 +16,7 @@ mod poolers;
 mod queries;
 mod returned_rows;
 mod schemas;
+mod service;
 mod shards;
 mod types;
 mod unsendable;

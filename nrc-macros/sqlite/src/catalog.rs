@@ -1,7 +1,7 @@
 //! Reads tables, columns and keys from SQLite's pragmas.
 
 use crate::scratch::{with_stand_ins, words};
-use crate::{collations, type_name};
+use crate::{collations, expressions, type_name};
 use nrc_compiler::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, TypeOrigin, Writing};
 use nrc_compiler::ir::types::{Base, Engine};
 use rusqlite::{Connection, Result};
@@ -71,7 +71,7 @@ fn columns(
             // SQLite does not say which collation a view's column has.
             TableKind::View | TableKind::Virtual => Some("unknown".into()),
         };
-        let writing = match default {
+        let writing = match &default {
             _ if hidden > 1 => Writing::Computed,
             Some(default) if !default.eq_ignore_ascii_case("NULL") => Writing::Defaulted,
             _ => Writing::Plain,
@@ -86,6 +86,9 @@ fn columns(
             reading,
             collation,
             writing,
+            default: default
+                .filter(|_| writing == Writing::Defaulted && !nullable)
+                .map(|sql| expressions::default(&sql)),
             is_in_lax_key,
             ..Column::new(&name, &declared, ty, nullable)
         });
@@ -129,6 +132,7 @@ fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_
     };
     if let Some(rowid) = rowid {
         table.columns[rowid].writing = Writing::Numbered;
+        table.columns[rowid].default = Some("NULL".into());
         table.columns[rowid].indexed = true;
         table.indexes.push(vec![Some(rowid)]);
         table.columns[rowid].is_in_lax_key = false;
@@ -137,12 +141,16 @@ fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_
     }
     for (index, is_unique, is_primary, is_partial) in indexes {
         let mut statement = scratch.prepare_cached("SELECT cid, coll FROM pragma_index_xinfo(?1) WHERE key")?;
-        let parts: Vec<(i64, String)> = statement.query_map([index], |row| row.try_into())?.collect::<Result<_>>()?;
+        let parts: Vec<(i64, String)> = statement.query_map([&index], |row| row.try_into())?.collect::<Result<_>>()?;
         // A negative position is an expression.
         let column =
             |(position, collation): &(i64, String)| Some((usize::try_from(*position).ok()?, unless_binary(collation)));
         // Every index ends in the rowid.
         table.indexes.push(parts.iter().map(|part| Some(column(part)?.0)).chain(rowid.map(Some)).collect());
+        if is_unique && let Some(sql) = definition(scratch, &index)? {
+            let collations = parts.iter().map(|(_, collation)| unless_binary(collation)).collect();
+            table.unique_indexes.push(expressions::unique_index(&index, &sql, collations, table));
+        }
         if is_primary {
             table.primary = parts.iter().filter_map(|part| Some(column(part)?.0)).collect();
         }
@@ -157,6 +165,16 @@ fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_
         }
     }
     Ok(())
+}
+
+/// A constraint's index has none.
+fn definition(scratch: &Connection, index: &str) -> Result<Option<String>> {
+    if index.starts_with("sqlite_autoindex_") {
+        return Ok(None);
+    }
+    scratch
+        .prepare_cached("SELECT sql FROM sqlite_schema WHERE name = ?1 AND type = 'index'")?
+        .query_row([index], |row| row.get(0))
 }
 
 fn add_hidden_rowid(table: &mut Table) -> Option<usize> {

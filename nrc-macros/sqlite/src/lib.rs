@@ -4,6 +4,7 @@ mod arms;
 mod catalog;
 mod collations;
 mod edits;
+mod expressions;
 mod marks;
 mod references;
 mod ripples;

@@ -105,7 +105,7 @@ pub enum Effect {
 /// The columns that a SQLite query compares, and that may hold their values in another form than `schema!` says.
 #[derive(Clone, Copy, Debug)]
 pub struct Looks {
-    /// For a write: a statement that takes the write lock and changes nothing. Otherwise empty.
+    /// A statement that takes the write lock and changes nothing. A read has one only if it locks rows.
     pub lock: &'static str,
     pub columns: &'static [Look],
 }

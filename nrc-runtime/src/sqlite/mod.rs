@@ -91,6 +91,9 @@ fn run(
     parameters.check()?;
     let session = Session::open(conn)?;
     if let Some(looks) = looks {
+        if !looks.lock.is_empty() && !plan.is_write() {
+            session.command(looks.lock)?.step()?;
+        }
         looks::take(&session, looks)?;
     }
     match plan.effect {

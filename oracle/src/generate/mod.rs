@@ -8,6 +8,7 @@ mod keys;
 mod leaves;
 mod native_forms;
 mod native_holes;
+mod service;
 mod template;
 mod topic_holes;
 mod topics;
@@ -42,9 +43,13 @@ const APPLICATION_SHARE: u64 = 8;
 /// Of each such round of seeds, these go to the families for databases that already exist.
 const EXISTING_SEEDS: [u64; 2] = [1, 2];
 
-/// One seed of each round gives a case with a topic.
+/// One seed of each round gives a case with a topic of reading, and one in two rounds one with a service's writes.
 pub fn has_topic(seed: u64) -> bool {
-    seed.is_multiple_of(APPLICATION_SHARE)
+    seed.is_multiple_of(APPLICATION_SHARE) || is_of_service(seed)
+}
+
+fn is_of_service(seed: u64) -> bool {
+    seed % (2 * APPLICATION_SHARE) == 14
 }
 
 pub fn constructs(engine: Engine) -> BTreeSet<&'static str> {
@@ -53,8 +58,14 @@ pub fn constructs(engine: Engine) -> BTreeSet<&'static str> {
     let forms = families().flat_map(|family| forms_of(family, is_postgres)).map(|form| form.1);
     let types = OPAQUE.iter().filter(|it| is_postgres || it.content != Content::Label);
     let names = families().map(|it| it.name).chain(types.map(|it| it.name));
-    let others =
-        [OTHERS, application::CONSTRUCTS, topics::CONSTRUCTS, if is_postgres { ARRAY_OTHERS } else { &[] }].concat();
+    let others = [
+        OTHERS,
+        application::CONSTRUCTS,
+        service::CONSTRUCTS,
+        topics::CONSTRUCTS,
+        if is_postgres { ARRAY_OTHERS } else { &[] },
+    ]
+    .concat();
     let topical = TOPICS.iter().flat_map(|topic| topic.forms.iter().map(|form| form.1).chain([topic.name]));
     forms.chain(names).chain(others).chain(topical).collect()
 }
@@ -82,11 +93,13 @@ pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case
         return application_case(all_tables, database, seed, choices);
     }
     let engine = all_tables[0].engine;
-    let topic =
-        has_topic(seed).then(|| &TOPICS[choices.weighted(&TOPICS.iter().map(|it| it.weight).collect::<Vec<_>>())]);
+    let topic = seed
+        .is_multiple_of(APPLICATION_SHARE)
+        .then(|| &TOPICS[choices.weighted(&TOPICS.iter().map(|it| it.weight).collect::<Vec<_>>())]);
     let families: Vec<_> = match topic {
         Some(_) if choices.percent(35) => family::all(engine).collect(),
         Some(topic) => family::all(engine).filter(|it| it.name == topic.family).collect(),
+        None if is_of_service(seed) && choices.percent(40) => family::all(engine).collect(),
         None if EXISTING_SEEDS.contains(&(seed % APPLICATION_SHARE)) => family::existing(engine).collect(),
         None => FAMILIES.iter().collect(),
     };
@@ -100,7 +113,11 @@ pub fn case(all_tables: &[Rc<Table>], seed: u64, choices: &mut Choices) -> (Case
     let size = if generator.choices.bias(12) == 0 { 2 * size + 4 } else { size };
     let weights = [6 * (100 - family.writes), 2 * family.writes, 2 * family.writes, 2 * family.writes];
     let form = [Form::Query, Form::Insert, Form::Update, Form::Delete][generator.choices.weighted(&weights)];
-    let text = if form == Form::Query { generator.query(size) } else { generator.write(form, size) };
+    let (form, text) = match form {
+        _ if is_of_service(seed) => generator.service(size),
+        Form::Query => (form, generator.query(size)),
+        _ => (form, generator.write(form, size)),
+    };
     let text = generator.mentions(&text) + &text;
     (Case { form, text, hosts: generator.hosts.into_iter().enumerate().collect(), database }, generator.used)
 }

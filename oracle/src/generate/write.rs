@@ -26,6 +26,12 @@ impl Generator<'_> {
             let selection = format!("for row in {} where {}", table.name, self.expression(&BOOL, size));
             if form == Form::Update { selection + &self.assignments(table, &[], size) } else { selection }
         };
+        text += &self.returning(table);
+        text
+    }
+
+    pub(super) fn returning(&mut self, table: &Table) -> String {
+        let mut text = String::new();
         if self.choices.percent(35) {
             self.used.insert("returning");
             let ty = self.flat_type();
@@ -78,7 +84,7 @@ impl Generator<'_> {
         }
     }
 
-    fn assignments(&mut self, table: &Table, fixed: &[usize], size: usize) -> String {
+    pub(super) fn assignments(&mut self, table: &Table, fixed: &[usize], size: usize) -> String {
         let mut free: Vec<_> = table.fields().map(|(position, _)| position).filter(|it| !fixed.contains(it)).collect();
         let is_referred_to = |at: usize| {
             REFERENCES.iter().any(|it| *it.parent == *table.sql_name && it.key_label() == table.columns[at].label())
@@ -106,7 +112,7 @@ impl Generator<'_> {
     }
 
     /// With a type that may be written to it.
-    fn column(&mut self, table: &Table, position: usize) -> (Label, Type) {
+    pub(super) fn column(&mut self, table: &Table, position: usize) -> (Label, Type) {
         let (column, row) = (&table.columns[position], as_seen(table));
         let ty = row.field(&column.label());
         (column.label(), if column.optional && self.choices.percent(30) { ty.inner() } else { ty }.clone())

@@ -4,6 +4,7 @@ use super::missing::equal;
 use super::{Interpreter, Scope, TOO_COSTLY, aggregate};
 use crate::order::Order;
 use crate::value::Value;
+use nrc_compiler::ir::calculus::Var;
 use nrc_compiler::ir::calculus::{Aggregate, Ref, Term};
 use nrc_compiler::ir::types::{Base, Kind, Label};
 use std::collections::BTreeMap;
@@ -106,6 +107,15 @@ impl Interpreter<'_> {
                 let of = self.present(of, scope)?;
                 let rest = if offset == 0 { of } else { self.cut(&of, offset)[1].clone() };
                 limit.map_or(rest.clone(), |limit| self.cut(&rest, limit)[0].clone())
+            }
+            // One writer alone sees no lock.
+            Term::Locked { of, limit, offset, .. } => {
+                let pairs =
+                    self.eval(&Term::Slice { of: of.clone(), limit: limit.clone(), offset: offset.clone() }, scope);
+                let kind = if matches!(pairs, Value::List(_)) { Kind::List } else { Kind::Bag };
+                let [all, pair] = [usize::MAX, usize::MAX - 1].map(|id| Var { id, name: None });
+                let item = Term::Singleton(kind, Term::Project(Term::Var(pair.clone()).into(), Label::Index(1)).into());
+                self.eval(&Term::For(kind, pair, Term::Var(all.clone()).into(), item.into()), &scope.with(&all, pairs))
             }
             Term::First(of) => {
                 let of = self.present(of, scope)?;

@@ -3,10 +3,11 @@
 use super::{Event, Interpreter, Scope, consequences};
 use crate::column;
 use crate::constraints::REFERENCES;
-use crate::database::{clash, clash_on};
+use crate::database::{clash, clash_on, key_of_index};
 use crate::value::Value;
-use nrc_compiler::ir::calculus::{Action, Conflict, Term, Write};
-use nrc_compiler::ir::types::{Engine, Kind};
+use nrc_compiler::ir::calculus::{Action, Conflict, Constant, Term, Var, Write};
+use nrc_compiler::ir::tables::Arbiter;
+use nrc_compiler::ir::types::{Engine, Kind, Label};
 use nrc_compiler::schema::{Table, Writing};
 
 /// A row that is written: what it replaces, if anything, and what it becomes.
@@ -21,15 +22,12 @@ impl Interpreter<'_> {
             Action::Insert { rows, conflict } => self.insert(write, rows, conflict.as_ref(), &mut kept, &scope),
             Action::Update { filter, changes } => {
                 let rows = self.select(write, filter, &mut kept, &scope).into_iter();
-                let mut changed = |row: &Value| {
-                    let changes = self.eval(changes, &scope.with(&write.row, row.clone()));
-                    (self.overwrite(&write.table, row, &changes), changes)
-                };
-                let updates: Vec<_> = rows.map(|row| (row.clone(), changed(&row))).collect();
-                if self.input.database.engine == Engine::Sqlite && assigns_moved_key(&write.table, &updates) {
-                    self.give_up("a reference that is set to a key that the same write changes");
-                }
-                Some(updates.into_iter().map(|(old, (new, _))| (Some(old), new)).collect())
+                let rows = rows.map(|row| (self.eval(changes, &scope.with(&write.row, row.clone())), row)).collect();
+                Some(self.update(write, rows))
+            }
+            Action::UpdateEach { choices } => {
+                let chosen = self.partnered(write, choices, &mut kept, &scope);
+                chosen.map(|rows| self.update(write, rows))
             }
             Action::Delete { filter } => {
                 let deleted = self.select(write, filter, &mut kept, &scope);
@@ -50,6 +48,40 @@ impl Interpreter<'_> {
         self.outcome(write, changes.into_iter().map(|(old, new)| (old, Some(new))).collect(), kept, &scope)
     }
 
+    /// Takes out the rows that have a choice, each with its new values.
+    fn partnered(
+        &mut self,
+        write: &Write,
+        choices: &Term,
+        rows: &mut Vec<Value>,
+        scope: &Scope,
+    ) -> Option<Vec<(Value, Value)>> {
+        let function = Var { id: usize::MAX, name: None };
+        let call = Term::Apply(Term::Var(function.clone()).into(), Term::Record(Vec::new()).into());
+        let mut chosen = Vec::new();
+        for row in std::mem::take(rows) {
+            match &self.eval(choices, &scope.with(&write.row, row.clone())).parts()[..] {
+                [] => rows.push(row),
+                [only] => chosen.push((self.eval(&call, &scope.with(&function, only.clone())), row)),
+                _ => return None,
+            }
+        }
+        Some(chosen)
+    }
+
+    /// Each row comes after its new values.
+    fn update(&mut self, write: &Write, rows: Vec<(Value, Value)>) -> Vec<Change> {
+        let changed = |(values, row): (Value, Value)| {
+            let changes = unpatched(write, &values);
+            (row.clone(), (self.overwrite(&write.table, &row, &changes), changes))
+        };
+        let updates: Vec<_> = rows.into_iter().map(changed).collect();
+        if self.input.database.engine == Engine::Sqlite && assigns_moved_key(&write.table, &updates) {
+            self.give_up("a reference that is set to a key that the same write changes");
+        }
+        updates.into_iter().map(|(old, (new, _))| (Some(old), new)).collect()
+    }
+
     fn select(&mut self, write: &Write, filter: &Term, rows: &mut Vec<Value>, scope: &Scope) -> Vec<Value> {
         rows.extract_if(.., |row| self.eval(filter, &scope.with(&write.row, row.clone())).is_true()).collect()
     }
@@ -66,24 +98,43 @@ impl Interpreter<'_> {
         if input == Value::Missing {
             return None;
         }
-        let rows: Vec<_> = input.parts().iter().map(|row| self.overwrite(table, &defaults(table), row)).collect();
-        let Some(Conflict { key, update }) = conflict else {
+        let takes_default = |label: &Label| table.fields().any(|(_, it)| it.label() == *label && it.takes_default());
+        let rows: Vec<_> = input
+            .parts()
+            .iter()
+            .map(|row| self.overwrite(table, &defaults(table), &without_nones(row, &takes_default)))
+            .collect();
+        let Some(Conflict { arbiter, update }) = conflict else {
             return Some(rows.into_iter().map(|row| (None, row)).collect());
         };
         if rows.iter().any(Value::holds_undefined) {
             self.give_up("an undefined value in a row that may be ignored");
         }
+        let key = match *arbiter {
+            Arbiter::AnyKey => None,
+            Arbiter::Key(key) => Some(key),
+            Arbiter::Index(index) => key_of_index(table, index),
+        };
         let conflicts = |a: &Value, b: &Value| key.map_or(clash(table, a, b), |key| clash_on(table, key, a, b));
         let mut changes: Vec<Change> = Vec::new();
         for (at, row) in rows.iter().enumerate() {
             let stored = kept.iter().position(|other| conflicts(row, other));
             let earlier = changes.iter().find(|(_, other)| conflicts(row, other));
             match (update, stored, earlier) {
-                (Some(_), ..) if rows[..at].iter().any(|other| conflicts(row, other)) => return None,
-                (Some((rejected, values)), Some(position), _) => {
-                    let old = kept.remove(position);
-                    let values = self.eval(values, &scope.with(&write.row, old.clone()).with(rejected, row.clone()));
-                    changes.push((Some(old.clone()), self.overwrite(table, &old, &values)));
+                (Some(update), ..) if rows[..at].iter().any(|other| conflicts(row, other)) => {
+                    let is_filtered = !matches!(*update.filter, Term::Constant(Constant::Bool(true), _));
+                    if is_filtered && matches!(arbiter, Arbiter::Index(_)) && table.engine == Engine::Postgres {
+                        self.give_up("a repeated entry of an index, of which a condition may turn one away");
+                    }
+                    return None;
+                }
+                (Some(update), Some(position), _) => {
+                    let scope = scope.with(&write.row, kept[position].clone()).with(&update.rejected, row.clone());
+                    if self.eval(&update.filter, &scope).is_true() {
+                        let (old, values) =
+                            (kept.remove(position), unpatched(write, &self.eval(&update.changes, &scope)));
+                        changes.push((Some(old.clone()), self.overwrite(table, &old, &values)));
+                    }
                 }
                 (None, None, Some((_, other))) if other != row && !input.order().is_determined() => {
                     self.give_up("rows with one key in no particular order");
@@ -117,6 +168,18 @@ impl Interpreter<'_> {
         };
         Value::tuple([result, tables])
     }
+}
+
+fn unpatched(write: &Write, values: &Value) -> Value {
+    without_nones(values, &|label| write.patched.contains(label))
+}
+
+/// Of these fields, one that is `None` is left out, and one that is `Some` gives its content.
+fn without_nones(record: &Value, is_wrapped: &dyn Fn(&Label) -> bool) -> Value {
+    let Value::Record(fields) = record else { return record.clone() };
+    Value::record(fields.iter().filter_map(|(label, value)| {
+        Some((label.clone(), if is_wrapped(label) { value.stored()? } else { value }.clone()))
+    }))
 }
 
 /// Whether an update changes the key of one row, and sets a column of another to refer to the old key. SQLite checks that

@@ -26,7 +26,9 @@ fn parts_mut(term: &mut Term) -> Vec<&mut Ref> {
             [start].into_iter().chain(levels).chain([step]).collect()
         }
         T::If(a, b, c) => vec![a, b, c],
-        T::Slice { of, limit, offset } => [of].into_iter().chain(limit).chain(offset).collect(),
+        T::Slice { of, limit, offset } | T::Locked { of, limit, offset, .. } => {
+            [of].into_iter().chain(limit).chain(offset).collect()
+        }
     }
 }
 

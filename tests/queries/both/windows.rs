@@ -90,7 +90,7 @@ fn joined_texts_keep_empty_parts() {
 #[test]
 fn a_frame_that_is_no_window_function_ends_at_each_rows_own_place() {
     let sums = value! {
-        for (_, so_far) in db::Staff.group_by(|s| s.id.to_string()).sorted_by_key(|(id, _)| id).running()
+        for (_, so_far) in Staff.group_by(|s| s.id.to_string()).sorted_by_key(|(id, _)| id).running()
         yield so_far.flat_map(|(_, peers)| peers).map(|_| 2).sum()
     };
     assert_eq!(sums, (1..).map(|place| 2 * place).take(staff().len()).collect::<Vec<i64>>());

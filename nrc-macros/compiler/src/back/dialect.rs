@@ -18,6 +18,8 @@ pub(super) struct Dialect {
     pub sorts_sets_freely: bool,
     /// An upsert fails by itself if its input repeats a key.
     pub refuses_repeated_keys: bool,
+    /// Writers run side by side, so it locks rows, and a write may find a row changed since the statement began.
+    pub locks_rows: bool,
     /// Each placeholder has a type, so the form of each Rust value must be known.
     pub types_parameters: bool,
     /// Its driver needs `Variant::unprepared`.
@@ -45,6 +47,7 @@ const SQLITE: Dialect = Dialect {
     sends_parts_together: false,
     sorts_sets_freely: true,
     refuses_repeated_keys: false,
+    locks_rows: false,
     types_parameters: false,
     hangs_on_unknown_types: false,
     is_rehearsed: true,
@@ -64,6 +67,7 @@ const POSTGRES: Dialect = Dialect {
     sends_parts_together: true,
     sorts_sets_freely: false,
     refuses_repeated_keys: true,
+    locks_rows: true,
     types_parameters: true,
     hangs_on_unknown_types: true,
     is_rehearsed: false,

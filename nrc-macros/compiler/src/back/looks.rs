@@ -4,14 +4,15 @@
 
 use super::print::inspection;
 use crate::ir::compiled::Looks;
-use crate::ir::normal::{Action, Finish, Op, Relation, Scalar, Statement, Write};
+use crate::ir::normal::{Action, Finish, Op, Relation, Scalar, Statement, Upsert, Write};
 use crate::ir::stored::StoredForm;
 use crate::ir::tables::{Column, ColumnType, Table};
 use crate::ir::types::{Base, Engine};
 use std::collections::HashSet;
 use std::rc::Rc;
 
-pub(super) fn of(statement: &Statement, engine: Engine) -> Looks {
+/// `locked` is a table whose rows the statement locks.
+pub(super) fn of(statement: &Statement, locked: Option<&Table>, engine: Engine) -> Looks {
     let mut search = Search::default();
     let mut seen = HashSet::new();
     statement.each_relation(&mut |relation| seen.insert(relation.clone()) && search.relation(relation));
@@ -19,7 +20,7 @@ pub(super) fn of(statement: &Statement, engine: Engine) -> Looks {
     let lock = match statement {
         Statement::Read(outputs) => {
             outputs.iter().for_each(|it| search.outputs(&it.rows, it.part.sent_back.iter().flatten().copied()));
-            String::new()
+            locked.map_or(String::new(), |table| inspection::lock(table, engine))
         }
         Statement::Write(write) => {
             search.write(write);
@@ -41,14 +42,16 @@ impl Search {
     fn write(&mut self, write: &Write) {
         match &write.action {
             Action::Delete { filter } => self.compared(filter),
-            Action::Update { filter, changes } => {
+            Action::Update { partners, filter, changes } => {
+                partners.iter().for_each(|it| self.outputs(&it.relation, 0..it.relation.columns.len()));
                 changes.iter().map(|(_, value)| value).chain([filter]).for_each(|value| self.compared(value));
             }
-            Action::Insert { columns, rows, conflict } => {
+            Action::Insert { columns, rows, conflict, .. } => {
                 self.outputs(rows, 0..columns.len());
                 let Some(conflict) = conflict else { return };
-                write.table.conflict_columns(conflict.key).for_each(|at| self.column(&write.table, at));
-                conflict.update.iter().flat_map(|(_, changes)| changes).for_each(|(_, value)| self.compared(value));
+                write.table.conflict_columns(conflict.arbiter).into_iter().for_each(|at| self.column(&write.table, at));
+                let Some(Upsert { filter, changes, .. }) = &conflict.update else { return };
+                changes.iter().map(|(_, value)| value).chain([filter]).for_each(|value| self.compared(value));
             }
         }
     }

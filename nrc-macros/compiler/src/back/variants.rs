@@ -22,7 +22,7 @@ pub fn compile_with(
     sqlite: &dyn SqliteRehearsal,
 ) -> Result<Compiled, Refusal> {
     let variant = |assumed, is_spliced| compile_variant(passes, program, engine, sqlite, assumed, is_spliced);
-    let (Normalised { statement, parameters, mut counts }, general) =
+    let (Normalised { statement, parameters, mut counts, locked }, general) =
         catching_bugs(|| variant(Assumed::default(), false))??;
     let found = switches::in_statement(&statement);
     // The variants together stay within the size of one query.
@@ -55,7 +55,11 @@ pub fn compile_with(
     }
     counts.sort_unstable();
     counts.dedup();
-    let looks = if dialect::of(engine).takes_any_form { looks::of(&statement, engine) } else { Looks::default() };
+    let looks = if dialect::of(engine).takes_any_form {
+        looks::of(&statement, locked.as_deref(), engine)
+    } else {
+        Looks::default()
+    };
     Ok(Compiled { parameters, counts, switches, variants, general, alternatives, looks })
 }
 

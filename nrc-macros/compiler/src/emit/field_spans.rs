@@ -17,7 +17,7 @@ impl<'a> FieldSpans<'a> {
         };
         let mut fields = Vec::new();
         while let Some(expr) = pending.pop() {
-            if let ExprKind::Record(Some(path), given) = &expr.kind {
+            if let ExprKind::Record(Some(path), given, _) = &expr.kind {
                 fields.extend(given.iter().map(|(name, _)| (path, name)));
             }
             push_sources(&expr.kind, &mut pending);
@@ -36,7 +36,9 @@ fn push_sources<'a>(kind: &'a ExprKind, pending: &mut Vec<&'a Expr>) {
     match kind {
         ExprKind::Some(e) | ExprKind::Field(e, _) | ExprKind::Closure(.., e) => pending.push(e),
         ExprKind::Tuple(items) | ExprKind::List(items) | ExprKind::Method(_, items) => pending.extend(items),
-        ExprKind::Record(_, fields) => pending.extend(fields.iter().map(|(_, value)| value)),
+        ExprKind::Record(_, fields, base) => {
+            pending.extend(fields.iter().map(|(_, value)| value).chain(base.as_deref()))
+        }
         ExprKind::Call(callee, arguments) => pending.extend(arguments.iter().chain([&**callee])),
         ExprKind::Let(bindings, body) => pending.extend(bindings.iter().map(|it| &it.value).chain([&**body])),
         ExprKind::If(parts) => pending.extend(&parts[1..]),

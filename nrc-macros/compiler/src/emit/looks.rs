@@ -16,7 +16,7 @@ pub(super) fn with_looks(
     looks: &Looks,
     rows: &HashMap<u64, RustType>,
 ) -> TokenStream {
-    if looks.columns.is_empty() {
+    if looks.columns.is_empty() && looks.lock.is_empty() {
         return query;
     }
     let (runtime, lock) = (target.runtime, &looks.lock);

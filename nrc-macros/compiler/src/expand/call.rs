@@ -5,7 +5,7 @@ use crate::front::parse::path_of;
 use crate::front::resolve::Answer;
 use crate::ir::syntax::Path;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
-use quote::quote;
+use quote::{ToTokens, format_ident, quote};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// Written `$crate name (input)`, then `[{path}…]` and a string for each path once any have been asked for. A
@@ -72,13 +72,39 @@ impl Call {
 
     /// Calls the carriers of these paths, of which there is at least one, and then this macro again.
     pub fn ask(&self, paths: &[Path]) -> TokenStream {
+        let (first, input) = self.chain(paths.iter().map(|path| (path, path.tokens.clone())));
+        quote!(#first! { #input })
+    }
+
+    /// The same in an expression, also for structs that may have no carrier. The inner `use` then brings no macro.
+    pub fn ask_with_structs(&self, paths: &[Path], structs: &[Path]) -> TokenStream {
+        if structs.is_empty() {
+            return self.ask(paths);
+        }
+        let (runtime, names): (_, Vec<Ident>) =
+            (&self.runtime, (0..structs.len()).map(|at| format_ident!("__nrc_struct{at}")).collect());
+        let carriers = paths.iter().map(|path| (path, path.tokens.clone()));
+        let (first, input) =
+            self.chain(carriers.chain(structs.iter().zip(names.iter().map(ToTokens::to_token_stream))));
+        let structs = structs.iter().map(|path| &path.tokens);
+        // With braces the call would be a statement, which might define a macro, and the `use` would wait for it.
+        quote!({
+               #(#[allow(unused_imports)] use #runtime::__nrc_unseen as #names;)*
+               { #(#[allow(unused_imports, deprecated)] use #structs as #names;)* #first!(#input) }
+        })
+    }
+
+    /// The first macro to call, and its input. Each path comes with the macro that answers for it.
+    fn chain<'a>(&'a self, paths: impl Iterator<Item = (&'a Path, TokenStream)>) -> (Option<TokenStream>, TokenStream) {
         let Call { runtime, name, input, answers, literals, directories, .. } = self;
-        let mut chain = paths.iter().map(|path| &path.tokens);
+        let (paths, carriers): (Vec<_>, Vec<_>) = paths.unzip();
+        let mut chain = carriers.into_iter();
         let first = chain.next();
         let asked = answers.iter().map(|answer| &answer.path).chain(paths).map(|path| &path.tokens);
-        quote! {
-            #first! { #({#chain})* {#runtime::__private::expand} #runtime #name #input [#({#asked})*] #(#literals)* [#(#directories)*] }
-        }
+        (
+            first,
+            quote!(#({#chain})* {#runtime::__private::expand} #runtime #name #input [#({#asked})*] #(#literals)* [#(#directories)*]),
+        )
     }
 
     /// A number that no other call has, in this crate or another.

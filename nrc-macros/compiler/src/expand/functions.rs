@@ -58,7 +58,7 @@ fn define(call: &Call) -> Result<TokenStream> {
     }
     let items = defined
         .into_iter()
-        .map(|(marker, id, position, obligations)| marker.items(call, id, &library.bundle(position), &obligations));
+        .map(|(marker, id, position, obligations)| marker.items(call, id, &library.bundle(position, 0), &obligations));
     Ok(items.collect())
 }
 

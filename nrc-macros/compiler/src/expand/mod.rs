@@ -9,9 +9,11 @@ mod carrier;
 mod functions;
 mod linked;
 mod query;
+mod record;
 mod schema;
 
 pub use linked::{NoSqlite, Sqlite};
+pub use record::derive_record;
 
 use crate::error::catching_bugs;
 use crate::front::parse::Form;
@@ -30,6 +32,7 @@ fn dispatch(input: TokenStream, sqlite: &dyn Sqlite) -> TokenStream {
     let form = match &*call.name.to_string() {
         "schema" => return schema::expand(&call, sqlite),
         "query_fn" => return functions::expand(&call),
+        "record" => return record::expand(&call),
         "insert" => Form::Insert,
         "update" => Form::Update,
         "delete" => Form::Delete,

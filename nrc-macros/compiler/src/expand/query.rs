@@ -7,6 +7,7 @@ use crate::front::check;
 use crate::front::parse::{self, Form};
 use crate::front::resolve::{Library, Uses, with_visible_groups};
 use crate::ir::checked::Failure;
+use crate::ir::syntax::Path;
 use crate::{back, emit};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -17,9 +18,10 @@ pub(super) fn expand(call: &Call, form: Form, sqlite: &dyn Sqlite) -> Result<Tok
     }
     let mut program = parse::program(form, call.input())?;
     if call.answers.is_empty() {
-        let names = Uses::of_program(&program)?.values;
-        if !names.is_empty() {
-            return Ok(call.ask(&names));
+        let Uses { values, mut structs, .. } = Uses::of_program(&program)?;
+        structs.retain(|path| is_importable(path) && values.iter().all(|value| value.text != path.text));
+        if !values.is_empty() || !structs.is_empty() {
+            return Ok(call.ask_with_structs(&values, &structs));
         }
     }
     let mut library = Library::of(&call.answers)?;
@@ -41,4 +43,10 @@ pub(super) fn expand(call: &Call, form: Form, sqlite: &dyn Sqlite) -> Result<Tok
         host.tokens = with_visible_groups(std::mem::take(&mut host.tokens));
     }
     Ok(emit::query(&call.runtime, &program, &checked, &compiled))
+}
+
+/// Only modules lead to it, and not `Self`, an alias or an enum.
+fn is_importable(path: &Path) -> bool {
+    let mut modules = path.text.rsplit("::").skip(1);
+    &*path.text != "Self" && modules.all(|module| !module.starts_with(char::is_uppercase))
 }

@@ -4,8 +4,8 @@
 
 use crate::ir::native::{Foreign, Native};
 use crate::ir::stored::Question;
-use crate::ir::syntax::{Arithmetic, Bits, Comparison, Direction};
-use crate::ir::tables::Table;
+use crate::ir::syntax::{Arithmetic, Bits, Comparison, Direction, Lock};
+use crate::ir::tables::{Arbiter, Table};
 use crate::ir::types::{Base, Kind, Label, Type};
 use std::rc::Rc;
 
@@ -176,6 +176,13 @@ pub enum Term {
         limit: Option<Ref>,
         offset: Option<Ref>,
     },
+    /// A slice from `((rows…), x)` to `x`, which also locks those rows of tables.
+    Locked {
+        of: Ref,
+        limit: Option<Ref>,
+        offset: Option<Ref>,
+        locks: Vec<Lock>,
+    },
     First(Ref),
     OrNone(Ref),
     /// A number of elements or of levels. A negative one is an error, as in a slice.
@@ -236,12 +243,15 @@ pub struct Write {
     /// The stored row: as it was in conditions and assignments, and as written in `returning`.
     pub row: Var,
     pub action: Action,
+    /// The fields among the new values that are options of them. For a `None` the column is left as it is.
+    pub patched: Vec<Label>,
     pub returning: Option<Ref>,
 }
 
 #[derive(Debug)]
 pub enum Action {
-    /// `rows` is a bag or list of records, whose fields have their columns' types.
+    /// `rows` is a bag or list of records, whose fields have their columns' types, or are options where the column
+    /// takes its default for `None`.
     Insert {
         rows: Ref,
         conflict: Option<Conflict>,
@@ -251,6 +261,11 @@ pub enum Action {
         filter: Ref,
         changes: Ref,
     },
+    /// `choices` is a bag of functions from `()` to such a record. A row is left alone if it has none, and the write fails
+    /// if it has several.
+    UpdateEach {
+        choices: Ref,
+    },
     Delete {
         filter: Ref,
     },
@@ -258,8 +273,14 @@ pub enum Action {
 
 #[derive(Debug)]
 pub struct Conflict {
-    /// One of the table's keys, or `None` for all of them.
-    pub key: Option<usize>,
-    /// The rejected row, and the record of new values for the stored one.
-    pub update: Option<(Var, Ref)>,
+    pub arbiter: Arbiter,
+    pub update: Option<Upsert>,
+}
+
+#[derive(Debug)]
+pub struct Upsert {
+    pub rejected: Var,
+    pub filter: Ref,
+    /// The record of new values for the stored row.
+    pub changes: Ref,
 }

@@ -41,7 +41,7 @@ pub struct Compiled {
 /// The columns that the statement compares, if the engine lets them hold values in a form that nobody declared.
 #[derive(Debug, Default)]
 pub struct Looks {
-    /// For a write: a statement that takes the write lock and changes nothing.
+    /// A statement that takes the write lock and changes nothing. A read has one only if it locks rows, and then always runs it.
     pub lock: String,
     /// Each by its table and position, with a query that reads a bounded number of its values.
     pub columns: Vec<(Rc<Table>, usize, String)>,

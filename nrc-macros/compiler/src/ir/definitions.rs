@@ -1,18 +1,20 @@
 //! What free names stand for: the output of name resolution, and an input of the checker.
 
-use crate::ir::syntax::Function;
+use crate::ir::syntax::{Function, TypeExpr};
 use crate::ir::tables::Table;
 use crate::ir::types::RustType;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-/// Every table and function that some code can reach. A function comes after all that it refers to.
+/// Every table, function and struct that some code can reach. Each comes after all that it refers to.
 pub type Definitions = [Definition];
 
 pub enum Definition {
     /// With its row struct. The user's type of the column at a position is `Route::Referred(row.route, position)`.
     Table(Rc<Table>, RustType),
     Function(Box<Function>, Scope),
+    /// A struct that derives `QueryRecord`, with its fields as a record's type.
+    Record(RustType, TypeExpr, Scope),
 }
 
 /// The paths in one query or function, by their text.

@@ -3,8 +3,8 @@
 use crate::ir::calculus::{Aggregate, Constant};
 use crate::ir::compiled::{Digits, Switch};
 use crate::ir::normal::{Elements, Op};
-use crate::ir::syntax::Direction;
-use crate::ir::tables::{Column, Table};
+use crate::ir::syntax::{Direction, Lock};
+use crate::ir::tables::{Arbiter, Column, Table};
 use crate::ir::types::{Base, Collation};
 use std::rc::Rc;
 
@@ -44,6 +44,7 @@ pub(crate) enum Action {
     /// `reads_first` asks for all the new values to be computed before any is stored.
     Update {
         changes: Changes,
+        partners: Option<Box<Join>>,
         filters: Vec<Expr>,
         reads_first: bool,
     },
@@ -55,8 +56,9 @@ pub(crate) enum Action {
 pub(crate) type Changes = Vec<(usize, Expr)>;
 
 pub(crate) struct Conflict {
-    pub target: Vec<usize>,
-    pub changes: Option<Changes>,
+    pub arbiter: Arbiter,
+    /// With its conditions.
+    pub update: Option<(Changes, Vec<Expr>)>,
 }
 
 #[derive(Default)]
@@ -68,6 +70,8 @@ pub(crate) struct Query {
     pub order: Vec<(Expr, Direction)>,
     pub limit: Option<Expr>,
     pub offset: Option<Expr>,
+    /// Each with the name of its table in FROM.
+    pub locks: Vec<(Name, Lock)>,
 }
 
 #[derive(Default)]
@@ -124,6 +128,8 @@ pub(crate) enum Kind {
     Null,
     Parameter(usize),
     Digits(Digits),
+    /// An expression of the schema's own.
+    Verbatim(Name),
     Apply(Op, Vec<Expr>),
     Coalesce(Expr, Expr),
     /// A key of the GROUP BY, which PostgreSQL accepts only as it is written there.

@@ -34,18 +34,34 @@ pub struct Write {
 
 pub enum Action {
     Insert { values: Expr, conflict: Option<Conflict> },
-    Update { filter: Filter, assignments: Vec<(Name, Expr)> },
+    Update { filter: Filter, assignments: Vec<Assignment> },
     Delete { filter: Filter },
 }
 
-/// The `where` and `let` clauses of an update or delete.
+/// The clauses of an update or delete, after its first `for`.
 pub struct Filter(pub Vec<Clause>);
+
+pub struct Assignment {
+    /// `None` where the value is a record of columns.
+    pub column: Option<Name>,
+    /// Written with `?=`.
+    pub is_patch: bool,
+    pub value: Expr,
+}
 
 pub struct Conflict {
     pub span: Span,
-    pub target: Vec<Name>,
-    /// The name of the rejected row and what to set; `None` for `ignore`.
-    pub update: Option<(Pattern, Vec<(Name, Expr)>)>,
+    pub columns: Vec<Name>,
+    pub index: Option<Name>,
+    /// `None` for `ignore`.
+    pub update: Option<Upsert>,
+}
+
+pub struct Upsert {
+    pub rejected: Pattern,
+    pub filter: Option<Expr>,
+    /// None at all for `update`.
+    pub assignments: Vec<Assignment>,
 }
 
 /// A Rust value: `#x`, `#(expr)` or `#(expr: Type)`.
@@ -104,7 +120,8 @@ pub enum ExprKind {
     None(Option<Box<TypeExpr>>),
     Some(Box<Expr>),
     Tuple(Vec<Expr>),
-    Record(Option<Path>, Vec<(Name, Expr)>),
+    /// With what follows `..`.
+    Record(Option<Path>, Vec<(Name, Expr)>, Option<Box<Expr>>),
     List(Vec<Expr>),
     Field(Box<Expr>, Label),
     Closure(Vec<Param>, Option<TypeExpr>, Box<Expr>),
@@ -161,7 +178,22 @@ pub struct Comprehension {
     pub order: Vec<SortKey>,
     pub limit: Option<Expr>,
     pub offset: Option<Expr>,
+    pub locks: Vec<(Name, Lock)>,
     pub element: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Lock {
+    pub is_shared: bool,
+    pub if_held: IfHeld,
+}
+
+/// What to do about a row that another transaction has locked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum IfHeld {
+    Wait,
+    Skip,
+    Fail,
 }
 
 pub enum Clause {
@@ -316,7 +348,7 @@ impl ExprKind {
             Self::Some(e) | Self::Field(e, _) | Self::Closure(.., e) => e.depth,
             Self::Not(e) | Self::Negate(e) | Self::Cast(e, _) => e.depth,
             Self::Tuple(items) | Self::List(items) | Self::Method(_, items) => deepest(items),
-            Self::Record(_, fields) => deepest(fields.iter().map(|(_, value)| value)),
+            Self::Record(_, fields, base) => deepest(fields.iter().map(|(_, value)| value).chain(base.as_deref())),
             Self::Call(callee, arguments) => callee.depth.max(deepest(arguments)),
             Self::Let(bindings, body) => body.depth.max(deepest(bindings.iter().map(|binding| &binding.value))),
             Self::If(parts) => deepest(&**parts),

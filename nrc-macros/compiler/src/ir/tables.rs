@@ -41,6 +41,8 @@ pub struct Table {
     pub keys: Vec<Key>,
     /// The columns of each index, in order, where `None` is an expression. A partial index is taken to serve as well.
     pub indexes: Vec<Vec<Option<usize>>>,
+    /// Those that `on conflict index` can name.
+    pub unique_indexes: Vec<UniqueIndex>,
     /// The foreign keys whose targets exist, each once.
     pub references: Vec<Reference>,
     /// The same, as queries follow them. They take the place of `references` once the tables have their Rust names.
@@ -137,6 +139,8 @@ pub struct Column {
     /// A collation under which different bytes may be equal, or sort otherwise.
     pub collation: Option<Rc<str>>,
     pub writing: Writing,
+    /// For a NOT NULL column: the SQL of what an insert that leaves it out stores, if that is known.
+    pub default: Option<Rc<str>>,
     /// Some index starts with this column.
     pub indexed: bool,
     /// For a PostgreSQL enum: labels that it is known to have. The live type may have more.
@@ -196,11 +200,35 @@ pub struct Key {
     pub holds_in_queries: bool,
 }
 
+/// A unique index, in the schema's own SQL.
+#[derive(Clone, Debug, PartialEq)]
+pub struct UniqueIndex {
+    pub name: Rc<str>,
+    /// Each column or expression, with the collation that SQLite compares it by.
+    pub parts: Vec<(Rc<str>, Option<Rc<str>>)>,
+    /// Which rows it holds, if not all.
+    pub condition: Option<Rc<str>>,
+    /// The columns that any of that may mention.
+    pub columns: Vec<usize>,
+}
+
+/// What decides a conflict.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Arbiter {
+    AnyKey,
+    Key(usize),
+    Index(usize),
+}
+
 impl Table {
-    /// The columns that `on conflict` compares: those of one key, or of all.
-    pub fn conflict_columns(&self, key: Option<usize>) -> impl Iterator<Item = usize> {
-        let keys = key.map_or(&self.keys[..], |at| &self.keys[at..=at]);
-        keys.iter().flat_map(|key| &key.columns).map(|(at, _)| *at)
+    /// The columns that `on conflict` compares.
+    pub fn conflict_columns(&self, arbiter: Arbiter) -> Vec<usize> {
+        let keys = match arbiter {
+            Arbiter::AnyKey => &self.keys[..],
+            Arbiter::Key(at) => &self.keys[at..=at],
+            Arbiter::Index(at) => return self.unique_indexes[at].columns.clone(),
+        };
+        keys.iter().flat_map(|key| &key.columns).map(|(at, _)| *at).collect()
     }
 
     pub fn new(engine: Engine, sql_name: &str, kind: TableKind) -> Table {
@@ -215,6 +243,7 @@ impl Table {
             columns: vec![],
             keys: vec![],
             indexes: vec![],
+            unique_indexes: vec![],
             references: vec![],
             links: vec![],
             primary: vec![],
@@ -290,6 +319,7 @@ impl Column {
             reading: Reading::Plain,
             collation: None,
             writing: Writing::Plain,
+            default: None,
             indexed: false,
             labels: Vec::new(),
             refers_to: None,
@@ -316,6 +346,11 @@ impl Column {
     /// What the column itself holds.
     pub fn held(&self) -> Option<Base> {
         self.converted_from.map(Base::Other).or_else(|| self.base().cloned())
+    }
+
+    /// Whether an insert may give it `None`, for its default.
+    pub fn takes_default(&self) -> bool {
+        !self.optional && self.default.is_some()
     }
 
     pub fn is_citext(&self) -> bool {

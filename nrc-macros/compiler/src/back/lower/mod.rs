@@ -7,6 +7,7 @@ mod dialect;
 mod expressions;
 mod groups;
 mod join_order;
+mod locks;
 mod order;
 mod periods;
 mod queries;

@@ -31,6 +31,9 @@ impl Lowering<'_> {
         if let Finish::Recursion(duplicates) = derived.finish {
             return self.recursion(relation, &derived.blocks, duplicates, wanted);
         }
+        if let Finish::Locked(slice, locking) = &derived.finish {
+            return self.locked(&derived.blocks[0], slice, locking, wanted);
+        }
         let mut wanted = wanted.clone();
         if relation.drops_duplicates() {
             query.distinct = true;
@@ -162,7 +165,7 @@ impl Lowering<'_> {
         select
     }
 
-    fn columns(&self, source: &Source) -> Columns {
+    pub fn columns(&self, source: &Source) -> Columns {
         match &source.relation.shape {
             Shape::Table(_) if let Some(copy) = self.repeats.copy_of(source) => {
                 let mut all = Vec::new();
@@ -191,7 +194,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn source(&mut self, block: &Block, source: &Source, columns: Columns) -> From {
+    pub fn source(&mut self, block: &Block, source: &Source, columns: Columns) -> From {
         match (&source.relation.shape, columns) {
             (Shape::Table(_), Columns::Subquery(copy, wanted)) if self.frozen.is_some() => self.snapshot(&copy, wanted),
             (Shape::Table(_), Columns::Subquery(copy, wanted)) => From::Common(self.common(&copy, wanted, true)),

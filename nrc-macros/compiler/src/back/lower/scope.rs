@@ -9,7 +9,7 @@ use crate::ir::native::Foreign;
 use crate::ir::normal::{self, Alias, Aliases, Domain, Finish, Relation, Shape};
 use crate::ir::sql::{Body, Common, Expr, From, Kind, Name, Statement};
 use crate::ir::tables::Table;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 /// A smaller table with filters that is shared is still planned at each use, so that the engine can push conditions into it.
@@ -35,7 +35,7 @@ pub(super) struct Lowering<'a> {
     pub scope: Vec<Binding>,
     pub sharing: Sharing,
     pub style: Style,
-    with: Vec<Common>,
+    pub with: Vec<Common>,
     /// By the query, its columns, and whether it is a copy and reads snapshots.
     named: HashMap<(Relation, Wanted, [bool; 2]), Name>,
     /// Set in the parts of this write that SQLite evaluates once it has begun to change rows.
@@ -46,6 +46,8 @@ pub(super) struct Lowering<'a> {
     pub is_write: bool,
     /// The names of the recursions around, the innermost last.
     pub recursions: Vec<Name>,
+    /// Each locked slice by its id, with the columns that are read.
+    pub locked: HashMap<usize, (normal::Block, BTreeSet<usize>)>,
 }
 
 pub(super) struct Binding {
@@ -73,7 +75,7 @@ impl<'a> Lowering<'a> {
         repeats: Rc<Repeats>,
         sharing: Sharing,
     ) -> Lowering<'a> {
-        let (scope, with, named, frozen, snapshots, refusal, is_write, recursions) = Default::default();
+        let (scope, with, named, frozen, snapshots, refusal, is_write, recursions, locked) = Default::default();
         Lowering {
             dialect,
             aliases,
@@ -88,6 +90,7 @@ impl<'a> Lowering<'a> {
             refusal,
             is_write,
             recursions,
+            locked,
         }
     }
 

@@ -84,6 +84,9 @@ impl Normaliser<'_> {
             Term::Native(operation, _, result) => self.native(operation, values, result)?,
             Term::Sort(_, directions) => self.sort_by_keys(&values[0], directions)?,
             Term::Number(numbering, _) => self.number(*numbering, &values[0])?,
+            Term::Locked { limit, offset, locks, .. } => {
+                self.locked(&values[0], self.counts_of([limit, offset], values), locks)?
+            }
             _ => self.combine(term, values),
         };
         let presence = |operand: &Value| match term {
@@ -108,7 +111,7 @@ impl Normaliser<'_> {
     }
 
     /// `(λx.M) N ⇝ M[N/x]`
-    fn apply(&self, function: &Value, argument: Value) -> Result<Value> {
+    pub(super) fn apply(&self, function: &Value, argument: Value) -> Result<Value> {
         match function {
             Value::Closure(var, body, env) => self.with_value(var, argument, env, |env| self.eval(body, env)),
             Value::Either(condition, both) => self.deeper(|| {
@@ -126,6 +129,13 @@ impl Normaliser<'_> {
             Some(known) => self.eval(if known { then } else { otherwise }, env),
             None => Ok(Value::choose(&condition, &self.eval(then, env)?, &self.eval(otherwise, env)?)),
         }
+    }
+
+    /// The limit and the offset of a slice, from the values of all its operands.
+    fn counts_of(&self, [limit, offset]: [&Option<Ref>; 2], values: &[Value]) -> [Option<Scalar>; 2] {
+        let count = |value: &Value| self.count(value.scalar());
+        let offset = offset.as_ref().and(values.last()).map(count).filter(|it| it.as_int() != Some(0));
+        [limit.as_ref().map(|_| count(&values[1])), offset]
     }
 
     /// The forms that cannot be refused.
@@ -186,13 +196,12 @@ impl Normaliser<'_> {
             Term::Range { is_closed, .. } => self.range(&values[0].scalar(), &values[1].scalar(), *is_closed),
             Term::Deep(operation, ty) => self.deep(operation, values, ty),
             Term::Slice { limit, offset, .. } => {
-                let count = |value: &Value| self.count(value.scalar());
-                let offset = offset.as_ref().and(values.last()).map(count).filter(|it| it.as_int() != Some(0));
-                self.slice(&values[0], limit.as_ref().map(|_| count(&values[1])), offset)
+                let [limit, offset] = self.counts_of([limit, offset], values);
+                self.slice(&values[0], limit, offset)
             }
             Term::First(_) => self.first(&values[0]),
             Term::OrNone(_) => self.or_none(&values[0]),
-            Term::Native(..) | Term::Sort(..) | Term::Number(..) => {
+            Term::Native(..) | Term::Sort(..) | Term::Number(..) | Term::Locked { .. } => {
                 bug("a form that may be refused was evaluated as an operator")
             }
             Term::Var(_)
@@ -222,7 +231,9 @@ fn operands(term: &Term) -> Vec<&Ref> {
         Term::Unwrap(a, _) | Term::Count(a) | Term::Number(_, a) | Term::Reversed(a) => vec![a],
         Term::Given(a, b) | Term::Join(a, b) | Term::Range { ends: [a, b], .. } => vec![a, b],
         Term::Deep(operation, _) => operands(operation),
-        Term::Slice { of, limit, offset } => [of].into_iter().chain(limit).chain(offset).collect(),
+        Term::Slice { of, limit, offset } | Term::Locked { of, limit, offset, .. } => {
+            [of].into_iter().chain(limit).chain(offset).collect()
+        }
         Term::Var(_) | Term::Constant(..) | Term::Host(_) | Term::Table(_) | Term::None(_) | Term::Empty(..) => {
             Vec::new()
         }

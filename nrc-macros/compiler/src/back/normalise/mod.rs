@@ -13,14 +13,17 @@ mod eval;
 mod export;
 mod forms;
 mod hosts;
+mod locks;
 mod missing;
 mod native;
 mod numbering;
 mod order;
+mod partners;
 mod recursion;
 mod report;
 mod shred;
 mod state;
+mod store;
 mod value;
 mod write;
 
@@ -31,9 +34,11 @@ use crate::error::Refusal;
 use crate::ir::calculus::{self, Program};
 use crate::ir::compiled::{Parameter, Switch};
 use crate::ir::normal::{Aliases, Statement};
+use crate::ir::tables::Table;
 use crate::ir::types::Engine;
 use forms::Forms;
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 use value::Value;
 
 type Result<T> = std::result::Result<T, Refusal>;
@@ -43,6 +48,8 @@ pub struct Normalised {
     pub parameters: Vec<Parameter>,
     /// The parameters that are a limit or an offset.
     pub counts: Vec<usize>,
+    /// One of the tables whose rows it locks.
+    pub locked: Option<Rc<Table>>,
 }
 
 /// The runs that a normal form is for. By default it is for all.
@@ -71,13 +78,19 @@ pub fn normalise(program: &Program, engine: Engine, assumed: &Assumed, aliases: 
         depth,
         copies,
         counts: RefCell::default(),
+        locks: RefCell::default(),
     };
     let result = program.result.as_ref();
     let statement = match &program.statement {
         calculus::Statement::Query(term) => normaliser.query(term, result)?,
         calculus::Statement::Write(write) => Statement::Write(Box::new(normaliser.write(write, result)?)),
     };
-    Ok(Normalised { statement, parameters, counts: normaliser.counts.into_inner() })
+    Ok(Normalised {
+        statement,
+        parameters,
+        counts: normaliser.counts.into_inner(),
+        locked: normaliser.locks.into_inner().table,
+    })
 }
 
 struct Normaliser<'a> {
@@ -91,4 +104,5 @@ struct Normaliser<'a> {
     /// How many times the enclosing comprehensions evaluate their bodies, once for each branch of their sources.
     copies: Cell<usize>,
     counts: RefCell<Vec<usize>>,
+    locks: RefCell<locks::Locks>,
 }

@@ -1,8 +1,8 @@
 //! JSON, arrays, collations, and the engine's own functions.
 
 use super::arrays::{packed, unpacked};
+use super::store::element_to_store;
 use super::value::{Branch, Value};
-use super::write::element_to_store;
 use super::{Normaliser, Result};
 use crate::error::{Refusal, bug};
 use crate::ir::compiled::Fault;

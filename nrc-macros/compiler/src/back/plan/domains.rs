@@ -68,6 +68,6 @@ fn is_passed_on(relation: &Relation, column: usize) -> bool {
         Some((_, Finish::All | Finish::Once | Finish::Distinct | Finish::Slice(_))) => true,
         Some((_, finish @ Finish::Rank { .. })) => !finish.is_window(column),
         Some((_, Finish::Group { keys, .. })) => keys.contains(&column),
-        Some((_, Finish::Total(_) | Finish::Elements(_) | Finish::Recursion(_))) | None => false,
+        Some((_, Finish::Total(_) | Finish::Elements(_) | Finish::Recursion(_) | Finish::Locked(..))) | None => false,
     }
 }

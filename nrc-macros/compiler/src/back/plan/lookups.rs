@@ -38,7 +38,8 @@ pub(in crate::back) fn join(mut block: Block, context: &Context) -> Block {
 /// A write has no joins, so the rows that its filter needs become an EXISTS, which can lead to the rows that are written.
 pub(in crate::back) fn join_in_write(statement: &mut Statement, context: &Context) {
     let Statement::Write(write) = statement else { return };
-    let Some(Block { mut sources, filters, .. }) = write.selected().map(|rows| join(rows, context)) else { return };
+    let selected = write.selected().filter(|_| write.partners().is_none());
+    let Some(Block { mut sources, filters, .. }) = selected.map(|rows| join(rows, context)) else { return };
     let needed = Block { sources: sources.split_off(1), ..Block::default() };
     if let Action::Update { filter, .. } | Action::Delete { filter } = &mut write.action
         && needed.sources.first().is_some_and(|first| first.left_join.is_none())

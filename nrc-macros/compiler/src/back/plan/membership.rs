@@ -14,6 +14,7 @@ pub(in crate::back) fn introduce(statement: &mut Statement, context: &Context) {
     let mut membership =
         Membership { engine_joins: context.dialect.joins_exists, runs_once: false, done: HashMap::new() };
     if let Statement::Write(write) = statement
+        && write.partners().is_none()
         && let Some(rows) = write.selected().filter(|rows| rows.filters.iter().any(|it| it.extent.has_subquery))
         && let Action::Update { filter, .. } | Action::Delete { filter } = &mut write.action
     {
@@ -35,6 +36,9 @@ impl Rewrite for Membership {
     fn scalar(&mut self, scalar: &Scalar) -> Scalar {
         if !scalar.extent.has_subquery {
             return scalar.clone();
+        }
+        if let Some(split) = tested_rows(scalar).and_then(with_outer_tests_outside) {
+            return self.scalar(&split);
         }
         let scalar = self.inside_scalar(scalar);
         let Some((rows, test)) = tested_rows(&scalar).and_then(|rows| Some((rows, Test::of(rows)?))) else {
@@ -117,6 +121,16 @@ fn tested_rows(scalar: &Scalar) -> Option<&Block> {
         (Form::Exists(_), (rows, Finish::All)) => Some(rows),
         _ => None,
     }
+}
+
+/// SQLite would run a subquery on the outer rows alone again for each of these.
+fn with_outer_tests_outside(rows: &Block) -> Option<Scalar> {
+    let is_outer = |test: &Scalar| {
+        test.extent.has_subquery && !test.extent.is_closed() && !test.extent.may_raise && !rows.varies(&test.extent)
+    };
+    let (outer, filters): (Vec<_>, Vec<_>) = rows.filters.iter().cloned().partition(is_outer);
+    (!outer.is_empty())
+        .then(|| Scalar::all(outer.iter().map(Scalar::holds).chain([Block { filters, ..rows.clone() }.has_rows()])))
 }
 
 /// Whether only equalities tie these rows of an EXISTS to the outer ones.

@@ -61,7 +61,12 @@ fn key_columns(relation: &Relation) -> Vec<usize> {
         Finish::Rank { partition, .. } => {
             partition.iter().filter(|it| it.direction.collation.is_none()).map(|it| it.at).collect()
         }
-        Finish::Once | Finish::Slice(_) | Finish::Total(_) | Finish::Elements(_) | Finish::Recursion(_) => Vec::new(),
+        Finish::Once
+        | Finish::Slice(_)
+        | Finish::Locked(..)
+        | Finish::Total(_)
+        | Finish::Elements(_)
+        | Finish::Recursion(_) => Vec::new(),
     };
     keys.retain(|at| derived.blocks.iter().all(|block| block.outputs[*at].as_column().is_some()));
     keys

@@ -1,34 +1,49 @@
 //! `INSERT rows ON CONFLICT (k) DO UPDATE ⇝ the same, with rows that fail at the second of any k`
 //!
-//! PostgreSQL fails an upsert whose input repeats a key. SQLite would apply both rows, so it is made to fail too.
+//! PostgreSQL fails an upsert whose input repeats a key, unless a condition turns the first away. SQLite would apply both
+//! rows. Both are made to fail always.
 
+use crate::back::print::quote;
 use crate::back::walk::Context;
 use crate::ir::compiled::Fault;
+use crate::ir::native::{Foreign, Piece, Spelling};
 use crate::ir::normal::{Action, Block, Conflict, Finish, Order, Scalar, Slice, Source, Statement};
 use crate::ir::syntax::{Comparison, Direction};
-use crate::ir::types::Collation;
+use crate::ir::tables::{Arbiter, Table, UniqueIndex};
+use crate::ir::types::{Base, Collation};
+use std::rc::Rc;
 
 pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context { aliases, dialect, .. }: &Context) {
     let Statement::Write(write) = statement else { return };
-    let Action::Insert { columns, rows, conflict: Some(Conflict { key: Some(key), update: Some(_) }) } =
+    let Action::Insert { columns, rows, conflict: Some(Conflict { arbiter, update: Some(update) }), .. } =
         &mut write.action
     else {
         return;
     };
-    let given = write.table.keys[*key].columns.iter().map(|(column, collation)| {
-        let at = columns.iter().position(|it| it == column)?;
-        Some(Order {
-            at,
-            direction: Direction { descending: false, collation: collation.clone().map(Collation::Named) },
-        })
-    });
-    // The engine gives each row a number of its own for a key that is left out.
-    let Some(partition) = given.collect::<Option<Vec<Order>>>() else { return };
-    if dialect.refuses_repeated_keys || rows.has_at_most_one_row() {
+    let is_left_to_engine = update.filter.as_bool() == Some(true) || matches!(arbiter, Arbiter::Index(_));
+    if dialect.refuses_repeated_keys && is_left_to_engine || rows.has_at_most_one_row() {
         return;
     }
-    let input = Source::new(aliases.fresh(None), rows.clone());
+    let (table, input) = (&write.table, Source::new(aliases.fresh(None), rows.clone()));
+    let given = |column: usize| Some(input.column(columns.iter().position(|it| *it == column)?));
+    let key: Option<Vec<(Scalar, Option<Rc<str>>)>> = match *arbiter {
+        Arbiter::Key(at) => {
+            table.keys[at].columns.iter().map(|(at, under)| Some((given(*at)?, under.clone()))).collect()
+        }
+        Arbiter::Index(at) => {
+            let index = &table.unique_indexes[at];
+            Some(index.parts.iter().map(|(sql, under)| (entry(sql, index, table, &given), under.clone())).collect())
+        }
+        Arbiter::AnyKey => None,
+    };
+    // The engine gives each row a number of its own for a key that is left out.
+    let Some(key) = key else { return };
     let mut numbered = Block::over(input.clone(), input.columns());
+    let part = |(value, collation): (Scalar, Option<Rc<str>>)| Order {
+        at: numbered.expose(&value),
+        direction: Direction { descending: false, collation: collation.map(Collation::Named) },
+    };
+    let partition: Vec<Order> = key.into_iter().map(part).collect();
     let at = numbered.append(Scalar::int(0));
     let finish = Finish::numbered(at, partition.clone(), Vec::new());
     let numbered = Source::new(aliases.fresh(None), numbered.finish(finish));
@@ -42,4 +57,21 @@ pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context 
         _ => Finish::All,
     };
     *rows = Block::over(numbered, outputs).finish(finish);
+}
+
+/// What a part of the index would hold for a row of the input. It is NULL for a row that the index leaves out.
+fn entry(part: &str, index: &UniqueIndex, table: &Table, given: &dyn Fn(usize) -> Option<Scalar>) -> Scalar {
+    let name = |name| quote::name(name, table.engine);
+    let (mut pieces, mut arguments) = (vec![Piece::Text(format!("SELECT {part} FROM (SELECT NULL"))], Vec::new());
+    for at in &index.columns {
+        let column = &table.columns[*at];
+        let default = column.default.as_deref().unwrap_or("NULL");
+        pieces.extend([Piece::Text(", coalesce(".into()), Piece::Parameter(arguments.len())]);
+        arguments.push(given(*at).unwrap_or_else(|| Scalar::null(Base::Unknown)));
+        let collation = column.collation.as_ref().map_or(String::new(), |it| format!(" COLLATE {}", name(it)));
+        pieces.push(Piece::Text(format!(", ({default})){collation} AS {}", name(&column.sql_name))));
+    }
+    let condition = index.condition.as_deref().unwrap_or("1");
+    pieces.push(Piece::Text(format!(") {} WHERE {condition}", name(&table.sql_name))));
+    Scalar::call(Rc::new(Foreign { spelling: Spelling::Template(pieces), bag: None }), arguments, Base::Text, true)
 }

@@ -165,6 +165,7 @@ impl Printer<'_> {
             Kind::Apply(op, operands) => return self.apply(op, operands, &expr.base),
             Kind::Coalesce(a, b) => self.template("coalesce($0, $1)", Level::Atom, &[a.clone(), b.clone()]),
             Kind::Key(key) => return self.bare(key),
+            Kind::Verbatim(sql) => self.push(&format!("({sql})")),
             Kind::Row(items) => {
                 self.list("(", items, ", ", |this, item| this.comparand(item, Level::Or));
                 self.push(")");

@@ -60,7 +60,7 @@ impl Quoting {
     }
 }
 
-pub(super) fn text(text: &str) -> String {
+pub fn text(text: &str) -> String {
     format!("'{}'", text.replace('\'', "''"))
 }
 

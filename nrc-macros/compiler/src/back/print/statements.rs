@@ -6,8 +6,8 @@ use super::expressions::Level;
 use super::fragments::is_choice;
 use crate::ir::calculus::Constant;
 use crate::ir::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Query, Select, Statement};
-use crate::ir::syntax::Direction;
-use crate::ir::tables::Table;
+use crate::ir::syntax::{Direction, IfHeld};
+use crate::ir::tables::{Arbiter, Table};
 use crate::ir::types::Base;
 use crate::limits::{self, too_large};
 
@@ -76,9 +76,12 @@ impl Printer<'_> {
                 self.inserted(rows, columns.is_empty(), conflict.is_some());
                 conflict.iter().for_each(|conflict| self.conflict(table, conflict));
             }
-            Action::Update { changes, filters, reads_first } => {
+            Action::Update { changes, partners, filters, reads_first } => {
                 self.changes(table, changes);
-                self.push(if *reads_first { self.dialect.words.reads_first } else { "" });
+                match partners {
+                    Some(partners) => self.join(partners, true),
+                    None => self.push(if *reads_first { self.dialect.words.reads_first } else { "" }),
+                }
                 self.conditions(" WHERE ", filters);
             }
             Action::Delete { filters } => self.conditions(" WHERE ", filters),
@@ -113,9 +116,20 @@ impl Printer<'_> {
 
     fn conflict(&mut self, table: &Table, conflict: &Conflict) {
         self.push(" ON CONFLICT");
-        self.column_names(table, &conflict.target);
-        self.push(if conflict.changes.is_some() { " DO UPDATE" } else { " DO NOTHING" });
-        conflict.changes.iter().for_each(|changes| self.changes(table, changes));
+        match conflict.arbiter {
+            Arbiter::AnyKey => {}
+            Arbiter::Key(_) => self.column_names(table, &table.conflict_columns(conflict.arbiter)),
+            Arbiter::Index(at) => {
+                let index = &table.unique_indexes[at];
+                self.list(" (", &index.parts, ", ", |this, (sql, _)| this.push(sql));
+                self.push(")");
+                self.list(" WHERE ", &index.condition, "", |this, sql| this.push(sql));
+            }
+        }
+        let Some((changes, filters)) = &conflict.update else { return self.push(" DO NOTHING") };
+        self.push(" DO UPDATE");
+        self.changes(table, changes);
+        self.conditions(" WHERE ", filters);
     }
 
     fn changes(&mut self, table: &Table, changes: &Changes) {
@@ -172,6 +186,15 @@ impl Printer<'_> {
         self.list(" LIMIT ", &query.limit, "", Self::free);
         self.push(if query.limit.is_none() && query.offset.is_some() { self.dialect.words.no_limit } else { "" });
         self.list(" OFFSET ", &query.offset, "", Self::free);
+        for (name, lock) in &query.locks {
+            self.push(if lock.is_shared { " FOR SHARE OF " } else { " FOR UPDATE OF " });
+            self.name(name);
+            self.push(match lock.if_held {
+                IfHeld::Wait => "",
+                IfHeld::Skip => " SKIP LOCKED",
+                IfHeld::Fail => " NOWAIT",
+            });
+        }
     }
 
     fn select(&mut self, opening: &str, select: &Select, column: fn(&mut Self, &Expr)) {

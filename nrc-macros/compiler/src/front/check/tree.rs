@@ -6,8 +6,8 @@ use super::ty::Ty;
 use crate::ir::calculus::Var;
 use crate::ir::native::Foreign;
 use crate::ir::syntax::Name;
-use crate::ir::syntax::{Comparison, Direction, Expr, Literal, Method, Operator, Param, TypeExpr};
-use crate::ir::tables::Table;
+use crate::ir::syntax::{Comparison, Direction, Expr, Literal, Lock, Method, Operator, Param, TypeExpr};
+use crate::ir::tables::{Arbiter, Table};
 use crate::ir::types::Label;
 use crate::ir::types::{Collation, RustType};
 use proc_macro2::Span;
@@ -31,6 +31,8 @@ pub(super) enum NodeKind {
     None,
     Some(Box<Node>),
     Record(Vec<(Label, Node)>),
+    /// These fields, and the others of this node's type from the base.
+    Spread(Vec<(Label, Node)>, Box<Node>),
     List(Vec<Node>),
     Field(Box<Node>, Label),
     /// A closure written in place.
@@ -64,6 +66,8 @@ pub(super) enum NodeKind {
     Cast(Box<Node>),
     /// The implicit conversion to this node's type.
     Convert(Box<Node>),
+    /// An `Option` whose content converts to that of this node's type. A `Convert` might wrap it in `Some` instead.
+    Patch(Box<Node>),
     Comprehension(Box<Comprehension>),
 }
 
@@ -109,6 +113,7 @@ pub(super) struct Comprehension {
     pub order: Vec<(Node, Direction)>,
     pub limit: Option<Node>,
     pub offset: Option<Node>,
+    pub locks: Vec<(Node, Lock)>,
     pub element: Node,
 }
 
@@ -139,7 +144,7 @@ pub(super) enum Action {
     },
     Update {
         filter: Vec<Clause>,
-        changes: Node,
+        changes: Changes,
     },
     Delete {
         filter: Vec<Clause>,
@@ -147,8 +152,15 @@ pub(super) enum Action {
 }
 
 pub(super) struct Conflict {
-    pub key: Option<usize>,
-    pub update: Option<(Pattern, Node)>,
+    pub arbiter: Arbiter,
+    /// The rejected row, the condition, and what to change.
+    pub update: Option<(Pattern, Option<Node>, Changes)>,
+}
+
+pub(super) struct Changes {
+    pub record: Node,
+    /// Its fields that are options of new values.
+    pub patched: Vec<Label>,
 }
 
 /// What a lookup has turned out to be.

@@ -1,8 +1,10 @@
 //! `for … where … order by … yield …`
 
-use super::{Parser, Place, eat_word, expect_word, mistakes, node};
+use super::{Parser, Place, eat_word, expect_word, mistakes, name, node, peek_word};
 use crate::error::{Result, fail};
-use crate::ir::syntax::{Clause, Comprehension, Direction, Expr, ExprKind, Literal, Method, SortKey};
+use crate::ir::syntax::{
+    Clause, Comprehension, Direction, Expr, ExprKind, IfHeld, Literal, Lock, Method, Name, SortKey,
+};
 use crate::ir::types::Collation;
 use syn::Token;
 use syn::parse::ParseStream;
@@ -22,6 +24,10 @@ impl Parser {
         }
         let limit = eat_word(input, "limit")?.then(|| self.expr(input)).transpose()?;
         let offset = eat_word(input, "offset")?.then(|| self.expr(input)).transpose()?;
+        let mut locks = Vec::new();
+        while eat_word(input, "lock")? {
+            locks.push(lock(input)?);
+        }
         if input.is_empty() {
             return fail(span, "this comprehension has no result; end it with `yield value`");
         }
@@ -30,7 +36,10 @@ impl Parser {
         }
         mistakes::expect(input, eat_word(input, "yield")?, "`yield`, or another clause before it")?;
         let element = self.expr_in(input, place)?;
-        node(ExprKind::Comprehension(Box::new(Comprehension { is_set, clauses, order, limit, offset, element })), span)
+        node(
+            ExprKind::Comprehension(Box::new(Comprehension { is_set, clauses, order, limit, offset, locks, element })),
+            span,
+        )
     }
 
     pub(super) fn clauses(&mut self, input: ParseStream) -> Result<Vec<Clause>> {
@@ -66,4 +75,27 @@ impl Parser {
         let descending = !eat_word(input, "asc")? && eat_word(input, "desc")?;
         Ok(SortKey { key, direction: Direction { descending, collation } })
     }
+}
+
+/// What follows `lock`.
+fn lock(input: ParseStream) -> Result<(Name, Lock)> {
+    if !input.peek(syn::Ident) {
+        return fail(input.span(), "name the variable whose rows are locked, as in `for j in Job lock j yield j`");
+    }
+    let (row, is_shared) = (name(input)?, eat_word(input, "shared")?);
+    let if_held = match () {
+        () if eat_word(input, "skip")? => expect_word(input, "locked").map(|()| IfHeld::Skip)?,
+        () if eat_word(input, "nowait")? => IfHeld::Fail,
+        () => IfHeld::Wait,
+    };
+    if input.peek(Token![,]) {
+        return fail(input.span(), "each variable has a `lock` of its own, as in `lock a lock b`");
+    }
+    if input.peek(Token![where])
+        || input.peek(Token![for])
+        || ["order", "limit", "offset"].iter().any(|it| peek_word(input, it))
+    {
+        return fail(input.span(), "`lock` is the last clause; move it to just before `yield`");
+    }
+    Ok((row, Lock { is_shared, if_held }))
 }

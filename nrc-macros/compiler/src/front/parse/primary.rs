@@ -125,30 +125,41 @@ impl Parser {
         let inside;
         syn::braced!(inside in input);
         if inside.is_empty() || peek_labelled(&inside) || peek_assigned(&inside) || inside.peek(Token![..]) {
-            return node(ExprKind::Record(None, self.fields(&inside, Vec::new())?), span);
+            return node(self.record(None, &inside, Vec::new())?, span);
         }
         let first = self.block_body(&inside)?;
         if inside.parse::<Option<Token![,]>>()?.is_none() {
             return mistakes::expect_end(&inside).map(|()| first);
         }
-        node(ExprKind::Record(None, self.fields(&inside, vec![shorthand(first)?])?), span)
+        node(self.record(None, &inside, vec![shorthand(first)?])?, span)
     }
 
-    fn fields(&mut self, input: ParseStream, mut fields: Vec<(Name, Expr)>) -> Result<Vec<(Name, Expr)>> {
-        fields.extend(separated(input, |input| {
+    /// The rest of its fields, and its `..base`.
+    fn record(&mut self, path: Option<Path>, input: ParseStream, mut fields: Vec<(Name, Expr)>) -> Result<ExprKind> {
+        let mut base = None;
+        separated(input, |input| {
             if peek_assigned(input) {
                 return fail(input.span(), "a field is written `name: value`");
             }
-            if input.peek(Token![..]) {
-                return fail(input.span(), "a record has no `..`; list the other fields, as in `{ id: 1, row.name }`");
+            if let Some(dots) = input.parse::<Option<Token![..]>>()? {
+                if !input.is_empty() {
+                    base = Some(Box::new(self.expr(input)?));
+                }
+                if base.is_none() || !input.is_empty() {
+                    return fail(
+                        dots.spans[0],
+                        "`..` comes last, once, with the record that has the other fields: `{ id: 1, ..row }`",
+                    );
+                }
+            } else if peek_labelled(input) {
+                let label = name(input)?;
+                input.parse::<Token![:]>()?;
+                fields.push((label, self.expr(input)?));
+            } else {
+                fields.push(shorthand(self.expr(input)?)?);
             }
-            if !peek_labelled(input) {
-                return shorthand(self.expr(input)?);
-            }
-            let label = name(input)?;
-            input.parse::<Token![:]>()?;
-            Ok((label, self.expr(input)?))
-        })?);
+            Ok(())
+        })?;
         let mut seen = std::collections::HashSet::new();
         if let Some((Name { text, span }, _)) = fields.iter().find(|(name, _)| !seen.insert(name.text.clone())) {
             return fail(
@@ -156,7 +167,7 @@ impl Parser {
                 format!("the field `{text}` is given twice; name one of them, as in `other_{text}: …`"),
             );
         }
-        Ok(fields)
+        Ok(ExprKind::Record(path, fields, base))
     }
 
     fn named(&mut self, input: ParseStream, place: Place) -> Result<Expr> {
@@ -197,7 +208,7 @@ impl Parser {
         let inside;
         syn::braced!(inside in input);
         let span = path.last.span;
-        node(ExprKind::Record(Some(path), self.fields(&inside, Vec::new())?), span)
+        node(self.record(Some(path), &inside, Vec::new())?, span)
     }
 
     fn closure(&mut self, input: ParseStream, place: Place) -> Result<Expr> {

@@ -2,7 +2,9 @@
 
 use super::{Form, Parser, eat_word, expect_word, mistakes, name, path, peek_word, separated};
 use crate::error::{Result, fail};
-use crate::ir::syntax::{Action, Clause, Conflict, Expr, Filter, Name, Path, Pattern, PatternKind, Write};
+use crate::ir::syntax::{
+    Action, Assignment, Clause, Conflict, Filter, Name, Path, Pattern, PatternKind, Upsert, Write,
+};
 use crate::limits;
 use syn::parse::ParseStream;
 use syn::{Token, token};
@@ -41,27 +43,36 @@ impl Parser {
     fn conflict(&mut self, input: ParseStream, row: &Pattern) -> Result<Conflict> {
         let span = input.span();
         expect_word(input, "conflict")?;
-        let mut target = Vec::new();
+        let (mut columns, mut index) = (Vec::new(), None);
         if input.peek(token::Paren) {
             let inside;
             syn::parenthesized!(inside in input);
-            target = separated(&inside, name)?;
+            columns = separated(&inside, name)?;
+        } else if eat_word(input, "index")? {
+            let Some(name) = input.parse::<Option<syn::LitStr>>()? else {
+                return fail(
+                    input.span(),
+                    "an index is named in quotes, as in `on conflict index \"user_email\" ignore`",
+                );
+            };
+            index = Some(Name { text: name.value().into(), span: name.span() });
         }
         if eat_word(input, "ignore")? {
-            return Ok(Conflict { span, target, update: None });
+            return Ok(Conflict { span, columns, index, update: None });
         }
-        if target.is_empty() || input.peek(Token![do]) {
+        if columns.is_empty() && index.is_none() || input.peek(Token![do]) {
             return fail(span, "write `on conflict ignore`, or `on conflict (key) as new set row.column = new.column`");
         }
         let rejected = self.alias(input)?;
-        let assignments = self.assignments(input, row)?;
-        if input.peek(Token![where]) {
-            return fail(
-                input.span(),
-                "a conflict has no `where`; write `set row.column = if c { a } else { row.column }`",
-            );
+        let filter = input.parse::<Option<Token![where]>>()?.map(|_| self.expr(input)).transpose()?;
+        let assignments = if eat_word(input, "update")? { Vec::new() } else { self.assignments(input, row)? };
+        if assignments.is_empty() && peek_word(input, "set") {
+            return fail(input.span(), "write either `update`, for the columns that the insert gave, or `set …`");
         }
-        Ok(Conflict { span, target, update: Some((rejected, assignments)) })
+        if input.peek(Token![where]) {
+            return fail(input.span(), "the `where` of a conflict comes before `set` or `update`");
+        }
+        Ok(Conflict { span, columns, index, update: Some(Upsert { rejected, filter, assignments }) })
     }
 
     fn change(&mut self, form: Form, input: ParseStream) -> Result<(Path, Pattern, Action)> {
@@ -73,11 +84,6 @@ impl Parser {
         expect_word(input, "in")?;
         let table = path(input)?;
         let clauses = self.clauses(input)?;
-        for clause in &clauses {
-            if let Clause::For(pattern, _) = clause {
-                return fail(pattern.span, "a write changes one table; test another with `where Other.any(|o| …)`");
-            }
-        }
         if clauses.len() > limits::SYNTAX_DEPTH {
             return fail(span, limits::too_large("clauses", limits::SYNTAX_DEPTH));
         }
@@ -94,7 +100,7 @@ impl Parser {
         Ok((table, row, action))
     }
 
-    fn assignments(&mut self, input: ParseStream, row: &Pattern) -> Result<Vec<(Name, Expr)>> {
+    fn assignments(&mut self, input: ParseStream, row: &Pattern) -> Result<Vec<Assignment>> {
         expect_word(input, "set")?;
         let PatternKind::Name(row) = &row.kind else {
             return fail(
@@ -102,21 +108,19 @@ impl Parser {
                 "the row needs a name, as in `into Table as row`, to write `set row.column = …`",
             );
         };
-        let mut assignments: Vec<(Name, Expr)> = Vec::new();
+        let mut assignments = Vec::new();
         loop {
             let owner = name(input)?;
-            if owner.text != *row || input.parse::<Option<Token![.]>>()?.is_none() {
+            if owner.text != *row || !(input.peek(Token![.]) || input.peek(Token![=]) || input.peek(Token![?])) {
                 return fail(owner.span, format!("an assignment is written `{row}.column = value`"));
             }
-            let column = name(input)?;
-            if assignments.iter().any(|(earlier, _)| earlier.text == column.text) {
-                return fail(column.span, format!("`{}` is set twice", column.text));
+            let column = input.parse::<Option<Token![.]>>()?.map(|_| name(input)).transpose()?;
+            let is_patch = input.parse::<Option<Token![?]>>()?.is_some();
+            if input.peek(Token![==]) || input.parse::<Option<Token![=]>>()?.is_none() {
+                let column = column.as_ref().map_or("column", |column| &column.text);
+                return fail(input.span(), format!("expected `=`, as in `{row}.{column} = {row}.{column} + 1`"));
             }
-            let assigns = !input.peek(Token![==]) && input.parse::<Option<Token![=]>>()?.is_some();
-            if !assigns {
-                return fail(input.span(), format!("expected `=`, as in `{row}.{0} = {row}.{0} + 1`", column.text));
-            }
-            assignments.push((column, self.expr(input)?));
+            assignments.push(Assignment { column, is_patch, value: self.expr(input)? });
             let has_comma = input.parse::<Option<Token![,]>>()?.is_some();
             if !has_comma || input.is_empty() || peek_word(input, "returning") && !input.peek2(Token![.]) {
                 return Ok(assignments);

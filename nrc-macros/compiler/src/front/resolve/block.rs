@@ -12,7 +12,7 @@ pub struct Item {
     pub name: Rc<str>,
     pub function: Function,
     pub uses: Uses,
-    /// The paths among `uses.values` that are not of this block.
+    /// The paths among `uses.values` that are not of this block, and the structs whose fields it must know.
     pub foreign: Vec<Path>,
 }
 
@@ -41,6 +41,7 @@ pub fn in_dependency_order(functions: Vec<Function>) -> Result<Vec<Item>> {
                 None => foreign.push(path.clone()),
             }
         }
+        foreign.extend(uses.spread.iter().cloned());
         calls.push(local);
         items.push(Some(Item { name: name.clone(), function, uses, foreign }));
     }

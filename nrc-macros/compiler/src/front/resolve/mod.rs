@@ -13,7 +13,7 @@ mod tokens;
 mod uses;
 
 pub use block::{Item, in_dependency_order};
-pub use library::{Answer, Bundle, Library, directory};
+pub use library::{Answer, Bundle, Library, directory, with_lifetimes};
 pub use tokens::with_visible_groups;
 pub use uses::Uses;
 

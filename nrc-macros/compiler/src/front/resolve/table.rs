@@ -2,8 +2,8 @@
 
 use super::text::{Carried, Fields, plain};
 use crate::ir::stored::{Clock, StoredForm, TimeForm};
-use crate::ir::tables::Link;
 use crate::ir::tables::{Column, ColumnType, Key, Reading, Reference, Ripples, Table, TableKind, TypeOrigin, Writing};
+use crate::ir::tables::{Link, UniqueIndex};
 use crate::ir::types::{Base, Collation, Engine, Int};
 
 macro_rules! carried_struct {
@@ -45,14 +45,15 @@ macro_rules! carried_enum {
     };
 }
 
-carried_struct!(Table: id engine name namespace sql_name kind columns keys indexes references links primary problem has_deferrable_key
+carried_struct!(Table: id engine name namespace sql_name kind columns keys indexes unique_indexes references links primary problem has_deferrable_key
     has_unsure_keys unsure_columns adds_up ripples unread_note);
 carried_struct!(Reference: namespace table columns);
 carried_struct!(Link: name target columns);
 carried_struct!(Ripples: insert update delete own_columns triggered_columns may_skip_deletes may_alter_updates
     may_clear_references);
 carried_struct!(Column: field sql_name declared type_names ty type_origin type_id type_path converted_from optional
-    nullable is_in_lax_key reading collation writing indexed labels refers_to element);
+    nullable is_in_lax_key reading collation writing default indexed labels refers_to element);
+carried_struct!(UniqueIndex: name parts condition columns);
 carried_struct!(Key: columns holds_in_queries);
 carried_enum!(Engine: "" Sqlite "p" Postgres);
 carried_enum!(TableKind: "" Table "x" Virtual "v" View);

@@ -91,7 +91,7 @@ fn a_bundle_holds_what_its_function_reaches_and_each_type_once() {
     for (item, id) in block(source).unwrap().into_iter().zip(0..) {
         library.define(item, id);
     }
-    let bundle = library.bundle(library.scope.definitions["top"]);
+    let bundle = library.bundle(library.scope.definitions["top"], 0);
     assert_eq!(bundle.referred.len(), 1);
 
     let merged = Library::of(&[answer("m::top", &bundle.text), answer("again", &bundle.text)]).unwrap();

@@ -4,8 +4,8 @@ use super::forgotten::{self, Place};
 use crate::error::Result;
 use crate::ir::syntax::Comparison;
 use crate::ir::syntax::{
-    Action, Binding, Body, Clause, Comprehension, Conflict, Expr, ExprKind, Function, Method, Name, Operator, Param,
-    Path, Pattern, Program, Statement, TypeExpr, Write,
+    Action, Assignment, Binding, Body, Clause, Comprehension, Conflict, Expr, ExprKind, Function, Method, Operator,
+    Param, Path, Pattern, Program, Statement, TypeExpr, Write,
 };
 use std::rc::Rc;
 
@@ -16,6 +16,9 @@ pub struct Uses {
     pub values: Vec<Path>,
     /// Annotations and the names of struct literals.
     pub types: Vec<Path>,
+    /// The names of struct literals, and of those among them that have a `..`.
+    pub structs: Vec<Path>,
+    pub spread: Vec<Path>,
 }
 
 impl Uses {
@@ -27,6 +30,12 @@ impl Uses {
         }
         program.hosts.iter().for_each(|host| walk.annotation(&host.ty));
         Ok(walk.uses)
+    }
+
+    pub fn of_type(ty: &TypeExpr) -> Uses {
+        let mut walk = Walk::default();
+        walk.ty(ty);
+        walk.uses
     }
 
     /// `siblings` are the functions of the same block.
@@ -106,8 +115,10 @@ impl<'a> Walk<'a> {
         exprs.into_iter().try_for_each(|expr| self.expr(expr, place))
     }
 
-    fn fields(&mut self, fields: &'a [(Name, Expr)], place: Place) -> Result<()> {
-        self.each(fields.iter().map(|(_, value)| value), place)
+    fn assignments(&mut self, assignments: &'a [Assignment]) -> Result<()> {
+        assignments
+            .iter()
+            .try_for_each(|it| self.expr(&it.value, if it.column.is_some() { Place::Scalar } else { Place::Container }))
     }
 
     fn expr(&mut self, expr: &'a Expr, place: Place) -> Result<()> {
@@ -118,9 +129,14 @@ impl<'a> Walk<'a> {
             ExprKind::Path(path) => self.value(path, place)?,
             ExprKind::Some(content) => self.expr(content, place.of_parts())?,
             ExprKind::Tuple(items) | ExprKind::List(items) => self.each(items, place.of_parts())?,
-            ExprKind::Record(name, fields) => {
-                name.iter().for_each(|path| note(&mut self.uses.types, path));
-                self.fields(fields, place.of_parts())?;
+            ExprKind::Record(name, fields, base) => {
+                if let Some(path) = name {
+                    note(&mut self.uses.types, path);
+                    note(&mut self.uses.structs, path);
+                    base.iter().for_each(|_| note(&mut self.uses.spread, path));
+                }
+                self.each(fields.iter().map(|(_, value)| value), place.of_parts())?;
+                self.each(base.as_deref(), Place::Container)?;
             }
             ExprKind::Field(record, _) | ExprKind::Parent(record, _) => self.expr(record, Place::Container)?,
             ExprKind::Children(operands, _) => self.each(&**operands, Place::Container)?,
@@ -214,14 +230,15 @@ impl<'a> Walk<'a> {
         }
         self.bind(&write.row);
         match &write.action {
-            Action::Insert { conflict: Some(Conflict { update: Some((rejected, assignments)), .. }), .. } => {
-                self.bind(rejected);
-                self.fields(assignments, Place::Scalar)?;
+            Action::Insert { conflict: Some(Conflict { update: Some(update), .. }), .. } => {
+                self.bind(&update.rejected);
+                self.each(&update.filter, Place::Scalar)?;
+                self.assignments(&update.assignments)?;
             }
             Action::Insert { .. } => {}
             Action::Update { filter, assignments } => {
                 self.clauses(&filter.0)?;
-                self.fields(assignments, Place::Scalar)?;
+                self.assignments(assignments)?;
             }
             Action::Delete { filter } => self.clauses(&filter.0)?,
         }

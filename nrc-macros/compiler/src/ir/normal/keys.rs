@@ -23,10 +23,13 @@ impl Relation {
                         Some((0..self.columns.len()).collect())
                     }
                     Finish::Rank { at, partition, .. } => Some(partition.iter().map(|it| it.at).chain([*at]).collect()),
-                    Finish::Slice(slice) if slice.limit == Some(Scalar::int(1)) => Some(Vec::new()),
+                    Finish::Slice(slice) | Finish::Locked(slice, _) if slice.limit == Some(Scalar::int(1)) => {
+                        Some(Vec::new())
+                    }
                     Finish::All
                     | Finish::Once
                     | Finish::Slice(_)
+                    | Finish::Locked(..)
                     | Finish::Recursion(Duplicates::Kept | Duplicates::Ignored) => None,
                 };
                 inherited.into_iter().chain(own).collect()

@@ -25,14 +25,14 @@ pub use elements::{Elements, Nulls};
 pub use extent::Extent;
 pub use folds::{Fold, Function};
 pub use recursion::Duplicates;
-pub use relation::{Block, Derived, Finish, Order, Relation, Shape, Slice, Source};
+pub use relation::{Block, Derived, Finish, Locking, Order, Relation, Shape, Slice, Source};
 pub(crate) use rewrite::{Rewrite, Substitution};
 pub use scalar::{Change, Domain, Form, Op, Scalar};
 pub(crate) use search::{free_columns, shared_subqueries};
 pub use windows::{Over, Window};
 
 use crate::ir::compiled::Part;
-use crate::ir::tables::Table;
+use crate::ir::tables::{Arbiter, Table};
 use std::cell::RefCell;
 use std::collections::HashSet;
 use std::rc::Rc;
@@ -121,13 +121,16 @@ pub type Changes = Vec<(usize, Scalar)>;
 
 #[derive(Debug)]
 pub enum Action {
-    /// The first columns of `rows` go to `columns`.
+    /// The first columns of `rows` go to `columns`. A NULL for one of the `defaulted` stands for its default.
     Insert {
         columns: Vec<usize>,
+        defaulted: Vec<usize>,
         rows: Relation,
         conflict: Option<Conflict>,
     },
+    /// The filter and the changes may read the `partners`, of which the filter matches a row with at most one.
     Update {
+        partners: Option<Source>,
         filter: Scalar,
         changes: Changes,
     },
@@ -138,8 +141,13 @@ pub enum Action {
 
 #[derive(Debug)]
 pub struct Conflict {
-    /// One of the table's keys, or `None` for all of them.
-    pub key: Option<usize>,
-    /// The rejected row, and what to change in the stored one.
-    pub update: Option<(Alias, Changes)>,
+    pub arbiter: Arbiter,
+    pub update: Option<Upsert>,
+}
+
+#[derive(Debug)]
+pub struct Upsert {
+    pub rejected: Alias,
+    pub filter: Scalar,
+    pub changes: Changes,
 }

@@ -4,7 +4,7 @@ use super::extent::{digest, shared_node};
 use super::{Alias, Domain, Elements, Extent, Fold, Function, Scalar};
 use super::{Duplicates, Window};
 use crate::ir::compiled::Finer;
-use crate::ir::syntax::Direction;
+use crate::ir::syntax::{Direction, Lock};
 use crate::ir::tables::Table;
 use crate::ir::types::Base;
 use std::cell::OnceCell;
@@ -94,6 +94,16 @@ pub enum Finish {
     Total(Vec<Fold>),
     Elements(Elements),
     Recursion(Duplicates),
+    /// A closed slice that is computed once in a run. No pass looks through it.
+    Locked(Slice, Locking),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Locking {
+    /// Shared by the copies of one slice.
+    pub id: usize,
+    /// For each table, an output that is a column of it.
+    pub rows: Vec<(usize, Lock)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -183,7 +193,9 @@ impl Relation {
             Finish::All | Finish::Once | Finish::Distinct => {}
             Finish::Recursion(_) => columns.iter_mut().for_each(|column| column.missing = false),
             Finish::Elements(elements) => columns = elements.columns(),
-            Finish::Slice(slice) => slice.counts().for_each(|count| extent.add(&count.extent)),
+            Finish::Slice(slice) | Finish::Locked(slice, _) => {
+                slice.counts().for_each(|count| extent.add(&count.extent))
+            }
             Finish::Rank { at, windows, .. } => {
                 columns[*at] = Domain::total(Base::I64);
                 windows.iter().for_each(|window| window.adjust(&mut columns[window.at]));

@@ -71,9 +71,12 @@ pub(crate) trait Rewrite {
         let (filter, changes) = match &mut write.action {
             Action::Insert { rows, conflict, .. } => {
                 *rows = self.relation(rows);
-                (None, conflict.as_mut().and_then(|it| it.update.as_mut()).map(|(_, changes)| changes))
+                conflict.as_mut().and_then(|it| it.update.as_mut()).map(|it| (&mut it.filter, &mut it.changes)).unzip()
             }
-            Action::Update { filter, changes } => (Some(filter), Some(changes)),
+            Action::Update { partners, filter, changes } => {
+                partners.iter_mut().for_each(|it| it.relation = self.relation(&it.relation));
+                (Some(filter), Some(changes))
+            }
             Action::Delete { filter } => (Some(filter), None),
         };
         let values = changes.into_iter().flatten().map(|(_, value)| value);

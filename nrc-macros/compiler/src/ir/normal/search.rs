@@ -75,7 +75,7 @@ impl Relation {
             Finish::All | Finish::Elements(_) => false,
             Finish::Slice(slice) => slice.limit.is_some(),
             Finish::Once | Finish::Distinct | Finish::Rank { .. } | Finish::Group { .. } | Finish::Total(_) => true,
-            Finish::Recursion(_) => true,
+            Finish::Recursion(_) | Finish::Locked(..) => true,
         })
     }
 
@@ -100,9 +100,12 @@ impl Statement {
         };
         let (rows, filter, changes) = match &write.action {
             Action::Insert { rows, conflict, .. } => {
-                (Some(rows), None, conflict.as_ref().and_then(|it| it.update.as_ref()).map(|(_, changes)| changes))
+                let update = conflict.as_ref().and_then(|it| it.update.as_ref());
+                (Some(rows), update.map(|it| &it.filter), update.map(|it| &it.changes))
             }
-            Action::Update { filter, changes } => (None, Some(filter), Some(changes)),
+            Action::Update { partners, filter, changes } => {
+                (partners.as_ref().map(|it| &it.relation), Some(filter), Some(changes))
+            }
             Action::Delete { filter } => (None, Some(filter), None),
         };
         let values = changes.into_iter().flatten().map(|(_, value)| value);

@@ -5,11 +5,15 @@ use crate::ir::calculus::Prim;
 use crate::ir::tables::{Table, TableKind, Writing};
 
 impl Write {
-    /// The rows that an update or a delete changes.
+    /// The rows that an update or a delete changes, each with its partner.
     pub fn selected(&self) -> Option<Block> {
         let (Action::Update { filter, .. } | Action::Delete { filter }) = &self.action else { return None };
-        let rows = Block::over(Source::new(self.row, Relation::table(&self.table)), Vec::new());
-        Some(Block { filters: filter.conjuncts().to_vec(), ..rows })
+        let sources = [Source::new(self.row, Relation::table(&self.table))].into_iter().chain(self.partners().cloned());
+        Some(Block { sources: sources.collect(), filters: filter.conjuncts().to_vec(), outputs: Vec::new() })
+    }
+
+    pub fn partners(&self) -> Option<&Source> {
+        if let Action::Update { partners, .. } = &self.action { partners.as_ref() } else { None }
     }
 
     /// Whether a cascade or a trigger may change this table, or what this view shows, in the middle of the write.
@@ -20,8 +24,8 @@ impl Write {
             reached.map(|(_, name)| name.clone()).collect::<Vec<_>>()
         };
         let reached = match &self.action {
-            Action::Insert { conflict: Some(Conflict { update: Some((_, changes)), .. }), .. } => {
-                [ripples.insert.clone(), of_changes(changes)].concat()
+            Action::Insert { conflict: Some(Conflict { update: Some(update), .. }), .. } => {
+                [ripples.insert.clone(), of_changes(&update.changes)].concat()
             }
             Action::Insert { .. } => ripples.insert.clone(),
             Action::Update { changes, .. } => of_changes(changes),
@@ -55,7 +59,8 @@ impl Write {
         }
         let may_differ = |at: usize| disturbed.contains(&at) || self.table.columns[at].writing == Writing::Computed;
         let reads_disturbed = !disturbed.is_empty() && columns_in(&values).any(may_differ);
-        values.iter().any(|value| value.extent.has_subquery)
+        self.partners().is_some()
+            || values.iter().any(|value| value.extent.has_subquery)
             || reads_disturbed && !changes.iter().any(|(at, _)| triggered.contains(at))
     }
 

@@ -227,6 +227,14 @@ impl Target<'_> {
         for index in self.catalog.indexes.values_mut().filter(|index| self.family.contains(&index.relation)) {
             let names = index.parts.iter_mut().flatten().map(|(name, _)| name).chain(&mut index.included);
             names.filter(|name| **name == old).for_each(|name| name.clone_from(&new));
+            for (name, text) in index.spelt_parts.iter_mut().chain([&mut index.spelt_condition]).flatten() {
+                if name.as_ref() == Some(&old) {
+                    (*name, *text) = (
+                        Some(new.clone()),
+                        format!("{}{}", if text.starts_with(' ') { " " } else { "" }, types::quoted(&new)),
+                    );
+                }
+            }
             if follow(&mut index.uses) {
                 let words = index.details.split(' ').map(|word| if word == old { &new } else { word });
                 index.details = words.collect::<Vec<_>>().join(" ");
@@ -255,8 +263,8 @@ impl Target<'_> {
         } else if input.eat("drop not null") {
             not_null::drop(self.catalog, &self.family, &name);
         } else if input.eat("set default") {
-            let fill = column::default(&mut input)?;
-            self.change(&name, |column| column.fill = fill);
+            let default = column::default(&mut input)?;
+            self.change(&name, |column| (column.fill, column.default) = default.clone());
         } else if input.eat("drop default") {
             self.change(&name, |column| column.fill = Fill::Nothing);
         } else if input.eat("drop expression") {

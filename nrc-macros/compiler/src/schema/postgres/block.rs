@@ -242,9 +242,10 @@ pub(super) fn shapes(catalog: &Catalog) -> Vec<Table> {
         (table.indexes, table.references, table.keys, table.has_deferrable_key, table.has_unsure_keys) =
             Default::default();
         table.unsure_columns.clear();
+        table.unique_indexes.clear();
         for column in &mut table.columns {
             (column.indexed, column.labels, column.refers_to, column.type_names, column.element) = Default::default();
-            (column.nullable, column.optional) = Default::default();
+            (column.nullable, column.optional, column.default) = Default::default();
         }
     }
     tables

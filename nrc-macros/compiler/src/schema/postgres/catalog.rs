@@ -99,6 +99,8 @@ pub(super) struct Attribute {
     pub is_unsure: bool,
     pub collation: Option<Rc<str>>,
     pub fill: Fill,
+    /// The SQL after DEFAULT, unless the server may have another.
+    pub default: Option<Rc<str>>,
     /// The table has the column only because a parent does.
     pub is_inherited: bool,
     /// The table that a foreign key named. It only picks between plans, so it is not kept up to date.
@@ -168,7 +170,13 @@ pub(super) struct Index {
     pub uses: BTreeSet<String>,
     /// The words of all else that tells it from another index of the same columns.
     pub details: String,
+    /// Each part as ON CONFLICT takes it, unless it is a column's own constraint.
+    pub spelt_parts: Vec<Spelt>,
+    pub spelt_condition: Spelt,
 }
+
+/// Tokens, each with the name of the column that it may be.
+pub(super) type Spelt = Vec<(Option<String>, String)>;
 
 impl Index {
     pub fn columns(&self) -> impl Iterator<Item = &String> {

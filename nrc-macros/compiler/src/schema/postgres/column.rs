@@ -7,7 +7,8 @@ use super::foreign_key;
 use super::index::{self, Constraint};
 use super::not_null::{NotNull, Reach};
 use super::tokens::Kind;
-use super::{Result, cascade, types};
+use super::{Result, cascade, defaults, types};
+use std::rc::Rc;
 
 const CONSTRAINTS: &str = "not null constraint check unique primary references collate generated default deferrable";
 
@@ -49,7 +50,7 @@ pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Resu
             keys.not_null_names.extend(name.clone());
             column.not_null.join(&NotNull { names: name.into_iter().collect(), reach, ..NotNull::sure() });
         } else if input.eat("default") {
-            column.fill = default(&mut input)?;
+            (column.fill, column.default) = default(&mut input)?;
         } else if input.eat("generated") {
             generated(&mut input, column)?;
         } else if input.eat("collate") {
@@ -76,18 +77,20 @@ pub(super) fn constraints(mut input: Cursor<'_>, column: &mut Attribute) -> Resu
 }
 
 /// The expression after `DEFAULT`.
-pub(super) fn default(input: &mut Cursor<'_>) -> Result<Fill> {
+pub(super) fn default(input: &mut Cursor<'_>) -> Result<(Fill, Option<Rc<str>>)> {
+    let start = input.tokens;
     let first = input.next().ok_or_else(|| input.expected("a default value"))?;
     let is_literal = matches!(first.kind, Kind::Number | Kind::Text) || first.is_any("null true false");
     // A word after a literal is the next constraint, or else a comma is missing.
     if !is_literal || input.tokens.first().is_some_and(|next| next.kind != Kind::Word) {
         input.until(CONSTRAINTS);
     }
-    Ok(match first {
+    let fill = match first {
         _ if first.is("null") => Fill::Nothing,
         _ if first.is_any("nextval \"nextval\"") => Fill::Sequence,
         _ => Fill::Default,
-    })
+    };
+    Ok((fill, defaults::sql(&start[..start.len() - input.tokens.len()])))
 }
 
 /// What follows `GENERATED`.

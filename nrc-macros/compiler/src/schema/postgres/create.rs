@@ -125,7 +125,9 @@ pub(super) fn add_column(relation: &mut Relation, column: Attribute, offset: usi
                 old.uses = column.uses;
             }
             old.is_inherited &= column.is_inherited;
-            old.fill = if column.fill == Fill::Nothing { old.fill } else { column.fill };
+            if column.fill != Fill::Nothing {
+                (old.fill, old.default) = (column.fill, column.default);
+            }
         }
         Some(_) => {
             return Err(

@@ -3,7 +3,8 @@
 use super::catalog::{Catalog, Index, Name};
 use super::cursor::{Cursor, name_of};
 use super::not_null::{self, NotNull};
-use super::{Objection, Problem, Result, naming, partition};
+use super::tokens::Token;
+use super::{Objection, Problem, Result, defaults, naming, partition};
 
 /// An index that has no table yet.
 pub(super) struct Constraint {
@@ -66,11 +67,18 @@ fn parts(input: &mut Cursor<'_>, index: &mut Index) -> Result<()> {
     nulls_distinct(input, index);
     input.until("where");
     index.is_partial |= !input.is_empty();
-    note_details(input.until("deferrable initially"), index);
+    let condition = input.until("deferrable initially");
+    index.spelt_condition = defaults::spelt(condition.tokens.get(1..).unwrap_or_default());
+    note_details(condition, index);
     Ok(())
 }
 
 fn part(whole: Cursor<'_>, index: &mut Index) {
+    // ON CONFLICT takes no direction.
+    let is_direction = |token: &&Token<'_>| token.is_any("asc desc");
+    let has_nulls = matches!(whole.tokens, [_, .., nulls, place] if nulls.is("nulls") && place.is_any("first last"));
+    let tokens = &whole.tokens[..whole.tokens.len() - 2 * usize::from(has_nulls)];
+    index.spelt_parts.push(defaults::spelt(&tokens[..tokens.len() - tokens.last().filter(is_direction).iter().len()]));
     let mut rest = whole;
     let mut head = rest.inside("(");
     while let Some(inner) = head.and_then(|mut it| it.inside("(").filter(|_| it.is_empty())) {

@@ -12,6 +12,7 @@ mod column;
 mod constraint;
 mod create;
 mod cursor;
+mod defaults;
 mod doubt;
 mod drop;
 mod dynamic;

@@ -4,7 +4,8 @@ use super::block::{self, Certainty};
 use super::catalog::Catalog;
 use super::cursor::Cursor;
 use super::{
-    Problem, Result, alter, ambiguity, cascade, create, doubt, drop, index, labels, naming, routine, types, unseen,
+    Problem, Result, alter, ambiguity, cascade, create, defaults, doubt, drop, index, labels, naming, routine, types,
+    unseen,
 };
 
 const OTHER_COMMANDS: &str = "insert comment grant revoke abort analyze analyse begin call checkpoint close cluster commit \
@@ -57,6 +58,7 @@ pub(super) fn define(input: Cursor<'_>, catalog: &mut Catalog) -> Result<()> {
         || doubt::has_unsure_guard(input, catalog);
     let before = is_unsure.then(|| catalog.clone());
     change(input, catalog)?;
+    defaults::follow_rename(input, catalog);
     ambiguity::note_namespace(input, catalog);
     naming::note_sequences(input, catalog);
     catalog.session.follow_definition(input);

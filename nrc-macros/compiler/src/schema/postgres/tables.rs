@@ -1,12 +1,14 @@
 //! Turns the catalogue into the compiler's tables and enums.
 
-use super::catalog::{Attribute, Catalog, Definition, Element, Fill, Index, Name, PUBLIC, Relation, SqlType};
+use super::catalog::{Attribute, Catalog, Definition, Element, Fill, Index, Name, PUBLIC, Relation, Spelt, SqlType};
 use super::expression::LITERAL;
 use super::foreign_key::ForeignKey;
 use super::reads::Reads;
-use super::type_names;
 use super::types::{BUILT_IN, quoted};
-use crate::ir::tables::{Column, ColumnType, Enumeration, Key, Reading, Reference, Table, TableKind, Writing};
+use super::{defaults, type_names};
+use crate::ir::tables::{
+    Column, ColumnType, Enumeration, Key, Reading, Reference, Table, TableKind, UniqueIndex, Writing,
+};
 use crate::ir::types::{Base, Engine, Int};
 use crate::schema::library;
 use std::collections::{BTreeMap, BTreeSet};
@@ -81,7 +83,8 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [(&Name, &Inde
             !is_view && (is_unsure || alike(suspects, &attribute.name).any(|it| has_unsure_nulls(catalog, it)));
         let nullable = optional || has_unsure_nulls;
         table.unsure_columns.extend(has_unsure_nulls.then_some(table.columns.len()));
-        table.columns.push(Column { nullable, ..column(catalog, attribute, optional) });
+        let default = (!optional && !is_unsure).then(|| defaults::of(catalog, name, attribute)).flatten();
+        table.columns.push(Column { nullable, default, ..column(catalog, attribute, optional) });
     }
     table.has_deferrable_key = indexes.iter().any(|(name, index)| index.is_deferrable && !name.is_nameless());
     table.has_unsure_keys = is_unsure || relation.may_have_other_keys;
@@ -92,7 +95,10 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [(&Name, &Inde
         is_unsure || index.is_invalid || catalog.is_unsure(index) || index.columns().any(has_unsure_column)
     };
     indexes.sort_by_cached_key(|(_, index)| (is_doubted(index), !index.is_primary, index.parts.len()));
-    for (_, index) in indexes.iter() {
+    for (name, index) in indexes.iter() {
+        // A deferrable key may be broken while a query runs, and ON CONFLICT cannot name it.
+        let is_key = index.is_unique && !index.is_deferrable && !index.is_exclusion;
+        table.unique_indexes.extend((is_key && !name.is_nameless()).then(|| unique_index(name, index, relation)));
         let part = |part: &Option<(String, Option<_>)>| {
             let (name, collation) = part.as_ref()?;
             let position = relation.position(name)?;
@@ -109,8 +115,6 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [(&Name, &Inde
         if let Some(Some((leading, _))) = parts.first() {
             table.columns[*leading].indexed = true;
         }
-        // A deferrable key may be broken while a query runs, and ON CONFLICT cannot name it.
-        let is_key = index.is_unique && !index.is_deferrable && !index.is_exclusion;
         table.has_unsure_keys |= index.is_unique && is_doubted(index);
         let columns = parts.into_iter().collect::<Option<Vec<_>>>();
         let columns = columns.filter(|columns| is_key && table.keys.iter().all(|key| key.columns != *columns));
@@ -118,6 +122,22 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [(&Name, &Inde
         table.keys.extend(columns.map(|columns| Key { columns, holds_in_queries }));
     }
     table
+}
+
+fn unique_index(name: &Name, index: &Index, table: &Relation) -> UniqueIndex {
+    let sql = |tokens: &Spelt| Rc::from(tokens.iter().map(|(_, text)| &**text).collect::<String>());
+    let own = || index.parts.iter().flatten().map(|(name, _)| name);
+    let parts: Vec<Rc<str>> = match &index.spelt_parts[..] {
+        [] => own().map(|name| quoted(name).into()).collect(),
+        parts => parts.iter().map(sql).collect(),
+    };
+    let columns: BTreeSet<usize> = own().chain(&index.uses).filter_map(|name| table.position(name)).collect();
+    UniqueIndex {
+        name: name.name.as_str().into(),
+        parts: parts.into_iter().map(|part| (part, None)).collect(),
+        condition: index.is_partial.then(|| sql(&index.spelt_condition)),
+        columns: columns.into_iter().collect(),
+    }
 }
 
 /// Whether a view, or one that it reads, names an aggregate whose result depends on the order of the rows.

@@ -181,7 +181,7 @@ fn alter_domain(mut input: Cursor<'_>, name: &str, domain: &mut Attribute) -> Re
         new_name = Some(input.name()?);
         not_null.names.extend(new_name.clone().filter(|_| is_own(not_null, &old)));
     } else if input.eat("set default") {
-        domain.fill = column::default(&mut input)?;
+        (domain.fill, domain.default) = column::default(&mut input)?;
     } else if input.eat("drop default") {
         domain.fill = Fill::Nothing;
     }

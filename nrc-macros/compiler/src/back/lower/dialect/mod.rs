@@ -41,6 +41,8 @@ pub(super) struct Dialect {
     /// It evaluates RETURNING and DO UPDATE once it has begun to change rows.
     pub reads_while_writing: bool,
     pub returning_knows_alias: bool,
+    /// A default has to be cast to its column's type to meet a value.
+    pub types_defaults: bool,
     /// It ends a window early at a bound on its numbers, and may keep those rows though an outer row has moved the bound.
     pub keeps_stale_windows: bool,
     /// The times before and after all others, if some years have no edge of their own.
@@ -52,6 +54,8 @@ pub(super) struct Dialect {
     /// The same test of a column that is read as text, in the type that its index has.
     pub in_own_type: fn(&Expr) -> Option<Expr>,
     pub left_join: fn(&mut Lowering, &Source, &[Scalar]) -> Vec<Expr>,
+    /// Whether the engine might not test the condition again, for a row that another write has changed meanwhile.
+    pub is_lost_in_recheck: fn(&Scalar) -> bool,
     /// The conditions of an update or a delete, given the rows that it selects and their name.
     pub selection: fn(&mut Lowering, &Write, &Block, &Name) -> Vec<Expr>,
 }

@@ -27,12 +27,14 @@ pub(super) const DIALECT: Dialect = Dialect {
     bounds_every_tuple: false,
     reads_while_writing: true,
     returning_knows_alias: false,
+    types_defaults: false,
     keeps_stale_windows: false,
     infinities: [None, None],
     equality: |_, _| None,
     index_hints,
     in_own_type: |_| None,
     left_join,
+    is_lost_in_recheck: |_| false,
     selection: |lowering, _, selected, _| lowering.conditions(&selected.filters),
 };
 

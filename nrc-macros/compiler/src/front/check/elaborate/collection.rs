@@ -11,8 +11,8 @@ use crate::ir::types::Kind;
 
 impl Elaborator<'_, '_> {
     pub(super) fn comprehension(&mut self, comprehension: &Comprehension) -> Result<Ref> {
-        let Comprehension { is_set, clauses, order, limit, offset, element } = comprehension;
-        let is_sliced = limit.is_some() || offset.is_some();
+        let Comprehension { is_set, clauses, order, limit, offset, locks, element } = comprehension;
+        let is_sliced = limit.is_some() || offset.is_some() || !locks.is_empty();
         let first = clauses
             .iter()
             .find_map(|it| if let Clause::For(_, source) = it { Some(self.kind(source.ty)) } else { None });
@@ -23,23 +23,32 @@ impl Elaborator<'_, '_> {
         };
         let is_sorted = !order.is_empty() && kind != Kind::Set;
         let mut element = self.term(element)?;
+        if !locks.is_empty() {
+            let rows = locks.iter().map(|(row, _)| self.term(row)).collect::<Result<Vec<_>>>()?;
+            element = tuple_of([tuple_of(rows), element]);
+        }
         if is_sorted {
             let keys = order.iter().map(|(key, _)| self.term(key)).collect::<Result<Vec<_>>>()?;
             element = tuple_of([tuple_of(keys), element]);
         }
-        let mut term = singleton(kind, element);
-        for clause in clauses.iter().rev() {
-            term = self.clause(clause, kind, term)?;
-        }
+        let mut term = self.generated(clauses, kind, element)?;
         if is_sorted {
             let directions = order.iter().map(|(_, direction)| direction.clone()).collect();
             (term, kind) = (Term::Sort(rekind(term, kind, Kind::List), directions).into(), Kind::List);
         }
         if is_sliced {
             let mut count = |count: &Option<Node>| count.as_ref().map(|count| self.term(count)).transpose();
-            term = Term::Slice { of: term, limit: count(limit)?, offset: count(offset)? }.into();
+            let (of, limit, offset) = (term, count(limit)?, count(offset)?);
+            term = match &locks[..] {
+                [] => Term::Slice { of, limit, offset }.into(),
+                _ => Term::Locked { of, limit, offset, locks: locks.iter().map(|(_, lock)| *lock).collect() }.into(),
+            };
         }
         Ok(if *is_set { rekind(term, kind, Kind::Set) } else { term })
+    }
+
+    pub(super) fn generated(&mut self, clauses: &[Clause], kind: Kind, element: Ref) -> Result<Ref> {
+        clauses.iter().rev().try_fold(singleton(kind, element), |body, clause| self.clause(clause, kind, body))
     }
 
     fn clause(&mut self, clause: &Clause, kind: Kind, body: Ref) -> Result<Ref> {

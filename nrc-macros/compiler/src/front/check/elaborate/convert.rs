@@ -33,13 +33,7 @@ impl Elaborator<'_, '_> {
             (_, Shape::Option(content)) if to_levels > from_levels && !self.is_void(core) => {
                 self.convert(term, from, *content).map(some)
             }
-            (Shape::Option(from), Shape::Option(to)) => match &*term {
-                Term::None(_) => self.none(*to),
-                Term::Some(content) => self.convert(content.clone(), *from, *to).map(some),
-                _ => self.share(term, |this, option| {
-                    Ok(branch(is_some(option), some(this.convert(payload(option), *from, *to)?), this.none(*to)?))
-                }),
-            },
+            (Shape::Option(from), Shape::Option(to)) => self.convert_content(term, *from, *to),
             (Shape::Record(_, from), Shape::Record(_, to)) => self.convert_record(term, from, to),
             (_, Shape::Collection(kind, element)) => self.convert_collection(term, from, *kind, *element),
             (_, Shape::Array(element, _)) => {
@@ -50,6 +44,18 @@ impl Elaborator<'_, '_> {
                 self.share(term, |this, function| this.adapt(function, from, to, params, *result))
             }
             _ => Ok(prim(Prim::Cast, [term], self.base(to))),
+        }
+    }
+
+    /// Of an `Option`, given the types of its content.
+    pub(super) fn convert_content(&mut self, option: Ref, from: Ty, to: Ty) -> Result<Ref> {
+        match &*option {
+            _ if !self.needs_conversion(from, to)? => Ok(option),
+            Term::None(_) => self.none(to),
+            Term::Some(content) => self.convert(content.clone(), from, to).map(some),
+            _ => self.share(option, |this, option| {
+                Ok(branch(is_some(option), some(this.convert(payload(option), from, to)?), this.none(to)?))
+            }),
         }
     }
 

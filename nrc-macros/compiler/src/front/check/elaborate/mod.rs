@@ -23,7 +23,7 @@ use super::{Checker, Site};
 use crate::error::Result;
 use crate::ir::calculus::{self, Program, Ref, Term, Var};
 use crate::ir::syntax::Name;
-use crate::ir::types::{Base, Kind, RustType, Type};
+use crate::ir::types::{Base, Kind, Label, RustType, Type, field};
 use build::{branch, not, some, var, with};
 use std::rc::Rc;
 
@@ -172,6 +172,10 @@ impl<'c> Elaborator<'c, '_> {
                 let fields = fields.iter().map(|(label, value)| Ok((label.clone(), self.term(value)?)));
                 fields.collect::<Result<_>>().map(|fields| Term::Record(fields).into())
             }
+            NodeKind::Spread(fields, base) => self.spread(fields, base, ty),
+            NodeKind::Patch(option) => {
+                self.term(option).and_then(|term| self.convert_content(term, self.inner(option.ty), self.inner(ty)))
+            }
             NodeKind::List(items) if items.is_empty() => {
                 self.export(self.inner(ty)).map(|it| Term::Empty(Kind::List, it).into())
             }
@@ -182,6 +186,17 @@ impl<'c> Elaborator<'c, '_> {
             NodeKind::If(parts) => self.terms(parts).map(|it| branch(it[0].clone(), it[1].clone(), it[2].clone())),
             NodeKind::Not(operand) => self.term(operand).map(not),
         }
+    }
+
+    fn spread(&mut self, fields: &[(Label, Node)], base: &Node, ty: Ty) -> Result<Ref> {
+        let (Shape::Record(_, all), base) = (self.shape(ty), self.term(base)?) else { return self.unreachable(ty) };
+        self.share(base, |this, base| {
+            let value = |(label, _): &(Label, Ty)| match field(fields, label) {
+                Some(written) => Ok((label.clone(), this.term(written)?)),
+                None => Ok((label.clone(), Term::Project(base.clone(), label.clone()).into())),
+            };
+            Ok(Term::Record(all.iter().map(value).collect::<Result<_>>()?).into())
+        })
     }
 
     /// An operation that compares values of this type.
@@ -225,7 +240,7 @@ impl<'c> Elaborator<'c, '_> {
 fn subject(kind: &NodeKind) -> Option<&Node> {
     match kind {
         NodeKind::Field(operand, _) | NodeKind::Call(_, operand, _) | NodeKind::Match(operand, ..) => Some(operand),
-        NodeKind::Negate(operand) | NodeKind::Cast(operand) => Some(operand),
+        NodeKind::Negate(operand) | NodeKind::Cast(operand) | NodeKind::Patch(operand) => Some(operand),
         NodeKind::Method(_, operands, _) | NodeKind::Lookup(_, operands) => operands.first(),
         NodeKind::Between { operands, .. } => operands.first(),
         NodeKind::Binary(_, operands) => operands.first(),

@@ -1,12 +1,12 @@
 //! Writes.
 
 use super::Elaborator;
-use super::build::{combine, singleton, with};
+use super::build::{boolean, combine, not, singleton, tuple_of, with};
 use crate::error::Result;
 use crate::front::check::tree::{Action, Clause, Conflict, Write};
 use crate::front::check::ty::Shape;
-use crate::ir::calculus::{self, Prim, Ref, Var};
-use crate::ir::types::Kind;
+use crate::ir::calculus::{self, Prim, Ref, Term, Var};
+use crate::ir::types::{Kind, Type};
 
 impl Elaborator<'_, '_> {
     pub(super) fn write(&mut self, write: &Write, mut bindings: Vec<(Var, Ref)>) -> Result<calculus::Write> {
@@ -26,25 +26,47 @@ impl Elaborator<'_, '_> {
                     conflict: conflict.as_ref().map(|conflict| self.conflict(conflict)).transpose()?,
                 }
             }
+            Action::Update { filter, changes } if filter.iter().any(|clause| matches!(clause, Clause::For(..))) => {
+                let choice = Term::Lambda(self.fresh(None), Type::tuple([]), self.term(&changes.record)?);
+                calculus::Action::UpdateEach { choices: self.generated(filter, Kind::Bag, choice.into())? }
+            }
             Action::Update { filter, changes } => calculus::Action::Update {
                 filter: self.filter(filter, &mut bound)?,
-                changes: with(std::mem::take(&mut bound), self.term(changes)?),
+                changes: with(std::mem::take(&mut bound), self.term(&changes.record)?),
             },
             Action::Delete { filter } => calculus::Action::Delete { filter: self.filter(filter, &mut bound)? },
         };
         // Only a delete has left its `let`s for `returning`.
         let returning = write.returning.as_ref().map(|node| self.term(node)).transpose()?.map(|term| with(bound, term));
-        Ok(calculus::Write { bindings, table: write.table.clone(), row: self.binder(&write.row).0, action, returning })
+        let patched = match &write.action {
+            Action::Update { changes, .. }
+            | Action::Insert { conflict: Some(Conflict { update: Some((.., changes)), .. }), .. } => {
+                changes.patched.clone()
+            }
+            Action::Insert { .. } | Action::Delete { .. } => Vec::new(),
+        };
+        Ok(calculus::Write {
+            bindings,
+            table: write.table.clone(),
+            row: self.binder(&write.row).0,
+            action,
+            patched,
+            returning,
+        })
     }
 
-    /// The conjunction of the `where`s. The `let`s are also left in `bound`.
+    /// The conjunction of the `where`s, in which more generators must have some row. The `let`s before those are also left in `bound`.
     fn filter(&mut self, clauses: &[Clause], bound: &mut Vec<(Var, Ref)>) -> Result<Ref> {
         let mut conditions = Vec::new();
-        for clause in clauses {
+        for (at, clause) in clauses.iter().enumerate() {
             match clause {
                 Clause::Where(condition) => conditions.push(self.term(condition)?),
                 Clause::Let(binding) => self.bind(binding, bound)?,
-                Clause::For(..) => return self.checker.fail(self.site, "a write changes one table"),
+                Clause::For(..) => {
+                    conditions
+                        .push(not(Term::IsEmpty(self.generated(&clauses[at..], Kind::Set, tuple_of([]))?).into()));
+                    break;
+                }
             }
         }
         Ok(with(bound.clone(), combine(&Prim::And, &conditions)))
@@ -52,9 +74,13 @@ impl Elaborator<'_, '_> {
 
     fn conflict(&mut self, conflict: &Conflict) -> Result<calculus::Conflict> {
         let update = match &conflict.update {
-            Some((rejected, changes)) => Some((self.binder(rejected).0, self.term(changes)?)),
+            Some((rejected, filter, changes)) => Some(calculus::Upsert {
+                rejected: self.binder(rejected).0,
+                filter: filter.as_ref().map_or(Ok(boolean(true)), |filter| self.term(filter))?,
+                changes: self.term(&changes.record)?,
+            }),
             None => None,
         };
-        Ok(calculus::Conflict { key: conflict.key, update })
+        Ok(calculus::Conflict { arbiter: conflict.arbiter, update })
     }
 }

@@ -47,6 +47,12 @@ impl<'a> Checker<'a> {
     fn named_type(&mut self, path: &'a Path, host: bool, env: Env<'a>, site: Site) -> Result<Ty> {
         match env.scope.definitions.get(&path.text).map(|position| &self.definitions[*position]) {
             Some(Definition::Table(table, rust)) => self.row(table, rust, env.site(path.last.span)),
+            Some(Definition::Record(rust, fields, scope)) => {
+                let start = self.named.len();
+                let ty = self.struct_type(rust, fields, scope, host, env.site(path.last.span))?;
+                self.unread.extend(&self.named[start..]);
+                Ok(ty)
+            }
             Some(Definition::Function(..)) => {
                 self.fail(env.site(path.last.span), format!("`{}` is a function, not a type", path.text))
             }
@@ -62,7 +68,7 @@ impl<'a> Checker<'a> {
     pub(super) fn rust_type(&self, path: &Path, env: Env<'a>) -> RustType {
         match (env.scope.types.get(&path.text), env.scope.definitions.get(&path.text).map(|at| &self.definitions[*at]))
         {
-            (Some(rust), _) | (None, Some(Definition::Table(_, rust))) => rust.clone(),
+            (Some(rust), _) | (None, Some(Definition::Table(_, rust) | Definition::Record(rust, ..))) => rust.clone(),
             _ => RustType { name: path.text.clone(), route: Route::Written(path.tokens.clone()).into() },
         }
     }
@@ -78,7 +84,7 @@ impl<'a> Checker<'a> {
         self.row(table, rust, site)
     }
 
-    fn row(&mut self, table: &Rc<Table>, rust: &RustType, site: Site) -> Result<Ty> {
+    pub(super) fn row(&mut self, table: &Rc<Table>, rust: &RustType, site: Site) -> Result<Ty> {
         if let Some(problem) = &table.problem {
             return self.fail(site, problem);
         }

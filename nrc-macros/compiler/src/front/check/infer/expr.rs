@@ -8,8 +8,8 @@ use crate::front::check::solve::{Need, Ranging, Rule};
 use crate::front::check::tree::{Node, NodeKind};
 use crate::front::check::ty::{Freedom, Shape, Ty, Unknown};
 use crate::front::check::{Checker, Site};
-use crate::ir::syntax::{Arithmetic, Binding, Comparison, Expr, ExprKind, Literal, Name, Operator, Path, TypeExpr};
-use crate::ir::types::{Base, Int, Kind, Label, Struct, tuple};
+use crate::ir::syntax::{Arithmetic, Binding, Comparison, Expr, ExprKind, Literal, Operator, TypeExpr};
+use crate::ir::types::{Base, Int, Kind, Label, tuple};
 
 impl<'a> Checker<'a> {
     /// Each case has a function of its own, which keeps this frame small in a deep recursion.
@@ -21,8 +21,8 @@ impl<'a> Checker<'a> {
             ExprKind::Host(position) => checker.host(*position, env),
             ExprKind::None(content) => checker.none(content.as_deref(), env, site),
             ExprKind::Some(content) => checker.some(content, env),
-            ExprKind::Tuple(items) => checker.record(None, tuple(items), env),
-            ExprKind::Record(name, fields) => checker.record(name.as_ref(), labelled(fields), env),
+            ExprKind::Tuple(items) => checker.record(tuple(items), env),
+            ExprKind::Record(name, fields, base) => checker.braced(name.as_ref(), fields, base.as_deref(), env),
             ExprKind::List(items) => checker.list(items, env, site),
             ExprKind::Field(record, label) => checker.field(record, label, env, site),
             ExprKind::Closure(params, result, body) => {
@@ -37,7 +37,7 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Children(operands, word) => checker.children(operands, word, env, site),
             ExprKind::Variant(ty, name) => checker.variant(ty, name, env),
-            ExprKind::Reverse(key) => checker.record(None, vec![(Label::Reversed, key)], env),
+            ExprKind::Reverse(key) => checker.record(vec![(Label::Reversed, key)], env),
             ExprKind::If(parts) => checker.conditional(expr, parts, env),
             ExprKind::Match(head, arms) => checker.matching(expr, head, arms, env),
             ExprKind::Not(operand) => checker.not(operand, env),
@@ -127,20 +127,6 @@ impl<'a> Checker<'a> {
     fn some(&mut self, content: &'a Expr, env: Env<'a>) -> Result<Node> {
         let content = self.infer(content, env)?;
         Ok(Node { ty: self.types.option(content.ty), kind: NodeKind::Some(Box::new(content)) })
-    }
-
-    fn record(&mut self, name: Option<&Path>, fields: Vec<(Label, &'a Expr)>, env: Env<'a>) -> Result<Node> {
-        let mut nodes = Vec::with_capacity(fields.len());
-        for (label, value) in fields {
-            nodes.push((label, self.infer(value, env)?));
-        }
-        let name = name.map(|path| Struct { rust: self.rust_type(path, env), table: None });
-        Ok(self.record_of(name, nodes))
-    }
-
-    pub(super) fn record_of(&mut self, name: Option<Struct>, fields: Vec<(Label, Node)>) -> Node {
-        let shape = Shape::Record(name, fields.iter().map(|(label, node)| (label.clone(), node.ty)).collect());
-        Node { kind: NodeKind::Record(fields), ty: self.types.add(shape) }
     }
 
     fn list(&mut self, items: &'a [Expr], env: Env<'a>, site: Site) -> Result<Node> {
@@ -266,8 +252,4 @@ impl<'a> Checker<'a> {
         let ty = if matches!(operator, Operator::Arithmetic(_) | Operator::Bits(_)) { common } else { Ty::BOOL };
         Ok(Node { kind: NodeKind::Binary(operator, Box::new([a.converted(common), b.converted(common)])), ty })
     }
-}
-
-fn labelled(fields: &[(Name, Expr)]) -> Vec<(Label, &Expr)> {
-    fields.iter().map(|(name, value)| (Label::Name(name.text.clone()), value)).collect()
 }

@@ -1,8 +1,10 @@
 //! Syntax to the typed tree.
 
 mod annotation;
+mod assign;
 mod choice;
 mod comprehension;
+mod conflict;
 mod exhaustive;
 mod expr;
 mod external;
@@ -12,7 +14,9 @@ mod keys;
 mod method;
 mod order;
 mod pattern;
+mod record;
 mod recursion;
+mod values;
 mod variant;
 mod write;
 
@@ -99,6 +103,15 @@ impl<'a> Checker<'a> {
                         kind: NodeKind::Table(table.clone()),
                         ty: self.types.collection(Kind::Bag, row),
                     });
+                }
+                Definition::Record(..) => {
+                    return self.fail(
+                        site,
+                        format!(
+                            "`{}` is a struct, and holds no rows; range over a table, or over `#(rows: [{0}])`",
+                            path.text
+                        ),
+                    );
                 }
                 Definition::Function(function, scope) => match self.functions.defined.get(&position) {
                     Some(template) => *template,

@@ -79,14 +79,16 @@ impl Checker<'_> {
     /// Asks for an annotation to be resolved as a table if it is used as a row. So are the types in `rows`.
     fn find_tables(&self, rows: &[Ty]) -> Outcome<()> {
         let projected = self.pending.iter().flat_map(|it| match it.rule {
-            Rule::Field(ty, _) | Rule::Parent(_, ty, _) => vec![ty],
+            Rule::Field(ty, _) | Rule::Parent(_, ty, _) | Rule::Spread(_, ty) => vec![ty],
             Rule::Children(_, child, parent, _) => vec![child, parent],
             Rule::Get(_, rows, ..) if let Shape::Collection(_, row) = self.types.shape(rows) => vec![*row],
             _ => Vec::new(),
         });
         let rows: Vec<Ty> = projected.chain(rows.iter().copied()).map(|ty| self.types.root(ty)).collect();
         let is_table = |name: &str| {
-            self.definitions.iter().any(|it| matches!(it, Definition::Table(table, _) if *table.name == *name))
+            self.definitions.iter().any(
+                |it| matches!(it, Definition::Table(_, rust) | Definition::Record(rust, ..) if *rust.name == *name),
+            )
         };
         for pending in &self.pending {
             if let Rule::Named(ty, _, Some(path)) = pending.rule
@@ -106,7 +108,9 @@ impl Checker<'_> {
             if let Rule::Named(ty, rust, _) = &pending.rule
                 && self.types.freedom(*ty).is_some()
             {
-                let user = self.types.add(Shape::User(rust.clone(), Base::Unknown));
+                // No column shows how to send a field that is not used, so it stays behind.
+                let is_unread = self.unread.iter().any(|it| self.types.root(*it) == self.types.root(*ty));
+                let user = if is_unread { Ty::VOID } else { self.types.add(Shape::User(rust.clone(), Base::Unknown)) };
                 self.types.link(*ty, user);
                 progress = true;
             }

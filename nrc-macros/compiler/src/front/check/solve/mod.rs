@@ -9,6 +9,7 @@ mod join;
 mod keys;
 mod mapped;
 mod project;
+mod records;
 mod require;
 
 pub(super) use project::{Ranging, no_column};
@@ -27,6 +28,12 @@ pub(super) enum Rule<'a> {
     Coerce(Ty, Ty),
     /// The first can be written to a column of the second type.
     Store(Ty, Ty),
+    /// Like `Store`, but the column has a default for `None`. Gives the type that the value converts to.
+    StoreOrDefault(Ty, Ty),
+    /// The first can be given to a struct's field of the second type. Gives the type that it converts to.
+    Fill(Ty, Ty),
+    /// Gives the record of these fields, and of the others that the type has.
+    Spread(Vec<(Label, Ty)>, Ty),
     /// Gives the least type that all convert to.
     Join(Vec<(Ty, Site)>),
     /// The same for the arms of the choice at a position, which may instead be sort keys of different types.
@@ -114,6 +121,9 @@ impl<'a> Checker<'a> {
         self.nested(site, |checker| match rule {
             Rule::Coerce(from, to) => checker.try_coerce(*from, *to, site),
             Rule::Store(value, column) => checker.try_store(*value, *column, site),
+            Rule::StoreOrDefault(value, column) => checker.try_store_or_default(*value, *column, site),
+            Rule::Fill(value, field) => checker.try_fill(*value, *field, site),
+            Rule::Spread(fields, base) => checker.try_spread(fields, *base, site),
             Rule::Join(items) => checker.try_join(items, site),
             Rule::Arms { choice, arms, is_key } => checker.try_arms(*choice, arms, *is_key, site),
             Rule::Get(lookup, rows, key, key_site) => checker.try_get(*lookup, *rows, (*key, *key_site), site),

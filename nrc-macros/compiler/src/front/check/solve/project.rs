@@ -33,8 +33,9 @@ impl Checker<'_> {
             }
             _ => return self.unfit(site, problem(), record),
         };
-        if let Some(ty) = field(fields, label) {
-            return Ok(Some(*ty));
+        if let Some(&ty) = field(fields, label) {
+            self.note_read(ty);
+            return Ok(Some(ty));
         }
         let names: Vec<String> = fields.iter().map(|(label, _)| label.to_string()).collect();
         let advice = match name.as_ref().and_then(|name| name.table.as_ref()) {

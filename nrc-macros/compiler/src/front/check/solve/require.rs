@@ -208,6 +208,7 @@ impl Checker<'_> {
 
     /// The needs that concern every part of a type.
     fn try_deep(&mut self, need: Need, ty: Ty, site: Site) -> Attempt {
+        self.note_read(ty);
         let parts = self.types.parts(&[ty]);
         self.refuse_choices(&[ty])?;
         let has_collection = parts.iter().any(|part| matches!(self.types.shape(*part), Shape::Collection(..)));

@@ -28,12 +28,14 @@ pub(super) const DIALECT: Dialect = Dialect {
     bounds_every_tuple: true,
     reads_while_writing: false,
     returning_knows_alias: true,
+    types_defaults: true,
     keeps_stale_windows: true,
     infinities: [Some("-infinity"), Some("infinity")],
     equality,
     index_hints,
     in_own_type: own_types::test,
     left_join: |lowering, _, conditions| lowering.conditions(conditions),
+    is_lost_in_recheck: |condition| !condition.extent.is_closed() && !recheck::denied(condition).is_empty(),
     selection: |lowering, write, selected, row| lowering.rechecked(write, selected, row),
 };
 

@@ -18,10 +18,10 @@ impl Lowering<'_> {
         let (guards, others): (Vec<_>, Vec<_>) = selected.filters.iter().cloned().partition(is_anti_join);
         let mut conditions = self.conditions(&others);
         for guard in guards {
-            let test = self.expr(&guard);
-            if selected.is_unique_on(&[]) || denied(&guard).into_iter().all(is_probe) {
-                conditions.push(apply(Op::Prim(Prim::Holds), vec![test]));
+            if write.partners().is_some() || selected.is_unique_on(&[]) || denied(&guard).into_iter().all(is_probe) {
+                conditions.push(self.as_subplan(&guard));
             } else {
+                let test = self.expr(&guard);
                 // As a subquery it might scan a table for each row. So the join stays, and only a new row runs that.
                 let is_old = self.is_unchanged(selected, &guard).unwrap_or_else(|| self.is_in_snapshot(write, row));
                 conditions.extend(self.conditions(&[guard]));
@@ -29,6 +29,10 @@ impl Lowering<'_> {
             }
         }
         conditions
+    }
+
+    pub fn as_subplan(&mut self, condition: &Scalar) -> Expr {
+        apply(Op::Prim(Prim::Holds), vec![self.expr(condition)])
     }
 
     /// Whether the statement's snapshot has the row with the same values in the columns that the guard reads.
@@ -54,7 +58,7 @@ impl Lowering<'_> {
 }
 
 /// The subqueries of a condition that could become anti-joins.
-fn denied(condition: &Scalar) -> Vec<&Relation> {
+pub(super) fn denied(condition: &Scalar) -> Vec<&Relation> {
     match &condition.form {
         Form::Apply(Op::Prim(Prim::Not), operands, _) => operands[0].subquery().into_iter().collect(),
         Form::Apply(Op::Prim(Prim::And | Prim::Holds) | Op::Case, operands, _) => {
