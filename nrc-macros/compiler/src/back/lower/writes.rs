@@ -26,6 +26,8 @@ impl<'a> Lowering<'a> {
         let action = match &write.action {
             normal::Action::Insert { columns, defaulted, rows, conflict } => {
                 let conflict = conflict.as_ref().map(|conflict| self.conflict(write, conflict));
+                // The new rows cannot see the stored one.
+                self.scope.clear();
                 Action::Insert {
                     columns: columns.clone(),
                     rows: self.inserted(table, columns, defaulted, rows),

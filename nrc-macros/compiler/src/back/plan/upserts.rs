@@ -7,7 +7,7 @@ use crate::back::print::quote;
 use crate::back::walk::Context;
 use crate::ir::compiled::Fault;
 use crate::ir::native::{Foreign, Piece, Spelling};
-use crate::ir::normal::{Action, Block, Conflict, Finish, Order, Scalar, Slice, Source, Statement};
+use crate::ir::normal::{Action, Aliases, Block, Conflict, Finish, Order, Scalar, Slice, Source, Statement};
 use crate::ir::syntax::{Comparison, Direction};
 use crate::ir::tables::{Arbiter, Table, UniqueIndex};
 use crate::ir::types::{Base, Collation};
@@ -32,7 +32,13 @@ pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context 
         }
         Arbiter::Index(at) => {
             let index = &table.unique_indexes[at];
-            Some(index.parts.iter().map(|(sql, under)| (entry(sql, index, table, &given), under.clone())).collect())
+            Some(
+                index
+                    .parts
+                    .iter()
+                    .map(|(sql, under)| (entry(sql, index, table, &given, aliases), under.clone()))
+                    .collect(),
+            )
         }
         Arbiter::AnyKey => None,
     };
@@ -60,7 +66,13 @@ pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context 
 }
 
 /// What a part of the index would hold for a row of the input. It is NULL for a row that the index leaves out.
-fn entry(part: &str, index: &UniqueIndex, table: &Table, given: &dyn Fn(usize) -> Option<Scalar>) -> Scalar {
+fn entry(
+    part: &str,
+    index: &UniqueIndex,
+    table: &Table,
+    given: &dyn Fn(usize) -> Option<Scalar>,
+    aliases: &Aliases,
+) -> Scalar {
     let name = |name| quote::name(name, table.engine);
     let (mut pieces, mut arguments) = (vec![Piece::Text(format!("SELECT {part} FROM (SELECT NULL"))], Vec::new());
     for at in &index.columns {
@@ -73,5 +85,7 @@ fn entry(part: &str, index: &UniqueIndex, table: &Table, given: &dyn Fn(usize) -
     }
     let condition = index.condition.as_deref().unwrap_or("1");
     pieces.push(Piece::Text(format!(") {} WHERE {condition}", name(&table.sql_name))));
-    Scalar::call(Rc::new(Foreign { spelling: Spelling::Template(pieces), bag: None }), arguments, Base::Text, true)
+    let foreign = Foreign { spelling: Spelling::Template(pieces), bag: None };
+    aliases.avoid(foreign.own_names().into_iter().filter(|word| !word.eq_ignore_ascii_case(&table.sql_name)).collect());
+    Scalar::call(Rc::new(foreign), arguments, Base::Text, true)
 }
