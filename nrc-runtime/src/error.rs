@@ -29,7 +29,7 @@ pub enum ErrorKind {
     Check,
     /// Another constraint, or a trigger, refused a write.
     Constraint,
-    /// Two rows in the input of `on conflict … set` have one key.
+    /// Two rows in the input of an upsert have one key, or the further generators of an update match one row twice.
     RepeatedKey,
     /// Another connection is in the way. Trying the transaction again may succeed.
     Busy,
@@ -100,6 +100,7 @@ impl Error {
 
 pub(crate) const NEGATIVE_COUNT: &str = "a limit or an offset cannot be negative";
 const REPEATED_KEY: &str = "two rows in the input of `on conflict … set` have the same key";
+const REPEATED_MATCH: &str = "the further `for`s of this update match one row twice, so it has two new values";
 const NOT_FOUND: &str = "expected one row, but found none";
 const TOO_MANY: &str = "expected no more than one row, but found several";
 
@@ -113,6 +114,7 @@ fn fault(words: &str) -> Option<(ErrorKind, String)> {
     Some(match marker {
         "count" => (ErrorKind::Parameter, NEGATIVE_COUNT.to_owned()),
         "key" => (ErrorKind::RepeatedKey, REPEATED_KEY.to_owned()),
+        "match" => (ErrorKind::RepeatedKey, REPEATED_MATCH.to_owned()),
         "rows 0" => (ErrorKind::NotFound, NOT_FOUND.to_owned()),
         "rows 2" => (ErrorKind::TooMany, TOO_MANY.to_owned()),
         _ => {

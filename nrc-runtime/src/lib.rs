@@ -38,6 +38,7 @@
 //! | Share a piece of a query, or call a function of the engine | [`query_fn!`] |
 //! | Run, stream, explain, or take the only row | [`Query`] |
 //! | Tell failures apart | [`Error`], [`ErrorKind`] |
+//! | Show the macros the fields of your struct | [`QueryRecord`] |
 //! | Keep your own type in a column | [`ColumnType`](trait@ColumnType) |
 //!
 //! The manual, with the whole language, is the `docs` folder of the repository.

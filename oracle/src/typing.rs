@@ -330,7 +330,8 @@ impl Checker<'_> {
                 self.collection(of, &[Bag, List], "a limit")?
             }
             Term::Locked { of, limit, offset, locks } => {
-                let ty = self.check(&Term::Slice { of: of.clone(), limit: limit.clone(), offset: offset.clone() })?;
+                limit.iter().chain(offset).try_for_each(|count| self.integer(count, "a limit").map(drop))?;
+                let ty = self.collection(of, &[Bag, List], "a lock")?;
                 let [rows, item] = pair(ty.inner());
                 require(rows.fields().len() == locks.len(), &rows, "a row for each lock")?;
                 item.collection(ty.kind().unwrap_or(Bag))

@@ -11,6 +11,7 @@ CREATE TABLE task (
 CREATE TABLE tally (kind TEXT, n BIGINT NOT NULL);
 CREATE TABLE login (email TEXT NOT NULL, closed_on TEXT, visits BIGINT NOT NULL DEFAULT 1);
 CREATE UNIQUE INDEX login_open ON login (lower(email) DESC) /* of those in use */ WHERE closed_on IS NULL;
+CREATE TABLE counter (name TEXT NOT NULL PRIMARY KEY DEFAULT 'all', n BIGINT NOT NULL);
 CREATE TABLE job (id BIGINT PRIMARY KEY, worker BIGINT, runs BIGINT NOT NULL DEFAULT 0);
 
 INSERT INTO team VALUES (1, 'red'), (2, 'blue');

@@ -4,7 +4,6 @@ use super::missing::equal;
 use super::{Interpreter, Scope, TOO_COSTLY, aggregate};
 use crate::order::Order;
 use crate::value::Value;
-use nrc_compiler::ir::calculus::Var;
 use nrc_compiler::ir::calculus::{Aggregate, Ref, Term};
 use nrc_compiler::ir::types::{Base, Kind, Label};
 use std::collections::BTreeMap;
@@ -102,21 +101,14 @@ impl Interpreter<'_> {
                 let pairs = self.present(pairs, scope)?.order();
                 self.sort(&pairs, directions)
             }
-            Term::Slice { of, limit, offset } => {
-                let (limit, offset) = (self.count(limit, scope), self.count(offset, scope).unwrap_or(0));
-                let of = self.present(of, scope)?;
-                let rest = if offset == 0 { of } else { self.cut(&of, offset)[1].clone() };
-                limit.map_or(rest.clone(), |limit| self.cut(&rest, limit)[0].clone())
-            }
+            Term::Slice { of, limit, offset } => self.slice(of, limit, offset, scope)?,
             // One writer alone sees no lock.
-            Term::Locked { of, limit, offset, .. } => {
-                let pairs =
-                    self.eval(&Term::Slice { of: of.clone(), limit: limit.clone(), offset: offset.clone() }, scope);
-                let kind = if matches!(pairs, Value::List(_)) { Kind::List } else { Kind::Bag };
-                let [all, pair] = [usize::MAX, usize::MAX - 1].map(|id| Var { id, name: None });
-                let item = Term::Singleton(kind, Term::Project(Term::Var(pair.clone()).into(), Label::Index(1)).into());
-                self.eval(&Term::For(kind, pair, Term::Var(all.clone()).into(), item.into()), &scope.with(&all, pairs))
-            }
+            Term::Locked { of, limit, offset, .. } => match self.slice(of, limit, offset, scope)? {
+                Value::List(pairs) => Value::List(
+                    pairs.flat_map(&mut |pair| Value::collection(Kind::List, vec![pair.field(&ITEM)]).order()).into(),
+                ),
+                pairs => Value::collection(Kind::Bag, pairs.parts().iter().map(|pair| pair.field(&ITEM)).collect()),
+            },
             Term::First(of) => {
                 let of = self.present(of, scope)?;
                 let first = self.cut(&of, 1)[0].parts().pop();
@@ -169,6 +161,13 @@ impl Interpreter<'_> {
             set @ Value::Set(_) => self.require_defined(set),
             collection => collection,
         }
+    }
+
+    fn slice(&mut self, of: &Ref, limit: &Option<Ref>, offset: &Option<Ref>, scope: &Scope) -> Option<Value> {
+        let (limit, offset) = (self.count(limit, scope), self.count(offset, scope).unwrap_or(0));
+        let of = self.present(of, scope)?;
+        let rest = if offset == 0 { of } else { self.cut(&of, offset)[1].clone() };
+        Some(limit.map_or(rest.clone(), |limit| self.cut(&rest, limit)[0].clone()))
     }
 
     pub(super) fn count(&mut self, count: &Option<Ref>, scope: &Scope) -> Option<usize> {

@@ -5,7 +5,7 @@ use crate::column;
 use crate::constraints::REFERENCES;
 use crate::database::{clash, clash_on, key_of_index};
 use crate::value::Value;
-use nrc_compiler::ir::calculus::{Action, Conflict, Constant, Term, Var, Write};
+use nrc_compiler::ir::calculus::{Action, Conflict, Constant, Term, Write};
 use nrc_compiler::ir::tables::Arbiter;
 use nrc_compiler::ir::types::{Engine, Kind, Label};
 use nrc_compiler::schema::{Table, Writing};
@@ -56,13 +56,11 @@ impl Interpreter<'_> {
         rows: &mut Vec<Value>,
         scope: &Scope,
     ) -> Option<Vec<(Value, Value)>> {
-        let function = Var { id: usize::MAX, name: None };
-        let call = Term::Apply(Term::Var(function.clone()).into(), Term::Record(Vec::new()).into());
         let mut chosen = Vec::new();
         for row in std::mem::take(rows) {
             match &self.eval(choices, &scope.with(&write.row, row.clone())).parts()[..] {
                 [] => rows.push(row),
-                [only] => chosen.push((self.eval(&call, &scope.with(&function, only.clone())), row)),
+                [Value::Function(only)] => chosen.push((self.eval(&only.body, &only.scope), row)),
                 _ => return None,
             }
         }

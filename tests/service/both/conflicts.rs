@@ -1,4 +1,4 @@
-use super::db::{Login, Task};
+use super::db::{Counter, Login, Task};
 use super::{Database, points, tasks};
 use nrc_runtime::{ErrorKind, insert, query};
 
@@ -50,4 +50,18 @@ fn a_named_index_may_be_partial_and_of_an_expression() {
     assert_eq!(open.run(database.conn()).unwrap(), [("A@x".into(), 2), ("b@x".into(), 1)]);
     let ignored = insert! { into Login values [{ email: "a@x" }, { email: "d@x" }, { email: "D@x" }] on conflict index "login_open" ignore };
     assert_eq!(ignored.run(database.conn()).unwrap(), 1);
+}
+
+#[test]
+fn a_key_that_takes_its_default_may_repeat_too() {
+    let mut database = Database::new();
+    let mut save = |names: &[Option<&str>]| {
+        let upsert = insert! { into Counter as c values for name in #(names: [Option<String>]) yield { name, n: 1 } on conflict (name) set c.n = c.n + 1 };
+        upsert.run(database.conn()).map_err(|error| error.kind())
+    };
+    assert_eq!(
+        [save(&[None, Some("a")]), save(&[None, None]), save(&[None])],
+        [Ok(2), Err(ErrorKind::RepeatedKey), Ok(1)]
+    );
+    assert_eq!(query! { Counter.get("all").map(|c| c.n) }.run(database.conn()).unwrap(), Some(2));
 }

@@ -30,7 +30,7 @@ fn main() {
     query! { for i in Item where #ids.contains(i.item_id) yield i };
     query! { #ids.map(|id| Item.any(|i| i.item_id == id)) };
     query! { Item.map(|i| i.stock).sum::<i64>() };
-    query! { for i in Item yield Item { stock: 0, ..i } };
+    query! { for i in Item yield Item { ..i, stock: 0 } };
     query! { for (a, ..) in [(1, 2, 3)] yield a };
     query! { for i in Item yield match i.stock { n @ 1..=9 => n, _ => 0 } };
     query! { for i in Item yield match i.stock { 9..=1 => 1, _ => 0 } };

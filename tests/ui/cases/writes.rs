@@ -21,7 +21,7 @@ fn main() {
     update! { for i in Item where true set i.stock += 1 };
     delete! { from Item where stock == 0 };
     delete! { for i in Item };
-    delete! { for i in Item for m in Maker where i.maker_id == m.maker_id };
+    delete! { for i in Item for m in Maker where i.maker_id == m.maker_id returning m.name };
     update! { for i in Item let more = i.stock + 1; where true set i.stock = more returning more };
     insert! { into Maker as m values { name: "a" } on conflict (name) as new set m.name = "b" returning new.name };
     insert! { into Maker values [{ name: "a" }, { name: None }] };

@@ -187,6 +187,8 @@ pub enum Fault {
     NegativeCount,
     /// Two rows in the input of `on conflict … set` have one key.
     RepeatedKey,
+    /// The further generators of an update match a row twice.
+    RepeatedMatch,
     /// A stored value is not one of its Rust type, for this reason.
     Unfit(Rc<str>),
 }
@@ -197,6 +199,7 @@ impl Fault {
             Fault::Value(field) => format!("nrc<value {field}>"),
             Fault::NegativeCount => "nrc<count>".to_owned(),
             Fault::RepeatedKey => "nrc<key>".to_owned(),
+            Fault::RepeatedMatch => "nrc<match>".to_owned(),
             Fault::Unfit(why) => format!("nrc<unfit {why}>"),
         }
     }

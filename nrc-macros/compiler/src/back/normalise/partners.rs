@@ -52,7 +52,7 @@ impl Normaliser<'_> {
         let mut tests: Vec<Scalar> = key.iter().zip(partners.columns()).map(|(own, other)| own.same(&other)).collect();
         if may_repeat {
             let is_repeat = partners.column(number).equals(&Scalar::int(1)).not();
-            tests.push(Scalar::bool(true).failing_if(is_repeat, &Fault::RepeatedKey));
+            tests.push(Scalar::bool(true).failing_if(is_repeat, &Fault::RepeatedMatch));
         }
         tests.extend(passing.scalars(&rechecked));
         let changes = changes.into_iter().map(|(at, value)| (at, passing.scalar(&value))).collect();

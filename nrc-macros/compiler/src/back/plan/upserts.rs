@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context { aliases, dialect, .. }: &Context) {
     let Statement::Write(write) = statement else { return };
-    let Action::Insert { columns, rows, conflict: Some(Conflict { arbiter, update: Some(update) }), .. } =
+    let Action::Insert { columns, defaulted, rows, conflict: Some(Conflict { arbiter, update: Some(update) }) } =
         &mut write.action
     else {
         return;
@@ -26,9 +26,17 @@ pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context 
     }
     let (table, input) = (&write.table, Source::new(aliases.fresh(None), rows.clone()));
     let given = |column: usize| Some(input.column(columns.iter().position(|it| *it == column)?));
+    // A default may be a new value each time, but PostgreSQL's may also use up a number.
+    let or_default = |at: usize| match &table.columns[at].default {
+        Some(sql) if defaulted.contains(&at) && !dialect.refuses_repeated_keys => {
+            let pieces = vec![Piece::Text("coalesce(".into()), Piece::Parameter(0), Piece::Text(format!(", ({sql}))"))];
+            given(at).map(|value| Scalar::call(template(pieces), vec![value.clone()], value.base(), true))
+        }
+        _ => given(at),
+    };
     let key: Option<Vec<(Scalar, Option<Rc<str>>)>> = match *arbiter {
         Arbiter::Key(at) => {
-            table.keys[at].columns.iter().map(|(at, under)| Some((given(*at)?, under.clone()))).collect()
+            table.keys[at].columns.iter().map(|(at, under)| Some((or_default(*at)?, under.clone()))).collect()
         }
         Arbiter::Index(at) => {
             let index = &table.unique_indexes[at];
@@ -85,7 +93,11 @@ fn entry(
     }
     let condition = index.condition.as_deref().unwrap_or("1");
     pieces.push(Piece::Text(format!(") {} WHERE {condition}", name(&table.sql_name))));
-    let foreign = Foreign { spelling: Spelling::Template(pieces), bag: None };
+    let foreign = template(pieces);
     aliases.avoid(foreign.own_names().into_iter().filter(|word| !word.eq_ignore_ascii_case(&table.sql_name)).collect());
-    Scalar::call(Rc::new(foreign), arguments, Base::Text, true)
+    Scalar::call(foreign, arguments, Base::Text, true)
+}
+
+fn template(pieces: Vec<Piece>) -> Rc<Foreign> {
+    Rc::new(Foreign { spelling: Spelling::Template(pieces), bag: None })
 }

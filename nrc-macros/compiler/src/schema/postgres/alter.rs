@@ -264,7 +264,7 @@ impl Target<'_> {
             not_null::drop(self.catalog, &self.family, &name);
         } else if input.eat("set default") {
             let default = column::default(&mut input)?;
-            self.change(&name, |column| (column.fill, column.default) = default.clone());
+            self.change(&name, |column| ((column.fill, column.default), column.is_serial) = (default.clone(), false));
         } else if input.eat("drop default") {
             self.change(&name, |column| column.fill = Fill::Nothing);
         } else if input.eat("drop expression") {
@@ -291,7 +291,10 @@ impl Target<'_> {
         for index in self.catalog.indexes.values_mut().filter(|index| self.family.contains(&index.relation)) {
             index.parts.iter_mut().flatten().filter(|it| it.0 == name && it.1 == old).for_each(|it| it.1 = None);
         }
-        self.change(name, |column| (column.ty, column.collation) = (ty.clone(), collation.clone()));
+        // The server casts a default from the old type.
+        self.change(name, |column| {
+            (column.ty, column.collation, column.default) = (ty.clone(), collation.clone(), None)
+        });
         partition::rebuild(self.catalog, &self.family, name);
         Ok(())
     }

@@ -101,6 +101,8 @@ pub(super) struct Attribute {
     pub fill: Fill,
     /// The SQL after DEFAULT, unless the server may have another.
     pub default: Option<Rc<str>>,
+    /// It was declared `serial` in this very table, and has kept that default.
+    pub is_serial: bool,
     /// The table has the column only because a parent does.
     pub is_inherited: bool,
     /// The table that a foreign key named. It only picks between plans, so it is not kept up to date.

@@ -19,7 +19,7 @@ pub(super) fn definition(mut input: Cursor<'_>, catalog: &Catalog) -> Result<(At
         [("serial serial4 \"serial\"", "int4"), ("bigserial serial8", "int8"), ("smallserial serial2", "int2")];
     column.ty = Some(match serials.iter().find(|(words, _)| input.eat_any(words)) {
         Some((_, integer)) => {
-            (column.not_null.is_set, column.fill) = (true, Fill::Sequence);
+            (column.not_null.is_set, column.fill, column.is_serial) = (true, Fill::Sequence, true);
             SqlType::given(integer)
         }
         None => types::type_name(&mut input, catalog)?,

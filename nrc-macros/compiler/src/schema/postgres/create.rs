@@ -126,7 +126,7 @@ pub(super) fn add_column(relation: &mut Relation, column: Attribute, offset: usi
             }
             old.is_inherited &= column.is_inherited;
             if column.fill != Fill::Nothing {
-                (old.fill, old.default) = (column.fill, column.default);
+                (old.fill, old.default, old.is_serial) = (column.fill, column.default, column.is_serial);
             }
         }
         Some(_) => {
@@ -154,7 +154,11 @@ fn like(options: Cursor<'_>, model: usize, id: usize, catalog: &mut Catalog) -> 
         };
         let fill = if includes(options, option) { column.fill } else { Fill::Nothing };
         column.uses.retain(|_| fill == Fill::Generated);
-        add_column(&mut catalog.relations[id], Attribute { fill, is_inherited: false, ..column }, options.offset())?;
+        add_column(
+            &mut catalog.relations[id],
+            Attribute { fill, is_serial: false, is_inherited: false, ..column },
+            options.offset(),
+        )?;
     }
     Ok(())
 }

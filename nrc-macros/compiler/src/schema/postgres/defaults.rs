@@ -38,8 +38,8 @@ pub(super) fn of(catalog: &Catalog, table: &Name, attribute: &Attribute) -> Opti
     };
     match owner.fill {
         _ if catalog.domains(attribute).any(|it| it.is_unsure) => None,
-        Fill::Default => owner.default.clone(),
-        Fill::Sequence => Some(owner.default.clone().unwrap_or_else(own_sequence)),
+        Fill::Sequence if owner.is_serial => Some(own_sequence()),
+        Fill::Default | Fill::Sequence => owner.default.clone(),
         Fill::Identity => Some(own_sequence()),
         Fill::Nothing | Fill::AlwaysIdentity | Fill::Generated => None,
     }

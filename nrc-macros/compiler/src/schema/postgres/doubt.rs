@@ -140,6 +140,7 @@ fn merge_column(own: &mut Attribute, other: &Attribute) {
         || (&own.ty, &own.collation, &own.uses) != (&other.ty, &other.collation, &other.uses)
         || (own.is_inherited, is_generated(own)) != (other.is_inherited, is_generated(other));
     own.not_null.merge(&other.not_null);
+    own.is_serial &= other.is_serial;
     own.default.take_if(|sql| Some(&*sql) != other.default.as_ref());
 }
 

@@ -8,7 +8,7 @@ use super::{Objection, Result, create, foreign_key, partition};
 /// A column as a child table gets it.
 fn inherited(column: &Attribute) -> Attribute {
     let fill = if matches!(column.fill, Fill::Identity | Fill::AlwaysIdentity) { Fill::Nothing } else { column.fill };
-    Attribute { fill, is_inherited: true, not_null: column.not_null.inherited(), ..column.clone() }
+    Attribute { fill, is_serial: false, is_inherited: true, not_null: column.not_null.inherited(), ..column.clone() }
 }
 
 /// Gives a new table the columns and checks of a parent, and says which that is.

@@ -28,8 +28,7 @@ impl<'a> Checker<'a> {
         let Some(update) = &conflict.update else { return Ok(Conflict { arbiter, update: None }) };
         for Name { text, span } in &conflict.columns {
             let Some(column) = table.position(text).map(|at| &table.columns[at]) else { continue };
-            let is_given = field(given, &column.label()).is_some_and(|ty| column.optional || !self.is_option(*ty));
-            if !is_given && column.writing != Writing::Numbered {
+            if field(given, &column.label()).is_none() && column.writing != Writing::Numbered {
                 let problem = format!("`{text}` is part of the key that decides a conflict");
                 return Ok(fail(*span, format!("{problem}, so give it in `values`"))?);
             }
