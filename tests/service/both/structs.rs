@@ -146,3 +146,15 @@ fn other_structs_are_left_to_rustc() {
     let both = query! { for t in Team where t.id == 1 yield (Hash { t.id }, Alias::Dot { t.id }) };
     assert_eq!(both.run(Database::new().conn()).unwrap(), [(Hash { id: 1 }, Shape::Dot { id: 1 })]);
 }
+
+#[test]
+fn a_field_may_be_of_an_alias() {
+    type Id = i64;
+    #[derive(Debug, PartialEq, QueryRecord)]
+    struct Key {
+        id: Id,
+    }
+    let key = Key { id: 1 };
+    let next = query! { for t in Team where t.id == #(key: Key).id yield Key { id: t.id + 1 } };
+    assert_eq!(next.run(Database::new().conn()).unwrap(), [Key { id: 2 }]);
+}

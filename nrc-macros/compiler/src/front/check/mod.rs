@@ -93,7 +93,8 @@ struct Checker<'a> {
     host_tys: Vec<Option<Ty>>,
     /// The variables that stand for what an annotation names: a user's type or a row, and never a number.
     named: Vec<Ty>,
-    /// Those among them in the fields of a struct that nothing has read.
+    /// Those among them in the fields of a struct, and those of these that nothing has read.
+    in_fields: Vec<Ty>,
     unread: Vec<Ty>,
     types: ty::Types,
     pending: Vec<solve::Pending<'a>>,

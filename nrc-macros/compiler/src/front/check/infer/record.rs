@@ -101,7 +101,9 @@ impl<'a> Checker<'a> {
         host: bool,
         site: Site,
     ) -> Result<Ty> {
+        let start = self.named.len();
         let ty = self.written_type(fields, host, Env { call: Some(site), ..Env::new(scope) }, site)?;
+        self.in_fields.extend(&self.named[start..]);
         let Shape::Record(_, fields) = self.types.shape(ty).clone() else { return Ok(ty) };
         Ok(self.types.add(Shape::Record(Some(Struct { rust: rust.clone(), table: None }), fields)))
     }

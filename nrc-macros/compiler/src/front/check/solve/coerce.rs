@@ -105,6 +105,8 @@ impl Checker<'_> {
             // Only rustc knows the fields of the user's struct.
             Shape::Record(None, fields) if !is_tuple(&fields) => {}
             Shape::Void => {}
+            // It may be an alias, and rustc checks the field as it is read or filled.
+            Shape::Base(_) | Shape::Unknown(_) if self.in_fields.contains(&ty) => {}
             _ if let Some(constant) = self.constants.iter().find(|it| it.ty == ty) => {
                 let path = format!("{}::{}", rust.name, constant.name.text);
                 let advice = format!(
