@@ -216,7 +216,10 @@ impl Tester {
             }
             wrong => {
                 let alternative = compiled.alternatives.iter().find(|(guesses, _)| *guesses == wrong);
-                let missing = || fail("the back end", "the alternative that rustc picks is missing", String::new());
+                let missing = || match compiled.refused.iter().find(|(guesses, _)| *guesses == wrong) {
+                    Some((_, why)) => refused("the alternative that rustc picks", why.clone()),
+                    None => fail("the back end", "the alternative that rustc picks is missing", String::new()),
+                };
                 let (_, variants) = alternative.ok_or_else(missing)?;
                 [Some(("the alternative SQL", engine::variant(&compiled, variants, arguments))), None]
             }

@@ -10,3 +10,9 @@ CREATE TABLE odd (
         || 1),
     token BLOB NOT NULL DEFAULT (randomblob(16))
 );
+
+CREATE TABLE twin (k TEXT NOT NULL, n INTEGER NOT NULL);
+CREATE UNIQUE INDEX twin_exact ON twin (k);
+CREATE UNIQUE INDEX twin_any_case ON twin (k COLLATE NOCASE);
+CREATE UNIQUE INDEX twin_ones ON twin (length(k)) WHERE n = '1';
+INSERT INTO twin VALUES ('a', 0);

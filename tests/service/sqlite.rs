@@ -31,3 +31,21 @@ fn none_is_the_same_as_leaving_the_column_out() {
     };
     assert_eq!(kinds.run(&conn).unwrap(), (1, 3, Some(3)));
 }
+
+#[test]
+fn a_conflict_is_of_the_named_index_alone() {
+    let conn = Connection::open_in_memory().unwrap();
+    conn.execute_batch(include_str!("defaults.sql")).unwrap();
+    let outcomes = [
+        insert! { into odd::Twin values { k: "A", n: 2 } on conflict (k) update }.run(&conn),
+        insert! { into odd::Twin values { k: "A", n: 2 } on conflict index "twin_exact" update }.run(&conn),
+        insert! { into odd::Twin values { k: "A", n: 2 } on conflict index "twin_any_case" update }.run(&conn),
+        insert! { into odd::Twin values [{ k: "b", n: 1 }, { k: "c", n: 1 }] on conflict index "twin_ones" update }
+            .run(&conn),
+    ];
+    let unique = Err(ErrorKind::Unique);
+    assert_eq!(
+        outcomes.map(|it| it.map_err(|error| error.kind())),
+        [unique, unique, Ok(1), Err(ErrorKind::RepeatedKey)]
+    );
+}

@@ -3,6 +3,7 @@
 use crate::statements::tokens;
 use nrc_compiler::back::print::quote;
 use nrc_compiler::ir::tables::{Table, UniqueIndex};
+use nrc_compiler::ir::types::Engine;
 use std::rc::Rc;
 
 type Token<'a> = (usize, &'a str);
@@ -31,7 +32,7 @@ pub(crate) fn unique_index(name: &str, sql: &str, collations: Vec<Option<Rc<str>
         if depth == 0 || depth == 1 && *token == "," {
             let has_direction =
                 at > start + 1 && ["asc", "desc"].iter().any(|it| all[at - 1].1.eq_ignore_ascii_case(it));
-            parts.push(joined(&all[start..at - usize::from(has_direction)]));
+            parts.push(&all[start..at - usize::from(has_direction)]);
             start = at + 1;
         }
         if depth == 0 {
@@ -42,9 +43,23 @@ pub(crate) fn unique_index(name: &str, sql: &str, collations: Vec<Option<Rc<str>
         |at: &usize| all.iter().any(|(_, it)| unquoted(it).eq_ignore_ascii_case(&table.columns[*at].sql_name));
     UniqueIndex {
         name: name.into(),
-        parts: parts.into_iter().zip(collations).collect(),
+        parts: parts
+            .into_iter()
+            .zip(collations)
+            .map(|(part, under)| (collated(part, under.as_deref()), under))
+            .collect(),
         condition: all.get(start + 1..).map(joined),
         columns: (0..table.columns.len()).filter(is_mentioned).collect(),
+    }
+}
+
+/// Without a collation, a part would also match another index of the same columns.
+fn collated(part: &[Token], collation: Option<&str>) -> Rc<str> {
+    match part {
+        [.., (_, word), _] if word.eq_ignore_ascii_case("collate") => joined(part),
+        _ => {
+            format!("({}) COLLATE {}", joined(part), quote::name(collation.unwrap_or("BINARY"), Engine::Sqlite)).into()
+        }
     }
 }
 

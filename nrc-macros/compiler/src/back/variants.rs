@@ -47,11 +47,13 @@ pub fn compile_with(
     let variants = if found.all.is_empty() { vec![general.clone()] } else { specialised(&switches, 0)?? };
     let combinations = wrong_guesses(program.questions.len())?;
     let is_cheap = combinations.len() * variants.len() <= limits::ALTERNATIVES;
-    let mut alternatives = Vec::new();
+    let (mut alternatives, mut refused) = (Vec::new(), Vec::new());
     for wrong in combinations {
         // An answer that no type could give, such as that a time is JSON, is refused. Only rustc can tell if it is given.
-        let variants = specialised(if is_cheap { &switches } else { &[] }, wrong)?.ok();
-        alternatives.extend(variants.map(|variants| (wrong, variants)));
+        match specialised(if is_cheap { &switches } else { &[] }, wrong)? {
+            Ok(variants) => alternatives.push((wrong, variants)),
+            Err(Refusal(why)) => refused.push((wrong, why)),
+        }
     }
     counts.sort_unstable();
     counts.dedup();
@@ -60,7 +62,7 @@ pub fn compile_with(
     } else {
         Looks::default()
     };
-    Ok(Compiled { parameters, counts, switches, variants, general, alternatives, looks })
+    Ok(Compiled { parameters, counts, switches, variants, general, alternatives, refused, looks })
 }
 
 fn cases(switches: &[Switch]) -> usize {

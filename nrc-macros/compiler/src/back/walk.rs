@@ -1,7 +1,7 @@
 //! Applies several passes in one walk over a statement.
 
 use super::dialect::Dialect;
-use crate::ir::normal::{Aliases, Block, Relation, Rewrite, Scalar, Statement};
+use crate::ir::normal::{Aliases, Block, Finish, Relation, Rewrite, Scalar, Statement};
 use std::cell::Cell;
 use std::collections::HashMap;
 
@@ -55,6 +55,10 @@ impl Rewrite for Walker<'_> {
         }
         if let Some((array, elements)) = relation.unnested() {
             return elements.clone().of(self.scalar(array));
+        }
+        // Its tables must stay in its own FROM.
+        if let Some((block, finish @ Finish::Locked(..))) = relation.select() {
+            return self.inside_block(block).finish(finish.clone());
         }
         self.done.get(relation).cloned().unwrap_or_else(|| {
             let context = self.context;

@@ -35,6 +35,8 @@ pub struct Compiled {
     /// whose bits are set. Each has variants like those, or just a general one. A combination that is not here is a
     /// compile error.
     pub alternatives: Vec<(usize, Vec<Variant>)>,
+    /// The other combinations that were tried, and why each failed.
+    pub refused: Vec<(usize, String)>,
     pub looks: Looks,
 }
 

@@ -114,6 +114,7 @@ fn counts_rows(block: &Block, value: &Scalar) -> bool {
     let Some((alias, at)) = value.as_column().filter(|_| value.domain.base == Base::I64) else { return false };
     let source = block.sources.iter().find(|source| source.alias == alias);
     source.and_then(|source| source.relation.derived()).is_some_and(|rows| {
-        rows.finish.is_window(at) || rows.blocks.iter().any(|inner| counts_rows(inner, &inner.outputs[at]))
+        rows.finish.is_window(at)
+            || rows.blocks.iter().any(|inner| inner.outputs.get(at).is_some_and(|it| counts_rows(inner, it)))
     })
 }

@@ -9,7 +9,7 @@ use crate::ir::compiled::Fault;
 use crate::ir::native::{Foreign, Piece, Spelling};
 use crate::ir::normal::{Action, Aliases, Block, Conflict, Finish, Order, Scalar, Slice, Source, Statement};
 use crate::ir::syntax::{Comparison, Direction};
-use crate::ir::tables::{Arbiter, Table, UniqueIndex};
+use crate::ir::tables::{Arbiter, Reading, Table, UniqueIndex};
 use crate::ir::types::{Base, Collation};
 use std::rc::Rc;
 
@@ -86,10 +86,18 @@ fn entry(
     for at in &index.columns {
         let column = &table.columns[*at];
         let default = column.default.as_deref().unwrap_or("NULL");
-        pieces.extend([Piece::Text(", coalesce(".into()), Piece::Parameter(arguments.len())]);
+        // The cast gives it the column's affinity.
+        let affinity = match column.held().filter(|_| column.reading == Reading::Plain) {
+            Some(Base::Int(_) | Base::Bool) => Some("INTEGER"),
+            Some(Base::F32 | Base::F64) => Some("REAL"),
+            Some(Base::Text) => Some("TEXT"),
+            _ => None,
+        };
+        let (cast, to) = affinity.map_or(("", String::new()), |it| ("CAST", format!(" AS {it}")));
+        pieces.extend([Piece::Text(format!(", {cast}(coalesce(")), Piece::Parameter(arguments.len())]);
         arguments.push(given(*at).unwrap_or_else(|| Scalar::null(Base::Unknown)));
         let collation = column.collation.as_ref().map_or(String::new(), |it| format!(" COLLATE {}", name(it)));
-        pieces.push(Piece::Text(format!(", ({default})){collation} AS {}", name(&column.sql_name))));
+        pieces.push(Piece::Text(format!(", ({default})){to}){collation} AS {}", name(&column.sql_name))));
     }
     let condition = index.condition.as_deref().unwrap_or("1");
     pieces.push(Piece::Text(format!(") {} WHERE {condition}", name(&table.sql_name))));

@@ -7,7 +7,7 @@ use super::fragments::is_choice;
 use crate::ir::calculus::Constant;
 use crate::ir::sql::{Action, Body, Changes, Conflict, Expr, From, Join, Kind, Query, Select, Statement};
 use crate::ir::syntax::{Direction, IfHeld};
-use crate::ir::tables::{Arbiter, Table};
+use crate::ir::tables::{Arbiter, Key, Table};
 use crate::ir::types::Base;
 use crate::limits::{self, too_large};
 
@@ -118,7 +118,7 @@ impl Printer<'_> {
         self.push(" ON CONFLICT");
         match conflict.arbiter {
             Arbiter::AnyKey => {}
-            Arbiter::Key(_) => self.column_names(table, &table.conflict_columns(conflict.arbiter)),
+            Arbiter::Key(at) => self.key(table, &table.keys[at]),
             Arbiter::Index(at) => {
                 let index = &table.unique_indexes[at];
                 self.list(" (", &index.parts, ", ", |this, (sql, _)| this.push(sql));
@@ -130,6 +130,19 @@ impl Printer<'_> {
         self.push(" DO UPDATE");
         self.changes(table, changes);
         self.conditions(" WHERE ", filters);
+    }
+
+    /// A column has its collation where another key has that column under another.
+    fn key(&mut self, table: &Table, key: &Key) {
+        self.list(" (", &key.columns, ", ", |this, (at, collation)| {
+            this.name(&table.columns[*at].sql_name);
+            let twins = table.keys.iter().filter(|other| other.columns.len() == key.columns.len());
+            if twins.flat_map(|other| &other.columns).any(|(other, under)| other == at && under != collation) {
+                this.push(" COLLATE ");
+                this.name(collation.as_deref().unwrap_or(this.dialect.words.usual_collation));
+            }
+        });
+        self.push(")");
     }
 
     fn changes(&mut self, table: &Table, changes: &Changes) {

@@ -4,16 +4,29 @@ use super::catalog::{Attribute, Catalog, Definition, Fill, Name};
 use super::cursor::{Cursor, name_of};
 use super::tokens::{Kind, Token};
 use super::types::quoted;
+use crate::ir::tables::{Column, Reading};
+use crate::ir::types::Base;
 use std::rc::Rc;
 
-/// The server reads these once, as it makes the default.
-const MOMENTS: [&str; 4] = ["now", "today", "tomorrow", "yesterday"];
-
 pub(super) fn sql(tokens: &[Token<'_>]) -> Option<Rc<str>> {
-    let is_moment = |token: &Token<'_>| MOMENTS.contains(&&*token.content().1.trim().to_lowercase());
-    let is_odd = |token: &Token<'_>| is_moment(token) || token.has_escapes && token.text.starts_with('\'');
-    let is_repeatable = !tokens.iter().any(|token| token.kind == Kind::Text && is_odd(token));
-    is_repeatable.then(|| spelt(tokens).into_iter().map(|(_, text)| text).collect::<String>().into())
+    let is_odd = |token: &Token<'_>| token.kind == Kind::Text && token.has_escapes && token.text.starts_with('\'');
+    (!tokens.iter().any(is_odd)).then(|| spelt(tokens).into_iter().map(|(_, text)| text).collect::<String>().into())
+}
+
+/// Whether the server may have read a literal otherwise when it made the default: by the clock, the time zone or an
+/// interval's unit.
+pub(super) fn has_drifting_literal(sql: &str, column: &Column) -> bool {
+    let is_plain_text = column.base() == Some(&Base::Text) && column.reading == Reading::Plain && !sql.contains("::");
+    let drifts = |literal: &str| {
+        let mut words = literal.split(|letter: char| !letter.is_alphabetic());
+        let time = literal.split_once([' ', 'T']).map_or("", |(_, time)| time);
+        let lacks_zone = !time.contains(|letter: char| "+-".contains(letter) || letter.is_alphabetic());
+        let is_number = literal.starts_with(|letter: char| letter.is_ascii_digit());
+        words.any(|word| ["now", "today", "tomorrow", "yesterday"].contains(&&*word.to_lowercase()))
+            || is_number && lacks_zone && &*column.declared == "timestamptz"
+            || literal.parse::<f64>().is_ok() && column.declared.contains("interval")
+    };
+    !is_plain_text && sql.split('\'').skip(1).step_by(2).any(drifts)
 }
 
 /// Each token with a space before it where the script has a gap, and with the name that it is if that may be a column's.
@@ -23,13 +36,22 @@ pub(super) fn spelt(tokens: &[Token<'_>]) -> Vec<(Option<String>, String)> {
         let has_gap = before.is_some_and(|before| before.offset + before.text.len() < token.offset);
         let is_column = !before.is_some_and(|it| it.is_any(":: as collate"))
             && !tokens.get(at + 1).is_some_and(|it| it.is_any("( ."));
-        (name_of(token).filter(|_| is_column), format!("{}{}", if has_gap { " " } else { "" }, token.text))
+        let is_continued = token.kind == Kind::Text && before.is_some_and(|it| it.kind == Kind::Text);
+        let gap = if is_continued {
+            "\n"
+        } else if has_gap {
+            " "
+        } else {
+            ""
+        };
+        (name_of(token).filter(|_| is_column), format!("{gap}{}", token.text))
     };
     tokens.iter().enumerate().map(spell).collect()
 }
 
 pub(super) fn of(catalog: &Catalog, table: &Name, attribute: &Attribute) -> Option<Rc<str>> {
-    let owner = catalog.domains(attribute).find(|it| it.fill != Fill::Nothing)?;
+    // A domain over a domain has the default that the other had when it was made.
+    let owner = catalog.domains(attribute).take(2).find(|it| it.fill != Fill::Nothing)?;
     let own_sequence = || {
         let literal = |text: &str| format!("E'{}'", text.replace('\\', "\\\\").replace('\'', "''"));
         let table = format!("{}.{}", quoted(&table.namespace), quoted(&table.name));
@@ -57,6 +79,9 @@ pub(super) fn follow_rename(mut input: Cursor<'_>, catalog: &mut Catalog) {
     let old = label.unwrap_or(&path.name).to_lowercase();
     let is_word = |letter: char| letter.is_alphanumeric() || letter == '_';
     let mentions = |sql: &Rc<str>| {
+        if label.is_none() && !sql.contains(['(', ':']) {
+            return false;
+        }
         let sql = sql.to_lowercase();
         sql.match_indices(&old)
             .any(|(at, _)| !sql[..at].ends_with(is_word) && !sql[at + old.len()..].starts_with(is_word))

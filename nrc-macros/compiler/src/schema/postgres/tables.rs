@@ -84,7 +84,9 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [(&Name, &Inde
         let nullable = optional || has_unsure_nulls;
         table.unsure_columns.extend(has_unsure_nulls.then_some(table.columns.len()));
         let default = (!optional && !is_unsure).then(|| defaults::of(catalog, name, attribute)).flatten();
-        table.columns.push(Column { nullable, default, ..column(catalog, attribute, optional) });
+        let column = column(catalog, attribute, optional);
+        let default = default.filter(|sql| !defaults::has_drifting_literal(sql, &column));
+        table.columns.push(Column { nullable, default, ..column });
     }
     table.has_deferrable_key = indexes.iter().any(|(name, index)| index.is_deferrable && !name.is_nameless());
     table.has_unsure_keys = is_unsure || relation.may_have_other_keys;

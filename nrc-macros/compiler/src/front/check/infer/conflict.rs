@@ -45,7 +45,7 @@ impl<'a> Checker<'a> {
         {
             let problem =
                 format!("this index reads `{}`, whose value cannot be told beforehand", table.columns[at].field);
-            return Ok(fail(index.span, format!("{problem}; give it in `values`, or name the key's columns"))?);
+            return Ok(fail(index.span, format!("{problem}; name a key by its columns, or write `ignore`"))?);
         }
         let mut rejected = self.pattern(&update.rejected, target.row, &mut env)?;
         let filter = update.filter.as_ref().map(|filter| self.check(filter, Ty::BOOL, env)).transpose()?;
@@ -151,7 +151,10 @@ fn find_key(table: &Table, names: &[Name]) -> Result<usize> {
     let wanted = names.iter().map(position).collect::<Result<Vec<_>>>()?;
     let columns = |key: &Key| key.columns.iter().map(|(position, _)| *position).collect::<Vec<_>>();
     let is_wanted = |key: &Key| key.columns.len() == wanted.len() && columns(key).iter().all(|it| wanted.contains(it));
-    if let Some(key) = table.keys.iter().position(is_wanted) {
+    let is_own = |key: &Key| key.columns.iter().all(|(at, collation)| table.columns[*at].collation == *collation);
+    if let Some(key) =
+        table.keys.iter().position(|key| is_wanted(key) && is_own(key)).or(table.keys.iter().position(is_wanted))
+    {
         return Ok(key);
     }
     let spell = |key: &Key| columns(key).iter().map(|at| &*table.columns[*at].field).collect::<Vec<_>>().join(", ");
