@@ -54,7 +54,7 @@ pub struct Conflict {
     pub columns: Vec<Name>,
     pub index: Option<Name>,
     /// `None` for `ignore`.
-    pub update: Option<Upsert>,
+    pub update: Option<Box<Upsert>>,
 }
 
 pub struct Upsert {

@@ -112,7 +112,7 @@ impl<'a> Lowering<'a> {
         let kind = match value.operands_of(&Op::Case) {
             _ if is_own(value) => Kind::Column(row.clone(), column.sql_name.clone()),
             Some(parts) if parts.last().is_some_and(is_own) => {
-                let is_test = |at: usize| at % 2 == 0 && at + 1 < parts.len();
+                let is_test = |at: usize| at.is_multiple_of(2) && at + 1 < parts.len();
                 let part = |(at, it)| if is_test(at) { self.expr(it) } else { self.new_value(it, own, row, column) };
                 Kind::Apply(Op::Case, parts.iter().enumerate().map(part).collect())
             }

@@ -13,8 +13,7 @@ use std::rc::Rc;
 #[derive(Default)]
 pub(super) struct Locks {
     pub table: Option<Rc<Table>>,
-    /// By their ids.
-    slices: Vec<(Block, Slice, Vec<(usize, Lock)>)>,
+    slices: Vec<(Block, Slice, Locking)>,
 }
 
 impl Normaliser<'_> {
@@ -47,23 +46,25 @@ impl Normaliser<'_> {
         let rows: Vec<_> = columns.into_iter().map(|it| export.position(vec![it])).zip(locks.iter().copied()).collect();
         // It runs once, so nothing has to break its ties alike.
         let slice = Slice { limit, offset, ties: Vec::new(), ..ordering(&mut export.blocks[0], &branch.order) };
-        let id = self.locks.borrow_mut().id_of(&export.blocks[0], &slice, &rows);
-        let source = export.source(Finish::Locked(slice, Locking { id, rows }));
+        let locking = self.locks.borrow_mut().of(&export.blocks[0], &slice, rows);
+        let source = export.source(Finish::Locked(slice, locking));
         Ok(Value::collection(vec![Branch { order, ..Branch::over(source, element) }]))
     }
 }
 
 impl Locks {
     /// A term is evaluated again for each branch of a union around it.
-    fn id_of(&mut self, block: &Block, slice: &Slice, rows: &[(usize, Lock)]) -> usize {
-        let is_same = |known: &(Block, Slice, Vec<_>)| {
+    fn of(&mut self, block: &Block, slice: &Slice, rows: Vec<(usize, Lock)>) -> Locking {
+        let is_same = |known: &(Block, Slice, Locking)| {
             let aliases = block.sources.iter().zip(&known.0.sources).map(|(own, other)| (own.alias, other.alias));
-            known.1 == *slice && known.2 == rows && Substitution::renaming(aliases).rebind(block) == known.0
+            known.1 == *slice && known.2.rows == rows && Substitution::renaming(aliases).rebind(block) == known.0
         };
-        self.slices.iter().position(is_same).unwrap_or_else(|| {
-            self.slices.push((block.clone(), slice.clone(), rows.to_vec()));
-            self.slices.len() - 1
-        })
+        if let Some((.., known)) = self.slices.iter().find(|it| is_same(it)) {
+            return known.clone();
+        }
+        let locking = Locking { id: self.slices.len(), rows };
+        self.slices.push((block.clone(), slice.clone(), locking.clone()));
+        locking
     }
 }
 

@@ -72,7 +72,7 @@ impl Parser {
         if input.peek(Token![where]) {
             return fail(input.span(), "the `where` of a conflict comes before `set` or `update`");
         }
-        Ok(Conflict { span, columns, index, update: Some(Upsert { rejected, filter, assignments }) })
+        Ok(Conflict { span, columns, index, update: Some(Box::new(Upsert { rejected, filter, assignments })) })
     }
 
     fn change(&mut self, form: Form, input: ParseStream) -> Result<(Path, Pattern, Action)> {
