@@ -62,3 +62,14 @@ fn the_other_crates_own_queries_run() {
     assert_eq!(nrc_catalog::passing_fashion(&conn, "Skiffle").unwrap(), [Some("SKIFFLE".to_owned())]);
     assert_eq!(conn.prepare(nrc_catalog::GENRES).unwrap().query_map([], |_| Ok(())).unwrap().count(), 5);
 }
+
+#[test]
+fn a_struct_shows_its_fields() {
+    use nrc_catalog::Pick;
+    let pick = Pick { album_id: Some(AlbumId(3)), rank: 1 };
+    let next = query! {
+        let pick = #(pick: Pick);
+        nrc_catalog::db::Song.find(|s| s.album_id == pick.album_id).map(|s| Pick { rank: 2, ..s })
+    };
+    assert_eq!(next.run(&store()).unwrap(), Some(Pick { rank: 2, ..pick }));
+}

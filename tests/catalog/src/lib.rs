@@ -89,3 +89,13 @@ pub fn passing_fashion(conn: &Connection, name: &str) -> Result<Vec<Option<Strin
     update! { for g in Genre where g.genre_id in #ids set g.name = g.name.map(shout) }.run(conn)?;
     delete! { for g in Genre where g.genre_id in #ids returning g.name }.run(conn)
 }
+
+/// A struct whose fields other crates' queries can see.
+#[derive(Debug, PartialEq, queries::QueryRecord)]
+#[nrc(crate = queries)]
+pub struct Pick {
+    /// Which album.
+    pub album_id: Option<AlbumId>,
+    /// Its place.
+    pub rank: u8,
+}

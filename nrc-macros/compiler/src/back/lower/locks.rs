@@ -16,11 +16,16 @@ impl Lowering<'_> {
         read.extend(wanted.iter().map(|(at, _)| *at));
         let (first, read): (Block, Wanted) =
             (first.clone(), read.iter().map(|at| (*at, Some(column_name(*at)))).collect());
-        let scope = std::mem::take(&mut self.scope);
+        let (scope, known) = (std::mem::take(&mut self.scope), self.with.len());
         let query = self.locking(&first, slice, locking, &read);
         self.scope = scope;
-        match self.with.iter_mut().find(|common| common.name == name) {
-            Some(common) => common.query = query,
+        match self.with.iter().position(|common| common.name == name) {
+            Some(at) => {
+                self.with[at].query = query;
+                // What it has newly named must come before it.
+                let added = self.with.len() - known;
+                self.with[at..].rotate_right(added);
+            }
             None => self.with.push(Common { name: name.clone(), query, materialised: Some(true) }),
         }
         let column = |(at, alias): &(usize, Option<Name>)| {

@@ -70,7 +70,10 @@ impl Parser {
             return fail(input.span(), "write either `update`, for the columns that the insert gave, or `set …`");
         }
         if input.peek(Token![where]) {
-            return fail(input.span(), "the `where` of a conflict comes before `set` or `update`");
+            return fail(
+                input.span(),
+                "a conflict has no `where` at its end; write the condition before `set` or `update`",
+            );
         }
         Ok(Conflict { span, columns, index, update: Some(Box::new(Upsert { rejected, filter, assignments })) })
     }
