@@ -2,7 +2,7 @@
 
 use crate::scratch::{with_stand_ins, words};
 use crate::{collations, expressions, type_name};
-use nrc_compiler::ir::tables::{Column, ColumnType, Key, Reading, Table, TableKind, TypeOrigin, Writing};
+use nrc_compiler::ir::tables::{Column, ColumnType, DefaultSql, Key, Reading, Table, TableKind, TypeOrigin, Writing};
 use nrc_compiler::ir::types::{Base, Engine};
 use rusqlite::{Connection, Result};
 use std::collections::{HashMap, HashSet};
@@ -80,15 +80,14 @@ fn columns(
         let nullable = table.kind == TableKind::View || !not_null && key == 0;
         // SQLite itself says NOT NULL of the keys of STRICT and WITHOUT ROWID tables.
         let is_in_lax_key = key > 0 && !not_null;
+        let default = default.filter(|_| writing == Writing::Defaulted && !nullable);
         columns.push(Column {
             type_names: type_name::of(&declared).into_iter().collect(),
             type_origin,
             reading,
             collation,
             writing,
-            default: default
-                .filter(|_| writing == Writing::Defaulted && !nullable)
-                .map(|sql| expressions::default(&sql)),
+            default: DefaultSql(default.map(|sql| expressions::default(&sql))),
             is_in_lax_key,
             ..Column::new(&name, &declared, ty, nullable)
         });
@@ -132,7 +131,7 @@ fn add_keys(scratch: &Connection, table: &mut Table, primary: &[usize], without_
     };
     if let Some(rowid) = rowid {
         table.columns[rowid].writing = Writing::Numbered;
-        table.columns[rowid].default = Some("NULL".into());
+        table.columns[rowid].default = DefaultSql(Some("NULL".into()));
         table.columns[rowid].indexed = true;
         table.indexes.push(vec![Some(rowid)]);
         table.columns[rowid].is_in_lax_key = false;

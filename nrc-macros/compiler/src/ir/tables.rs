@@ -139,8 +139,7 @@ pub struct Column {
     /// A collation under which different bytes may be equal, or sort otherwise.
     pub collation: Option<Rc<str>>,
     pub writing: Writing,
-    /// For a NOT NULL column: the SQL of what an insert that leaves it out stores, if that is known.
-    pub default: Option<Rc<str>>,
+    pub default: DefaultSql,
     /// Some index starts with this column.
     pub indexed: bool,
     /// For a PostgreSQL enum: labels that it is known to have. The live type may have more.
@@ -149,6 +148,17 @@ pub struct Column {
     pub refers_to: Option<Rc<str>>,
     /// For a PostgreSQL array: what a column of its elements would be.
     pub element: Option<Rc<Column>>,
+}
+
+/// For a NOT NULL column: the SQL of what an insert that leaves it out stores, if that is known.
+#[derive(Clone, Debug)]
+pub struct DefaultSql(pub Option<Rc<str>>);
+
+/// A dump spells a default otherwise than its script did, and still has the same column.
+impl PartialEq for DefaultSql {
+    fn eq(&self, _: &DefaultSql) -> bool {
+        true
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -319,7 +329,7 @@ impl Column {
             reading: Reading::Plain,
             collation: None,
             writing: Writing::Plain,
-            default: None,
+            default: DefaultSql(None),
             indexed: false,
             labels: Vec::new(),
             refers_to: None,
@@ -350,7 +360,7 @@ impl Column {
 
     /// Whether an insert may give it `None`, for its default.
     pub fn takes_default(&self) -> bool {
-        !self.optional && self.default.is_some()
+        !self.optional && self.default.0.is_some()
     }
 
     pub fn is_citext(&self) -> bool {

@@ -42,10 +42,11 @@ impl Lowering<'_> {
         };
         // SQL gives an aggregate of outer columns alone to the outer query. In a subquery they become inner columns.
         let is_outer = |fold: &Fold| {
-            let positions = fold.filter.into_iter().chain([fold.at]).chain(fold.function.outputs());
-            let mut operands = positions.map(|at| &block.outputs[at]);
-            !operands.clone().any(|it| surely_reads(it, block))
-                && operands.any(|it| it.extent.free.iter().any(|alias| !block.binds(*alias)))
+            // A template may use its other arguments outside the aggregate.
+            let folded = || fold.filter.into_iter().chain([fold.at]);
+            let reads_outer = |at: usize| block.outputs[at].extent.free.iter().any(|alias| !block.binds(*alias));
+            !folded().any(|at| surely_reads(&block.outputs[at], block))
+                && folded().chain(fold.function.outputs()).any(reads_outer)
         };
         let is_hidden = |key: &Scalar| block.varies(&key.extent) && self.hides_outer_columns(block, key);
         let sorted = folds

@@ -136,7 +136,8 @@ impl<'a> Lowering<'a> {
             for ((value, _), at) in select.columns.iter_mut().zip(columns) {
                 let column = &table.columns[*at];
                 *value = as_stored(value.clone(), column);
-                if let Some(default) = column.default.as_ref().filter(|sql| defaulted.contains(at) && &***sql != "NULL")
+                if let Some(default) =
+                    column.default.0.as_ref().filter(|sql| defaulted.contains(at) && &***sql != "NULL")
                 {
                     let mut default = Expr::new(Kind::Verbatim(default.clone()), Base::Unknown, false);
                     if self.dialect.types_defaults {

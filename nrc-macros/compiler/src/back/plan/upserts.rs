@@ -27,7 +27,7 @@ pub(in crate::back) fn refuse_repeated_keys(statement: &mut Statement, &Context 
     let (table, input) = (&write.table, Source::new(aliases.fresh(None), rows.clone()));
     let given = |column: usize| Some(input.column(columns.iter().position(|it| *it == column)?));
     // A default may be a new value each time, but PostgreSQL's may also use up a number.
-    let or_default = |at: usize| match &table.columns[at].default {
+    let or_default = |at: usize| match &table.columns[at].default.0 {
         Some(sql) if defaulted.contains(&at) && !dialect.refuses_repeated_keys => {
             let pieces = vec![Piece::Text("coalesce(".into()), Piece::Parameter(0), Piece::Text(format!(", ({sql}))"))];
             given(at).map(|value| Scalar::call(template(pieces), vec![value.clone()], value.base(), true))
@@ -85,7 +85,7 @@ fn entry(
     let (mut pieces, mut arguments) = (vec![Piece::Text(format!("SELECT {part} FROM (SELECT NULL"))], Vec::new());
     for at in &index.columns {
         let column = &table.columns[*at];
-        let default = column.default.as_deref().unwrap_or("NULL");
+        let default = column.default.0.as_deref().unwrap_or("NULL");
         // The cast gives it the column's affinity.
         let affinity = match column.held().filter(|_| column.reading == Reading::Plain) {
             Some(Base::Int(_) | Base::Bool) => Some("INTEGER"),

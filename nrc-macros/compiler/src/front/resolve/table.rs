@@ -3,7 +3,7 @@
 use super::text::{Carried, Fields, plain};
 use crate::ir::stored::{Clock, StoredForm, TimeForm};
 use crate::ir::tables::{Column, ColumnType, Key, Reading, Reference, Ripples, Table, TableKind, TypeOrigin, Writing};
-use crate::ir::tables::{Link, UniqueIndex};
+use crate::ir::tables::{DefaultSql, Link, UniqueIndex};
 use crate::ir::types::{Base, Collation, Engine, Int};
 
 macro_rules! carried_struct {
@@ -43,6 +43,16 @@ macro_rules! carried_enum {
             }
         }
     };
+}
+
+impl Carried for DefaultSql {
+    fn write(&self, out: &mut String) {
+        self.0.write(out);
+    }
+
+    fn read(fields: &mut Fields) -> Option<Self> {
+        fields.read().map(DefaultSql)
+    }
 }
 
 carried_struct!(Table: id engine name namespace sql_name kind columns keys indexes unique_indexes references links primary problem has_deferrable_key

@@ -245,7 +245,7 @@ pub(super) fn shapes(catalog: &Catalog) -> Vec<Table> {
         table.unique_indexes.clear();
         for column in &mut table.columns {
             (column.indexed, column.labels, column.refers_to, column.type_names, column.element) = Default::default();
-            (column.nullable, column.optional, column.default) = Default::default();
+            (column.nullable, column.optional) = Default::default();
         }
     }
     tables

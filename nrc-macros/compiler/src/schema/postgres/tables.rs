@@ -7,7 +7,7 @@ use super::reads::Reads;
 use super::types::{BUILT_IN, quoted};
 use super::{defaults, type_names};
 use crate::ir::tables::{
-    Column, ColumnType, Enumeration, Key, Reading, Reference, Table, TableKind, UniqueIndex, Writing,
+    Column, ColumnType, DefaultSql, Enumeration, Key, Reading, Reference, Table, TableKind, UniqueIndex, Writing,
 };
 use crate::ir::types::{Base, Engine, Int};
 use crate::schema::library;
@@ -86,7 +86,7 @@ fn table(catalog: &Catalog, name: &Name, id: usize, indexes: &mut [(&Name, &Inde
         let default = (!optional && !is_unsure).then(|| defaults::of(catalog, name, attribute)).flatten();
         let column = column(catalog, attribute, optional);
         let default = default.filter(|sql| !defaults::has_drifting_literal(sql, &column));
-        table.columns.push(Column { nullable, default, ..column });
+        table.columns.push(Column { nullable, default: DefaultSql(default), ..column });
     }
     table.has_deferrable_key = indexes.iter().any(|(name, index)| index.is_deferrable && !name.is_nameless());
     table.has_unsure_keys = is_unsure || relation.may_have_other_keys;

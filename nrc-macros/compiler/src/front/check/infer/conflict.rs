@@ -37,7 +37,7 @@ impl<'a> Checker<'a> {
         let is_unknown = |at: &usize| {
             let column = &table.columns[*at];
             let is_filled =
-                matches!(column.writing, Writing::Defaulted | Writing::Computed) && column.default.is_none();
+                matches!(column.writing, Writing::Defaulted | Writing::Computed) && column.default.0.is_none();
             is_filled && field(given, &column.label()).is_none() && dialect::of(table.engine).test_of_repeats
         };
         if let Some(index) = &conflict.index
