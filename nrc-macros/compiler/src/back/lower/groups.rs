@@ -3,7 +3,9 @@
 use super::scope::Lowering;
 use crate::error::bug;
 use crate::ir::calculus::Aggregate;
-use crate::ir::normal::{Alias, Block, Finish, Fold, Function, Op, Relation, Scalar, Source, free_columns};
+use crate::ir::normal::{
+    Alias, Block, Finish, Fold, Function, Op, Relation, Rewrite, Scalar, Source, Substitution, free_columns,
+};
 use crate::ir::sql::{Expr, Kind, Select};
 use crate::ir::types::Base;
 use std::collections::HashMap;
@@ -56,11 +58,15 @@ impl Lowering<'_> {
             keys.into_iter().flatten().chain(sorted.map(|key| &key.at)).any(|at| is_hidden(&block.outputs[*at]));
         let block = if has_hidden_key || folds.iter().any(is_outer) {
             let source = Source::new(self.aliases.fresh(None), block.clone().finish(Finish::All));
-            // An `extern fn`'s other arguments may have to be the same for all rows.
+            // An `extern fn`'s other arguments may have to be the same for all rows of a group.
             let is_argument =
                 |at: usize| folds.iter().any(|fold| at != fold.at && fold.function.outputs().contains(&at));
+            let mut by_keys = Substitution::of_columns(
+                keys.into_iter().flatten().map(|at| (&block.outputs[*at], source.column(*at))),
+            );
             let output = |(at, own): (usize, &Scalar)| {
-                if is_argument(at) && !block.varies(&own.extent) { own.clone() } else { source.column(at) }
+                let argument = is_argument(at).then(|| by_keys.scalar(own));
+                argument.filter(|it| !block.varies(&it.extent)).unwrap_or_else(|| source.column(at))
             };
             Block::over(source.clone(), block.outputs.iter().enumerate().map(output).collect())
         } else {
