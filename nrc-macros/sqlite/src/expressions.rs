@@ -1,6 +1,6 @@
 //! The SQL of defaults and of unique indexes, which an insert may have to repeat.
 
-use crate::statements::tokens;
+use crate::statements::{tokens, unquote};
 use nrc_compiler::back::print::quote;
 use nrc_compiler::ir::tables::{Table, UniqueIndex};
 use nrc_compiler::ir::types::Engine;
@@ -16,7 +16,7 @@ pub(crate) fn default(written: &str) -> Rc<str> {
                 "TRUE" => "1".into(),
                 "FALSE" => "0".into(),
                 "CURRENT_DATE" | "CURRENT_TIME" | "CURRENT_TIMESTAMP" => (*word).into(),
-                _ => quote::text(&unquoted(word)).into(),
+                _ => quote::text(&unquote(word)).into(),
             }
         }
         all => joined(all),
@@ -39,8 +39,8 @@ pub(crate) fn unique_index(name: &str, sql: &str, collations: Vec<Option<Rc<str>
             break;
         }
     }
-    let is_mentioned =
-        |at: &usize| all.iter().any(|(_, it)| unquoted(it).eq_ignore_ascii_case(&table.columns[*at].sql_name));
+    let names: Vec<String> = all.iter().filter(|(_, it)| !it.starts_with('\'')).map(|(_, it)| unquote(it)).collect();
+    let is_mentioned = |at: &usize| names.iter().any(|it| it.eq_ignore_ascii_case(&table.columns[*at].sql_name));
     UniqueIndex {
         name: name.into(),
         parts: parts
@@ -71,12 +71,4 @@ fn joined(tokens: &[Token]) -> Rc<str> {
         text.extend([if has_gap { " " } else { "" }, token]);
     }
     text.into()
-}
-
-fn unquoted(word: &str) -> String {
-    match word.chars().next() {
-        Some('[') => word[1..word.len() - 1].to_owned(),
-        Some('"' | '`') => word[1..word.len() - 1].replace(&word[..1].repeat(2), &word[..1]),
-        _ => word.to_owned(),
-    }
 }

@@ -62,7 +62,7 @@ fn define(call: &Call) -> Result<TokenStream> {
     Ok(items.collect())
 }
 
-fn want(wanted: &mut Vec<Path>, path: &Path) {
+pub(super) fn want(wanted: &mut Vec<Path>, path: &Path) {
     if wanted.iter().all(|known| known.text != path.text) {
         wanted.push(path.clone());
     }

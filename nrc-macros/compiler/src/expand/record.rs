@@ -2,9 +2,9 @@
 
 use super::call::Call;
 use super::carrier::{Named, refers};
+use super::functions::want;
 use crate::error::{Result, fail};
 use crate::front::resolve::{Library, Uses, with_lifetimes};
-use crate::ir::syntax::Path;
 use crate::ir::types::{Route, RustType};
 use crate::notation::{name_of, type_expr};
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
@@ -57,7 +57,7 @@ fn define(call: &Call, item: &DeriveInput, named: &Named) -> Result<TokenStream>
         );
     }
     let own = with_lifetimes(&item.ident.to_token_stream(), lifetimes);
-    let (mut source, mut wanted) = (TokenStream::new(), Vec::<Path>::new());
+    let (mut source, mut wanted) = (TokenStream::new(), Vec::new());
     for field in &fields.named {
         let (name, ty) = (&field.ident, as_item_type(as_text(&field.ty), &own));
         let paths = Uses::of_type(&type_expr.parse2(ty.clone())?).types;
@@ -65,7 +65,9 @@ fn define(call: &Call, item: &DeriveInput, named: &Named) -> Result<TokenStream>
             if path.last.text == name_of(&item.ident).text {
                 return fail(path.last.span, "a record cannot hold itself");
             }
-            wanted.extend((!call.has_asked(&path) && wanted.iter().all(|it| it.text != path.text)).then_some(path));
+            if !call.has_asked(&path) {
+                want(&mut wanted, &path);
+            }
         }
         for attribute in ours(&field.attrs) {
             attribute.parse_nested_meta(|meta| {

@@ -139,7 +139,7 @@ impl Printer<'_> {
             let twins = table.keys.iter().filter(|other| other.columns.len() == key.columns.len());
             if twins.flat_map(|other| &other.columns).any(|(other, under)| other == at && under != collation) {
                 this.push(" COLLATE ");
-                this.name(collation.as_deref().unwrap_or(this.dialect.words.usual_collation));
+                this.name(collation.as_deref().unwrap_or(crate::back::dialect::of(table.engine).usual_collation));
             }
         });
         self.push(")");

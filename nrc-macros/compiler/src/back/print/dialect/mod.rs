@@ -65,8 +65,6 @@ pub(super) struct Words {
     pub not_same: &'static str,
     /// Has an update compute every new row before it stores the first.
     pub reads_first: &'static str,
-    /// That of a column which names none.
-    pub usual_collation: &'static str,
     /// Keeps the ON of ON CONFLICT from being read as a join's.
     pub end_of_from: &'static str,
     /// Before an OFFSET that has no limit.

@@ -37,7 +37,6 @@ pub(super) const DIALECT: Dialect = Dialect {
     words: Words {
         not_same: "~0 IS DISTINCT FROM ~1",
         reads_first: "",
-        usual_collation: "default",
         end_of_from: "",
         no_limit: "",
         cross_join: " CROSS JOIN ",

@@ -36,7 +36,6 @@ pub(super) const DIALECT: Dialect = Dialect {
     words: Words {
         not_same: "~0 IS NOT ~1",
         reads_first: " FROM (SELECT 1)",
-        usual_collation: "BINARY",
         end_of_from: " WHERE 1",
         no_limit: " LIMIT -1",
         // It takes CROSS JOIN as an order to keep.
